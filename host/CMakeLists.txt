@@ -1,0 +1,56 @@
+add_library(chromasweep_host OBJECT
+    api/code.cpp api/decoder.cpp api/study.cpp
+    decoders/decoder_spec.cpp decoders/engine_pool.cpp decoders/graph_decoder.cpp decoders/matching_regions.cpp
+    decoders/matching_trees.cpp decoders/placement.cpp decoders/reference_backend.cpp decoders/reference_belief.cpp
+    decoders/reference_decoder.cpp decoders/space_time.cpp decoders/union_find.cpp
+    experiments/code_spec.cpp experiments/ledger.cpp experiments/memory.cpp experiments/sampler.cpp
+    experiments/study.cpp experiments/task.cpp experiments/workers.cpp
+    fits/crossings.cpp fits/families.cpp fits/scaling.cpp fits/toric_estimate.cpp
+    formats/config.cpp formats/csv.cpp formats/file.cpp formats/json_input.cpp formats/lattice_file.cpp
+    formats/matrix_market.cpp formats/names.cpp formats/results_csv.cpp formats/results_file.cpp formats/sha256.cpp
+    formats/shot_reader.cpp formats/shot_writer.cpp formats/text.cpp)
+target_link_libraries(chromasweep_host PUBLIC chromasweep_settings PRIVATE headers::json headers::eigen)
+
+add_library(chromasweep STATIC
+    $<TARGET_OBJECTS:chromasweep_lattices> $<TARGET_OBJECTS:chromasweep_kernels> $<TARGET_OBJECTS:chromasweep_cuda>
+    $<TARGET_OBJECTS:chromasweep_host>)
+add_library(chromasweep::chromasweep ALIAS chromasweep)
+set_target_properties(chromasweep PROPERTIES LINKER_LANGUAGE CXX)
+target_compile_features(chromasweep PUBLIC cxx_std_20)
+target_include_directories(chromasweep PUBLIC
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(chromasweep PRIVATE Threads::Threads)
+if(fmt_FOUND)
+    target_link_libraries(chromasweep PRIVATE fmt::fmt)
+endif()
+if(has_cuda)
+    target_link_libraries(chromasweep PRIVATE CUDA::cudart_static)
+endif()
+
+add_executable(chromasweep_cli
+    cli/cluster.cpp cli/display.cpp cli/main.cpp cli/shot_commands.cpp cli/signals.cpp cli/study_commands.cpp)
+set_target_properties(chromasweep_cli PROPERTIES OUTPUT_NAME chromasweep RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(chromasweep_cli PRIVATE chromasweep chromasweep_settings headers::cli11)
+if(MPI_CXX_FOUND)
+    target_link_libraries(chromasweep_cli PRIVATE MPI::MPI_CXX)
+    target_compile_definitions(chromasweep_cli PRIVATE CHROMASWEEP_MPI)
+endif()
+
+# These files only read options and metadata, through large template libraries. Optimizing them would double the build.
+set_source_files_properties(cli/main.cpp experiments/task.cpp fits/families.cpp formats/results_csv.cpp
+    PROPERTIES COMPILE_OPTIONS -Og)
+
+if(SKBUILD)
+    install(TARGETS chromasweep_cli DESTINATION ${SKBUILD_SCRIPTS_DIR})
+    return()
+endif()
+include(CMakePackageConfigHelpers)
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/chromasweep)
+configure_file(../cmake/chromasweep-config.cmake.in chromasweep-config.cmake @ONLY)
+write_basic_package_version_file(chromasweep-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(TARGETS chromasweep_cli)
+install(TARGETS chromasweep EXPORT chromasweep-targets)
+install(DIRECTORY include/chromasweep TYPE INCLUDE)
+install(EXPORT chromasweep-targets NAMESPACE chromasweep:: DESTINATION ${package_folder})
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/chromasweep-config.cmake
+              ${CMAKE_CURRENT_BINARY_DIR}/chromasweep-config-version.cmake DESTINATION ${package_folder})

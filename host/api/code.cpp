@@ -1,0 +1,60 @@
+#include "chromasweep/code.h"
+
+#include "host/experiments/code_spec.h"
+#include "host/experiments/memory.h"
+#include "host/fits/toric_estimate.h"
+#include "host/formats/lattice_file.h"
+
+namespace chromasweep {
+namespace {
+
+SparseMatrix public_copy(const Csr& matrix) {
+    return {matrix.columns, matrix.offsets, matrix.entries};
+}
+
+std::shared_ptr<const CssCode> build(CodeSpec spec, const CodeOptions& options) {
+    spec.set_kind(options.family, options.type, options.colors);
+    const LatticeOutline outline = spec.outline(options.size);
+    require_memory(lattice_bytes(outline), "the lattice");
+    return spec.build(options.size);
+}
+
+}  // namespace
+
+Code::Code(const CodeOptions& options) : code_(build(CodeSpec::named(options.lattice, {}), options)) {}
+
+Code Code::from_json(std::string_view lattice, const CodeOptions& options) {
+    return Code(build(CodeSpec::of(parse_lattice(lattice)), options));
+}
+
+size_t Code::num_qubits() const {
+    return code_->qubits();
+}
+
+size_t Code::num_checks() const {
+    return code_->checks.rows();
+}
+
+size_t Code::num_logicals() const {
+    return code_->logicals.rows();
+}
+
+SparseMatrix Code::checks() const {
+    return public_copy(code_->checks);
+}
+
+SparseMatrix Code::stabilizers() const {
+    return public_copy(code_->stabilizers);
+}
+
+SparseMatrix Code::logicals() const {
+    return public_copy(code_->logicals);
+}
+
+double Code::estimate_threshold(const std::map<std::vector<int>, double>& toric_thresholds) const {
+    std::map<ColorSet, double> thresholds;
+    for (const auto& [colors, threshold] : toric_thresholds) thresholds[color_set_of(colors)] = threshold;
+    return chromasweep::estimate_threshold(*code_, thresholds);
+}
+
+}  // namespace chromasweep

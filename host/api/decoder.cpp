@@ -1,0 +1,124 @@
+#include "chromasweep/decoder.h"
+
+#include "host/api/internals.h"
+#include "host/decoders/engine_pool.h"
+#include "host/formats/config.h"
+#include "lattices/refuse.h"
+
+namespace chromasweep {
+namespace {
+
+/// Room for the results of some shots, which engines fill a batch at a time.
+class Results {
+public:
+    Results(const CssCode& code, size_t shots)
+        : qubit_bytes_(record_bytes(code.qubits())),
+          observable_bytes_(record_bytes(code.logicals.rows())),
+          all{std::vector<uint8_t>(shots * qubit_bytes_), std::vector<uint8_t>(shots * observable_bytes_),
+              std::vector<Status>(shots)} {}
+
+    Decoded slice(size_t first, size_t shots) {
+        return {std::span(all.qubits).subspan(first * qubit_bytes_, shots * qubit_bytes_),
+                std::span(all.observables).subspan(first * observable_bytes_, shots * observable_bytes_),
+                {reinterpret_cast<uint8_t*>(all.status.data()) + first, shots}};
+    }
+
+private:
+    size_t qubit_bytes_;
+    size_t observable_bytes_;
+
+public:
+    Corrections all;
+};
+
+static_assert(uint8_t(Status::ok) == status_ok && uint8_t(Status::timeout) == status_timeout &&
+              uint8_t(Status::invalid) == status_invalid);
+
+}  // namespace
+
+struct DecoderStream::State {
+    std::shared_ptr<EnginePool> pool;
+    size_t shots;
+    std::vector<std::unique_ptr<Engine>> engines;
+    size_t rounds = 0;
+
+    void check(std::span<const uint8_t> syndromes) const {
+        const size_t expected = shots * record_bytes(pool->code().checks.rows());
+        if (syndromes.size() != expected) refuse("expected {} bytes of syndromes, but got {}", expected, syndromes.size());
+        pool->check_cycles(rounds + 1);
+    }
+
+    /// Calls `action` with each engine, its first shot and how many it has.
+    template <class Action>
+    void for_each_batch(Action action) {
+        size_t first = 0;
+        for (const auto& engine : engines) {
+            const size_t count = std::min<size_t>(engine->capacity(), shots - first);
+            action(*engine, first, count);
+            first += count;
+        }
+    }
+
+    /// Takes the state out while engines work: if one throws, the stream has ended.
+    static std::unique_ptr<State> feed(std::unique_ptr<State>& held, std::span<const uint8_t> syndromes, bool is_last) {
+        if (!held) refuse("this stream has ended");
+        held->check(syndromes);
+        std::unique_ptr<State> state = std::move(held);
+        const size_t stride = syndromes.size() / state->shots;
+        state->for_each_batch([&](Engine& engine, size_t first, size_t count) {
+            engine.feed(syndromes.subspan(first * stride, count * stride), 1, is_last);
+        });
+        ++state->rounds;
+        return state;
+    }
+};
+
+DecoderStream::DecoderStream(std::unique_ptr<State> state) : state_(std::move(state)) {}
+DecoderStream::DecoderStream(DecoderStream&&) noexcept = default;
+DecoderStream& DecoderStream::operator=(DecoderStream&&) noexcept = default;
+DecoderStream::~DecoderStream() = default;
+
+void DecoderStream::push(std::span<const uint8_t> syndromes) {
+    state_ = State::feed(state_, syndromes, false);
+}
+
+Corrections DecoderStream::finish(std::span<const uint8_t> syndromes) {
+    const std::unique_ptr<State> state = State::feed(state_, syndromes, true);
+    Results results(state->pool->code(), state->shots);
+    state->for_each_batch([&](Engine& engine, size_t first, size_t count) { engine.collect(results.slice(first, count)); });
+    return std::move(results.all);
+}
+
+Decoder::Decoder(const Code& code, const DecoderOptions& options) {
+    DecoderSpec spec = parse_decoder(options.decoder);
+    spec.toric_decoder = options.toric_decoder;
+    pool_ = std::make_shared<EnginePool>(Internals::of(code), spec, options.p, options.q, options.resources);
+}
+
+Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, size_t cycles) const {
+    pool_->check_cycles(cycles);
+    const size_t stride = record_bytes(cycles * pool_->code().checks.rows());
+    if (syndromes.size() % stride != 0) {
+        refuse("a record has {} bytes, but the syndromes have {}, which is no multiple", stride, syndromes.size());
+    }
+    const size_t shots = syndromes.size() / stride;
+    Results results(pool_->code(), shots);
+    pool_->for_each_batch(shots, cycles, [&](Engine& engine, size_t first, uint32_t count) {
+        engine.begin(count);
+        engine.feed(syndromes.subspan(first * stride, count * stride), static_cast<uint32_t>(cycles), true);
+        engine.collect(results.slice(first, count));
+    });
+    return std::move(results.all);
+}
+
+DecoderStream Decoder::stream(size_t shots) const {
+    auto state = std::make_unique<DecoderStream::State>(DecoderStream::State{pool_, shots, pool_->engines_for(shots)});
+    state->for_each_batch([](Engine& engine, size_t /*first*/, size_t count) { engine.begin(static_cast<uint32_t>(count)); });
+    return DecoderStream(std::move(state));
+}
+
+std::string Decoder::backend() const {
+    return pool_->placement().description;
+}
+
+}  // namespace chromasweep

@@ -1,0 +1,42 @@
+// The commands of the chromasweep program, with their arguments already parsed.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "chromasweep/decoder.h"
+
+namespace chromasweep {
+
+struct Arguments {
+    CodeOptions code;
+    Resources resources;
+    std::string config;
+    std::vector<std::string> results;
+    std::string decoder;
+    std::optional<double> p;
+    std::optional<double> q;
+    std::optional<uint64_t> seed;
+    uint64_t shots = 0;
+    uint64_t cycles = 1;
+    bool json = false;
+
+    // Paths. Where `in` or `out` is empty, they are the standard streams. Any other output is then not wanted.
+    std::string in;
+    std::string out;
+    std::string errors_out;
+    std::string obs_out;
+    std::string status_out;
+    std::string in_format = "01";
+    std::string out_format = "01";
+};
+
+void run_command(const Arguments& arguments);
+void fit_command(const Arguments& arguments);
+void export_command(const Arguments& arguments);
+void sample_command(const Arguments& arguments);
+void decode_command(const Arguments& arguments);
+void info_command(const Arguments& arguments);
+
+}  // namespace chromasweep

@@ -1,0 +1,168 @@
+// The command line: exit 0 on success, 2 for bad usage or input, and 1 for anything else.
+#include <CLI/CLI.hpp>
+#include <iostream>
+
+#include "host/cli/cluster.h"
+#include "host/cli/commands.h"
+#include "host/cli/signals.h"
+#include "host/decoders/decoder_spec.h"
+#include "host/formats/config.h"
+#include "host/formats/names.h"
+#include "lattices/refuse.h"
+
+namespace chromasweep {
+namespace {
+
+/// Declares the options of one command. All are taken as text, and parsed as the same values in a config are.
+class Command {
+public:
+    Command(CLI::App& app, const std::string& name, const std::string& help, Arguments& arguments, void (*action)(const Arguments&))
+        : app(*app.add_subcommand(name, help)), arguments_(arguments) {
+        this->app.callback([&arguments, action] { action(arguments); });
+    }
+
+    CLI::Option* option(const std::string& name, const std::string& type, const std::string& help,
+                        const std::function<void(const std::string&)>& take) {
+        std::string dashed = name;
+        std::ranges::replace(dashed, '_', '-');
+        const auto callback = [name, take](const std::string& text) { within("--" + name, [&] { take(text); }); };
+        return app.add_option_function<std::string>("--" + name + (dashed == name ? "" : ",--" + dashed), callback, help)->type_name(type);
+    }
+
+    CLI::Option* text(const std::string& name, const std::string& type, std::string& target, const std::string& help) {
+        return option(name, type, help, [&target](const std::string& value) { target = value; });
+    }
+
+    template <class Target>
+    CLI::Option* count(const std::string& name, Target& target, uint64_t least, uint64_t most, const std::string& help) {
+        return option(name, "N", help, [&target, least, most](const std::string& value) { target = count_in(value, least, most); });
+    }
+
+    CLI::Option* probability(const std::string& name, std::optional<double>& target, const std::string& help) {
+        return option(name, "P", help, [&target, name](const std::string& value) {
+            const auto number = parse_number(value);
+            if (!number) refuse("expected a probability such as 0.1, but found {}", in_quotes(value));
+            target = checked_probability(*number, name);
+        });
+    }
+
+    void code_options() {
+        CodeOptions& code = arguments_.code;
+        text("lattice", "NAME|FILE", code.lattice, "A built-in lattice (see `info`), or a lattice file")->required();
+        count("size", code.size, 1, INT32_MAX, "L, for a built-in lattice");
+        count("type", code.type, 1, max_dimension, "1 for point-like syndromes, 2 for loops [d-1, but 2 in 4D]");
+        text("family", "NAME", code.family, "color or toric [color]");
+        option("colors", "LIST", "Toric codes: restrict to these colors first, such as 0,1,2", [&code](const std::string& list) {
+            for (const std::string& color : CLI::detail::split(list, ',')) code.colors.push_back(static_cast<int>(count_in(color, 0, max_dimension)));
+        });
+    }
+
+    void resource_options() {
+        text("backend", "NAME", arguments_.resources.backend, "auto, cpu, cuda or reference [auto]");
+        count("threads", arguments_.resources.threads, 1, 1024, "CPU threads [all cores]");
+        count("device", arguments_.resources.device, 0, 1024, "Which GPU [0, or one for each MPI rank]");
+    }
+
+    void seed_option() { count("seed", arguments_.seed, 0, UINT64_MAX, "Fixes the shots. Without any, one is drawn and printed"); }
+
+    void record_options(const std::string& out_help) {
+        count("cycles", arguments_.cycles, 1, max_cycles, "Syndromes in a record; the last is perfect [1]");
+        text("out", "FILE", arguments_.out, out_help + " [standard output]");
+        text("out_format", "FMT", arguments_.out_format, "01, b8, hits, dets or ptb64 [01]");
+    }
+
+    CLI::App& app;
+
+private:
+    static uint64_t count_in(const std::string& text, uint64_t least, uint64_t most) {
+        const auto count = parse_count(text);
+        if (!count || *count < least || *count > most) refuse("expected a whole number from {} to {}, but found {}", least, most, in_quotes(text));
+        return *count;
+    }
+
+    Arguments& arguments_;
+};
+
+void declare_commands(CLI::App& app, Arguments& arguments) {
+    Command run(app, "run", "Run a threshold study, and write its results as sinter's CSV", arguments, run_command);
+    run.app.add_option("config", arguments.config, "The study, as JSON")->required()->type_name("FILE");
+    run.text("out", "FILE", arguments.out, "Add to this results file, taking only the shots that it lacks [standard output]");
+    run.seed_option();
+    run.resource_options();
+
+    Command fit(app, "fit", "Fit thresholds to results", arguments, fit_command);
+    fit.app.add_option("results", arguments.results, "Results files, or - for standard input")->required()->type_name("FILE");
+    fit.app.add_flag("--json", arguments.json, "Print JSON");
+
+    Command export_code(app, "export", "Write a code's checks, stabilizers, logicals and lattice", arguments, export_command);
+    export_code.code_options();
+    export_code.text("out", "DIR", arguments.out, "The directory to write to")->required();
+
+    Command sample(app, "sample", "Sample errors, and write their syndromes", arguments, sample_command);
+    sample.code_options();
+    sample.probability("p", arguments.p, "The probability of an error on a qubit in a cycle")->required();
+    sample.probability("q", arguments.q, "The probability that a measured check is flipped [0]");
+    sample.count("shots", arguments.shots, 0, max_shots_limit, "How many records")->required();
+    sample.seed_option();
+    sample.record_options("Where the syndromes go");
+    sample.text("errors_out", "FILE", arguments.errors_out, "Where the errors go, summed over cycles");
+
+    Command decode(app, "decode", "Decode syndromes into corrections", arguments, decode_command);
+    decode.code_options();
+    decode.text("decoder", "NAME|JSON", arguments.decoder, "sweep, belief-sweep, mwpm, union-find, or a config's decoder");
+    decode.probability("p", arguments.p, "The error rate to assume; belief-sweep needs it");
+    decode.probability("q", arguments.q, "The measurement error rate to assume [p]");
+    decode.text("in", "FILE", arguments.in, "The syndromes [standard input]");
+    decode.text("in_format", "FMT", arguments.in_format, "01, b8, hits, dets or ptb64 [01]");
+    decode.record_options("Where the corrections go");
+    decode.text("obs_out", "FILE", arguments.obs_out, "Where their overlaps with the logicals go");
+    decode.text("status_out", "FILE", arguments.status_out, "Where ok, timeout or invalid goes for each shot");
+    decode.resource_options();
+
+    const Command info(app, "info", "Show the version, backends, lattices and decoders", arguments, info_command);
+}
+
+int run_program(int argc, char** argv) {
+    CLI::App app("Batched decoders for quantum color codes.", "chromasweep");
+    app.set_version_flag("--version", "chromasweep " CHROMASWEEP_VERSION);
+    app.require_subcommand(1);
+    Arguments arguments;
+    arguments.resources.poll = stop_if_signalled;
+    declare_commands(app, arguments);
+    if (argc < 2) {
+        std::cerr << app.help();
+        return 2;
+    }
+    if (argv[1][0] != '-') {
+        constexpr std::string_view commands[] = {"run", "fit", "export", "sample", "decode", "info"};
+        choose(argv[1], commands, "command");
+    }
+    try {
+        app.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+        return app.exit(error) == 0 ? 0 : 2;
+    }
+    return 0;
+}
+
+int fail(std::string_view message, int status) {
+    std::cerr << "chromasweep: " << message << '\n';
+    abort_cluster(status);
+    return status;
+}
+
+}  // namespace
+}  // namespace chromasweep
+
+int main(int argc, char** argv) {
+    using namespace chromasweep;
+    try {
+        return run_program(argc, argv);
+    } catch (const std::invalid_argument& error) {
+        return fail(error.what(), 2);
+    } catch (const std::bad_alloc&) {
+        return fail("out of memory", 1);
+    } catch (const std::exception& error) {
+        return fail(error.what(), 1);
+    }
+}

@@ -1,0 +1,166 @@
+// `export`, `sample` and `decode`.
+#include <fcntl.h>
+
+#include <algorithm>
+#include <list>
+
+#include "host/api/internals.h"
+#include "host/cli/commands.h"
+#include "host/cli/display.h"
+#include "host/cli/signals.h"
+#include "host/decoders/engine_pool.h"
+#include "host/experiments/memory.h"
+#include "host/experiments/sampler.h"
+#include "host/experiments/study.h"
+#include "host/formats/lattice_file.h"
+#include "host/formats/matrix_market.h"
+#include "host/formats/names.h"
+#include "host/formats/shot_formats.h"
+#include "lattices/refuse.h"
+
+namespace chromasweep {
+namespace {
+
+/// A command's output files. None may be an input or another output, and all get their names at the end.
+class Outputs {
+public:
+    explicit Outputs(const Arguments& arguments) {
+        catch_signals();
+        const auto built_in = built_in_lattice_names();
+        if (!find_name(arguments.code.lattice, built_in)) reserve("--lattice", arguments.code.lattice);
+    }
+
+    void reserve(const std::string& flag, const std::string& path) {
+        for (const auto& [other_flag, other] : taken_) {
+            if (path == "-" ? other == "-" : other != "-" && is_same_file(path, other)) {
+                refuse("{} would overwrite {}: both are {}", flag, other_flag, path == "-" ? "standard output" : path);
+            }
+        }
+        taken_.emplace_back(flag, path);
+    }
+
+    /// Null for an empty path.
+    const File* open(const std::string& flag, const std::string& path) {
+        if (path.empty()) return nullptr;
+        reserve(flag, path);
+        File& file = files_.emplace_back(path).file();
+        file.on_signal = stop_if_signalled;
+        return &file;
+    }
+
+    void commit() {
+        stop_if_signalled();
+        for (OutputFile& file : files_) file.file().sync();
+        for (OutputFile& file : files_) file.commit();
+    }
+
+private:
+    std::vector<std::pair<std::string, std::string>> taken_;
+    std::list<OutputFile> files_;
+};
+
+ShotFormat format_named(const std::string& name, std::string_view flag) {
+    return static_cast<ShotFormat>(within(flag, [&] { return choose(name, shot_format_names, "format"); }));
+}
+
+/// As text, records are many times their size, so they go out a few at a time.
+void write_shots(const File* file, std::span<const uint8_t> records, size_t shots, size_t bits, ShotFormat format, char prefix) {
+    const size_t stride = record_bytes(bits);
+    const size_t step = std::max<size_t>(format == ShotFormat::ptb64 ? 64 : 1, (size_t{1} << 20) / (bits + 1) / 64 * 64);
+    for (size_t first = 0; file && first < shots; first += step) {
+        stop_if_signalled();
+        const size_t count = std::min(step, shots - first);
+        file->write(format_shots(records.subspan(first * stride, count * stride), count, bits, format, prefix));
+    }
+}
+
+}  // namespace
+
+void export_command(const Arguments& arguments) {
+    const Code built(arguments.code);
+    const CssCode& code = *Internals::of(built);
+    const std::filesystem::path directory = arguments.out;
+    std::error_code error;
+    std::filesystem::create_directories(directory, error);
+    if (error) refuse("cannot make the directory {}: {}", arguments.out, error.message());
+    Outputs outputs(arguments);
+    write_matrix_market(*outputs.open("--out", directory / "checks.mtx"), code.checks);
+    write_matrix_market(*outputs.open("--out", directory / "stabilizers.mtx"), code.stabilizers);
+    write_matrix_market(*outputs.open("--out", directory / "logicals.mtx"), code.logicals);
+    if (code.lattice.colex) outputs.open("--out", directory / "lattice.json")->write(lattice_json(*code.lattice.colex));
+    outputs.commit();
+    tell(fmt::format("{}: {} qubits, {} checks, {} logicals", arguments.out, code.qubits(), code.checks.rows(), code.logicals.rows()));
+}
+
+void sample_command(const Arguments& arguments) {
+    const ShotFormat format = format_named(arguments.out_format, "--out_format");
+    if (format == ShotFormat::ptb64 && arguments.shots % 64 != 0) refuse("ptb64 needs a multiple of 64 shots, but --shots is {}", arguments.shots);
+    const Code built(arguments.code);
+    const CssCode& code = *Internals::of(built);
+    const uint64_t seed = arguments.seed ? *arguments.seed : draw_seed();
+    if (!arguments.seed) tell(fmt::format("seed: {}", seed));
+    const NoiseModel noise(code, arguments.p.value_or(0), arguments.q.value_or(0), static_cast<uint32_t>(arguments.cycles), seed);
+    const size_t bits = arguments.cycles * code.checks.rows();
+    require_memory(24 * static_cast<double>(bits), "a group of records");
+    Sampler sampler(code, noise);
+
+    Outputs outputs(arguments);
+    const File* syndromes_out = outputs.open("--out", arguments.out.empty() ? "-" : arguments.out);
+    const File* errors_out = outputs.open("--errors_out", arguments.errors_out);
+    constexpr uint64_t step = 64;
+    for (uint64_t first = 0; first < arguments.shots; first += step) {
+        const size_t shots = std::min(step, arguments.shots - first);
+        std::vector<uint8_t> syndromes;
+        std::vector<uint8_t> errors;
+        sampler.sample(first, shots, syndromes, errors);
+        write_shots(syndromes_out, syndromes, shots, bits, format, 'D');
+        write_shots(errors_out, errors, shots, code.qubits(), format, 'M');
+    }
+    outputs.commit();
+}
+
+void decode_command(const Arguments& arguments) {
+    const ShotFormat in_format = format_named(arguments.in_format, "--in_format");
+    const ShotFormat format = format_named(arguments.out_format, "--out_format");
+    const bool is_piped = arguments.in.empty() || arguments.in == "-";
+    File input = is_piped ? File::standard_input() : File(arguments.in, O_RDONLY);
+    input.on_signal = stop_if_signalled;
+    const Code code(arguments.code);
+    const Decoder decoder(code, {arguments.decoder, arguments.p, arguments.q, nullptr, arguments.resources});
+    Internals::of(decoder).check_cycles(arguments.cycles);
+    const size_t step = Internals::of(decoder).shots_per_call(arguments.cycles);
+
+    Outputs outputs(arguments);
+    outputs.reserve("the input", is_piped ? "/dev/stdin" : arguments.in);
+    const File* corrections_out = outputs.open("--out", arguments.out.empty() ? "-" : arguments.out);
+    const File* observables_out = outputs.open("--obs_out", arguments.obs_out);
+    const File* status_out = outputs.open("--status_out", arguments.status_out);
+    tell("backend: " + decoder.backend());
+
+    const auto read_some = [&](std::span<char> buffer) {
+        stop_if_signalled();
+        return input.read_some(buffer);
+    };
+    ShotReader reader(read_some, in_format, arguments.cycles * code.num_checks());
+    constexpr std::string_view status_lines[] = {"ok\n", "timeout\n", "invalid\n"};
+    uint64_t counts[3] = {};
+    for (size_t shots = step; shots == step;) {
+        const Corrections corrections = decoder.decode_batch(within(input.name(), [&] { return reader.read(step); }), arguments.cycles);
+        shots = corrections.status.size();
+        write_shots(corrections_out, corrections.qubits, shots, code.num_qubits(), format, 'M');
+        write_shots(observables_out, corrections.observables, shots, code.num_logicals(), format, 'L');
+        std::string lines;
+        for (Status status : corrections.status) {
+            lines += status_lines[static_cast<size_t>(status)];
+            ++counts[static_cast<size_t>(status)];
+        }
+        if (status_out) status_out->write(lines);
+    }
+    outputs.commit();
+    if (const auto [ok, timeouts, invalid] = counts; timeouts + invalid > 0) {
+        tell(fmt::format("{} of {} shots are not ok and got the zero correction: {} timeout, {} invalid", timeouts + invalid,
+                         ok + timeouts + invalid, timeouts, invalid));
+    }
+}
+
+}  // namespace chromasweep

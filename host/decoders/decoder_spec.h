@@ -1,0 +1,58 @@
+// A decoder as users choose it, and what that choice comes to for a given code.
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "chromasweep/toric_decoder.h"
+#include "kernels/engine.h"
+
+namespace chromasweep {
+
+enum class DecoderName : uint8_t { sweep, belief_sweep, mwpm, union_find, custom };
+
+/// By DecoderName and by DecodeOn.
+inline constexpr std::string_view decoder_names[] = {"sweep", "belief-sweep", "mwpm", "union-find", "custom"};
+inline constexpr std::string_view decode_on_names[] = {"original", "restricted"};
+
+inline constexpr uint32_t max_cycles = 10'000'000;
+
+/// An empty option takes its default.
+struct DecoderSpec {
+    std::optional<DecoderName> name;
+    std::optional<DecodeOn> decode_on;
+    std::optional<bool> trailing;
+    std::optional<bool> rotating;
+    std::optional<uint32_t> lift_color;
+    std::optional<uint32_t> period;
+    std::optional<uint32_t> max_steps;
+    std::optional<uint32_t> steps_per_cycle;
+    std::optional<uint32_t> iterations;
+    std::optional<uint32_t> iterations_per_cycle;
+    ToricDecoderFactory toric_decoder;
+};
+
+/// A spec with its defaults filled in, but for those that depend on the lattice's size.
+struct ResolvedDecoder {
+    DecoderName name = DecoderName::sweep;
+    PlanKind plan;
+    bool trailing = true;
+    bool rotating = true;
+    std::optional<uint32_t> period;
+    std::optional<uint32_t> max_steps;
+    uint32_t steps_per_cycle = 0;
+    uint32_t iterations = 0;
+    uint32_t iterations_per_cycle = 0;
+    /// Set unless the toric decoder is the sweep.
+    ToricDecoderFactory toric_decoder;
+
+    std::string_view label() const { return decoder_names[static_cast<size_t>(name)]; }
+};
+
+/// Refuses a decoder that does not suit the code, and options that the decoder does not have.
+ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, int dimension);
+
+/// What an engine needs to run the decoder, assuming noise p and q.
+EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_ptr<const Plan>& plan, double p, double q);
+
+}  // namespace chromasweep

@@ -1,0 +1,47 @@
+// What matching and union-find share: a toric code with point-like syndromes is a weighted graph.
+#pragma once
+
+#include <span>
+
+#include "chromasweep/toric_decoder.h"
+#include "kernels/engine.h"
+
+namespace chromasweep {
+
+/// Checks are nodes and qubits are edges. Parallel edges are legal.
+class DecodingGraph {
+public:
+    struct Arc {
+        uint32_t to;
+        uint32_t edge;
+        /// Twice the edge's weight, so that two regions that grow toward each other meet at a whole time.
+        uint32_t length;
+    };
+
+    /// Every column of `checks` must have two entries, and a positive weight.
+    DecodingGraph(const SparseMatrix& checks, std::span<const uint32_t> weights);
+
+    uint32_t nodes() const { return static_cast<uint32_t>(offsets_.size() - 1); }
+    uint32_t edges() const { return edges_; }
+    std::span<const Arc> arcs(uint32_t node) const { return {arcs_.data() + offsets_[node], arcs_.data() + offsets_[node + 1]}; }
+
+private:
+    uint32_t edges_;
+    std::vector<uint32_t> offsets_;
+    std::vector<Arc> arcs_;
+};
+
+/// log((1-p)/p), scaled so that the largest is `resolution`, and rounded. All ones where the probabilities are equal.
+std::vector<uint32_t> integer_weights(std::span<const double> probabilities, uint32_t resolution);
+
+class GraphDecoder : public ToricDecoder {
+public:
+    /// Edges whose boundary is `defects`, or nothing if there are none. An edge that is listed twice cancels.
+    virtual std::optional<Indices> decode(const Indices& defects) = 0;
+
+    void decode_batch(std::span<const Indices> syndromes, std::span<std::optional<Indices>> corrections) final {
+        for (size_t shot = 0; shot < syndromes.size(); ++shot) corrections[shot] = decode(syndromes[shot]);
+    }
+};
+
+}  // namespace chromasweep

@@ -1,0 +1,25 @@
+// Belief propagation for one shot, in plain integers. kernels/belief_constants.h has the units.
+#pragma once
+
+#include "kernels/plan.h"
+
+namespace chromasweep {
+
+class ReferenceBelief {
+public:
+    ReferenceBelief(const Plan& plan, const BeliefSettings& settings) : plan_(plan), settings_(settings) {}
+
+    void noisy_cycle(const Bits& measured) { iterate(measured, false); }
+    /// The qubits that are believed wrong after the last, perfect syndrome.
+    Bits finish(const Bits& syndrome);
+
+private:
+    void iterate(const Bits& measured, bool is_perfect);
+
+    const Plan& plan_;
+    const BeliefSettings& settings_;
+    std::vector<int> beliefs_;
+    uint32_t cycle_ = 0;
+};
+
+}  // namespace chromasweep

@@ -1,0 +1,15 @@
+// Poses each restriction, over any number of cycles, as one problem for a ToricDecoder.
+#pragma once
+
+#include "chromasweep/toric_decoder.h"
+#include "kernels/engine.h"
+
+namespace chromasweep {
+
+/// Columns are the qubit errors of each cycle, and then, if q > 0, the measurement faults of all cycles but the last.
+ToricProblem toric_problem(const Plan& plan, size_t restriction, uint32_t cycles, double p, double q);
+
+/// For one engine. Makes its decoders on first use, and sums their corrections over time.
+HostToricDecoder space_time_decoder(std::shared_ptr<const Plan> plan, ToricDecoderFactory factory, double p, double q);
+
+}  // namespace chromasweep

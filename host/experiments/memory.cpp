@@ -1,0 +1,98 @@
+#include "host/experiments/memory.h"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <cmath>
+#include <filesystem>
+#include <fstream>
+
+#include "kernels/cpu/cpu_backend.h"
+#include "lattices/refuse.h"
+
+namespace chromasweep {
+namespace {
+
+double choose(int n, int k) {
+    return static_cast<double>(color_sets(n - 1, k).size());
+}
+
+/// Exact for the top two dimensions of a colex, and within a third for the others of the built-in ones.
+double cells(const LatticeOutline& lattice, int k) {
+    if (k == 0) return static_cast<double>(lattice.vertices);
+    if (!lattice.is_colex) return static_cast<double>(lattice.cells);
+    return static_cast<double>(lattice.cells) * choose(lattice.dimension + 1, k + 1) / std::tgamma(lattice.dimension - k + 2) *
+           (k + 1 < lattice.dimension ? 1.2 : 1);
+}
+
+/// The tightest limit on this process's control groups and their ancestors, where a cluster's scheduler puts its own.
+double control_group_limit() {
+    double limit = HUGE_VAL;
+    std::ifstream groups("/proc/self/cgroup");
+    for (std::string line; std::getline(groups, line);) {
+        const bool is_unified = line.starts_with("0::");
+        if (!is_unified && line.find(":memory:") == std::string::npos) continue;
+        for (std::filesystem::path group = line.substr(line.rfind(':') + 1);; group = group.parent_path()) {
+            std::ifstream file(is_unified ? fmt::format("/sys/fs/cgroup{}/memory.max", group.string())
+                                          : fmt::format("/sys/fs/cgroup/memory{}/memory.limit_in_bytes", group.string()));
+            if (double bytes = 0; file >> bytes) limit = std::min(limit, bytes);
+            if (!group.has_relative_path()) break;
+        }
+    }
+    return limit;
+}
+
+double memory_limit() {
+    static const double machine = std::min(control_group_limit(), static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)));
+    rlimit limit{};
+    const bool is_limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    return is_limited ? std::min(machine, static_cast<double>(limit.rlim_cur)) : machine;
+}
+
+}  // namespace
+
+double lattice_bytes(const LatticeOutline& lattice) {
+    // Each top simplex is listed for each of its faces, in several arrays.
+    return static_cast<double>(lattice.cells) * std::ldexp(20, lattice.dimension + 1);
+}
+
+BatchShape estimated_shape(const LatticeOutline& lattice, const CodeKind& kind, const PlanKind& plan) {
+    const int d = lattice.dimension;
+    const int k = kind.type;
+    const auto count = [&](int j, double factor) { return static_cast<uint64_t>(cells(lattice, j) * factor); };
+    if (kind.family == Family::toric) return {count(k, 1), count(k - 1, 1), count(k - 1, 1), count(k, 1), plan.belief};
+    // A restricted lattice has the simplices of k+1 of the sets of k colors, and of one of the sets of k+1.
+    const bool is_original = plan.decode_on == DecodeOn::original;
+    return {lattice.cells, count(k - 1, 1), count(k - 1, choose(d, k) * (is_original ? 1 : (k + 1) / choose(d + 1, k))),
+            count(k, choose(d, k) * (is_original ? 1 : 1 / choose(d + 1, k + 1))), plan.belief};
+}
+
+uint32_t engine_lanes(const BatchShape& shape) {
+    return cpu_target_for(shape, UINT64_MAX).lanes;
+}
+
+double engine_bytes(const BatchShape& shape, const ResolvedDecoder& decoder, size_t cycles, double noise) {
+    const double lanes = engine_lanes(shape);
+    double bytes = static_cast<double>(shape.bits_per_shot() + (shape.belief ? 6 * shape.qubits : 0)) * lanes / 8;
+    if (!decoder.plan.sweep) {
+        // The space-time graph, and each shot's lists of events and flips.
+        const double events = std::min(1.0, 16 * noise) * lanes * 8;
+        bytes += static_cast<double>(cycles) * (static_cast<double>(shape.toric_checks) * (160 + events) + static_cast<double>(shape.toric_qubits) * 60);
+    }
+    return bytes;
+}
+
+void check_history_length(const BatchShape& shape, const ResolvedDecoder& decoder, size_t cycles) {
+    const uint64_t most = (uint64_t{1} << 30) / (shape.toric_checks + shape.toric_qubits);
+    if (!decoder.plan.sweep && cycles > most) {
+        refuse("{} decodes all cycles at once, and its limit on this lattice is {} cycles", decoder.label(), most);
+    }
+}
+
+void require_memory(double bytes, std::string_view what) {
+    const double limit = memory_limit();
+    if (bytes <= limit) return;
+    refuse("{} would need about {:.1f} GiB of memory, but there is {:.1f} GiB", what, std::ldexp(bytes, -30), std::ldexp(limit, -30));
+}
+
+}  // namespace chromasweep

@@ -1,0 +1,77 @@
+#include "host/experiments/task.h"
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+#include <set>
+
+#include "host/formats/lattice_file.h"
+#include "host/formats/sha256.h"
+
+namespace chromasweep {
+namespace {
+
+using nlohmann::json;
+
+/// A built-in lattice's qubits grow with its volume, so its smallest size tells them all.
+json code_metadata(const CodeSpec& spec, int size) {
+    json metadata{{"family", family_names[static_cast<size_t>(spec.kind.family)]}, {"lattice", spec.lattice}, {"type", spec.kind.type}};
+    if (spec.kind.colors != 0) metadata["colors"] = colors_in(spec.kind.colors);
+    const int built = spec.file ? 0 : smallest_size(spec.lattice);
+    const double qubits = spec.build(built)->qubits();
+    if (spec.file) {
+        metadata["lattice_sha256"] = sha256(lattice_json(*spec.file->colex));
+        metadata["size"] = spec.file->size > 0 ? spec.file->size : std::lround(std::pow(qubits, 1.0 / spec.dimension()));
+        metadata["qubits"] = std::llround(qubits);
+    } else {
+        metadata["size"] = size;
+        metadata["qubits"] = std::llround(qubits * std::pow(static_cast<double>(size) / built, spec.dimension()));
+    }
+    return metadata;
+}
+
+/// The options that can change a result. Defaults that depend on the size are left out, so that sizes form a family.
+json decoder_metadata(const ResolvedDecoder& decoder, Family family) {
+    json metadata = json::object();
+    if (family == Family::color) {
+        metadata["decode_on"] = decode_on_names[static_cast<size_t>(decoder.plan.decode_on)];
+        metadata["lift_color"] = decoder.plan.lift_color;
+    }
+    if (!decoder.plan.sweep) return metadata;
+    metadata["rule"] = decoder.trailing ? "trailing" : "greedy";
+    metadata["directions"] = decoder.rotating ? "rotating" : "fixed";
+    if (decoder.period) metadata["period"] = *decoder.period;
+    if (decoder.max_steps) metadata["max_steps"] = *decoder.max_steps;
+    if (decoder.plan.belief) {
+        metadata["iterations"] = decoder.iterations;
+        metadata["iterations_per_cycle"] = decoder.iterations_per_cycle;
+    } else {
+        metadata["steps_per_cycle"] = decoder.steps_per_cycle;
+    }
+    return metadata;
+}
+
+}  // namespace
+
+std::vector<Task> make_tasks(const Config& config) {
+    std::vector<Task> tasks;
+    std::set<std::string> seen;
+    for (int size : config.sizes) {
+        const json code = code_metadata(config.code, size);
+        for (size_t index = 0; index < config.decoders.size(); ++index) {
+            json metadata = code;
+            metadata.update(decoder_metadata(config.decoders[index], config.code.kind.family));
+            for (uint32_t cycles : config.cycles) {
+                for (double p : config.p) {
+                    const double q = config.q.value_or(p);
+                    metadata.update({{"p", p}, {"q", q}, {"cycles", cycles}});
+                    const json description{{"decoder", config.decoders[index].label()}, {"json_metadata", metadata}};
+                    Task task{size, index, p, q, cycles, metadata.dump(), sha256(description.dump())};
+                    if (seen.insert(task.strong_id).second) tasks.push_back(std::move(task));
+                }
+            }
+        }
+    }
+    return tasks;
+}
+
+}  // namespace chromasweep

@@ -1,0 +1,30 @@
+// What passes between the ledger of a study and its workers, on one machine or across ranks.
+#pragma once
+
+#include <optional>
+
+#include "kernels/engine.h"
+
+namespace chromasweep {
+
+/// Shots [first, end) of one task.
+struct Work {
+    uint64_t task = 0;
+    uint64_t first = 0;
+    uint64_t end = 0;
+    uint64_t seed = 0;
+};
+
+struct Report {
+    Work work;
+    /// For each block of shots that the work touched. Empty in a worker's first report.
+    std::vector<Counts> blocks;
+    double seconds = 0;
+    /// How many blocks the worker wants next, if the task stays the same.
+    uint64_t appetite = 1;
+};
+
+/// Takes a report, and gives the next work or, at the end, none. Safe to call from several threads.
+using Exchange = std::function<std::optional<Work>(const Report&)>;
+
+}  // namespace chromasweep

@@ -1,0 +1,29 @@
+// Failure rates as log-odds, and where curves of them cross.
+#pragma once
+
+#include <cmath>
+
+#include "host/fits/scaling.h"
+
+namespace chromasweep {
+
+/// Half a count on each side keeps a rate of 0 or 1 finite.
+inline double log_odds(const CurvePoint& point) {
+    return std::log((point.errors + 0.5) / (point.shots - point.errors + 0.5));
+}
+
+inline double log_odds_error(const CurvePoint& point) {
+    return std::sqrt(1 / (point.errors + 0.5) + 1 / (point.shots - point.errors + 0.5));
+}
+
+struct PairCrossing {
+    std::optional<double> p;
+    /// At the crossing, or else why there is none.
+    double log_odds = 0;
+    std::string reason;
+};
+
+/// Where the larger lattice goes from clearly better to clearly worse. Each curve is sorted by p.
+PairCrossing find_crossing(std::span<const CurvePoint> smaller, std::span<const CurvePoint> larger);
+
+}  // namespace chromasweep

@@ -1,0 +1,180 @@
+#include "host/fits/families.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+#include <set>
+
+#include "host/experiments/code_spec.h"
+#include "host/fits/toric_estimate.h"
+#include "host/formats/names.h"
+
+namespace chromasweep {
+namespace {
+
+using nlohmann::json;
+
+/// A row, with its metadata split into what places it on a curve and what names its family.
+struct Member {
+    CurvePoint point;
+    json key;
+    json lattice_hash;
+    bool q_is_p;
+
+    json key_with_q_as_p() const {
+        json other = key;
+        other["metadata"]["q"] = "p";
+        return other;
+    }
+};
+
+std::optional<Member> member_of(const ResultRow& row) {
+    json metadata = json::parse(row.metadata);
+    if (!metadata.is_object() || row.shots == row.discards) return std::nullopt;
+    // Circuits made by Stim and sinter's users call the size d.
+    const char* size_key = metadata.contains("size") ? "size" : metadata.contains("L") ? "L" : "d";
+    const json size = metadata.value(size_key, json());
+    const json p = metadata.value("p", json());
+    if (!size.is_number() || !p.is_number() || size < 1 || size > 1e9 || p < 0 || p > 1) return std::nullopt;
+    const json hash = metadata.value("lattice_sha256", json());
+    const bool q_is_p = metadata.value("q", json()) == p;
+    for (const char* key : {size_key, "p", "qubits", "lattice_sha256"}) metadata.erase(key);
+    return Member{{size.get<int>(), p.get<double>(), static_cast<double>(row.shots - row.discards), static_cast<double>(row.errors)},
+                  {{"decoder", row.decoder}, {"metadata", metadata}}, hash, q_is_p};
+}
+
+/// A row with q = p may belong to the family where q is p, to the one with that fixed q, or to both.
+std::vector<std::pair<json, std::vector<Member>>> group(const std::vector<Member>& members) {
+    std::set<json> with_fixed_q;
+    std::map<json, std::set<double>> rates_with_q_as_p;
+    for (const Member& member : members) {
+        if (member.q_is_p) rates_with_q_as_p[member.key_with_q_as_p()].insert(member.point.p);
+        if (!member.q_is_p) with_fixed_q.insert(member.key);
+    }
+    std::vector<std::pair<json, std::vector<Member>>> families;
+    std::map<json, size_t> places;
+    const auto add = [&](const json& key, const Member& member) {
+        const auto [place, is_new] = places.try_emplace(key, families.size());
+        if (is_new) families.emplace_back(key, std::vector<Member>{});
+        families[place->second].second.push_back(member);
+    };
+    for (const Member& member : members) {
+        const bool is_fixed = with_fixed_q.contains(member.key);
+        if (is_fixed) add(member.key, member);
+        if (member.q_is_p && (!is_fixed || rates_with_q_as_p[member.key_with_q_as_p()].size() > 1)) add(member.key_with_q_as_p(), member);
+    }
+    return families;
+}
+
+std::string title_of(const json& key) {
+    const auto plain = [](const json& value) {
+        std::string text = value.dump(-1, ' ', true, json::error_handler_t::replace);
+        return value.is_string() ? text.substr(1, text.size() - 2) : text;
+    };
+    std::string title = plain(key["decoder"]) + ":";
+    for (const auto& [name, value] : key["metadata"].items()) title += fmt::format(" {}={}", plain(name), plain(value));
+    return title;
+}
+
+std::optional<double> color_code_estimate(const json& metadata, double threshold) {
+    const std::vector<std::string_view> names = built_in_lattice_names();
+    const json colors = metadata.value("colors", json());
+    const auto name = std::ranges::find(names, metadata.value("lattice", json()), [](auto known) { return json(known); });
+    if (name == names.end() || !colors.is_array() || metadata.value("type", json()) != colors.size() - 1 ||
+        metadata.value("cycles", json()) != 1 || threshold > 0.5) {
+        return std::nullopt;
+    }
+    const Lattice lattice = built_in_lattice(std::string(*name), smallest_size(std::string(*name)));
+    for (ColorSet set = 1; lattice.colex && set < lattice.colex->all_colors(); ++set) {
+        if (colors == json(colors_in(set))) return color_code_noise(*lattice.colex, set, threshold);
+    }
+    return std::nullopt;
+}
+
+FamilyFit fit_family(const json& key, const std::vector<Member>& members) {
+    FamilyFit fit{key["decoder"], key["metadata"].dump(), title_of(key), {}, {}, {}, {}};
+    std::map<std::pair<int, double>, CurvePoint> points;
+    std::map<int, json> lattices;
+    bool is_mixed = false;
+    for (const Member& member : members) {
+        const auto [size, p, shots, errors] = member.point;
+        CurvePoint& point = points[{size, p}];
+        point = {size, p, point.shots + shots, point.errors + errors};
+        is_mixed |= lattices.try_emplace(size, member.lattice_hash).first->second != member.lattice_hash;
+    }
+    for (const auto& [place, point] : points) fit.points.push_back(point);
+    if (is_mixed) {
+        fit.scaling.reason = "two different lattice files have the same size; fit their results apart";
+        return fit;
+    }
+    fit.scaling = fit_threshold(fit.points);
+    if (fit.scaling.threshold) fit.color_code_estimate = color_code_estimate(key["metadata"], fit.scaling.threshold->value);
+    return fit;
+}
+
+void add_sustainable_thresholds(std::vector<FamilyFit>& fits) {
+    std::map<json, std::pair<std::vector<FamilyFit*>, std::vector<CyclesThreshold>>> series;
+    for (FamilyFit& fit : fits) {
+        json metadata = json::parse(fit.metadata);
+        const json cycles = metadata.value("cycles", json());
+        if (!cycles.is_number() || cycles < 1 || !fit.scaling.threshold) continue;
+        metadata.erase("cycles");
+        auto& [members, thresholds] = series[json::array({metadata, fit.decoder})];
+        members.push_back(&fit);
+        thresholds.push_back({cycles.get<double>(), *fit.scaling.threshold});
+    }
+    for (const auto& [key, one] : series) {
+        const std::optional<Estimate> limit = sustainable_threshold(one.second);
+        for (FamilyFit* fit : one.first) fit->sustainable = limit;
+    }
+}
+
+}  // namespace
+
+std::vector<FamilyFit> fit_families(const std::vector<ResultRow>& totals, std::vector<std::string>& warnings) {
+    std::vector<Member> members;
+    for (const ResultRow& row : totals) {
+        if (auto member = member_of(row)) members.push_back(std::move(*member));
+    }
+    if (members.size() < totals.size()) {
+        warnings.push_back(fmt::format("{} of {} points were left out: they have no shots, or no \"size\" and \"p\" in their metadata",
+                                       totals.size() - members.size(), totals.size()));
+    }
+    std::vector<FamilyFit> fits;
+    for (const auto& [key, family] : group(members)) fits.push_back(fit_family(key, family));
+    add_sustainable_thresholds(fits);
+    return fits;
+}
+
+std::string fits_json(const std::vector<FamilyFit>& fits) {
+    json list = json::array();
+    for (const FamilyFit& fit : fits) {
+        const ScalingFit& scaling = fit.scaling;
+        json item{{"decoder", fit.decoder}, {"metadata", json::parse(fit.metadata)}, {"sizes", scaling.sizes},
+                  {"crossings", json::array()}, {"points", json::array()}};
+        for (const char* key : {"threshold", "threshold_error", "nu", "nu_error", "reduced_chi2"}) item[key] = nullptr;
+        if (scaling.threshold) {
+            const auto [low, high] = std::ranges::minmax(scaling.window, {}, &CurvePoint::p);
+            item.update({{"threshold", scaling.threshold->value}, {"threshold_error", scaling.threshold->error},
+                         {"nu", scaling.nu.value}, {"nu_error", scaling.nu.error}, {"reduced_chi2", scaling.reduced_chi2},
+                         {"poor_fit", scaling.is_poor}, {"window", {low.p, high.p}}});
+        } else {
+            item["reason"] = scaling.reason;
+        }
+        for (const Crossing& crossing : scaling.crossings) {
+            item["crossings"].push_back({{"sizes", {crossing.smaller, crossing.larger}}, {"p", crossing.p ? json(*crossing.p) : json()}});
+        }
+        for (const CurvePoint& point : fit.points) {
+            item["points"].push_back({{"size", point.size}, {"p", point.p}, {"shots", std::llround(point.shots)}, {"errors", std::llround(point.errors)}});
+        }
+        if (fit.sustainable) {
+            item.update({{"sustainable_threshold", fit.sustainable->value}, {"sustainable_threshold_error", fit.sustainable->error}});
+        }
+        if (fit.color_code_estimate) item["color_code_estimate"] = *fit.color_code_estimate;
+        list.push_back(std::move(item));
+    }
+    return list.dump(2, ' ', true, json::error_handler_t::replace);
+}
+
+}  // namespace chromasweep

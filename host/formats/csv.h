@@ -1,0 +1,25 @@
+// Lines, fields and numbers of CSV, as programs and spreadsheets write them.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace chromasweep {
+
+/// Takes the first line off `text`, and returns it and its ending, which is empty at the end of the text.
+std::pair<std::string_view, std::string_view> take_line(std::string_view& text);
+
+/// The fields, unquoted and trimmed, or nothing if a quote is left open.
+std::optional<std::vector<std::string>> split_fields(std::string_view line, char separator);
+std::string join_fields(const std::vector<std::string>& fields, char separator);
+
+/// A whole number, perhaps with its digits in groups. Refuses what could be read in two ways.
+uint64_t spreadsheet_count(std::string_view text, char separator);
+/// A number that is not negative, perhaps with a decimal comma.
+double spreadsheet_number(std::string_view text);
+
+}  // namespace chromasweep

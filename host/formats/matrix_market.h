@@ -1,0 +1,11 @@
+// Matrices in the Matrix Market format `coordinate integer`.
+#pragma once
+
+#include "host/formats/file.h"
+#include "lattices/csr.h"
+
+namespace chromasweep {
+
+void write_matrix_market(const File& file, const Csr& matrix);
+
+}  // namespace chromasweep

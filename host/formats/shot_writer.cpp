@@ -1,0 +1,51 @@
+#include <fmt/format.h>
+
+#include <bit>
+
+#include "host/formats/records.h"
+#include "host/formats/shot_formats.h"
+#include "lattices/refuse.h"
+
+namespace chromasweep {
+namespace {
+
+template <class Visit>
+void for_each_one(std::span<const uint8_t> record, Visit visit) {
+    for (size_t byte = 0; byte < record.size(); ++byte) {
+        for (unsigned ones = record[byte]; ones != 0; ones &= ones - 1) visit(byte * 8 + std::countr_zero(ones));
+    }
+}
+
+}  // namespace
+
+std::string format_shots(std::span<const uint8_t> records, size_t shots, size_t bits, ShotFormat format, char prefix) {
+    if (format == ShotFormat::b8) return {records.begin(), records.end()};
+    std::string text;
+    if (format == ShotFormat::ptb64) {
+        if (shots % 64 != 0) refuse("ptb64 holds shots in groups of 64, but {} are left over", shots % 64);
+        text.resize(shots / 8 * bits);
+    }
+    const size_t stride = record_bytes(bits);
+    for (size_t shot = 0; shot < shots; ++shot) {
+        const auto record = records.subspan(shot * stride, stride);
+        const size_t start = text.size();
+        if (format == ShotFormat::ptb64) {
+            const std::span group(reinterpret_cast<uint8_t*>(text.data()) + shot / 64 * bits * 8, bits * 8);
+            for_each_one(record, [&](size_t bit) { flip_bit(group, bit * 64 + shot % 64); });
+            continue;
+        }
+        if (format == ShotFormat::zero_one) {
+            text.append(bits, '0');
+            for_each_one(record, [&](size_t bit) { text[start + bit] = '1'; });
+        } else if (format == ShotFormat::hits) {
+            for_each_one(record, [&](size_t bit) { text.append(text.size() == start ? "" : ",").append(fmt::format_int(bit).c_str()); });
+        } else {
+            text += "shot";
+            for_each_one(record, [&](size_t bit) { text.append({' ', prefix}).append(fmt::format_int(bit).c_str()); });
+        }
+        text += '\n';
+    }
+    return text;
+}
+
+}  // namespace chromasweep

@@ -1,0 +1,89 @@
+// Decoding syndromes. A record is one shot's bits, lowest bit first, padded to whole bytes: Stim's b8.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+
+#include "chromasweep/code.h"
+#include "chromasweep/toric_decoder.h"
+
+namespace chromasweep {
+
+enum class Status : uint8_t {
+    ok,
+    timeout,
+    /// No error has this syndrome. A decoder that cannot tell says `timeout`.
+    invalid
+};
+
+/// Where the work is done. None of these changes a result.
+struct Resources {
+    /// "auto", "cpu", "cuda" or "reference".
+    std::string backend = "auto";
+    /// 0 takes all cores.
+    int threads = 0;
+    /// Which GPU. By default the first, or under MPI one for each rank.
+    std::optional<int> device = {};
+    /// Called often, from any thread. It may throw to abandon the work.
+    std::function<void()> poll = {};
+};
+
+struct DecoderOptions {
+    /// A decoder's name, or a config's "decoder" as JSON. Empty for the code's default.
+    std::string decoder = {};
+    /// The noise that the decoder assumes. Belief-sweep needs p. Without q, q is p.
+    std::optional<double> p = {};
+    std::optional<double> q = {};
+    /// Takes the place of a named decoder.
+    ToricDecoderFactory toric_decoder = {};
+    Resources resources = {};
+};
+
+/// One record or status for each shot. A shot that is not ok has the zero correction.
+struct Corrections {
+    std::vector<uint8_t> qubits;
+    /// The corrections' overlaps with the logicals.
+    std::vector<uint8_t> observables;
+    std::vector<Status> status;
+};
+
+/// Decodes a batch of shots one round of measurements at a time.
+class DecoderStream {
+public:
+    DecoderStream(DecoderStream&&) noexcept;
+    DecoderStream& operator=(DecoderStream&&) noexcept;
+    ~DecoderStream();
+
+    /// Takes one noisy syndrome for each shot.
+    void push(std::span<const uint8_t> syndromes);
+    /// Takes the last, perfect syndromes, and ends the stream.
+    Corrections finish(std::span<const uint8_t> syndromes);
+
+private:
+    friend class Decoder;
+    struct State;
+    explicit DecoderStream(std::unique_ptr<State> state);
+    std::unique_ptr<State> state_;
+};
+
+class EnginePool;
+
+/// Builds its tables once, and reuses its buffers. Safe to call from several threads, and cheap to copy.
+class Decoder {
+public:
+    explicit Decoder(const Code& code, const DecoderOptions& options = {});
+
+    /// Each record holds `cycles` measured syndromes, one after another. The last is perfect.
+    Corrections decode_batch(std::span<const uint8_t> syndromes, size_t cycles = 1) const;
+    DecoderStream stream(size_t shots = 1) const;
+
+    /// The backend in use, such as "cpu (avx2, 8 threads)".
+    std::string backend() const;
+
+private:
+    friend struct Internals;
+    std::shared_ptr<EnginePool> pool_;
+};
+
+}  // namespace chromasweep

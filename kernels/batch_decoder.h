@@ -1,0 +1,115 @@
+// The Restriction Decoder (paper, Algorithm 1) for a batch of shots, written once for every device.
+//
+// A Device has a Word type, Buffer<T>, launch(sites, words, kernel), clear(field), a ToricStage, and the few functions
+// that device_engine.h uses to talk to the host.
+#pragma once
+
+#include "kernels/belief_stage.h"
+#include "kernels/lift.h"
+#include "kernels/verdict.h"
+
+namespace chromasweep::CHROMASWEEP_TARGET {
+
+/// Room for a field of up to `most_words` words in each copy.
+template <class Device>
+class FieldBuffer {
+public:
+    using Word = typename Device::Word;
+
+    FieldBuffer(uint32_t sites, uint32_t most_words, uint32_t copies = 1)
+        : buffer_(size_t{sites} * most_words * copies), sites_(sites), copies_(copies) {}
+
+    Field<Word> field(uint32_t words) { return {buffer_.data(), sites_, words * copies_}; }
+    Field<Word> cleared(Device& device, uint32_t words) {
+        device.clear(field(words));
+        return field(words);
+    }
+
+private:
+    typename Device::template Buffer<Word> buffer_;
+    uint32_t sites_;
+    uint32_t copies_;
+};
+
+template <class Device>
+class BatchDecoder {
+public:
+    using Word = typename Device::Word;
+
+    BatchDecoder(Device& device, const Plan& plan, const PlanView& view, const EngineOptions& options,
+                 uint32_t most_words)
+        : device_(device),
+          plan_(plan),
+          view_(view),
+          toric_(device, plan, view, options, most_words),
+          belief_(device, plan, view, options, most_words),
+          previous_buffer_(plan.code->checks.rows(), most_words),
+          restricted_buffer_(plan.restrictions.checks(), most_words, plan.restrictions.copies),
+          frame_buffer_(plan.restrictions.qubits(), most_words, plan.restrictions.copies),
+          correction_buffer_(plan.code->qubits(), most_words),
+          flag_buffer_(flag_count, most_words) {}
+
+    void begin(uint32_t shots, uint32_t words) {
+        words_ = words;
+        cycle_ = 0;
+        previous_ = previous_buffer_.cleared(device_, words);
+        restricted_ = restricted_buffer_.cleared(device_, words);
+        frames_ = frame_buffer_.cleared(device_, words);
+        flags = flag_buffer_.cleared(device_, words);
+        toric_.begin(shots, restricted_, frames_);
+        belief_.begin(shots);
+    }
+
+    /// Takes a syndrome that may have faults. Those make the ρ_C disagree, so they stay frames and nothing is lifted.
+    void noisy_cycle(Field<Word> measured) {
+        if (plan_.has_belief()) {
+            belief_.noisy_cycle(cycle_, measured);
+        } else {
+            restrict(measured);
+            toric_.noisy_cycle(cycle_);
+        }
+        ++cycle_;
+    }
+
+    /// Takes the last, perfect syndrome, and leaves `correction` and `flags`.
+    void finish(Field<Word> measured) {
+        correction = correction_buffer_.cleared(device_, words_);
+        if (plan_.has_belief()) {
+            // Restricting the change from the believed error's syndrome leaves the sweep just the rest.
+            belief_.finish(cycle_, measured, correction);
+            device_.launch(measured.sites, words_, Measure<Word>{view_.checks, correction, previous_});
+        }
+        restrict(measured);
+        toric_.finish(cycle_, flags);
+        device_.launch(static_cast<uint32_t>(plan_.lift.sites.size()), words_,
+                       Lift<Word>{view_.lift_sites, view_.lift_steps, frames_, correction});
+        device_.launch(measured.sites, words_, CompareSyndrome<Word>{view_.checks, correction, measured, flags});
+    }
+
+    /// For each shot, the sweep steps that followed the last measurement.
+    const uint32_t* steps() const { return toric_.steps(); }
+
+    Field<Word> correction;
+    Field<Word> flags;
+
+private:
+    void restrict(Field<Word> measured) {
+        device_.launch(measured.sites, words_, Restrict<Word>{view_.targets, measured, previous_, restricted_});
+    }
+
+    Device& device_;
+    const Plan& plan_;
+    const PlanView& view_;
+    typename Device::ToricStage toric_;
+    BeliefStage<Device> belief_;
+    FieldBuffer<Device> previous_buffer_, restricted_buffer_, frame_buffer_, correction_buffer_, flag_buffer_;
+
+    // Of one batch.
+    uint32_t words_ = 0;
+    uint32_t cycle_ = 0;
+    Field<Word> previous_;
+    Field<Word> restricted_;
+    Field<Word> frames_;
+};
+
+}  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -1,0 +1,30 @@
+// The fixed-point constants of belief propagation. All arithmetic is on 16-bit integers, so every backend agrees.
+//
+// A belief is a log-likelihood ratio, positive for "no error", in units of 2^-10. A bias is tanh(belief / 2), and it and
+// all factors are in units of 2^-15.
+#pragma once
+
+#include "kernels/plan.h"
+
+namespace chromasweep {
+
+inline constexpr uint32_t max_check_weight = 64;
+inline constexpr uint32_t max_checks_per_qubit = 10;
+/// Beliefs are clamped to this before they become biases.
+inline constexpr int16_t belief_limit = 3900;
+
+/// For the iterations of one cycle.
+struct BeliefConstants {
+    /// A cycle's prior is linear * t + cubic * t^3, where t is the bias that the last cycle ended with.
+    int16_t linear;
+    int16_t cubic;
+    /// Half the gain of a check's messages, for checks on up to four qubits and on more.
+    int16_t light_gain;
+    int16_t heavy_gain;
+    /// Twice the share of its own last message that a check takes back from a belief, beyond the message itself.
+    int16_t echo;
+};
+
+BeliefConstants belief_constants(const BeliefSettings& settings, uint32_t cycle, bool is_perfect);
+
+}  // namespace chromasweep

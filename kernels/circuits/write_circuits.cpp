@@ -1,0 +1,129 @@
+// Run by the build: derives the sweep tables of the built-in 3D lattices and writes each as a boolean circuit.
+#include <fmt/format.h>
+
+#include <bit>
+#include <fstream>
+#include <iostream>
+#include <set>
+#include <tuple>
+
+#include "kernels/circuits/synthesis.h"
+#include "lattices/restrictions.h"
+#include "lattices/sweep_tables.h"
+
+namespace chromasweep {
+namespace {
+
+struct Rule {
+    int edges;
+    int past_edges;
+    int faces;
+    int far_edges;
+    std::vector<uint64_t> table;
+
+    auto operator<=>(const Rule&) const = default;
+};
+
+std::set<Rule, std::greater<>> built_in_rules() {
+    std::set<Rule, std::greater<>> rules;
+    for (const auto& [name, family, decode_on] : {std::tuple{"bcc", Family::color, DecodeOn::original},
+                                                  std::tuple{"bcc", Family::color, DecodeOn::restricted},
+                                                  std::tuple{"cubic", Family::toric, DecodeOn::original},
+                                                  std::tuple{"rhombic", Family::toric, DecodeOn::original}}) {
+        const CssCode code = make_code(built_in_lattice(name, 4), {family, 2});
+        const SweepTables tables = make_sweep_tables(*make_restrictions(code, decode_on, 0).complex);
+        for (const SweepStencil& stencil : tables.stencils) {
+            const auto table = tables.table(stencil);
+            rules.insert({stencil.future_edges, stencil.past_edges, stencil.faces, stencil.far_edges,
+                          {table.begin(), table.end()}});
+        }
+    }
+    return rules;
+}
+
+/// The statements of a rule's circuit. It is only ever given even patterns, which are the rows of the truth tables.
+std::string statements(const Rule& rule) {
+    std::vector<uint64_t> inputs(rule.edges);
+    std::vector<uint64_t> flips(rule.faces + rule.edges);
+    uint64_t row = 1;
+    for (uint32_t lit = 1; lit < rule.table.size(); ++lit) {
+        if (std::popcount(lit) % 2) continue;
+        const uint64_t outputs = rule.table[lit] ? rule.table[lit] | uint64_t{lit} << rule.faces : 0;
+        for (size_t i = 0; i < inputs.size(); ++i) inputs[i] |= lit >> i & 1 ? row : 0;
+        for (size_t i = 0; i < flips.size(); ++i) flips[i] |= outputs >> i & 1 ? row : 0;
+        row <<= 1;
+    }
+    std::vector<uint64_t> outputs;
+    std::vector<std::string> calls;
+    for (int i = 0; i < std::ssize(flips); ++i) {
+        if (flips[i] == 0) continue;
+        outputs.push_back(flips[i]);
+        calls.push_back(i < rule.faces ? fmt::format("flip_face({}", i) : fmt::format("flip_edge({}", i - rule.faces));
+    }
+    const Circuit circuit = synthesize(inputs, outputs);
+
+    std::string text = fmt::format("        // {} gates\n", circuit.gates.size());
+    const auto name = [&](size_t i) { return i < inputs.size() ? fmt::format("lit[{}]", i) : fmt::format("s{}", i); };
+    for (size_t signal = 0; signal < inputs.size() + circuit.gates.size(); ++signal) {
+        if (signal >= inputs.size()) {
+            constexpr const char* symbols[] = {"& ", "| ", "^ ", "& ~"};
+            const Gate& gate = circuit.gates[signal - inputs.size()];
+            text += fmt::format("        [[maybe_unused]] const Word {} = {} {}{};\n", name(signal), name(gate.left),
+                                symbols[static_cast<int>(gate.operation)], name(gate.right));
+        }
+        for (size_t i = 0; i < calls.size(); ++i) {
+            if (circuit.outputs[i] == signal) text += fmt::format("        target.{}, {});\n", calls[i], name(signal));
+        }
+    }
+    return text;
+}
+
+std::string header() {
+    std::string circuits;
+    std::string cases;
+    int count = 0;
+    for (const Rule& rule : built_in_rules()) {
+        circuits += fmt::format(R"(struct Circuit{} {{
+    static constexpr int future_edges = {}, most_edges = {}, past_edges = {}, faces = {}, far_edges = {};
+    static constexpr uint64_t table[] = {{{}}};
+
+    template <class Word, class Target>
+    SITE_FUNCTION static void apply([[maybe_unused]] const Word* __restrict lit, [[maybe_unused]] const Target& target) {{
+{}    }}
+}};
+
+)",
+                                ++count, rule.edges, rule.edges, rule.past_edges, rule.faces, rule.far_edges,
+                                fmt::join(rule.table, ", "), statements(rule));
+        cases += fmt::format("    if (circuit == {0}) return action(Circuit{0}{{}}), true;\n", count);
+    }
+    return fmt::format(R"(// Written by kernels/circuits/write_circuits.cpp from the tables of lattices/sweep_rule.h.
+#pragma once
+
+#include "kernels/word.h"
+
+namespace chromasweep::CHROMASWEEP_TARGET {{
+
+{}inline constexpr int circuit_count = {};
+
+template <class Action>
+SITE_FUNCTION bool with_circuit(int circuit, Action&& action) {{
+{}    return false;
+}}
+
+}}
+)",
+                       circuits, count, cases);
+}
+
+}  // namespace
+}  // namespace chromasweep
+
+int main(int argc, char** argv) try {
+    if (argc != 2) throw std::invalid_argument("usage: write_circuits HEADER");
+    std::ofstream file(argv[1]);
+    return file << chromasweep::header() << std::flush ? 0 : 1;
+} catch (const std::exception& error) {
+    std::cerr << error.what() << '\n';
+    return 1;
+}

@@ -1,0 +1,64 @@
+#include "kernels/cpu/cpu_backend.h"
+
+namespace chromasweep {
+
+namespace baseline {
+std::unique_ptr<Engine> make_engine(const Plan& plan, EngineOptions options);
+}
+namespace avx2 {
+std::unique_ptr<Engine> make_engine(const Plan& plan, EngineOptions options);
+}
+namespace avx512 {
+std::unique_ptr<Engine> make_engine(const Plan& plan, EngineOptions options);
+}
+
+namespace {
+
+class CpuBackend final : public Backend {
+public:
+    CpuBackend(std::shared_ptr<const Plan> plan, const CpuTarget* target) : plan_(std::move(plan)), target_(target) {}
+
+    std::unique_ptr<Engine> make_engine(EngineOptions options) const override {
+        const CpuTarget& target = target_ ? *target_ : cpu_target_for(BatchShape::of(*plan_), options.most_shots);
+        return target.make_engine(*plan_, std::move(options));
+    }
+
+private:
+    std::shared_ptr<const Plan> plan_;
+    const CpuTarget* target_;
+};
+
+}  // namespace
+
+std::span<const CpuTarget> cpu_targets() {
+    static const std::vector<CpuTarget> targets = [] {
+        std::vector<CpuTarget> found{{"baseline", 128, baseline::make_engine}};
+#ifdef __x86_64__
+        if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) {
+            found.push_back({"avx2", 256, avx2::make_engine});
+            if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw")) {
+                found.push_back({"avx512", 512, avx512::make_engine});
+            }
+        }
+#endif
+        return found;
+    }();
+    return targets;
+}
+
+const CpuTarget& cpu_target_for(const BatchShape& shape, uint64_t most_shots) {
+    constexpr uint64_t most_batch_bytes = uint64_t{2} << 30;
+    const std::span<const CpuTarget> targets = cpu_targets();
+    size_t index = 0;
+    while (index + 1 < targets.size() && most_shots > targets[index].lanes &&
+           shape.bits_per_shot() * targets[index + 1].lanes / 8 <= most_batch_bytes) {
+        ++index;
+    }
+    return targets[index];
+}
+
+std::unique_ptr<Backend> make_cpu_backend(std::shared_ptr<const Plan> plan, const CpuTarget* target) {
+    return std::make_unique<CpuBackend>(std::move(plan), target);
+}
+
+}  // namespace chromasweep

@@ -1,0 +1,41 @@
+// One CPU thread as a Device: a batch is one SIMD word, and a launch is a loop. Part of target.h.
+#pragma once
+
+#include "kernels/cpu/cpu_toric_stage.h"
+
+namespace chromasweep::CHROMASWEEP_TARGET {
+
+struct CpuDevice {
+    using Word = SimdWord;
+    using Belief = SimdBelief;
+    using ToricStage = CpuToricStage;
+    template <class T>
+    using Buffer = AlignedBuffer<T>;
+
+    /// Belief propagation takes one vector of shots through all its iterations, so that its messages stay in the cache.
+    static constexpr uint32_t most_belief_columns = 1;
+
+    template <class Kernel>
+    [[gnu::noinline]] static void launch(uint32_t sites, uint32_t /*words*/, const Kernel kernel) {
+        for (uint32_t site = 0; site < sites; ++site) kernel(site, 0);
+    }
+
+    template <class T>
+    static void clear(Field<T> field) {
+        std::memset(field.data, 0, field.size() * sizeof(T));
+    }
+
+    /// Adds shots [first, end) of the batch to `counts`.
+    static void count(const Verdicts<Word>& verdicts, uint32_t first, uint32_t end, Counts* counts) {
+        for (uint32_t shot = first; shot < end; ++shot) *counts += verdicts.counts(shot);
+    }
+
+    // The kernels use the host's memory directly.
+    static void activate() {}
+    static const uint64_t* send(const std::vector<uint64_t>& table, int /*slot*/) { return table.data(); }
+    static const uint8_t* send(std::span<const uint8_t> records) { return records.data(); }
+    static uint8_t* outbox(std::span<uint8_t> records) { return records.data(); }
+    static void receive(std::span<uint8_t> /*records*/) {}
+};
+
+}  // namespace chromasweep::CHROMASWEEP_TARGET

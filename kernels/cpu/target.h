@@ -1,0 +1,52 @@
+// Compiles the engine for one instruction set. A source file defines CHROMASWEEP_TARGET (the namespace),
+// CHROMASWEEP_WORD_BYTES and, beyond the baseline, CHROMASWEEP_FEATURES, and includes this once.
+//
+// The instruction set is switched on by a pragma and not by a compiler flag, after all shared headers. Otherwise the
+// linker could hand this file's copy of a shared inline function to a processor that cannot run it.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <utility>
+
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
+
+#include "kernels/belief_constants.h"
+#include "kernels/cpu/aligned_buffer.h"
+#include "kernels/engine.h"
+
+#define CHROMASWEEP_PRAGMA(text) _Pragma(#text)
+#ifdef __clang__
+#define CHROMASWEEP_ENABLE(features) \
+    CHROMASWEEP_PRAGMA(clang attribute push(__attribute__((target(features))), apply_to = function))
+#define CHROMASWEEP_RESTORE _Pragma("clang attribute pop")
+#else
+#define CHROMASWEEP_ENABLE(features) _Pragma("GCC push_options") CHROMASWEEP_PRAGMA(GCC target(features))
+#define CHROMASWEEP_RESTORE _Pragma("GCC pop_options")
+#endif
+
+#ifdef CHROMASWEEP_FEATURES
+CHROMASWEEP_ENABLE(CHROMASWEEP_FEATURES)
+#endif
+
+#include "kernels/cpu/simd.h"
+
+#include "kernels/cpu/cpu_device.h"
+#include "kernels/device_engine.h"
+
+namespace chromasweep::CHROMASWEEP_TARGET {
+
+// NOLINTNEXTLINE(misc-definitions-in-headers): each target includes this once, in a namespace of its own.
+std::unique_ptr<Engine> make_engine(const Plan& plan, EngineOptions options) {
+    const PlanView view = view_of(plan, [](const auto& array) { return array.data(); });
+    return std::unique_ptr<Engine>(new DeviceEngine<CpuDevice>({}, plan, view, std::move(options), 1));
+}
+
+}  // namespace chromasweep::CHROMASWEEP_TARGET
+
+#ifdef CHROMASWEEP_FEATURES
+CHROMASWEEP_RESTORE
+#endif

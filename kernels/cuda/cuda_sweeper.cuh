@@ -1,0 +1,140 @@
+// Sweeps all restricted syndromes of a batch at once on the GPU. Steps are queued in bursts, and the host hears back
+// once in a burst: how many lanes are unfinished. When that is half or less, they are packed into fewer words.
+#pragma once
+
+#include <thrust/copy.h>
+#include <thrust/execution_policy.h>
+#include <thrust/iterator/counting_iterator.h>
+
+#include "kernels/cuda/cuda_device.cuh"
+#include "kernels/cuda/sweep_kernels.cuh"
+
+namespace chromasweep::gpu {
+
+class CudaSweeper {
+public:
+    CudaSweeper(CudaDevice& device, const Plan& plan, const PlanView& view, const EngineOptions& options, uint32_t most_words)
+        : device_(device),
+          view_(view.sweep),
+          options_(options),
+          settings_(options.settings.sweep),
+          vertices_(static_cast<uint32_t>(plan.sweep.sites.size())),
+          copies_(plan.restrictions.copies),
+          spare_syndrome_(size_t{plan.restrictions.checks()} * copies_ * most_words),
+          packed_frames_(size_t{plan.restrictions.qubits()} * (copies_ * most_words / 2)),
+          marks_(size_t{burst + 1} * copies_ * most_words),
+          kept_(size_t{32} * copies_ * most_words),
+          origins_(kept_.size()),
+          steps_(size_t{32} * most_words) {}
+
+    /// The device memory that this takes for each word of shots, beside the batch's own.
+    static uint64_t bytes_per_word(const BatchShape& shape) { return 4 * shape.toric_checks + 2 * shape.toric_qubits + 2048; }
+
+    void begin(uint32_t /*shots*/, Field<uint32_t> restricted, Field<uint32_t> frames) {
+        restricted_ = restricted;
+        frames_ = frames;
+    }
+
+    void noisy_cycle(uint32_t cycle) {
+        for (uint32_t i = 0; i < settings_.steps_per_cycle; ++i) {
+            step(restricted_, frames_, spare_syndrome_.data(), settings_.direction_in_cycle(cycle), nullptr);
+        }
+    }
+
+    void finish(uint32_t /*cycle*/, Field<uint32_t> flags) {
+        const uint32_t batch_lanes = flags.columns * 32;
+        device_.clear(Field<uint32_t>{steps_.data(), batch_lanes, 1});
+        Working working{restricted_, frames_, spare_syndrome_.data(), restricted_.columns * 32, {nullptr}};
+        for (uint32_t now = 0; now < settings_.max_steps; now += burst) {
+            options_.check_stop();
+            const uint32_t columns = working.syndrome.columns;
+            const Field<uint32_t> moved{marks_.data(), std::min(burst, settings_.max_steps - now), columns};
+            uint32_t* lit = moved.data + moved.size();
+            device_.clear(Field<uint32_t>{moved.data, moved.sites + 1, columns});
+            for (uint32_t i = 0; i < moved.sites; ++i) {
+                step(working.syndrome, working.frames, working.spare, settings_.direction_at_step(now + i),
+                     moved.data + size_t{i} * columns);
+            }
+            device_.launch((working.syndrome.sites + FindLit::run - 1) / FindLit::run, columns, FindLit{working.syndrome, lit});
+            const bool is_last = now + moved.sites == settings_.max_steps;
+            device_.launch(working.lanes, 1,
+                           RecordBurst{working.origins, batch_lanes, moved, now, {lit}, is_last, steps_.data(), flags});
+            const uint32_t unfinished = is_last ? 0 : list_lit(working.lanes, lit);
+            if (unfinished == 0) break;
+            if ((unfinished + 31) / 32 <= columns / 2) pack(working, unfinished);
+        }
+        return_frames(working);
+    }
+
+    const uint32_t* steps() const { return steps_.data(); }
+
+private:
+    static constexpr uint32_t burst = 16;
+
+    /// The lanes that are still being swept.
+    struct Working {
+        Field<uint32_t> syndrome;
+        Field<uint32_t> frames;
+        uint32_t* spare;
+        uint32_t lanes;
+        Origins origins;
+    };
+
+    /// Lends Thrust the same scratch memory every time: allocating would stall the other stream.
+    struct Scratch {
+        using value_type = char;
+        DeviceBuffer<char> memory{0};
+
+        char* allocate(std::ptrdiff_t bytes) {
+            if (static_cast<size_t>(bytes) > memory.size()) memory = DeviceBuffer<char>(bytes);
+            return memory.data();
+        }
+        void deallocate(char* /*pointer*/, size_t /*bytes*/) {}
+    };
+
+    void step(Field<uint32_t> syndrome, Field<uint32_t> frames, uint32_t* spare, uint32_t direction, uint32_t* moved) {
+        device_.copy(syndrome, spare);
+        const Field<uint32_t> before{spare, syndrome.sites, syndrome.columns};
+        device_.launch(vertices_, syndrome.columns,
+                       SweepStep{view_.toward(direction), settings_.trailing, before, syndrome, frames, moved});
+    }
+
+    uint32_t list_lit(uint32_t lanes, const uint32_t* lit) {
+        const thrust::counting_iterator<uint32_t> first(0);
+        const uint32_t* end = thrust::copy_if(thrust::cuda::par_nosync(scratch_).on(device_.stream()), first,
+                                              first + lanes, kept_.data(), IsLit{lit});
+        return static_cast<uint32_t>(end - kept_.data());
+    }
+
+    void return_frames(const Working& working) {
+        if (!working.origins.list) return;
+        device_.launch(frames_.sites, working.frames.columns, ScatterLanes{working.origins, working.frames, frames_});
+    }
+
+    /// Keeps the first `count` lanes that are listed in kept_.
+    void pack(Working& working, uint32_t count) {
+        return_frames(working);
+        const uint32_t columns = (count + 31) / 32;
+        const Field<uint32_t> syndrome{working.spare, working.syndrome.sites, columns};
+        device_.launch(syndrome.sites, columns, GatherLanes{kept_.data(), count, working.syndrome, syndrome});
+        device_.launch(count, 1, TraceOrigins{working.origins, kept_.data()});
+        std::swap(kept_, origins_);
+        working = {syndrome, {packed_frames_.data(), frames_.sites, columns}, working.syndrome.data, count, {origins_.data()}};
+        device_.clear(working.frames);
+    }
+
+    CudaDevice& device_;
+    const SweepView view_;
+    const EngineOptions& options_;
+    const SweepSettings settings_;
+    const uint32_t vertices_;
+    const uint32_t copies_;
+    DeviceBuffer<uint32_t> spare_syndrome_, packed_frames_, marks_, kept_, origins_, steps_;
+    Scratch scratch_;
+
+    // Of one batch.
+    Field<uint32_t> restricted_;
+    Field<uint32_t> frames_;
+};
+
+}  // namespace chromasweep::gpu

@@ -1,0 +1,40 @@
+// How a kernel's sites and columns are laid over a grid, and how large a batch may be. Needs no CUDA.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+
+#include "kernels/engine.h"
+
+namespace chromasweep {
+
+inline constexpr uint32_t block_threads = 256;
+/// A batch has at most this many words of 32 shots. Beliefs have a column for each shot, which keeps grid.y in range.
+inline constexpr uint32_t most_gpu_words = 1U << 15;
+
+/// A block is block_columns by block_sites threads, columns first so that a warp reads neighboring words. Sites go
+/// along grid.x, which may be up to 2^31 - 1, and columns along grid.y, up to 65535.
+struct LaunchShape {
+    uint32_t block_columns;
+    uint32_t block_sites;
+    uint32_t grid_x;
+    uint32_t grid_y;
+
+    constexpr LaunchShape(uint32_t sites, uint32_t columns)
+        : block_columns(std::min(std::bit_ceil(columns), 32U)),
+          block_sites(block_threads / block_columns),
+          grid_x(static_cast<uint32_t>((uint64_t{sites} + block_sites - 1) / block_sites)),
+          grid_y((columns + block_columns - 1) / block_columns) {}
+};
+
+/// The words in a batch that fits in `bytes`: whole blocks of shots, or a divisor of one block. Zero if none fits.
+constexpr uint32_t words_that_fit(uint64_t bytes, uint64_t bytes_per_word, uint64_t most_shots) {
+    constexpr uint32_t block_words = block_shots / 32;
+    const uint64_t wanted = (std::min<uint64_t>(most_shots, uint64_t{most_gpu_words} * 32) + 31) / 32;
+    const uint64_t rounded = wanted < block_words ? std::bit_ceil(wanted) : (wanted + block_words - 1) / block_words * block_words;
+    const auto words = static_cast<uint32_t>(std::min(rounded, bytes / bytes_per_word));
+    return words < block_words ? std::bit_floor(words) : words / block_words * block_words;
+}
+
+}  // namespace chromasweep

@@ -1,0 +1,125 @@
+// The experiment's loop and the decoding of users' records, written once for every device.
+#pragma once
+
+#include "kernels/batch_decoder.h"
+#include "kernels/noise.h"
+#include "kernels/transpose.h"
+
+namespace chromasweep::CHROMASWEEP_TARGET {
+
+template <class Device>
+class DeviceEngine final : public Engine {
+public:
+    using Word = typename Device::Word;
+    static constexpr uint32_t lanes = limbs<Word> * 32;
+
+    /// `most_words` words must make a whole number of blocks, or divide one.
+    DeviceEngine(Device device, const Plan& plan, const PlanView& view, EngineOptions options, uint32_t most_words)
+        : device_(std::move(device)),
+          code_(*plan.code),
+          view_(view),
+          options_(std::move(options)),
+          most_words_(most_words),
+          decoder_(device_, plan, view_, options_, most_words),
+          error_(code_.qubits(), most_words),
+          measured_(code_.checks.rows(), most_words),
+          observables_(code_.logicals.rows(), most_words) {}
+
+    uint32_t capacity() const override { return most_words_ * lanes; }
+
+    std::vector<Counts> run(const NoiseModel& noise, uint64_t first, uint64_t end) override {
+        device_.activate();
+        const FlipsView qubit_flips = view_of(noise.qubit_flips, device_.send(noise.qubit_flips.cumulative, 0));
+        const FlipsView measurement_flips =
+            view_of(noise.measurement_flips, device_.send(noise.measurement_flips.cumulative, 1));
+        std::vector<Counts> counts((end - 1) / block_shots - first / block_shots + 1);
+        // Batches start at multiples of this, so that no word is shared by two groups of noise or two blocks.
+        const uint32_t alignment = std::min(capacity(), block_shots);
+        for (uint64_t start = first - first % alignment; start < end; start += capacity()) {
+            begin(static_cast<uint32_t>(std::min<uint64_t>(capacity(), end - start)));
+            const Field<Word> error = error_.cleared(device_, words_);
+            const Field<Word> measured = measured_.field(words_);
+            for (uint32_t cycle = 0; cycle < noise.cycles; ++cycle) {
+                options_.check_stop();
+                add_noise(error, qubit_flips, noise.qubit_key(cycle), start);
+                device_.launch(measured.sites, words_, Measure<Word>{view_.checks, error, measured});
+                if (cycle + 1 == noise.cycles) break;
+                add_noise(measured, measurement_flips, noise.measurement_key(cycle), start);
+                decoder_.noisy_cycle(measured);
+            }
+            decoder_.finish(measured);
+            device_.launch(error.sites, words_, ApplyCorrection<Word>{error, decoder_.correction});
+            const Verdicts<Word> verdicts{decoder_.flags, overlaps(error), decoder_.steps()};
+            device_.count(verdicts, static_cast<uint32_t>(std::max(first, start) - start), shots_,
+                          &counts[start / block_shots - first / block_shots]);
+        }
+        return counts;
+    }
+
+    void begin(uint32_t shots) override {
+        device_.activate();
+        shots_ = shots;
+        words_ = (shots + lanes - 1) / lanes;
+        decoder_.begin(shots, words_);
+    }
+
+    void feed(std::span<const uint8_t> records, uint32_t rounds, bool is_last) override {
+        device_.activate();
+        const uint8_t* sent = device_.send(records);
+        const Field<Word> measured = measured_.field(words_);
+        for (uint32_t round = 0; round < rounds; ++round) {
+            options_.check_stop();
+            device_.launch(record_tiles(measured.sites), words_,
+                           Unpack<Word>{sent, records.size() / shots_, size_t{round} * measured.sites, shots_, measured});
+            if (is_last && round + 1 == rounds) {
+                decoder_.finish(measured);
+            } else {
+                decoder_.noisy_cycle(measured);
+            }
+        }
+    }
+
+    void collect(const Decoded& decoded) override {
+        device_.activate();
+        const Field<Word> correction = decoder_.correction;
+        device_.launch(correction.sites, words_, DropFlagged<Word>{correction, decoder_.flags});
+        if (!decoded.corrections.empty()) pack(correction, decoded.corrections);
+        if (!decoded.observables.empty()) pack(overlaps(correction), decoded.observables);
+        if (!decoded.status.empty()) {
+            device_.launch(shots_, 1, WriteStatus<Word>{{decoder_.flags, {}, nullptr}, device_.outbox(decoded.status)});
+            device_.receive(decoded.status);
+        }
+    }
+
+private:
+    void add_noise(Field<Word> field, const FlipsView& flips, uint64_t key, uint64_t first_shot) {
+        if (flips.dense_threshold == 0 && flips.entries == 0) return;
+        device_.launch(noise_tiles(field.sites), words_,
+                       AddNoise<Word>{field, flips, key, first_shot / 32, (shots_ + 31) / 32});
+    }
+
+    Field<Word> overlaps(Field<Word> qubits) {
+        const Field<Word> observables = observables_.field(words_);
+        device_.launch(observables.sites, words_, Measure<Word>{view_.logicals, qubits, observables});
+        return observables;
+    }
+
+    void pack(Field<Word> field, std::span<uint8_t> records) {
+        device_.launch(record_tiles(field.sites), words_, Pack<Word>{field, shots_, device_.outbox(records)});
+        device_.receive(records);
+    }
+
+    Device device_;
+    const CssCode& code_;
+    const PlanView view_;
+    const EngineOptions options_;
+    const uint32_t most_words_;
+    BatchDecoder<Device> decoder_;
+    FieldBuffer<Device> error_, measured_, observables_;
+
+    // Of one batch.
+    uint32_t shots_ = 0;
+    uint32_t words_ = 0;
+};
+
+}  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -1,0 +1,110 @@
+// Counter-based noise. A flip is a pure function of (seed, task, cycle, group of 32 shots, site), so a shot is the
+// same on every backend, word width, thread count and rank.
+#pragma once
+
+#include "kernels/noise_model.h"
+#include "kernels/word.h"
+
+namespace chromasweep::CHROMASWEEP_TARGET {
+
+inline constexpr uint64_t golden_ratio = 0x9E3779B97F4A7C15;
+
+/// The output function of SplitMix64 (Steele, Lea and Flood, 2014).
+SITE_FUNCTION uint64_t mix(uint64_t x) {
+    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9;
+    x = (x ^ x >> 27) * 0x94D049BB133111EB;
+    return x ^ x >> 31;
+}
+
+SITE_FUNCTION uint64_t subkey(uint64_t key, uint64_t index) {
+    return mix(key ^ mix((index + 1) * golden_ratio));
+}
+
+struct RandomStream {
+    uint64_t counter;
+    SITE_FUNCTION uint64_t next() { return mix(counter += golden_ratio); }
+};
+
+/// 32 bits, each set with probability threshold / 2^32. Compares 32 uniform numbers with it, top digit first.
+SITE_FUNCTION uint32_t biased_bits(RandomStream& random, uint32_t threshold) {
+    uint32_t below = 0;
+    for (uint32_t tied = UINT32_MAX; tied != 0 && threshold != 0; threshold <<= 1) {
+        const auto digits = static_cast<uint32_t>(random.next());
+        const uint32_t digit = threshold >> 31 ? UINT32_MAX : 0;
+        below |= tied & ~digits & digit;
+        tied &= ~(digits ^ digit);
+    }
+    return below;
+}
+
+/// A FlipDistribution whose table is where the kernel runs.
+struct FlipsView {
+    uint32_t dense_threshold;
+    uint32_t least_hits;
+    uint32_t entries;
+    const uint64_t* cumulative;
+
+    SITE_FUNCTION uint32_t hits(uint64_t uniform) const {
+        uint32_t low = 0;
+        for (uint32_t span = entries; span > 1; span -= span / 2) {
+            low += cumulative[low + span / 2 - 1] <= uniform ? span / 2 : 0;
+        }
+        return least_hits + low;
+    }
+};
+
+inline FlipsView view_of(const FlipDistribution& flips, const uint64_t* cumulative) {
+    return {flips.dense_threshold, flips.least_hits, static_cast<uint32_t>(flips.cumulative.size()), cumulative};
+}
+
+inline uint32_t noise_tiles(uint32_t sites) {
+    return (sites + tile_sites - 1) / tile_sites;
+}
+
+/// Flips bits of `field` at random. A site of this kernel is a tile.
+template <class Word>
+struct AddNoise {
+    Field<Word> field;
+    FlipsView flips;
+    uint64_t key;
+    uint64_t first_group;
+    uint32_t groups;
+
+    SITE_FUNCTION void operator()(uint32_t tile, uint32_t word) const {
+        const Column<Word> column = field[word].from(tile * tile_sites);
+        const uint32_t left = field.sites - tile * tile_sites;
+        const uint64_t tile_key = subkey(key, tile);
+        for (uint32_t part = 0; part < limbs<Word> && word * limbs<Word> + part < groups; ++part) {
+            RandomStream random{subkey(tile_key, first_group + word * limbs<Word> + part)};
+            if (flips.dense_threshold != 0) {
+                for (uint32_t site = 0; site < tile_sites && site < left; ++site) {
+                    limb(column[site], part) ^= biased_bits(random, flips.dense_threshold);
+                }
+            } else if (left >= tile_sites) {
+                throw_darts(random, column, part, tile_sites);
+            } else {
+                throw_darts(random, column, part, left);
+            }
+        }
+    }
+
+    /// A hit takes 16 random bits: 5 name the shot and 8 the site. Hits past the last site fall off.
+    SITE_FUNCTION void throw_darts(RandomStream random, Column<Word> column, uint32_t part, uint32_t sites) const {
+        uint32_t hits = flips.hits(random.next());
+        for (; hits >= 4; hits -= 4) {
+            const uint64_t places = random.next();
+            UNROLLED
+            for (int i = 0; i < 4; ++i) hit(static_cast<uint32_t>(places >> 16 * i), 1, column, part, sites);
+        }
+        const uint64_t places = random.next();
+        UNROLLED
+        for (uint32_t i = 0; i < 3; ++i) hit(static_cast<uint32_t>(places >> 16 * i), i < hits, column, part, sites);
+    }
+
+    SITE_FUNCTION static void hit(uint32_t place, uint32_t bit, Column<Word> column, uint32_t part, uint32_t sites) {
+        const uint32_t site = place / 32 % tile_sites;
+        if (site < sites) limb(column[site], part) ^= bit << place % 32;
+    }
+};
+
+}  // namespace chromasweep::CHROMASWEEP_TARGET

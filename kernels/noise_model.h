@@ -1,0 +1,42 @@
+// The noise of an experiment, prepared for the sampler in noise.h.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "lattices/css_code.h"
+
+namespace chromasweep {
+
+/// Noise is drawn for tiles of this many sites by 32 shots.
+inline constexpr uint32_t tile_sites = 256;
+
+/// Independent flips with one probability.
+///
+/// Sparse flips are darts: a tile gets a Poisson number of hits at uniform places, and each hit toggles a bit. Then the
+/// hits on different bits are independent, and their mean is chosen so that an odd number has probability p exactly.
+struct FlipDistribution {
+    /// p is at most 0.5.
+    explicit FlipDistribution(double p);
+
+    /// For dense flips, p * 2^32. Otherwise zero.
+    uint32_t dense_threshold = 0;
+    uint32_t least_hits = 0;
+    /// Entry i is 2^64 times the probability of at most least_hits + i hits. Empty if there are never any.
+    std::vector<uint64_t> cumulative;
+};
+
+struct NoiseModel {
+    /// The shots depend on the seed, the code's dimensions and the noise. They do not depend on the decoder.
+    NoiseModel(const CssCode& code, double p, double q, uint32_t cycles, uint64_t seed);
+
+    uint64_t qubit_key(uint32_t cycle) const;
+    uint64_t measurement_key(uint32_t cycle) const;
+
+    FlipDistribution qubit_flips;
+    FlipDistribution measurement_flips;
+    uint32_t cycles;
+    uint64_t key;
+};
+
+}  // namespace chromasweep

@@ -1,0 +1,58 @@
+#include "kernels/plan.h"
+
+#include <algorithm>
+
+#include "kernels/belief_constants.h"
+#include "kernels/sweep_circuits.h"
+#include "lattices/check_layers.h"
+#include "lattices/refuse.h"
+
+namespace chromasweep {
+namespace {
+
+/// A circuit serves every stencil with the table that it was made from, whatever lattice that came from.
+uint8_t circuit_for(const SweepTables& tables, const SweepStencil& stencil) {
+    uint8_t found = 0;
+    for (uint8_t circuit = 1; circuit <= scalar::circuit_count; ++circuit) {
+        scalar::with_circuit(circuit, [&]<class Circuit>(Circuit) {
+            if (stencil.past_edges == Circuit::past_edges && stencil.faces == Circuit::faces &&
+                stencil.far_edges == Circuit::far_edges && std::ranges::equal(tables.table(stencil), Circuit::table)) {
+                found = circuit;
+            }
+        });
+    }
+    return found;
+}
+
+void check_belief_limits(const Csr& checks) {
+    std::vector<uint32_t> degree(checks.columns);
+    for (uint32_t check = 0; check < checks.rows(); ++check) {
+        for (uint32_t qubit : checks[check]) {
+            if (checks[check].size() <= max_check_weight && ++degree[qubit] <= max_checks_per_qubit) continue;
+            refuse("check {} is past the limits of belief-sweep: {} qubits in a check, and {} checks on a qubit", check,
+                   max_check_weight, max_checks_per_qubit);
+        }
+    }
+}
+
+}  // namespace
+
+std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const PlanKind& kind) {
+    auto plan = std::make_shared<Plan>();
+    plan->restrictions = make_restrictions(*code, kind.decode_on, kind.lift_color);
+    if (kind.sweep) {
+        plan->sweep = make_sweep_tables(*plan->restrictions.complex);
+        for (const SweepStencil& stencil : plan->sweep.stencils) {
+            plan->circuits.push_back(circuit_for(plan->sweep, stencil));
+        }
+    }
+    plan->lift = make_lift_tables(*code, plan->restrictions);
+    if (kind.belief) {
+        check_belief_limits(code->checks);
+        plan->layers = check_layers(*code);
+    }
+    plan->code = std::move(code);
+    return plan;
+}
+
+}  // namespace chromasweep

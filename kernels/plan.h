@@ -1,0 +1,68 @@
+// Everything that a decoder derives from its code once, and the settings that it is then run with.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "lattices/lift_tables.h"
+#include "lattices/sweep_tables.h"
+
+namespace chromasweep {
+
+struct Plan {
+    std::shared_ptr<const CssCode> code;
+    Restrictions restrictions;
+    LiftTables lift;
+    /// Empty unless the toric decoder is the sweep.
+    SweepTables sweep;
+    /// For each sweep stencil, its compiled circuit, or 0 if its table is looked up.
+    std::vector<uint8_t> circuits;
+    /// Empty unless belief propagation runs first.
+    Csr layers;
+
+    bool has_sweep() const { return !sweep.sites.empty(); }
+    bool has_belief() const { return layers.rows() > 0; }
+};
+
+/// The choices that a plan depends on.
+struct PlanKind {
+    DecodeOn decode_on = DecodeOn::original;
+    int lift_color = 0;
+    bool sweep = true;
+    bool belief = false;
+
+    bool operator==(const PlanKind&) const = default;
+};
+
+std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const PlanKind& kind);
+
+struct SweepSettings {
+    bool trailing = true;
+    /// How many directions take turns: 1 for a fixed direction.
+    uint32_t directions = 1;
+    /// Steps in each direction after the last, perfect measurement.
+    uint32_t period = 1;
+    /// Cycles in each direction while measurements are noisy.
+    uint32_t noisy_period = 1;
+    uint32_t steps_per_cycle = 1;
+    uint32_t max_steps = 0;
+
+    uint32_t direction_at_step(uint32_t step) const { return step / period % directions; }
+    uint32_t direction_in_cycle(uint32_t cycle) const { return cycle / noisy_period % directions; }
+};
+
+struct BeliefSettings {
+    uint32_t iterations = 0;
+    uint32_t iterations_per_cycle = 0;
+    /// The noise that the decoder assumes.
+    double p = 0;
+    double q = 0;
+};
+
+struct Settings {
+    SweepSettings sweep;
+    BeliefSettings belief;
+};
+
+}  // namespace chromasweep

@@ -1,0 +1,56 @@
+// A plan's arrays as plain pointers, valid where the kernels run.
+#pragma once
+
+#include "kernels/plan.h"
+#include "kernels/word.h"
+
+namespace chromasweep::CHROMASWEEP_TARGET {
+
+struct CsrView {
+    const uint32_t* offsets;
+    const uint32_t* entries;
+};
+
+struct SweepView {
+    const SweepSite* sites;
+    const SweepStencil* stencils;
+    const uint8_t* circuits;
+    const int32_t* offsets;
+    const uint64_t* flips;
+    uint32_t shapes;
+
+    /// Kernels see the stencils of one direction.
+    SweepView toward(uint32_t direction) const {
+        SweepView view = *this;
+        view.stencils += size_t{direction} * shapes;
+        view.circuits += size_t{direction} * shapes;
+        return view;
+    }
+};
+
+struct PlanView {
+    CsrView checks;
+    CsrView logicals;
+    CsrView targets;
+    SweepView sweep;
+    const LiftSite* lift_sites;
+    const LiftStep* lift_steps;
+    const uint32_t* layers;
+};
+
+/// `place` takes a vector and returns where the kernels find it.
+template <class Place>
+PlanView view_of(const Plan& plan, Place&& place) {
+    const auto csr = [&](const Csr& matrix) { return CsrView{place(matrix.offsets), place(matrix.entries)}; };
+    const SweepTables& sweep = plan.sweep;
+    return {csr(plan.code->checks),
+            csr(plan.code->logicals),
+            csr(plan.restrictions.targets),
+            {place(sweep.sites), place(sweep.stencils), place(plan.circuits), place(sweep.offsets), place(sweep.flips),
+             sweep.shapes},
+            place(plan.lift.sites),
+            place(plan.lift.steps),
+            place(plan.layers.entries)};
+}
+
+}  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -1,0 +1,111 @@
+// The Sweep Rule at one vertex, in two halves: reading the old syndrome, and flipping faces. A backend orders the
+// halves so that a step is synchronous.
+//
+// A Rule is a circuit from sweep_circuits.h, which the build makes from the rule's tables, or TableRule.
+#pragma once
+
+#include "kernels/plan_view.h"
+#include "kernels/sweep_circuits.h"
+
+namespace chromasweep::CHROMASWEEP_TARGET {
+
+/// Serves any stencil, by looking up each acting shot in the table. Few shots act at any one vertex.
+struct TableRule : SweepStencil {
+    static constexpr int most_edges = max_future_edges;
+    const uint64_t* flips;
+};
+
+/// Calls `action` with the rule of the vertices of one shape.
+template <class Action>
+SITE_FUNCTION void with_rule(const SweepView& sweep, uint32_t shape, Action&& action) {
+    if (!with_circuit(sweep.circuits[shape], action)) {
+        action(TableRule{sweep.stencils[shape], sweep.flips + sweep.stencils[shape].table});
+    }
+}
+
+/// Returns the shots in which the vertex acts, and in `lit` their lit future edges.
+template <class Rule, class Word>
+SITE_FUNCTION Word read_edges(const Rule& rule, const int32_t* row, Column<Word> edges, bool trailing, Word* lit) {
+    Word any{};
+    Word idle{};  // No set of faces has an odd number of edges at the vertex.
+    UNROLLED
+    for (int i = 0; i < Rule::most_edges; ++i) {
+        if (i >= rule.future_edges) break;
+        lit[i] = edges[row[i]];
+        any |= lit[i];
+        idle ^= lit[i];
+    }
+    if (trailing) {
+        const int32_t* past = row + rule.future_edges;
+        for (int i = 0; i < rule.past_edges; ++i) idle |= edges[past[i]];
+    }
+    UNROLLED
+    for (int i = 0; i < Rule::most_edges; ++i) {
+        if (i >= rule.future_edges) break;
+        lit[i] &= ~idle;
+    }
+    return any & ~idle;
+}
+
+/// Where a vertex's flips go: faces into the frame ρ, and their boundary into the syndrome.
+template <class Rule, class Word>
+struct FlipTarget {
+    const Rule& rule;
+    const int32_t* row;
+    Column<Word> edges;
+    Column<Word> frame;
+
+    SITE_FUNCTION const int32_t* faces() const { return row + rule.future_edges + rule.past_edges; }
+    SITE_FUNCTION const int32_t* far_edges(int face) const { return faces() + rule.faces + face * rule.far_edges; }
+    SITE_FUNCTION const int32_t* neighbors() const { return far_edges(rule.faces); }
+
+    SITE_FUNCTION void flip_edge(int edge, const Word& shots) const { toggle(edges[row[edge]], shots); }
+    /// A face has one lowest vertex, so no other site writes it.
+    SITE_FUNCTION void flip_face(int face, const Word& shots) const {
+#ifdef __CUDA_ARCH__
+        if (shots == 0) return;
+#endif
+        frame[faces()[face]] ^= shots;
+        for (int i = 0; i < rule.far_edges; ++i) toggle(edges[far_edges(face)[i]], shots);
+    }
+};
+
+template <class Circuit, class Word>
+SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<Circuit, Word>& target) {
+    Circuit::apply(lit, target);
+}
+
+template <class Word>
+SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<TableRule, Word>& target) {
+    const TableRule& rule = target.rule;
+    for (uint32_t part = 0; part < limbs<Word>; ++part) {
+        uint32_t acting = 0;
+        UNROLLED
+        for (int i = 0; i < TableRule::most_edges; ++i) {
+            if (i >= rule.future_edges) break;
+            acting |= limb(lit[i], part);
+        }
+        for (; acting != 0; acting &= acting - 1) {
+            const int lane = lowest_bit(acting);
+            uint32_t pattern = 0;
+            UNROLLED
+            for (int i = 0; i < TableRule::most_edges; ++i) {
+                if (i >= rule.future_edges) break;
+                pattern |= (limb(lit[i], part) >> lane & 1) << i;
+            }
+            uint64_t faces = rule.flips[pattern];
+            if (faces == 0) continue;
+            const uint32_t shot = 1U << lane;
+            for (; pattern != 0; pattern &= pattern - 1) {
+                toggle(limb(target.edges[target.row[lowest_bit(pattern)]], part), shot);
+            }
+            for (; faces != 0; faces &= faces - 1) {
+                const int face = lowest_bit(faces);
+                limb(target.frame[target.faces()[face]], part) ^= shot;
+                for (int i = 0; i < rule.far_edges; ++i) toggle(limb(target.edges[target.far_edges(face)[i]], part), shot);
+            }
+        }
+    }
+}
+
+}  // namespace chromasweep::CHROMASWEEP_TARGET

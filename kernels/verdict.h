@@ -1,0 +1,80 @@
+// Judging a correction against the code's own checks and logicals.
+#pragma once
+
+#include "kernels/engine.h"
+#include "kernels/syndrome.h"
+
+namespace chromasweep::CHROMASWEEP_TARGET {
+
+/// The sites of a batch's field of flags.
+enum Flag : uint8_t { flag_timeout, flag_invalid, flag_count };
+
+/// Flags the shots whose correction does not have the measured syndrome. A site is a check.
+template <class Word>
+struct CompareSyndrome {
+    CsrView checks;
+    Field<Word> correction;
+    Field<Word> measured;
+    Field<Word> flags;
+
+    SITE_FUNCTION void operator()(uint32_t check, uint32_t word) const {
+        raise_flags(flags[word][flag_invalid], parity(checks, check, correction[word]) ^ measured[word][check]);
+    }
+};
+
+/// Clears the corrections of flagged shots. A site is a qubit.
+template <class Word>
+struct DropFlagged {
+    Field<Word> correction;
+    Field<Word> flags;
+
+    SITE_FUNCTION void operator()(uint32_t qubit, uint32_t word) const {
+        correction[word][qubit] &= ~(flags[word][flag_timeout] | flags[word][flag_invalid]);
+    }
+};
+
+/// Turns the error into error + correction. A site is a qubit.
+template <class Word>
+struct ApplyCorrection {
+    Field<Word> error;
+    Field<Word> correction;
+
+    SITE_FUNCTION void operator()(uint32_t qubit, uint32_t word) const { error[word][qubit] ^= correction[word][qubit]; }
+};
+
+/// What became of each shot of a batch.
+template <class Word>
+struct Verdicts {
+    static constexpr uint32_t lanes = limbs<Word> * 32;
+
+    Field<Word> flags;
+    /// The overlaps of error + correction with the logicals.
+    Field<Word> observables;
+    const uint32_t* steps;
+
+    SITE_FUNCTION static bool bit(Field<Word> field, uint32_t site, uint32_t shot) {
+        return limb(field[shot / lanes][site], shot % lanes / 32) >> shot % 32 & 1;
+    }
+
+    SITE_FUNCTION uint8_t status(uint32_t shot) const {
+        if (bit(flags, flag_timeout, shot)) return status_timeout;
+        return bit(flags, flag_invalid, shot) ? status_invalid : status_ok;
+    }
+
+    SITE_FUNCTION Counts counts(uint32_t shot) const {
+        bool failed = status(shot) != status_ok;
+        for (uint32_t logical = 0; logical < observables.sites; ++logical) failed |= bit(observables, logical, shot);
+        return {1, failed, status(shot) == status_timeout, steps[shot]};
+    }
+};
+
+/// A site is a shot.
+template <class Word>
+struct WriteStatus {
+    Verdicts<Word> verdicts;
+    uint8_t* status;
+
+    SITE_FUNCTION void operator()(uint32_t shot, uint32_t /*word*/) const { status[shot] = verdicts.status(shot); }
+};
+
+}  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -1,0 +1,11 @@
+// Splits a code's checks into layers whose checks share no qubit, so that a layer can be updated all at once.
+#pragma once
+
+#include "lattices/css_code.h"
+
+namespace chromasweep {
+
+/// Each row lists the checks of one layer. For a color code, a layer is the checks of one set of colors.
+Csr check_layers(const CssCode& code);
+
+}  // namespace chromasweep

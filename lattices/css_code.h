@@ -1,0 +1,43 @@
+// Color codes and toric codes of type k (paper, sections 3.4 and 3.6), for one kind of Pauli error.
+#pragma once
+
+#include "lattices/lattice.h"
+
+namespace chromasweep {
+
+enum class Family : uint8_t { color, toric };
+
+/// Which code to put on a lattice.
+struct CodeKind {
+    Family family = Family::color;
+    /// The paper's k. Zero stands for the default.
+    int type = 0;
+    /// Toric codes only: restrict to these colors first. Zero for no restriction.
+    ColorSet colors = 0;
+};
+
+/// Fills in the default type, and refuses a kind that the lattice cannot carry.
+CodeKind resolved(CodeKind kind, const LatticeOutline& lattice);
+LatticeOutline outline_of(const Lattice& lattice);
+
+struct CssCode {
+    CodeKind kind;
+    Lattice lattice;
+    /// The cells of the toric code, or for a color code the simplices of the colex, at least up to dimension k.
+    std::shared_ptr<const CellComplex> complex;
+
+    // The columns of these are the qubits.
+    Csr checks;
+    Csr stabilizers;
+    /// An error without a syndrome is harmful iff it has odd overlap with a row.
+    Csr logicals;
+
+    uint32_t qubits() const { return checks.columns; }
+};
+
+CssCode make_code(const Lattice& lattice, CodeKind kind);
+
+/// The paper's C*: the sets of k+1 colors that hold the lift color.
+std::vector<ColorSet> restriction_colors(int dimension, int type, int lift_color);
+
+}  // namespace chromasweep

@@ -1,0 +1,145 @@
+#include "lattices/lift_tables.h"
+
+#include <algorithm>
+
+#include "lattices/shape_index.h"
+
+namespace chromasweep {
+namespace {
+
+class BitVector {
+public:
+    explicit BitVector(size_t size) : words_((size + 63) / 64) {}
+    bool operator[](size_t i) const { return words_[i / 64] >> i % 64 & 1; }
+    void flip(size_t i) { words_[i / 64] ^= uint64_t{1} << i % 64; }
+    void operator^=(const BitVector& other) {
+        for (size_t i = 0; i < words_.size(); ++i) words_[i] ^= other.words_[i];
+    }
+    int distance(const BitVector& other) const {
+        int count = 0;
+        for (size_t i = 0; i < words_.size(); ++i) count += std::popcount(words_[i] ^ other.words_[i]);
+        return count;
+    }
+
+private:
+    std::vector<uint64_t> words_;
+};
+
+/// A sum of the system's equations: these simplices add up to these inputs.
+struct Equation {
+    BitVector simplices;
+    BitVector inputs;
+};
+
+struct Output {
+    int32_t qubit;
+    BitVector inputs;
+};
+
+/// `star` holds, for each simplex, its qubit and then its `faces` inputs.
+/// Gauss-Jordan elimination, with zero for every free simplex: solutions differ by stabilizers only.
+std::vector<Output> solve(const Shape& star, size_t faces, const std::vector<int32_t>& inputs) {
+    const size_t simplices = star.size() / (faces + 1);
+    std::vector<Equation> equations(inputs.size(), {BitVector(simplices), BitVector(inputs.size())});
+    for (size_t i = 0; i < inputs.size(); ++i) equations[i].inputs.flip(i);
+    for (size_t i = 0; i < star.size(); ++i) {
+        if (i % (faces + 1) == 0) continue;
+        equations[std::ranges::lower_bound(inputs, star[i]) - inputs.begin()].simplices.flip(i / (faces + 1));
+    }
+    std::vector<size_t> pivots;
+    for (size_t simplex = 0; simplex < simplices; ++simplex) {
+        const auto next = equations.begin() + std::ssize(pivots);
+        const auto pivot = std::find_if(next, equations.end(), [&](const Equation& e) { return e.simplices[simplex]; });
+        if (pivot == equations.end()) continue;
+        std::iter_swap(next, pivot);
+        for (Equation& equation : equations) {
+            if (&equation == &*next || !equation.simplices[simplex]) continue;
+            equation.simplices ^= next->simplices;
+            equation.inputs ^= next->inputs;
+        }
+        pivots.push_back(simplex);
+    }
+    std::vector<Output> outputs;
+    outputs.reserve(pivots.size());
+    for (size_t i = 0; i < pivots.size(); ++i) outputs.push_back({star[pivots[i] * (faces + 1)], equations[i].inputs});
+    return outputs;
+}
+
+/// Appends the walk that always goes on to the output nearest to the running sum.
+void add_table(std::vector<LiftStep>& steps, const Shape& star, size_t faces) {
+    std::vector<int32_t> inputs;
+    for (size_t i = 0; i < star.size(); ++i) {
+        if (i % (faces + 1) != 0) inputs.push_back(star[i]);
+    }
+    std::ranges::sort(inputs);
+    inputs.erase(std::unique(inputs.begin(), inputs.end()), inputs.end());
+
+    BitVector sum(inputs.size());
+    for (std::vector<Output> outputs = solve(star, faces, inputs); !outputs.empty();) {
+        const auto nearest =
+            std::ranges::min_element(outputs, {}, [&](const Output& output) { return output.inputs.distance(sum); });
+        for (size_t i = 0; i < inputs.size(); ++i) {
+            if (nearest->inputs[i] != sum[i]) steps.push_back({inputs[i], LiftStep::no_output});
+        }
+        steps.back().output = nearest->qubit;  // The outputs are independent, so there was a step.
+        sum = nearest->inputs;
+        outputs.erase(nearest);
+    }
+}
+
+LiftTables identity_lift(uint32_t qubits) {
+    constexpr uint32_t run = 32;
+    LiftTables tables;
+    for (int32_t i = 0; i < int32_t{run}; ++i) {
+        tables.steps.insert(tables.steps.end(), {{i, i}, {i, LiftStep::no_output}});
+    }
+    for (uint32_t first = 0; first < qubits; first += run) {
+        tables.sites.push_back({0, 2 * std::min(run, qubits - first), first, first, 1});
+    }
+    return tables;
+}
+
+/// A vertex of the lift color lifts the sum of all ρ_C. In the original lattice, any other lifts the ρ_C without it.
+uint32_t copies_to_lift(const Restrictions& restrictions, ColorSet color) {
+    if (color == 1U << restrictions.lift_color) return (1U << restrictions.copies) - 1;
+    if (restrictions.decode_on == DecodeOn::restricted) return 0;
+    return 1U << std::ranges::find_if(restrictions.parts, [&](const auto& part) { return !(part.colors & color); })->copy;
+}
+
+}  // namespace
+
+LiftTables make_lift_tables(const CssCode& code, const Restrictions& restrictions) {
+    if (code.kind.family == Family::toric) return identity_lift(code.qubits());
+    const Colex& colex = *code.lattice.colex;
+    std::vector<std::vector<ColorSet>> face_colors;
+    for (int color = 0; color <= colex.dimension(); ++color) {
+        face_colors.push_back(restriction_colors(colex.dimension(), code.kind.type, color));
+    }
+    LiftTables tables;
+    ShapeIndex classes;
+    std::vector<uint32_t> table_starts{0};
+    Shape shape;
+    for (uint32_t vertex = 0; vertex < colex.count(0); ++vertex) {
+        const uint32_t copies = copies_to_lift(restrictions, colex.colors(0, vertex));
+        if (copies == 0) continue;
+        const std::vector<ColorSet>& faces = face_colors[std::countr_zero(colex.colors(0, vertex))];
+        const auto star = colex.stars(0)[vertex];
+        const uint32_t input_base = restrictions.toric_qubit(colex.face(star[0], faces[0]));
+        shape.clear();
+        for (uint32_t top : star) {
+            shape.push_back(relative(top, star[0]));
+            for (ColorSet colors : faces) {
+                shape.push_back(relative(restrictions.toric_qubit(colex.face(top, colors)), input_base));
+            }
+        }
+        const auto [table, is_new] = classes.classify(shape);
+        if (is_new) {
+            add_table(tables.steps, shape, faces.size());
+            table_starts.push_back(static_cast<uint32_t>(tables.steps.size()));
+        }
+        tables.sites.push_back({table_starts[table], table_starts[table + 1], input_base, star[0], copies});
+    }
+    return tables;
+}
+
+}  // namespace chromasweep

@@ -1,0 +1,70 @@
+#include "lattices/restrictions.h"
+
+#include <cmath>
+
+namespace chromasweep {
+
+Restrictions make_restrictions(const CssCode& code, DecodeOn decode_on, int lift_color) {
+    const int k = code.kind.type;
+    Restrictions result{k, lift_color, decode_on, code.complex, 1, {}, {}, {}};
+    if (code.kind.family == Family::toric) {
+        result.parts.push_back({code.kind.colors, 0, 0, result.checks(), 0, result.qubits()});
+        for (uint32_t check = 0; check < result.checks(); ++check) {
+            result.targets.add_row({check * Restrictions::copy_stride});
+        }
+        return result;
+    }
+
+    const Colex& colex = *code.lattice.colex;
+    const std::vector<ColorSet> color_sets = restriction_colors(colex.dimension(), k, lift_color);
+    if (decode_on == DecodeOn::original) {
+        result.copies = static_cast<uint32_t>(color_sets.size());
+        for (uint32_t copy = 0; copy < result.copies; ++copy) {
+            result.parts.push_back({color_sets[copy], copy, 0, result.checks(), 0, result.qubits()});
+        }
+    } else {
+        CellComplex side_by_side{std::vector<Csr>(k + 1), colex.torus(), {}};
+        result.qubit_of.assign(colex.count(k), no_index);
+        for (ColorSet colors : color_sets) {
+            const auto [complex, cell_of] = restricted_lattice(colex, colors, k);
+            const uint32_t first_qubit = side_by_side.cells(k);
+            result.parts.push_back(
+                {colors, 0, side_by_side.cells(k - 1), complex.cells(k - 1), first_qubit, complex.cells(k)});
+            for (int j = 0; j <= k; ++j) side_by_side.boundary[j].add_block(complex.boundary[j]);
+            side_by_side.points.insert(side_by_side.points.end(), complex.points.begin(), complex.points.end());
+            for (uint32_t simplex = 0; simplex < colex.count(k); ++simplex) {
+                if (cell_of[k][simplex] != no_index) result.qubit_of[simplex] = first_qubit + cell_of[k][simplex];
+            }
+        }
+        result.complex = std::make_shared<CellComplex>(std::move(side_by_side));
+    }
+
+    // A restricted lattice keeps its simplices in the order of the colex.
+    std::vector<uint32_t> seen(result.parts.size());
+    for (uint32_t check = 0; check < code.checks.rows(); ++check) {
+        for (size_t i = 0; i < result.parts.size(); ++i) {
+            const Restriction& part = result.parts[i];
+            if (colex.colors(k - 1, check) & ~part.colors) continue;
+            const uint32_t target = decode_on == DecodeOn::original ? check : part.first_check + seen[i]++;
+            result.targets.entries.push_back(target * Restrictions::copy_stride + part.copy);
+        }
+        result.targets.end_row();
+    }
+    return result;
+}
+
+std::vector<uint32_t> multiplicities(const CssCode& code, const Restrictions& restrictions, const Restriction& part) {
+    std::vector<uint32_t> result(part.qubits, 1);
+    for (uint32_t simplex = 0; simplex < restrictions.qubit_of.size(); ++simplex) {
+        const Colex& colex = *code.lattice.colex;
+        if (colex.colors(restrictions.type, simplex) != part.colors) continue;
+        result[restrictions.qubit_of[simplex] - part.first_qubit] = colex.stars(restrictions.type)[simplex].size();
+    }
+    return result;
+}
+
+double effective_noise(double p, double multiplicity) {
+    return -std::expm1(multiplicity * std::log1p(-2 * p)) / 2;
+}
+
+}  // namespace chromasweep

@@ -1,0 +1,52 @@
+// A lattice flattened for the sweep: which edges each vertex reads and which faces it flips, in each direction.
+#pragma once
+
+#include <span>
+
+#include "lattices/cell_complex.h"
+
+namespace chromasweep {
+
+/// Indices are offsets from a vertex's bases, so translates share their rows and a large lattice needs few.
+struct SweepSite {
+    uint32_t shape;
+    uint32_t edge_base;
+    uint32_t face_base;
+};
+
+/// What the vertices of one shape do in one direction. Their row of `offsets` holds, in this order: future edges,
+/// past edges, future faces, for each of those its edges away from the vertex, and the faces' other vertices.
+struct SweepStencil {
+    uint32_t row;
+    /// Where the rule's table starts in `flips`.
+    uint32_t table;
+    uint8_t future_edges;
+    uint8_t past_edges;
+    uint8_t faces;
+    uint8_t far_edges;  // For each face.
+    uint8_t neighbors;
+};
+
+struct SweepTables {
+    uint32_t directions = 0;
+    uint32_t shapes = 0;
+    std::vector<SweepSite> sites;
+    std::vector<SweepStencil> stencils;  // [direction][shape]
+    std::vector<int32_t> offsets;
+    std::vector<uint64_t> flips;
+    /// For each shape, how far ahead in the numbering the last vertex of its faces lies.
+    std::vector<uint32_t> reach;
+
+    const SweepStencil& stencil(uint32_t direction, uint32_t vertex) const {
+        return stencils[size_t{direction} * shapes + sites[vertex].shape];
+    }
+    std::span<const uint64_t> table(const SweepStencil& stencil) const {
+        return std::span(flips).subspan(stencil.table, size_t{1} << stencil.future_edges);
+    }
+};
+
+/// The faces must be all triangles or all parallelograms. Refuses a lattice without geometry, a direction that is
+/// perpendicular to an edge, and a vertex past the limits of a table.
+SweepTables make_sweep_tables(const CellComplex& complex);
+
+}  // namespace chromasweep

@@ -1,0 +1,111 @@
+#include "lattices/torus.h"
+
+#include <cmath>
+
+#include "lattices/refuse.h"
+
+namespace chromasweep {
+namespace {
+
+void add_multiple(Point& sum, double factor, const Point& term) {
+    for (int i = 0; i < max_dimension; ++i) sum[i] += factor * term[i];
+}
+
+/// Vectors with dual[i]·basis[j] = δ_ij, by exchanging one unit vector at a time for a basis vector.
+std::vector<Point> dual_basis(const std::vector<Point>& basis) {
+    const size_t count = basis.size();
+    std::vector<Point> dual(count, Point{});
+    for (size_t i = 0; i < count; ++i) dual[i][i] = 1;
+    for (size_t i = 0; i < count; ++i) {
+        for (size_t j = i + 1; j < count; ++j) {
+            if (std::abs(dot(dual[j], basis[i])) > std::abs(dot(dual[i], basis[i]))) std::swap(dual[i], dual[j]);
+        }
+        const double pivot = dot(dual[i], basis[i]);
+        if (!(std::abs(pivot) > 1e-9 * std::sqrt(dot(basis[i], basis[i])))) {
+            refuse("periods[{}] is zero or a combination of the periods before it", i);
+        }
+        for (double& component : dual[i]) component /= pivot;
+        for (size_t j = 0; j < count; ++j) {
+            if (j != i) add_multiple(dual[j], -dot(dual[j], basis[i]), dual[i]);
+        }
+    }
+    return dual;
+}
+
+/// Subtracts basis vectors from each other for as long as that shortens them.
+std::vector<Point> shortened(std::vector<Point> basis) {
+    for (bool changed = true; changed;) {
+        changed = false;
+        for (Point& vector : basis) {
+            for (const Point& other : basis) {
+                const double overlap = dot(vector, other) / dot(other, other);
+                if (&vector == &other || !(std::abs(overlap) > 0.501)) continue;
+                add_multiple(vector, -std::round(overlap), other);
+                changed = true;
+            }
+        }
+    }
+    return basis;
+}
+
+}  // namespace
+
+double dot(const Point& a, const Point& b) {
+    double sum = 0;
+    for (int i = 0; i < max_dimension; ++i) sum += a[i] * b[i];
+    return sum;
+}
+
+std::vector<Point> natural_directions(int dimension) {
+    if (dimension == 3) {
+        return {{1, 1, 1}, {-1, -1, 1}, {-1, 1, -1}, {1, -1, -1}, {-1, -1, -1}, {1, 1, -1}, {1, -1, 1}, {-1, 1, 1}};
+    }
+    // The unit vectors and minus their sum generate the lattice. Each direction has all but one in its future.
+    std::vector<Point> directions;
+    for (const double sign : {1.0, -1.0}) {
+        for (int left_out = dimension; left_out >= 0; --left_out) {
+            Point& direction = directions.emplace_back();
+            for (int i = 0; i < dimension; ++i) direction[i] = sign * (i == left_out ? -dimension : 1);
+        }
+    }
+    return directions;
+}
+
+Torus::Torus(std::vector<Point> coordinates, std::vector<Point> periods, std::vector<Point> directions)
+    : coordinates_(std::move(coordinates)), periods_(std::move(periods)), directions_(std::move(directions)) {
+    if (directions_.empty()) directions_ = natural_directions(dimension());
+    dual_basis(periods_);  // Shortening dependent vectors would divide by zero.
+    axes_ = shortened(periods_);
+    const std::vector<Point> dual = dual_basis(axes_);
+    fractions_.reserve(coordinates_.size() * dual.size());
+    for (const Point& point : coordinates_) {
+        for (const Point& axis : dual) fractions_.push_back(dot(point, axis));
+    }
+}
+
+double Torus::crossings(uint32_t from, uint32_t to, int axis) const {
+    const size_t stride = axes_.size();
+    const double difference = fractions_[to * stride + axis] - fractions_[from * stride + axis];
+    return std::abs(difference) < 0.5 ? 0 : std::round(difference);
+}
+
+Point Torus::displacement(uint32_t from, uint32_t to) const {
+    Point way = coordinates_[to];
+    add_multiple(way, -1, coordinates_[from]);
+    for (int axis = 0; axis < dimension(); ++axis) {
+        const double count = crossings(from, to, axis);
+        if (count != 0) add_multiple(way, -count, axes_[axis]);
+    }
+    return way;
+}
+
+uint32_t Torus::wraps(uint32_t from, uint32_t to) const {
+    uint32_t axes = 0;
+    for (int axis = 0; axis < dimension(); ++axis) {
+        const double count = crossings(from, to, axis);
+        if (count != 0 && std::fmod(count, 2) != 0) axes |= 1U << axis;
+    }
+    return axes;
+}
+
+}  // namespace chromasweep

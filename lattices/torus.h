@@ -1,0 +1,45 @@
+// Where the vertices of a lattice lie on a flat torus, and the directions in which it can be swept.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "lattices/limits.h"
+
+namespace chromasweep {
+
+/// Components past the lattice's dimension are zero.
+using Point = std::array<double, max_dimension>;
+
+double dot(const Point& a, const Point& b);
+
+/// (±1,±1,±1) in 3D, in the order of the rotating schedule. Otherwise those of the Kuhn triangulation of Z^d.
+std::vector<Point> natural_directions(int dimension);
+
+class Torus {
+public:
+    /// There are as many periods as dimensions. Refuses periods that are not independent.
+    Torus(std::vector<Point> coordinates, std::vector<Point> periods, std::vector<Point> directions = {});
+
+    int dimension() const { return static_cast<int>(periods_.size()); }
+    const std::vector<Point>& coordinates() const { return coordinates_; }
+    const std::vector<Point>& periods() const { return periods_; }
+    const std::vector<Point>& directions() const { return directions_; }
+
+    /// The short way from one vertex to another nearby.
+    Point displacement(uint32_t from, uint32_t to) const;
+    /// Bit i tells whether that way crosses the seam of axis i an odd number of times.
+    uint32_t wraps(uint32_t from, uint32_t to) const;
+
+private:
+    double crossings(uint32_t from, uint32_t to, int axis) const;
+
+    std::vector<Point> coordinates_;
+    std::vector<Point> periods_;
+    std::vector<Point> directions_;
+    std::vector<Point> axes_;        // A short basis of the periods, in which rounding finds the nearest image.
+    std::vector<double> fractions_;  // [vertex][axis]: the coordinates in that basis.
+};
+
+}  // namespace chromasweep

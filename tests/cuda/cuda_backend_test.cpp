@@ -1,0 +1,66 @@
+#include "kernels/cuda/cuda_backend.h"
+
+#include "chromasweep/study.h"
+#include "host/decoders/reference_backend.h"
+#include "host/formats/results_csv.h"
+#include "tests/cuda/gpu_test.h"
+#include "tests/support/trial.h"
+
+namespace chromasweep {
+namespace {
+
+void expect_identical(const Trial& trial, size_t shots, uint64_t order = 0) {
+    shuffle_threads(order);
+    trial.expect_as_reference(*make_cuda_backend(trial.plan, 0), shots);
+}
+
+class EverySweepOption : public Gpu, public ::testing::WithParamInterface<size_t> {};
+
+TEST_P(EverySweepOption, MatchesTheReference) {
+    const Trial trial(code_on("bcc", 4), sweep_options(R"("max_steps": 40)")[GetParam()], 0.07);
+    for (size_t shots : {1, 31, 33}) {
+        for (uint64_t order = 0; order < 3; ++order) expect_identical(trial, shots, order);
+    }
+    expect_identical(trial, 1000, GetParam());
+    expect_identical(Trial(trial.code, sweep_options(R"("steps_per_cycle": 2, "max_steps": 20)")[GetParam()], 0.01, 0.02, 5), 33);
+}
+
+INSTANTIATE_TEST_SUITE_P(Gpu, EverySweepOption, ::testing::Range<size_t>(0, 8));
+
+TEST_F(Gpu, BeliefSweepMatchesTheReference) {
+    const std::string decoder = R"({"name": "belief-sweep", "iterations": 3, "iterations_per_cycle": 2})";
+    for (size_t shots : {1, 31, 33}) expect_identical(Trial(code_on("bcc", 4), decoder, 0.17), shots, shots);
+    expect_identical(Trial(code_on("bcc", 4), decoder, 0.06, 0.06, 3), 33);
+    expect_identical(Trial(code_on("rhombic", 4, {Family::toric}), decoder, 0.15), 33);
+    // More shots than take their iterations together.
+    expect_identical(Trial(code_on("cubic", 3, {Family::toric}), R"({"name": "belief-sweep", "iterations": 1, "max_steps": 4})", 0.1), 4200);
+}
+
+TEST_F(Gpu, OtherLatticesAndDenseNoiseMatchTheReference) {
+    expect_identical(Trial(code_on("kuhn-4d", 5), R"({"max_steps": 20})", 0.01), 33);
+    expect_identical(Trial(code_on("rhombic", 4, {Family::toric}), "", 0.02, 0.02, 4), 100);
+    expect_identical(Trial(code_on("cubic", 3, {Family::toric}), "", 0.3), 100);
+}
+
+TEST_F(Gpu, CountsFromTheMiddleOfABlockMatchTheReference) {
+    const Trial trial(code_on("cubic", 3, {Family::toric}), "", 0.1);
+    const uint64_t first = (uint64_t{1} << 40) + 475;
+    EXPECT_TRUE(trial.engine(*make_cuda_backend(trial.plan, 0), 600)->run(trial.noise, first, first + 1300) ==
+                trial.engine(*make_reference_backend(trial.plan), 600)->run(trial.noise, first, first + 1300));
+}
+
+TEST_F(Gpu, IsWhatAutoTakesAndServesWholeStudies) {
+    const Code code({.lattice = "cubic", .size = 3, .family = "toric"});
+    EXPECT_THAT(Decoder(code).backend(), ::testing::StartsWith("cuda (device 0"));
+    EXPECT_REFUSED(Decoder(code, {.resources = {.device = 1000}}), "there is no GPU 1000");
+    const std::string config = R"({"code": {"lattice": "cubic", "family": "toric"}, "sizes": [3, 4], "noise": {"p": 0.1},
+                                   "max_shots": 1500, "max_errors": 150, "seed": 1})";
+    std::vector<std::vector<ResultRow>> results;
+    for (const char* backend : {"cuda", "reference"}) {
+        for (ResultRow& row : results.emplace_back(parse_results(run(config, {.resources = {backend}})).rows)) row.seconds = 0;
+    }
+    EXPECT_EQ(results[0], results[1]);
+}
+
+}  // namespace
+}  // namespace chromasweep

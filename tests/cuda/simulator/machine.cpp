@@ -1,0 +1,252 @@
+#include "tests/cuda/simulator/machine.h"
+
+#include <memory>
+#include <numeric>
+
+#include "tests/cuda/simulator/arithmetic.h"
+
+namespace simulator {
+namespace {
+
+constexpr uint32_t warp_size = 32;
+
+uint32_t volume(const Extent& extent) {
+    return extent[0] * extent[1] * extent[2];
+}
+
+Extent position(uint32_t index, const Extent& extent) {
+    return {index % extent[0], index / extent[0] % extent[1], index / extent[0] / extent[1]};
+}
+
+class Block {
+public:
+    explicit Block(const Launch& launch)
+        : launch_(launch),
+          kernel_(launch.kernel),
+          threads_(volume(launch.block)),
+          registers_(new uint64_t[threads_.size() * (kernel_.slots + 1)]),
+          local_(threads_.size() * kernel_.local_bytes),
+          shared_(kernel_.shared_bytes) {}
+
+    void start(uint32_t number) {
+        for (uint8_t& byte : shared_) byte = static_cast<uint8_t>(launch_.random());
+        for (uint32_t index = 0; index < threads_.size(); ++index) {
+            uint64_t* slot = &registers_[size_t{index} * (kernel_.slots + 1)];
+            threads_[index] = {slot, index, 0, State::running};
+            *slot++ = 0;
+            for (const Extent& extent : {position(index, launch_.block), launch_.block, position(number, launch_.grid), launch_.grid}) {
+                slot = std::ranges::copy(extent, slot).out;
+            }
+            const uint32_t lane = index % warp_size;
+            std::ranges::copy(std::array{lane, UINT32_MAX << lane, ~(UINT32_MAX << lane)}, slot);
+        }
+        live_.resize(threads_.size());
+        std::iota(live_.begin(), live_.end(), 0);
+    }
+
+    bool is_finished() const { return live_.empty(); }
+
+    /// Gives every thread one turn. Returns whether one of them slept, waiting for another block.
+    bool advance() {
+        has_slept_ = false;
+        bool has_moved = false;
+        std::ranges::shuffle(live_, launch_.random);
+        for (uint32_t index : live_) {
+            has_moved |= threads_[index].state == State::running;
+            run(threads_[index]);
+        }
+        std::erase_if(live_, [&](uint32_t index) { return threads_[index].state == State::exited; });
+        if (!has_moved) throw Fault("deadlock: threads wait at different barriers");
+        for (uint32_t index : live_) {
+            if (threads_[index].state == State::at_warp_instruction) try_warp_instruction(threads_[index]);
+        }
+        if (std::ranges::all_of(live_, [&](uint32_t index) { return threads_[index].state == State::at_barrier; })) {
+            for (uint32_t index : live_) threads_[index].state = State::running;
+        }
+        return has_slept_;
+    }
+
+private:
+    enum class State : uint8_t { running, at_warp_instruction, at_barrier, exited };
+
+    struct Thread {
+        uint64_t* registers;
+        uint32_t index;
+        size_t next;
+        State state;
+
+        uint64_t read(const Operand& operand) const { return registers[operand.slot] + operand.constant; }
+        void write(const Operand& operand, uint64_t value) const { registers[operand.slot] = value; }
+    };
+
+    /// Until the thread waits, exits, or loses its turn. That can happen between a load and the store that follows it.
+    void run(Thread& thread) {
+        for (bool has_stored = false; thread.state == State::running;) {
+            const Instruction& instruction = kernel_.code[thread.next++];
+            const std::vector<Operand>& operands = instruction.operands;
+            if (((thread.registers[instruction.guard] & 1) != 0) == instruction.is_negated) continue;
+            switch (instruction.opcode) {
+                case Opcode::move: move(thread, instruction); break;
+                case Opcode::load: load(thread, instruction); break;
+                case Opcode::store:
+                    if (instruction.space == Space::global && launch_.random() % (has_stored ? 16 : 2) == 0) {
+                        --thread.next;
+                        return;
+                    }
+                    has_stored = true;
+                    store(thread, instruction);
+                    break;
+                case Opcode::atomic: atomic(thread, instruction); break;
+                case Opcode::branch: thread.next = operands[0].constant; break;
+                case Opcode::exit: thread.state = State::exited; break;
+                case Opcode::barrier: thread.state = State::at_barrier; break;
+                case Opcode::shuffle:
+                case Opcode::vote: thread.state = State::at_warp_instruction; break;
+                case Opcode::fence:
+                case Opcode::sleep: has_slept_ = true; return;
+                default: thread.write(operands[0], compute(instruction, [&](size_t i) { return thread.read(operands[i]); }));
+            }
+        }
+    }
+
+    /// A move may also split a value into a vector, or join one.
+    static void move(const Thread& thread, const Instruction& instruction) {
+        const std::vector<Operand>& operands = instruction.operands;
+        const size_t sources = operands.size() - instruction.results;
+        const size_t bits = instruction.type.bits;
+        uint64_t value = 0;
+        for (size_t i = 0; i < sources; ++i) {
+            const size_t width = sources == 1 ? bits : bits / sources;
+            value |= (thread.read(operands[instruction.results + i]) & low_bits(width)) << i * width;
+        }
+        thread.write(operands[0], value);
+        for (size_t i = 1; i < instruction.results; ++i) thread.write(operands[i], value >> i * bits / instruction.results);
+    }
+
+    uint8_t* locate(const Thread& thread, const Instruction& instruction, const Operand& operand, size_t bytes) {
+        uint64_t address = thread.read(operand);
+        std::span<uint8_t> space = launch_.parameters;
+        if (instruction.space == Space::local) space = std::span(local_).subspan(thread.index * kernel_.local_bytes, kernel_.local_bytes);
+        if (instruction.space == Space::shared) space = shared_;
+        if (instruction.space == Space::shared) address &= UINT32_MAX;
+        const bool is_global = instruction.space == Space::global;
+        if (is_global ? !launch_.memory.holds(address, bytes) : address > space.size() || address + bytes > space.size()) {
+            throw Fault("out of bounds: " + instruction.text);
+        }
+        if (address & (bytes - 1)) throw Fault("misaligned: " + instruction.text);
+        return is_global ? std::bit_cast<uint8_t*>(address) : &space[address];
+    }
+
+    void load(const Thread& thread, const Instruction& instruction) {
+        const size_t bytes = instruction.type.bits / 8;
+        const uint8_t* memory = locate(thread, instruction, instruction.operands.back(), bytes * instruction.results);
+        for (size_t i = 0; i < instruction.results; ++i) {
+            uint64_t value = 0;
+            std::memcpy(&value, memory + i * bytes, bytes);
+            thread.write(instruction.operands[i], instruction.type(value));
+        }
+    }
+
+    void store(const Thread& thread, const Instruction& instruction) {
+        const size_t bytes = instruction.type.bits / 8;
+        const size_t count = instruction.operands.size() - 1;
+        uint8_t* memory = locate(thread, instruction, instruction.operands[0], bytes * count);
+        for (size_t i = 0; i < count; ++i) {
+            const uint64_t value = thread.read(instruction.operands[i + 1]);
+            std::memcpy(memory + i * bytes, &value, bytes);
+        }
+    }
+
+    void atomic(const Thread& thread, const Instruction& instruction) {
+        const size_t bytes = instruction.type.bits / 8;
+        uint8_t* memory = locate(thread, instruction, instruction.operands[1], bytes);
+        uint64_t old = 0;
+        std::memcpy(&old, memory, bytes);
+        uint64_t value = instruction.type(thread.read(instruction.operands[2]));
+        switch (instruction.mode) {
+            case Mode::bit_or: value |= old; break;
+            case Mode::bit_xor: value ^= old; break;
+            case Mode::add: value += old; break;
+            case Mode::max: value = is_less(instruction.type, value, instruction.type(old)) ? old : value; break;
+            default: throw Fault("unknown instruction: " + instruction.text);
+        }
+        std::memcpy(memory, &value, bytes);
+        thread.write(instruction.operands[0], old);
+    }
+
+    /// Carries out a shuffle or vote once every lane of its mask has arrived at it.
+    void try_warp_instruction(const Thread& waiting) {
+        const Instruction& instruction = kernel_.code[waiting.next - 1];
+        const std::vector<Operand>& operands = instruction.operands;
+        const size_t first = size_t{waiting.index} / warp_size * warp_size;
+        const std::span<Thread> warp = std::span(threads_).subspan(first, std::min<size_t>(warp_size, threads_.size() - first));
+        std::array<uint64_t, warp_size> values{};
+        std::vector<uint32_t> lanes;
+        uint32_t ballot = 0;
+        for (uint32_t lane = 0; lane < warp.size(); ++lane) {
+            if (!(waiting.read(operands.back()) >> lane & 1) || warp[lane].state == State::exited) continue;
+            if (warp[lane].state != State::at_warp_instruction || warp[lane].next != waiting.next) return;
+            lanes.push_back(lane);
+            values[lane] = warp[lane].read(operands[instruction.results]);
+            ballot |= (values[lane] & 1) << lane;
+        }
+        for (uint32_t lane : lanes) {
+            Thread& thread = warp[lane];
+            thread.state = State::running;
+            if (instruction.opcode == Opcode::shuffle) {
+                shuffle(thread, instruction, values);
+            } else if (instruction.mode == Mode::ballot) {
+                thread.write(operands[0], ballot);
+            } else {
+                thread.write(operands[0], instruction.mode == Mode::any ? ballot != 0 : std::popcount(ballot) == std::ssize(lanes));
+            }
+        }
+    }
+
+    static void shuffle(const Thread& thread, const Instruction& instruction, const std::array<uint64_t, warp_size>& values) {
+        const auto lane = static_cast<int>(thread.index % warp_size);
+        const auto step = static_cast<int>(thread.read(instruction.operands[instruction.results + 1]) & 31);
+        const auto control = static_cast<int>(thread.read(instruction.operands[instruction.results + 2]) & 0x1F1F);
+        const int segment = control >> 8;
+        const int bound = (lane & segment) | (control & 31 & ~segment);
+        int source = (lane & segment) | (step & ~segment);
+        if (instruction.mode != Mode::index) source = instruction.mode == Mode::up ? lane - step : lane + step;
+        const bool is_in_range = instruction.mode == Mode::up ? source >= bound : source <= bound;
+        thread.write(instruction.operands[0], values[is_in_range ? source : lane]);
+        if (instruction.results == 2) thread.write(instruction.operands[1], is_in_range ? 1 : 0);
+    }
+
+    const Launch& launch_;
+    const Kernel& kernel_;
+    std::vector<Thread> threads_;
+    std::unique_ptr<uint64_t[]> registers_;
+    std::vector<uint8_t> local_;
+    std::vector<uint8_t> shared_;
+    std::vector<uint32_t> live_;
+    bool has_slept_ = false;
+};
+
+}  // namespace
+
+// Two blocks take turns. CUB's scans wait for blocks that come earlier, so while a block sleeps, more are let in.
+void execute(const Launch& launch) {
+    std::vector<uint32_t> waiting(volume(launch.grid));
+    std::iota(waiting.begin(), waiting.end(), 0);
+    std::ranges::shuffle(waiting, launch.random);
+    std::vector<std::unique_ptr<Block>> resident;
+    const auto admit = [&](Block& block) {
+        block.start(waiting.back());
+        waiting.pop_back();
+    };
+    for (bool wants_company = true; wants_company || !resident.empty();) {
+        if (!waiting.empty() && wants_company) admit(*resident.emplace_back(std::make_unique<Block>(launch)));
+        wants_company = resident.size() < 2 && !waiting.empty();
+        for (const auto& block : resident) {
+            wants_company |= block->advance();
+            if (block->is_finished() && !waiting.empty()) admit(*block);
+        }
+        std::erase_if(resident, [](const auto& block) { return block->is_finished(); });
+    }
+}
+
+}  // namespace simulator

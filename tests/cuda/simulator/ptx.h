@@ -1,0 +1,81 @@
+// PTX kernels, decoded for execution.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace simulator {
+
+/// What a GPU would do wrong, or what the simulator cannot do.
+struct Fault : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
+enum class Opcode : uint8_t {
+    move, convert, add, subtract, multiply, multiply_add, divide, remainder, negate, absolute, minimum, maximum,
+    bit_and, bit_or, bit_xor, bit_not, shift_left, shift_right, leading_zeros, reverse_bits, count_bits, extract_field,
+    insert_field, permute, compare, select, load, store, atomic, branch, exit, fence, sleep, barrier, shuffle, vote
+};
+
+/// An instruction's variant: its comparison, its part of a product, or what an atomic, shuffle or vote does.
+enum class Mode : uint8_t { none, eq, ne, lt, le, gt, ge, wide, high, bit_or, bit_xor, add, max, up, down, index, any, all, ballot };
+
+enum class Space : uint8_t { global, parameter, shared, local };
+
+struct Type {
+    int bits = 0;
+    bool is_signed = false;
+
+    /// The value's low bits, extended to 64.
+    uint64_t operator()(uint64_t value) const {
+        const int spare = 64 - bits;
+        return is_signed ? static_cast<uint64_t>(static_cast<int64_t>(value << spare) >> spare) : value << spare >> spare;
+    }
+};
+
+/// Its value is that of a register plus a constant. Register 0 is always zero.
+struct Operand {
+    uint32_t slot = 0;
+    uint64_t constant = 0;
+};
+
+/// Registers that the machine fills, in the slots after 0.
+inline constexpr std::string_view special_registers[] = {
+    "%tid.x",    "%tid.y",    "%tid.z",    "%ntid.x", "%ntid.y",      "%ntid.z",     "%ctaid.x", "%ctaid.y", "%ctaid.z",
+    "%nctaid.x", "%nctaid.y", "%nctaid.z", "%laneid", "%lanemask_ge", "%lanemask_lt"};
+
+struct Instruction {
+    Opcode opcode = Opcode::fence;
+    Mode mode = Mode::none;
+    Space space = Space::global;
+    Type type;
+    Type source_type;
+    /// It runs if the guard is set, or with `is_negated` if it is not.
+    uint32_t guard = 0;
+    bool is_negated = true;
+    /// Vectors are flattened. The first `results` operands are the first one of the text.
+    uint32_t results = 1;
+    std::vector<Operand> operands;
+    std::string text;
+};
+
+struct Kernel {
+    std::string name;
+    /// Offset and size of each.
+    std::vector<std::pair<size_t, size_t>> parameters;
+    size_t parameter_bytes = 0;
+    size_t shared_bytes = 0;
+    size_t local_bytes = 0;
+    size_t most_threads = 1024;
+    uint32_t slots = 0;
+    std::vector<Instruction> code;
+};
+
+/// Decodes one kernel of a module.
+Kernel parse_kernel(std::string_view module, const std::string& name);
+
+}  // namespace simulator

@@ -1,0 +1,87 @@
+#include "host/fits/families.h"
+#include "host/fits/toric_estimate.h"
+#include "tests/support/trial.h"
+
+namespace chromasweep {
+namespace {
+
+/// Curves of a shape that the fit's polynomial does not hold exactly. `drift` moves the small sizes' crossing.
+std::vector<CurvePoint> planted(double threshold, double low, double high, uint64_t seed, double drift = 0) {
+    std::mt19937_64 random(seed);
+    std::vector<CurvePoint> points;
+    for (int size : {8, 12, 16, 24}) {
+        for (int i = 0; i < 9; ++i) {
+            const double p = low + (high - low) * i / 8;
+            const double x = 2.5 * (p - threshold + drift / size / size) * std::pow(size, 1 / 1.1);
+            const double rate = 0.45 * std::erfc(0.2 - x);
+            points.push_back({size, p, 5000, static_cast<double>(std::binomial_distribution<int>(5000, rate)(random))});
+        }
+    }
+    return points;
+}
+
+TEST(Fit, IntervalCoversAPlantedThresholdNineteenTimesInTwenty) {
+    int covered = 0;
+    int nu_covered = 0;
+    for (uint64_t seed = 0; seed < 200; ++seed) {
+        const double threshold = 0.165 + 0.00005 * static_cast<double>(seed);
+        const ScalingFit fit = fit_threshold(planted(threshold, 0.15, 0.19, seed));
+        const Estimate found = fit.threshold.value_or(Estimate{});
+        covered += std::abs(found.value - threshold) < 1.96 * found.error ? 1 : 0;
+        nu_covered += std::abs(fit.nu.value - 1.1) < 1.96 * fit.nu.error ? 1 : 0;
+    }
+    RecordProperty("covered", covered);
+    EXPECT_THAT(covered, ::testing::AllOf(::testing::Ge(182), ::testing::Le(198)));
+    EXPECT_GE(nu_covered, 180);
+}
+
+TEST(Fit, SaysWhyThereIsNoCrossing) {
+    EXPECT_THAT(fit_threshold(planted(0.2, 0.15, 0.19, 1)).reason, ::testing::HasSubstr("add higher p"));
+    EXPECT_THAT(fit_threshold(planted(0.14, 0.15, 0.19, 1)).reason, ::testing::HasSubstr("add lower p"));
+    EXPECT_THAT(fit_threshold({{8, 0.1, 100, 0}, {8, 0.2, 100, 0}, {12, 0.1, 100, 0}, {12, 0.2, 100, 0}}).reason, ::testing::HasSubstr("do not differ"));
+    EXPECT_THAT(fit_threshold({{8, 0.1, 100, 3}}).reason, ::testing::HasSubstr("two sizes"));
+}
+
+TEST(Fit, ChoosesAWindowFromAWideRange) {
+    const ScalingFit fit = fit_threshold(planted(0.17, 0.09, 0.25, 1));
+    EXPECT_NEAR(fit.threshold.value_or(Estimate{}).value, 0.17, 0.002);
+    EXPECT_LT(fit.window.size(), 30);
+}
+
+TEST(Fit, ShowsDrift) {
+    const ScalingFit fit = fit_threshold(planted(0.16, 0.15, 0.19, 1, 0.9));
+    EXPECT_TRUE(fit.is_poor);
+    EXPECT_GT(fit.crossings[0].p.value_or(0), fit.crossings[2].p.value_or(1) + 0.005);
+}
+
+TEST(Fit, ExtrapolatesTheSustainableThreshold) {
+    std::vector<CyclesThreshold> thresholds;
+    for (double cycles : {1, 4, 16, 64, 256}) thresholds.push_back({cycles, {0.015 + 0.16 * std::pow(cycles, -0.9), 1e-4}});
+    EXPECT_NEAR(sustainable_threshold(thresholds).value_or(Estimate{}).value, 0.015, 1e-6);
+    thresholds.resize(2);
+    EXPECT_FALSE(sustainable_threshold(thresholds));
+}
+
+TEST(Fit, TellsFamiliesWithQEqualToPFromThoseWithFixedQ) {
+    std::vector<ResultRow> rows;
+    for (const char* noise : {R"("p":0.1,"q":0.1)", R"("p":0.2,"q":0.2)", R"("p":0.2,"q":0.1)", R"("p":0.3,"q":0.1)"}) {
+        rows.push_back({100, 10, 0, 0, "sweep", noise, std::string(R"({"size":8,)") + noise + "}", {}});
+    }
+    std::vector<std::string> warnings;
+    const std::vector<FamilyFit> fits = fit_families(rows, warnings);
+    ASSERT_EQ(fits.size(), 2);
+    EXPECT_EQ(fits[0].metadata, R"({"q":0.1})");
+    EXPECT_EQ(fits[0].points.size(), 3);
+    EXPECT_EQ(fits[1].metadata, R"({"q":"p"})");
+    EXPECT_EQ(fits[1].points.size(), 2);
+}
+
+TEST(ToricEstimate, GivesThePapersFigures) {
+    EXPECT_NEAR(estimate_threshold(*code_on("bcc", 4, {Family::color, 1}), {{0b0011, 0.0295}, {0b0101, 0.058}, {0b1001, 0.058}}), 0.0075, 5e-5);
+    EXPECT_NEAR(color_code_noise(*built_in_lattice("bcc", 4).colex, 0b0111, 0.2275), 0.131, 5e-4);
+    EXPECT_NEAR(color_code_noise(*built_in_lattice("square-octagon", 4).colex, 0b011, 0.177), 0.098, 5e-4);
+    EXPECT_REFUSED(estimate_threshold(*code_on("bcc", 4), {{0b0111, 0.2}}), "each of the 3 sets of 3 colors");
+}
+
+}  // namespace
+}  // namespace chromasweep

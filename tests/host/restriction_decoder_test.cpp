@@ -1,0 +1,188 @@
+// The paper's Theorem 2, and what a decoder must always get right.
+#include "host/decoders/reference_decoder.h"
+#include "host/formats/config.h"
+#include "host/formats/records.h"
+#include "kernels/cpu/cpu_backend.h"
+#include "lattices/cohomology.h"
+#include "tests/support/trial.h"
+
+namespace chromasweep {
+namespace {
+
+/// π_C(ε), on the complex of the restrictions.
+Bits restricted_error(const Plan& plan, const Restriction& part, const Bits& error) {
+    Bits restricted(plan.restrictions.qubits());
+    for (uint32_t qubit = 0; qubit < error.size(); ++qubit) {
+        restricted[plan.restrictions.toric_qubit(plan.code->lattice.colex->face(qubit, part.colors))] ^= error[qubit];
+    }
+    return restricted;
+}
+
+/// Decodes shots, and expects of each that the color code fails iff a toric code does. Returns how many failed.
+int expect_theorem_2(const Plan& plan, const EngineOptions& options, int shots, const std::function<Bits()>& draw_error) {
+    const CssCode& code = *plan.code;
+    const Csr classes = torus_cocycles(*plan.restrictions.complex, code.kind.type);
+    const Csr toric_checks = plan.restrictions.complex->boundary[code.kind.type].transposed();
+    int failures = 0;
+    for (int shot = 0; shot < shots; ++shot) {
+        Bits error = draw_error();
+        ReferenceDecoder decoder(plan, options);
+        decoder.finish(code.checks.times(error));
+        bool toric_fails = false;
+        bool toric_is_stuck = false;
+        for (const Restriction& part : plan.restrictions.parts) {
+            Bits residual = restricted_error(plan, part, error);
+            for (uint32_t i = part.first_qubit; i < part.first_qubit + part.qubits; ++i) residual[i] ^= decoder.frames[part.copy][i];
+            toric_is_stuck |= !is_zero(toric_checks.times(residual));
+            toric_fails |= !is_zero(classes.times(residual));
+        }
+        failures += toric_fails || toric_is_stuck ? 1 : 0;
+        EXPECT_EQ(decoder.status, toric_is_stuck ? status_timeout : status_ok);
+        if (toric_is_stuck) continue;
+        add_to(error, decoder.correction);
+        EXPECT_TRUE(is_zero(code.checks.times(error)));
+        EXPECT_EQ(!is_zero(code.logicals.times(error)), toric_fails);
+    }
+    return failures;
+}
+
+void expect_theorem_2(const Trial& trial, int shots) {
+    std::mt19937_64 random(1);
+    const int failures = expect_theorem_2(*trial.plan, engine_options(trial.decoder, trial.plan, trial.p, 0), shots,
+                                          [&] { return random_bits(trial.code->qubits(), trial.p, random); });
+    EXPECT_GT(failures, 0);
+    EXPECT_LT(failures, shots);
+}
+
+/// With a toric decoder that knows the error, and strays from it by a random cycle: any type, and any outcome.
+void expect_theorem_2_for_any_toric_decoder(const Lattice& lattice, int type, int lift_color, DecodeOn decode_on) {
+    const auto code = std::make_shared<const CssCode>(make_code(lattice, {Family::color, type}));
+    const auto plan = make_plan(code, {decode_on, lift_color, false, false});
+    const CssCode dual = make_code(lattice, {Family::color, lattice.dimension - type});
+    const Csr harmless = code->stabilizers.transposed();
+    std::mt19937_64 random(lift_color);
+    Bits error;
+    int shot = 0;
+    EngineOptions options;
+    options.toric_decoder = [&](size_t index, uint32_t, std::span<const Indices>, std::span<std::optional<Indices>> corrections) {
+        const Restriction& part = plan->restrictions.parts[index];
+        Bits guess = harmless.times(random_bits(harmless.columns, 0.3, random));
+        add_to(guess, error);
+        // The dual code's logical checks are this code's logical operators.
+        if (shot % 2 == 0 && index == 0) add_to(guess, dual.logicals.transposed().times(random_bits(dual.logicals.rows(), 0.5, random)));
+        const Bits flips = restricted_error(*plan, part, guess);
+        Indices& correction = corrections[0].emplace();
+        for (uint32_t i = 0; i < part.qubits; ++i) {
+            if (flips[part.first_qubit + i]) correction.push_back(i);
+        }
+    };
+    const int shots = lattice.dimension == 4 ? 4 : 16;
+    const int failures = expect_theorem_2(*plan, options, shots, [&] {
+        ++shot;
+        return error = random_bits(code->qubits(), 0.2, random);
+    });
+    EXPECT_GT(failures, 0);
+    EXPECT_LE(failures, shots / 2);
+}
+
+void expect_theorem_2_for_every_type_and_lift_color(const Lattice& lattice) {
+    for (int lift_color = 0; lift_color <= lattice.dimension; ++lift_color) {
+        for (int type = 1; type < lattice.dimension; ++type) expect_theorem_2_for_any_toric_decoder(lattice, type, lift_color, DecodeOn::restricted);
+        if (lattice.dimension < 4) expect_theorem_2_for_any_toric_decoder(lattice, lattice.dimension - 1, lift_color, DecodeOn::original);
+    }
+}
+
+TEST(Theorem2, HoldsForTheBuiltInDecoders) {
+    for (const std::string& options : sweep_options()) expect_theorem_2(Trial(code_on("bcc", 4), options, 0.12), 400);
+    expect_theorem_2(Trial(code_on("bcc", 4, {Family::color, 1}), "mwpm", 0.01), 100);
+    for (const char* decoder : {"mwpm", "union-find", R"({"decode_on": "original"})"}) {
+        expect_theorem_2(Trial(code_on("square-octagon", 8), decoder, 0.08), 100);
+        expect_theorem_2(Trial(code_on("hexagonal", 9), decoder, 0.08), 100);
+    }
+}
+
+TEST(Theorem2, HoldsOnEveryBuiltInLattice) {
+    for (const char* name : {"square-octagon", "hexagonal", "bcc"}) expect_theorem_2_for_every_type_and_lift_color(built_in_lattice(name, smallest_size(name)));
+}
+
+TEST(Theorem2, HoldsIn4D) {
+    expect_theorem_2_for_every_type_and_lift_color(built_in_lattice("kuhn-4d", 5));
+}
+
+TEST(Theorem2, HoldsOnShuffledFilesWithUnequalSides) {
+    expect_theorem_2_for_every_type_and_lift_color(checked_lattice(shuffled_kuhn_torus({6, 9}, 1)));
+    expect_theorem_2_for_every_type_and_lift_color(checked_lattice(shuffled_kuhn_torus({4, 8, 12}, 1)));
+}
+
+/// Expects the decoder to undo each error exactly, up to a stabilizer.
+void expect_corrected(const Trial& trial, const std::vector<Indices>& errors) {
+    const CssCode& code = *trial.code;
+    const auto records_of = [&](const Csr& matrix) {
+        const Csr rows_at = matrix.transposed();
+        const size_t stride = record_bytes(matrix.rows());
+        std::vector<uint8_t> records(errors.size() * stride);
+        for (size_t shot = 0; shot < errors.size(); ++shot) {
+            for (uint32_t qubit : errors[shot]) {
+                for (uint32_t row : rows_at[qubit]) flip_bit(records, shot * stride * 8 + row);
+            }
+        }
+        return records;
+    };
+    const Outcome outcome = trial.decode(*make_cpu_backend(trial.plan), records_of(code.checks));
+    EXPECT_TRUE(is_zero(outcome.status));
+    EXPECT_TRUE(outcome.observables == records_of(code.logicals));
+}
+
+TEST(Sweep, CorrectsAllErrorsOfWeightOneAndTwoAtSizeSix) {
+    const Trial trial(code_on("bcc", 6), "", 0);
+    const uint32_t qubits = trial.code->qubits();
+    std::vector<Indices> errors;
+    for (uint32_t first = 0; first < qubits; ++first) {
+        errors.push_back({first});
+        for (uint32_t second = 0; second < first; ++second) errors.push_back({first, second});
+        if (errors.size() > 30000 || first + 1 == qubits) expect_corrected(trial, std::exchange(errors, {}));
+    }
+}
+
+TEST(Decoders, CorrectEverySingleError) {
+    for (const Trial& trial : {Trial(code_on("bcc", 4), R"({"decode_on": "restricted"})", 0), Trial(code_on("bcc", 4), "belief-sweep", 0.001),
+                               Trial(code_on("bcc", 4), "belief-sweep", 0.2), Trial(code_on("kuhn-4d", 5), "", 0),
+                               Trial(code_on("hexagonal", 6), "union-find", 0.01), Trial(code_on("bcc", 4, {Family::color, 1}), "", 0.01)}) {
+        std::vector<Indices> errors;
+        errors.reserve(trial.code->qubits());
+        for (uint32_t qubit = 0; qubit < trial.code->qubits(); ++qubit) errors.push_back({qubit});
+        expect_corrected(trial, errors);
+    }
+}
+
+TEST(Decoders, GiveTheErrorsSyndromeOrElseNothing) {
+    for (const char* decoder : {"sweep", R"({"decode_on": "restricted"})", "belief-sweep"}) {
+        const Trial trial(code_on("bcc", 4), decoder, decoder[0] == 'b' ? 0.23 : 0.15);
+        const std::vector<uint8_t> records = trial.syndromes(300);
+        const Outcome outcome = trial.decode(*make_cpu_backend(trial.plan), records);
+        const Csr& checks = trial.code->checks;
+        for (size_t shot = 0; shot < 300; ++shot) {
+            const Bits correction = unpack_bits(outcome.corrections, shot * checks.columns, checks.columns);
+            if (outcome.status[shot] == status_ok) {
+                EXPECT_EQ(checks.times(correction), unpack_bits(records, shot * checks.rows(), checks.rows()));
+            } else {
+                EXPECT_TRUE(is_zero(correction));
+            }
+        }
+        EXPECT_THAT(outcome.status, ::testing::IsSupersetOf({status_ok, status_timeout}));
+    }
+}
+
+TEST(Decoders, ReportASyndromeThatNoErrorHas) {
+    for (const auto& [type, status] : {std::pair{1, status_invalid}, std::pair{2, status_timeout}}) {
+        for (const char* decoder : type == 1 ? std::array{"mwpm", "union-find"} : std::array{"sweep", "belief-sweep"}) {
+            const Trial trial(code_on("bcc", 4, {Family::color, type}), decoder, 0.01);
+            std::vector<uint8_t> record(record_bytes(trial.code->checks.rows()));
+            record[0] = 1;
+            EXPECT_EQ(trial.decode(*make_cpu_backend(trial.plan), record).status[0], status) << decoder;
+        }
+    }
+}
+
+}  // namespace
+}  // namespace chromasweep

@@ -1,0 +1,90 @@
+#include "kernels/cpu/cpu_backend.h"
+
+#include "host/decoders/reference_backend.h"
+#include "kernels/cuda/launch_shape.h"
+#include "tests/support/trial.h"
+
+namespace chromasweep {
+
+namespace wide {
+std::unique_ptr<Engine> make_engine(const Plan& plan, EngineOptions options);
+}
+
+namespace {
+
+/// Expects every target to give the reference's counts and corrections.
+void expect_identical(const Trial& trial, size_t shots) {
+    const auto reference = make_reference_backend(trial.plan);
+    const std::vector<uint8_t> records = trial.syndromes(shots);
+    const Outcome corrections = trial.decode(*reference, records);
+    // From the middle of a group of shots, and across the end of a block.
+    const uint64_t first = (uint64_t{1} << 40) + 475;
+    const std::vector<Counts> counts = trial.engine(*reference, shots)->run(trial.noise, first, first + shots);
+    std::vector<CpuTarget> targets(cpu_targets().begin(), cpu_targets().end());
+    targets.push_back({"wide", 512, wide::make_engine});
+    for (const CpuTarget& target : targets) {
+        const auto backend = make_cpu_backend(trial.plan, &target);
+        EXPECT_TRUE(trial.decode(*backend, records) == corrections) << target.name;
+        EXPECT_TRUE(trial.engine(*backend, shots)->run(trial.noise, first, first + shots) == counts) << target.name;
+    }
+}
+
+class EverySweepOption : public ::testing::TestWithParam<size_t> {};
+
+TEST_P(EverySweepOption, IsIdenticalOnEveryTarget) {
+    expect_identical(Trial(code_on("bcc", 4), sweep_options()[GetParam()], 0.1), 531);
+    expect_identical(Trial(code_on("bcc", 8), sweep_options()[GetParam()], 0.13), 9);
+    expect_identical(Trial(code_on("bcc", 4), sweep_options(R"("steps_per_cycle": 2, "lift_color": 2)")[GetParam()], 0.01, 0.02, 7), 70);
+}
+
+INSTANTIATE_TEST_SUITE_P(Cpu, EverySweepOption, ::testing::Range<size_t>(0, 8));
+
+TEST(CpuBackend, BeliefSweepIsIdenticalOnEveryTarget) {
+    expect_identical(Trial(code_on("bcc", 4), R"({"name": "belief-sweep", "iterations": 5})", 0.2), 531);
+    expect_identical(Trial(code_on("bcc", 4), "belief-sweep", 0.3), 17);
+    expect_identical(Trial(code_on("bcc", 4), "belief-sweep", 0.0), 1);
+    expect_identical(Trial(code_on("bcc", 4), R"({"name": "belief-sweep", "iterations": 3})", 0.06, 0.06, 6), 45);
+    expect_identical(Trial(code_on("rhombic", 4, {Family::toric}), "belief-sweep", 0.2), 45);
+    expect_identical(Trial(code_on("kuhn-4d", 5), R"({"name": "belief-sweep", "iterations": 2})", 0.02), 3);
+}
+
+TEST(CpuBackend, OtherLatticesAreIdenticalOnEveryTarget) {
+    expect_identical(Trial(code_on("kuhn-4d", 5), "", 0.015), 40);
+    expect_identical(Trial(code_on("cubic", 5, {Family::toric}), "", 0.02, 0.02, 5), 140);
+    expect_identical(Trial(code_on("rhombic", 6, {Family::toric}), "", 0.15), 140);
+    expect_identical(Trial(code_on("bcc", 6, {Family::toric, 2, 0b111}), "", 0.2), 40);
+    expect_identical(Trial(std::make_shared<CssCode>(make_code(checked_lattice(shuffled_kuhn_torus({4, 8, 12}, 1)), {})), "", 0.08), 40);
+}
+
+TEST(CpuBackend, MatchingAndUnionFindAreIdenticalOnEveryTarget) {
+    for (const char* decoder : {"mwpm", "union-find", R"({"decode_on": "original"})"}) {
+        expect_identical(Trial(code_on("hexagonal", 9), decoder, 0.07), 531);
+        expect_identical(Trial(code_on("square-octagon", 6), decoder, 0.02, 0.02, 5), 140);
+    }
+}
+
+TEST(LaunchShape, StaysWithinCudasLimits) {
+    for (uint32_t sites : {1U, 255U, 257U, static_cast<uint32_t>(max_qubits) * 10}) {
+        for (uint32_t columns : {1U, 3U, 33U, most_gpu_words * Restrictions::copy_stride, most_gpu_words * 32}) {
+            const LaunchShape shape(sites, columns);
+            EXPECT_EQ(shape.block_columns * shape.block_sites, block_threads);
+            EXPECT_LE(shape.grid_x, uint32_t{INT32_MAX});
+            EXPECT_LE(shape.grid_y, 65535U);
+            EXPECT_GE(uint64_t{shape.grid_x} * shape.block_sites, sites);
+            EXPECT_LE(uint64_t{shape.grid_x} * shape.block_sites, UINT32_MAX);
+            EXPECT_GE(shape.grid_y * shape.block_columns, columns);
+        }
+    }
+}
+
+TEST(LaunchShape, BatchesFitTheirMemoryAndTheBlocksOfShots) {
+    EXPECT_EQ(words_that_fit(UINT64_MAX, 1, UINT64_MAX), most_gpu_words);
+    EXPECT_EQ(words_that_fit(1000, 10, UINT64_MAX), 96);
+    EXPECT_EQ(words_that_fit(1000, 100, UINT64_MAX), 8);
+    EXPECT_EQ(words_that_fit(1000, 1001, UINT64_MAX), 0);
+    EXPECT_EQ(words_that_fit(1000, 1, 65), 4);
+    EXPECT_EQ(words_that_fit(1000, 1, 1000), 32);
+}
+
+}  // namespace
+}  // namespace chromasweep

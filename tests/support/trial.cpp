@@ -1,0 +1,163 @@
+#include "tests/support/trial.h"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "host/decoders/reference_backend.h"
+#include "host/experiments/sampler.h"
+#include "host/formats/config.h"
+
+namespace chromasweep {
+
+std::shared_ptr<const CssCode> code_on(const std::string& lattice, int size, CodeKind kind) {
+    return std::make_shared<CssCode>(make_code(built_in_lattice(lattice, size), kind));
+}
+
+Bits random_bits(size_t count, double p, std::mt19937_64& random) {
+    Bits bits(count);
+    for (uint8_t& bit : bits) bit = std::bernoulli_distribution(p)(random) ? 1 : 0;
+    return bits;
+}
+
+size_t rank_of(const Csr& matrix) {
+    std::vector<std::vector<uint64_t>> pivots(matrix.columns);
+    size_t rank = 0;
+    for (uint32_t index = 0; index < matrix.rows(); ++index) {
+        std::vector<uint64_t> row((matrix.columns + 63) / 64);
+        for (uint32_t column : matrix[index]) row[column / 64] ^= uint64_t{1} << column % 64;
+        for (size_t word = 0; word < row.size();) {
+            if (row[word] == 0) {
+                ++word;
+            } else if (auto& pivot = pivots[word * 64 + std::countr_zero(row[word])]; pivot.empty()) {
+                pivot = row;
+                ++rank;
+                break;
+            } else {
+                for (size_t i = word; i < row.size(); ++i) row[i] ^= pivot[i];
+            }
+        }
+    }
+    return rank;
+}
+
+bool commute(const Csr& a, const Csr& b) {
+    const Csr rows_at = b.transposed();
+    Bits overlaps(b.rows());
+    for (uint32_t row = 0; row < a.rows(); ++row) {
+        for (uint32_t column : a[row]) {
+            for (uint32_t other : rows_at[column]) overlaps[other] ^= 1;
+        }
+        for (uint32_t column : a[row]) {
+            if (std::ranges::any_of(rows_at[column], [&](uint32_t other) { return overlaps[other]; })) return false;
+        }
+    }
+    return true;
+}
+
+LatticeDescription shuffled_kuhn_torus(const std::vector<int>& sides, uint64_t seed) {
+    const auto d = static_cast<int>(sides.size());
+    std::mt19937_64 random(seed);
+    std::vector<uint32_t> numbers(std::accumulate(sides.begin(), sides.end(), 1, std::multiplies<>()));
+    std::iota(numbers.begin(), numbers.end(), 0);
+    std::ranges::shuffle(numbers, random);
+    // In 3D the generators are those of bcc, so that the natural directions apply and the periods are oblique.
+    const auto generator = [&](int i, int axis) { return d == 3 ? (i == axis ? -1 : 1) : (i == axis ? 1 : 0); };
+
+    LatticeDescription lattice{d, {}, {}, std::vector<Point>(numbers.size(), Point{}), std::vector<Point>(d, Point{}), {}};
+    std::vector<std::vector<uint32_t>> simplices;
+    std::vector<int> order(d);
+    std::iota(order.begin(), order.end(), 0);
+    for (size_t place = 0; place < numbers.size(); ++place) {
+        std::vector<int> site;
+        for (size_t rest = place; std::ssize(site) < d; rest /= sides[site.size() - 1]) site.push_back(static_cast<int>(rest % sides[site.size()]));
+        for (int i = 0; i < d * d; ++i) {
+            lattice.coordinates[numbers[place]][i % d] += site[i / d] * generator(i / d, i % d);
+            lattice.periods[i / d][i % d] = sides[i / d] * generator(i / d, i % d);
+        }
+        do {
+            std::vector<int> corner = site;
+            std::vector<uint32_t>& simplex = simplices.emplace_back(1, numbers[place]);
+            for (int step : order) {
+                corner[step] = (corner[step] + 1) % sides[step];
+                size_t index = 0;
+                for (int i = d - 1; i >= 0; --i) index = index * sides[i] + corner[i];
+                simplex.push_back(numbers[index]);
+            }
+            std::ranges::shuffle(simplex, random);
+        } while (std::ranges::next_permutation(order).found);
+    }
+    std::ranges::shuffle(simplices, random);
+    for (const auto& simplex : simplices) lattice.simplices.insert(lattice.simplices.end(), simplex.begin(), simplex.end());
+    return lattice;
+}
+
+std::string refusal_of(const std::function<void()>& action) {
+    try {
+        action();
+    } catch (const std::invalid_argument& refusal) {
+        return refusal.what();
+    }
+    return "(accepted)";
+}
+
+Trial::Trial(std::shared_ptr<const CssCode> on, const std::string& decoder, double p, double q, uint32_t cycles)
+    : code(std::move(on)),
+      decoder(resolve(parse_decoder(decoder), code->kind, code->lattice.dimension)),
+      plan(make_plan(code, this->decoder.plan)),
+      p(p),
+      q(q),
+      noise(*code, p, q, cycles, 7) {}
+
+std::unique_ptr<Engine> Trial::engine(const Backend& backend, uint64_t most_shots) const {
+    EngineOptions options = engine_options(decoder, plan, p, q);
+    options.most_shots = most_shots;
+    options.io_bytes = record_bytes(size_t{noise.cycles} * code->checks.rows()) + record_bytes(code->qubits());
+    return backend.make_engine(options);
+}
+
+std::vector<uint8_t> Trial::syndromes(size_t shots, std::vector<uint8_t>* errors) const {
+    std::vector<uint8_t> records;
+    std::vector<uint8_t> unused;
+    Sampler(*code, noise).sample(0, shots, records, errors ? *errors : unused);
+    return records;
+}
+
+Outcome Trial::decode(const Backend& backend, std::span<const uint8_t> records) const {
+    const size_t stride = record_bytes(size_t{noise.cycles} * code->checks.rows());
+    const size_t shots = records.size() / stride;
+    const size_t qubit_bytes = record_bytes(code->qubits());
+    const size_t logical_bytes = record_bytes(code->logicals.rows());
+    Outcome outcome{std::vector<uint8_t>(shots * qubit_bytes), std::vector<uint8_t>(shots * logical_bytes), std::vector<uint8_t>(shots)};
+    const std::unique_ptr<Engine> made = engine(backend, shots);
+    for (size_t first = 0; first < shots; first += made->capacity()) {
+        const size_t count = std::min<size_t>(made->capacity(), shots - first);
+        made->begin(static_cast<uint32_t>(count));
+        made->feed(records.subspan(first * stride, count * stride), noise.cycles, true);
+        made->collect({std::span(outcome.corrections).subspan(first * qubit_bytes, count * qubit_bytes),
+                       std::span(outcome.observables).subspan(first * logical_bytes, count * logical_bytes),
+                       std::span(outcome.status).subspan(first, count)});
+    }
+    return outcome;
+}
+
+void Trial::expect_as_reference(const Backend& backend, size_t shots) const {
+    const auto reference = make_reference_backend(plan);
+    EXPECT_TRUE(engine(backend, shots)->run(noise, 0, shots) == engine(*reference, shots)->run(noise, 0, shots)) << shots << " shots: counts";
+    const std::vector<uint8_t> records = syndromes(shots);
+    EXPECT_TRUE(decode(backend, records) == decode(*reference, records)) << shots << " shots: corrections";
+}
+
+std::vector<std::string> sweep_options(const std::string& more) {
+    std::vector<std::string> options;
+    for (const char* decode_on : {"original", "restricted"}) {
+        for (const char* rule : {"trailing", "greedy"}) {
+            for (const char* directions : {"rotating", "fixed"}) {
+                options.push_back(fmt::format(R"({{"decode_on": "{}", "rule": "{}", "directions": "{}", {}}})", decode_on, rule, directions, more));
+            }
+        }
+    }
+    return options;
+}
+
+}  // namespace chromasweep

@@ -1,0 +1,56 @@
+// What the tests share: codes, decoders and shots, set up in a line.
+#pragma once
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "host/decoders/decoder_spec.h"
+
+namespace chromasweep {
+
+std::shared_ptr<const CssCode> code_on(const std::string& lattice, int size, CodeKind kind = {});
+Bits random_bits(size_t count, double p, std::mt19937_64& random);
+/// Over GF(2), by dense elimination.
+size_t rank_of(const Csr& matrix);
+/// Whether a · bᵀ = 0.
+bool commute(const Csr& a, const Csr& b);
+/// A Kuhn torus with these sides, its vertices and simplices numbered at random, and without colors.
+LatticeDescription shuffled_kuhn_torus(const std::vector<int>& sides, uint64_t seed);
+
+/// The message with which `action` refuses its input.
+std::string refusal_of(const std::function<void()>& action);
+#define EXPECT_REFUSED(statement, text) EXPECT_THAT(refusal_of([&] { statement; }), ::testing::HasSubstr(text))
+
+struct Outcome {
+    std::vector<uint8_t> corrections;
+    std::vector<uint8_t> observables;
+    std::vector<uint8_t> status;
+
+    bool operator==(const Outcome&) const = default;
+};
+
+/// One decoder on one code, under one noise.
+struct Trial {
+    Trial(std::shared_ptr<const CssCode> code, const std::string& decoder, double p, double q = 0, uint32_t cycles = 1);
+
+    std::unique_ptr<Engine> engine(const Backend& backend, uint64_t most_shots) const;
+    std::vector<uint8_t> syndromes(size_t shots, std::vector<uint8_t>* errors = nullptr) const;
+    Outcome decode(const Backend& backend, std::span<const uint8_t> records) const;
+
+    /// Expects the reference backend's counts and corrections from `backend`.
+    void expect_as_reference(const Backend& backend, size_t shots) const;
+
+    std::shared_ptr<const CssCode> code;
+    ResolvedDecoder decoder;
+    std::shared_ptr<const Plan> plan;
+    double p;
+    double q;
+    NoiseModel noise;
+};
+
+/// Every combination of decode_on, rule and directions, as JSON, each with `more` members.
+std::vector<std::string> sweep_options(const std::string& more = "");
+
+}  // namespace chromasweep

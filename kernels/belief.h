@@ -78,6 +78,7 @@ struct AgeBeliefs {
 /// Replaces one check's messages, and updates its qubits' beliefs at once. A site is a check of one layer.
 template <class Word, class Belief>
 struct UpdateCheck {
+    /// The layer's rows, and their numbers among the code's checks.
     CsrView checks;
     const uint32_t* layer;
     Field<Word> measured;
@@ -90,8 +91,8 @@ struct UpdateCheck {
 
     SITE_FUNCTION void operator()(uint32_t site, uint32_t column) const {
         const uint32_t check = layer[site];
-        const uint32_t first = checks.offsets[check];
-        const uint32_t weight = checks.offsets[check + 1] - first;
+        const uint32_t first = checks.offsets[site];
+        const uint32_t weight = checks.offsets[site + 1] - first;
         const Belief gain = with_signs(broadcast<Belief>(weight <= 4 ? constants.light_gain : constants.heavy_gain),
                                        shots.limb_of(measured, check, column) >> shots.shift(column));
         // With the weights of bcc known to the compiler, everything stays in registers.

@@ -47,8 +47,10 @@ private:
             for (uint32_t iteration = 0; iteration < iterations; ++iteration) {
                 options_.check_stop();
                 for (uint32_t layer = 0; layer < layers.rows(); ++layer) {
-                    device_.launch(static_cast<uint32_t>(layers[layer].size()), columns,
-                                   UpdateCheck<Word, Belief>{view_.checks, view_.layers + layers.offsets[layer], measured,
+                    const uint32_t start = layers.offsets[layer];
+                    const CsrView checks{view_.layered_checks.offsets + start, view_.layered_checks.entries};
+                    device_.launch(layers.offsets[layer + 1] - start, columns,
+                                   UpdateCheck<Word, Belief>{checks, view_.layers + start, measured,
                                                              shots, beliefs, messages, constants, iteration == 0});
                 }
             }

@@ -50,6 +50,7 @@ std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const
     if (kind.belief) {
         check_belief_limits(code->checks);
         plan->layers = check_layers(*code);
+        for (uint32_t check : plan->layers.entries) plan->layered_checks.add_row(code->checks[check]);
     }
     plan->code = std::move(code);
     return plan;

@@ -20,6 +20,8 @@ struct Plan {
     std::vector<uint8_t> circuits;
     /// Empty unless belief propagation runs first.
     Csr layers;
+    /// The code's checks in the order of `layers`, so that a layer's messages lie together.
+    Csr layered_checks;
 
     bool has_sweep() const { return !sweep.sites.empty(); }
     bool has_belief() const { return layers.rows() > 0; }

@@ -36,6 +36,7 @@ struct PlanView {
     const LiftSite* lift_sites;
     const LiftStep* lift_steps;
     const uint32_t* layers;
+    CsrView layered_checks;
 };
 
 /// `place` takes a vector and returns where the kernels find it.
@@ -50,7 +51,8 @@ PlanView view_of(const Plan& plan, Place&& place) {
              sweep.shapes},
             place(plan.lift.sites),
             place(plan.lift.steps),
-            place(plan.layers.entries)};
+            place(plan.layers.entries),
+ csr(plan.layered_checks)};
 }
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

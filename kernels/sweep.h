@@ -24,16 +24,17 @@ SITE_FUNCTION void with_rule(const SweepView& sweep, uint32_t shape, Action&& ac
 }
 
 /// Returns the shots in which the vertex acts, and in `lit` their lit future edges.
-template <class Rule, class Word>
-SITE_FUNCTION Word read_edges(const Rule& rule, const int32_t* row, Column<Word> edges, bool trailing, Word* lit) {
+template <class Rule, class Words, class Word>
+SITE_FUNCTION Word read_edges(const Rule& rule, const int32_t* row, Words edges, bool trailing, Word* lit) {
+    Word future[Rule::most_edges] = {};
     Word any{};
     Word idle{};  // No set of faces has an odd number of edges at the vertex.
     UNROLLED
     for (int i = 0; i < Rule::most_edges; ++i) {
         if (i >= rule.future_edges) break;
-        lit[i] = edges[row[i]];
-        any |= lit[i];
-        idle ^= lit[i];
+        future[i] = edges[row[i]];
+        any |= future[i];
+        idle ^= future[i];
     }
     if (trailing) {
         const int32_t* past = row + rule.future_edges;
@@ -42,18 +43,18 @@ SITE_FUNCTION Word read_edges(const Rule& rule, const int32_t* row, Column<Word>
     UNROLLED
     for (int i = 0; i < Rule::most_edges; ++i) {
         if (i >= rule.future_edges) break;
-        lit[i] &= ~idle;
+        lit[i] = future[i] & ~idle;
     }
     return any & ~idle;
 }
 
 /// Where a vertex's flips go: faces into the frame ρ, and their boundary into the syndrome.
-template <class Rule, class Word>
+template <class Rule, class Word, class Words = Column<Word>>
 struct FlipTarget {
     const Rule& rule;
     const int32_t* row;
-    Column<Word> edges;
-    Column<Word> frame;
+    Words edges;
+    Words frame;
 
     SITE_FUNCTION const int32_t* faces() const { return row + rule.future_edges + rule.past_edges; }
     SITE_FUNCTION const int32_t* far_edges(int face) const { return faces() + rule.faces + face * rule.far_edges; }
@@ -70,13 +71,13 @@ struct FlipTarget {
     }
 };
 
-template <class Circuit, class Word>
-SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<Circuit, Word>& target) {
+template <class Circuit, class Word, class Words>
+SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<Circuit, Word, Words>& target) {
     Circuit::apply(lit, target);
 }
 
-template <class Word>
-SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<TableRule, Word>& target) {
+template <class Word, class Words>
+SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<TableRule, Word, Words>& target) {
     const TableRule& rule = target.rule;
     for (uint32_t part = 0; part < limbs<Word>; ++part) {
         uint32_t acting = 0;

@@ -8,7 +8,7 @@
 // neighbors of those are woken for the next step.
 #pragma once
 
-#include "kernels/cpu/simd.h"
+#include "kernels/cpu/flip_queue.h"
 #include "kernels/sweep.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
@@ -23,17 +23,21 @@ public:
           lag_(usual_reach(tables)),
           awake_((vertices_ + 63) / 64),
           woken_(awake_.size()),
-          near_(tables, lag_ + 64),
-          seam_(tables, count_beyond(tables, lag_)) {}
+          near_(lag_ + 64, most_future_edges(tables)),
+          seam_(count_beyond(tables, lag_), most_future_edges(tables)),
+          offsets_(tables.offsets) {
+        for (int32_t& offset : offsets_) offset *= ScaledColumn::scale;
+        for (size_t i = 0; i < tables.stencils.size(); ++i) is_bcc_ &= view.circuits[i] == 1;
+    }
 
     /// Takes one step with every vertex awake.
-    void step_all(Column<SimdWord> syndrome, Column<SimdWord> frame, uint32_t direction) {
+    void step_all(Field<SimdWord> syndrome, Field<SimdWord> frame, uint32_t direction) {
         wake_all();
         step<false>(syndrome, frame, direction);
     }
 
     /// Sweeps until nothing more can change or time is up. Raises each shot's `steps` to the last step in which it acted.
-    void sweep_out(Column<SimdWord> syndrome, Column<SimdWord> frame, uint32_t edges, uint32_t* steps,
+    void sweep_out(Field<SimdWord> syndrome, Field<SimdWord> frame, uint32_t* steps,
                    const EngineOptions& options) {
         acted_ = vertices_;
         for (uint32_t now = 0; now < settings_.max_steps;) {
@@ -44,32 +48,38 @@ public:
             const SimdWord moved = is_sparse ? step<true>(syndrome, frame, direction) : step<false>(syndrome, frame, direction);
             for_each_lane(moved, [&](uint32_t lane) { steps[lane] = std::max(steps[lane], now); });
             if (any(moved)) continue;
-            if (settings_.directions == 1 || !any(lit_shots(syndrome, edges))) return;
+            if (settings_.directions == 1 || !any(lit_shots(syndrome))) return;
             now = (now + settings_.period - 1) / settings_.period * settings_.period;
         }
     }
 
-    static SimdWord lit_shots(Column<SimdWord> syndrome, uint32_t edges) {
+    /// How many vertices acted in the last step.
+    size_t acted() const { return acted_; }
+
+    static SimdWord lit_shots(Field<SimdWord> syndrome) {
         SimdWord lit{};
-        for (uint32_t edge = 0; edge < edges; ++edge) lit |= syndrome[edge];
+        for (uint32_t edge = 0; edge < syndrome.sites; ++edge) lit |= syndrome.data[edge];
         return lit;
     }
 
 private:
-    /// A ring of vertices that will act, with their lit future edges.
-    struct Queue {
-        Queue(const SweepTables& tables, size_t most)
-            : size(most + 1), width(most_future_edges(tables)), vertices(size), edges(size * width) {}
+    /// Takes offsets in units of 8 bytes, which an x86 address can scale by itself. That saves a third of a step's
+    /// instructions.
+    struct ScaledColumn {
+        static constexpr int32_t scale = sizeof(SimdWord) / 8;
+        char* base;
 
-        SimdWord* lit(size_t slot) const { return edges.data() + slot * width; }
-        size_t after(size_t slot) const { return slot + 1 == size ? 0 : slot + 1; }
+        SITE_FUNCTION ScaledColumn(Field<SimdWord> column, uint32_t site) : base(reinterpret_cast<char*>(column.data + site)) {
+            asm("" : "+r"(base));  // Or the compiler would add `site` to every offset again.
+        }
+        SITE_FUNCTION SimdWord& operator[](int64_t offset) const { return *reinterpret_cast<SimdWord*>(base + offset * 8); }
+    };
 
-        size_t size;
-        size_t width;
-        AlignedBuffer<uint32_t> vertices;
-        AlignedBuffer<SimdWord> edges;
-        size_t front = 0;
-        size_t back = 0;
+    /// One step's view of one restriction.
+    struct Pass {
+        SweepView sweep;
+        Field<SimdWord> syndrome;
+        Field<SimdWord> frame;
     };
 
     static size_t most_future_edges(const SweepTables& tables) {
@@ -103,33 +113,18 @@ private:
 
     /// Returns the shots in which some vertex acted.
     template <bool is_sparse>
-    SimdWord step(Column<SimdWord> syndrome, Column<SimdWord> frame, uint32_t direction) {
-        const SweepView sweep = view_.toward(direction);
-        const bool trailing = settings_.trailing;
-        const uint32_t* reach = tables_.reach.data();
-        const uint32_t lag = lag_;
+    SimdWord step(Field<SimdWord> syndrome, Field<SimdWord> frame, uint32_t direction) {
+        Pass pass{view_.toward(direction), syndrome, frame};
+        pass.sweep.offsets = offsets_.data();
         SimdWord moved{};
-        size_t acted = 0;
+        acted_ = 0;
         for (uint32_t first = 0; first < vertices_; first += 64) {
-            for (uint64_t awake = awake_[first / 64]; awake != 0; awake &= awake - 1) {
-                const uint32_t vertex = first + lowest_bit(awake);
-                const SweepSite site = sweep.sites[vertex];
-                Queue& queue = reach[site.shape] > lag ? seam_ : near_;
-                with_rule(sweep, site.shape, [&](const auto& rule) __attribute__((always_inline)) {
-                    const SimdWord acting = read_edges(rule, sweep.offsets + sweep.stencils[site.shape].row,
-                                                       syndrome.from(site.edge_base), trailing, queue.lit(queue.back));
-                    moved |= acting;
-                    const bool acts = any(acting);
-                    queue.vertices.data()[queue.back] = vertex;
-                    queue.back = acts ? queue.after(queue.back) : queue.back;
-                    acted += acts ? 1 : 0;
-                });
-            }
-            if (first + 64 > lag) act<is_sparse>(near_, first + 64 - lag, sweep, syndrome, frame);
+            if (awake_[first / 64] == 0) continue;
+            if (first > lag_) act<is_sparse>(near_, first - lag_, pass);
+            moved |= is_bcc_ ? read<true, is_sparse>(first, pass) : read<false, is_sparse>(first, pass);
         }
-        act<is_sparse>(near_, vertices_, sweep, syndrome, frame);
-        act<is_sparse>(seam_, vertices_, sweep, syndrome, frame);
-        acted_ = acted;
+        act<is_sparse>(near_, vertices_, pass);
+        act<is_sparse>(seam_, vertices_, pass);
         if constexpr (is_sparse) {
             awake_.swap(woken_);
             std::fill(woken_.begin(), woken_.end(), 0);
@@ -139,22 +134,100 @@ private:
         return moved;
     }
 
-    /// Lets the queued vertices before `end` flip their faces.
-    template <bool is_sparse>
-    void act(Queue& queue, uint32_t end, const SweepView sweep, Column<SimdWord> syndrome, Column<SimdWord> frame) {
-        uint64_t* woken = woken_.data();
-        size_t slot = queue.front;
-        for (; slot != queue.back && queue.vertices.data()[slot] < end; slot = queue.after(slot)) {
-            const uint32_t vertex = queue.vertices.data()[slot];
+    /// The loops are compiled once more for the lattice that matters most, whose vertices all have the first circuit.
+    template <bool is_bcc, class Action>
+    SITE_FUNCTION static void with_rule_of(const SweepView& sweep, uint32_t vertex, Action&& action) {
+        if constexpr (is_bcc) {
+            action(Circuit1{});
+        } else {
+            with_rule(sweep, sweep.sites[vertex].shape, action);
+        }
+    }
+
+    /// A step moves through both fields from start to end, but in too many strands for the processor to notice.
+    struct Prefetcher {
+        const char* next;
+        size_t bytes_per_vertex;
+
+        SITE_FUNCTION Prefetcher(Field<SimdWord> field, uint32_t vertex, uint32_t vertices) {
+            const double words = static_cast<double>(field.sites) / vertices;
+            next = reinterpret_cast<const char*>(field.data + static_cast<size_t>(words * (vertex % vertices)));
+            bytes_per_vertex = static_cast<size_t>(words * sizeof(SimdWord));
+        }
+
+        template <size_t words>
+        SITE_FUNCTION void advance() {
+            UNROLLED
+            for (size_t byte = 0; byte < words * sizeof(SimdWord); byte += 64) __builtin_prefetch(next + byte, 1, 2);
+            next += bytes_per_vertex;
+        }
+    };
+
+    /// Lets the awake ones among 64 vertices read their edges, and queues those that will act.
+    template <bool is_bcc, bool is_sparse>
+    [[gnu::noinline]] SimdWord read(uint32_t first, const Pass pass) {
+        const SweepView& sweep = pass.sweep;
+        const bool trailing = settings_.trailing;
+        const uint32_t* reach = tables_.reach.data();
+        const uint32_t lag = lag_;
+        Prefetcher edges_ahead(pass.syndrome, first + lag + 64, vertices_);
+        Prefetcher faces_ahead(pass.frame, first + 64, vertices_);
+        SimdWord* backs[] = {near_.back, seam_.back};
+        SimdWord moved{};
+        size_t acted = 0;
+        for (uint64_t awake = awake_[first / 64]; awake != 0; awake &= awake - 1) {
+            const uint32_t vertex = first + lowest_bit(awake);
             const SweepSite site = sweep.sites[vertex];
-            const SweepStencil stencil = sweep.stencils[site.shape];
-            with_rule(sweep, site.shape, [&]<class Rule>(const Rule& rule) __attribute__((always_inline)) {
-                const FlipTarget<Rule, SimdWord> target{rule, sweep.offsets + stencil.row,
-                                                        syndrome.from(site.edge_base), frame.from(site.face_base)};
-                flip_faces(queue.lit(slot), target);
-                for (int i = 0; is_sparse && i < stencil.neighbors; ++i) {
-                    const uint32_t neighbor = vertex + target.neighbors()[i];
-                    woken[neighbor / 64] |= uint64_t{1} << neighbor % 64;
+            const uint32_t row = sweep.stencils[site.shape].row;
+            const bool is_at_seam = reach[site.shape] > lag;
+            SimdWord* slot = is_at_seam ? backs[1] : backs[0];
+            if constexpr (!is_sparse) {
+                edges_ahead.advance<is_bcc ? 7 : 4>();
+                faces_ahead.advance<is_bcc ? 12 : 4>();
+            }
+            with_rule_of<is_bcc>(sweep, vertex, [&](const auto& rule) __attribute__((always_inline)) {
+                const SimdWord acting = read_edges(rule, sweep.offsets + row, ScaledColumn(pass.syndrome, site.edge_base), trailing, FlipQueue::lit(slot));
+                FlipQueue::set_head(slot, {vertex, row, site.edge_base, site.face_base});
+                moved |= acting;
+                const bool acts = any(acting);
+                acted += acts ? 1 : 0;
+                if (is_at_seam) [[unlikely]] {
+                    backs[1] = acts ? seam_.after(slot) : slot;
+                } else {
+                    backs[0] = acts ? near_.after(slot) : slot;
+                }
+            });
+        }
+        near_.back = backs[0];
+        seam_.back = backs[1];
+        acted_ += acted;
+        return moved;
+    }
+
+    template <bool is_sparse>
+    void act(FlipQueue& queue, uint32_t end, const Pass& pass) {
+        is_bcc_ ? flip<true, is_sparse>(queue, end, pass) : flip<false, is_sparse>(queue, end, pass);
+    }
+
+    /// Lets the queued vertices before `end` flip their faces.
+    template <bool is_bcc, bool is_sparse>
+    [[gnu::noinline]] void flip(FlipQueue& queue, uint32_t end, const Pass pass) {
+        const SweepView& sweep = pass.sweep;
+        uint64_t* woken = woken_.data();
+        SimdWord* slot = queue.front;
+        for (const SimdWord* back = queue.back; slot != back; slot = queue.after(slot)) {
+            const FlipQueue::Head head = FlipQueue::head(slot);
+            if (head.vertex >= end) break;
+            with_rule_of<is_bcc>(sweep, head.vertex, [&]<class Rule>(const Rule& rule) __attribute__((always_inline)) {
+                const FlipTarget<Rule, SimdWord, ScaledColumn> target{
+                    rule, sweep.offsets + head.row, {pass.syndrome, head.edge_base}, {pass.frame, head.face_base}};
+                flip_faces(FlipQueue::lit(slot), target);
+                if constexpr (is_sparse) {
+                    const int neighbors = is_bcc ? 7 : sweep.stencils[sweep.sites[head.vertex].shape].neighbors;
+                    for (int i = 0; i < neighbors; ++i) {
+                        const uint32_t neighbor = head.vertex + (target.neighbors()[i] >> std::countr_zero<unsigned>(ScaledColumn::scale));
+                        woken[neighbor / 64] |= uint64_t{1} << neighbor % 64;
+                    }
                 }
             });
         }
@@ -171,8 +244,11 @@ private:
     std::vector<uint64_t> awake_;
     std::vector<uint64_t> woken_;
     size_t acted_ = 0;
-    Queue near_;
-    Queue seam_;
+    FlipQueue near_;
+    FlipQueue seam_;
+
+    std::vector<int32_t> offsets_;
+    bool is_bcc_ = true;
 };
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

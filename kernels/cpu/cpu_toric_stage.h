@@ -33,7 +33,7 @@ public:
         for (uint32_t copy = 0; copy < restricted_.columns; ++copy) {
             for (uint32_t step = 0; step < settings.steps_per_cycle; ++step) {
                 options_.check_stop();
-                sweeper_.step_all(restricted_[copy], frames_[copy], settings.direction_in_cycle(cycle));
+                sweeper_.step_all(only(restricted_, copy), only(frames_, copy), settings.direction_in_cycle(cycle));
             }
         }
     }
@@ -45,8 +45,8 @@ public:
         }
         SimdWord& timeouts = flags[0][flag_timeout];
         for (uint32_t copy = 0; copy < restricted_.columns; ++copy) {
-            sweeper_.sweep_out(restricted_[copy], frames_[copy], restricted_.sites, steps_, options_);
-            timeouts |= CpuSweeper::lit_shots(restricted_[copy], restricted_.sites);
+            sweeper_.sweep_out(only(restricted_, copy), only(frames_, copy), steps_, options_);
+            timeouts |= CpuSweeper::lit_shots(only(restricted_, copy));
         }
         for_each_lane(timeouts, [&](uint32_t lane) { steps_[lane] = options_.settings.sweep.max_steps; });
     }
@@ -54,6 +54,8 @@ public:
     const uint32_t* steps() const { return steps_; }
 
 private:
+    static Field<SimdWord> only(Field<SimdWord> field, uint32_t column) { return {field[column].data, field.sites, 1}; }
+
     /// Moves the changes in each restricted syndrome into lists, one for each shot.
     void record_events(uint32_t cycle) {
         for (size_t index = 0; index < events_.size(); ++index) {

@@ -14,7 +14,8 @@ void whole_job(benchmark::State& state, const char* decoder, double p, uint32_t 
     const auto engine = backend->make_engine(job.options());
     Counts total;
     while (state.KeepRunning()) {
-        for (const Counts& counts : engine->run(job.noise, total.shots, total.shots + engine->capacity())) total += counts;
+        for (const Counts& counts : engine->run(job.noise, total.shots, total.shots + engine->capacity()))
+            total += counts;
     }
     const auto shots = static_cast<double>(total.shots);
     state.counters["lanes"] = engine->capacity();

@@ -11,7 +11,8 @@
 namespace chromasweep {
 
 struct Job {
-    Job(const std::string& lattice, int64_t size, std::string_view decoder_name, double p, double q = 0, uint32_t cycles = 1)
+    Job(const std::string& lattice, int64_t size, std::string_view decoder_name, double p, double q = 0,
+        uint32_t cycles = 1)
         : code(std::make_shared<CssCode>(make_code(built_in_lattice(lattice, static_cast<int>(size)), {}))),
           decoder(resolve(parse_decoder(decoder_name), code->kind, code->lattice.dimension)),
           plan(make_plan(code, decoder.plan)),

@@ -1,5 +1,5 @@
 // One sweep step with every vertex busy, beside a plain XOR pass over the same bytes, and beside the sampler.
-// This file is compiled for the machine that it is built on, with the word that the cpu backend would choose there.
+// This file is compiled for the machine that it is built on, with its widest word.
 #define CHROMASWEEP_TARGET native
 #if defined(__AVX512BW__)
 #define CHROMASWEEP_WORD_BYTES 64
@@ -30,8 +30,9 @@ struct Columns {
           frame(frame_buffer.cleared(device, 1)) {}
 
     void add_noise(Field<SimdWord> field, const FlipDistribution& flips) {
-        CpuDevice::launch(noise_tiles(field.sites), 1,
-                          AddNoise<SimdWord>{field, view_of(flips, flips.cumulative.data()), ++key, 0, limbs<SimdWord>});
+        CpuDevice::launch(
+            noise_tiles(field.sites), 1,
+            AddNoise<SimdWord>{field, view_of(flips, flips.cumulative.data()), ++key, 0, limbs<SimdWord>});
     }
 
     /// The syndrome of fresh errors, restricted to RGB.
@@ -77,7 +78,8 @@ void sweep_step(benchmark::State& state) {
     }
     state.counters["step_seconds"] = median(steps);
     state.counters["xor_seconds"] = median(passes);
-    state.counters["busy"] = static_cast<double>(sweeper.acted()) / static_cast<double>(columns.job.plan->sweep.sites.size());
+    state.counters["busy"] =
+        static_cast<double>(sweeper.acted()) / static_cast<double>(columns.job.plan->sweep.sites.size());
     state.counters["lanes"] = limbs<SimdWord> * 32;
 }
 BENCHMARK(sweep_step)->Arg(8)->Arg(12)->Arg(32)->Unit(benchmark::kMillisecond);

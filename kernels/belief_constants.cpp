@@ -17,9 +17,7 @@ struct Tuning {
 };
 
 constexpr Tuning perfect{1.22, 1.26, 1.15, 0.13};
-constexpr Tuning noisy{0.76, 1.06, 1.04, 0.06};
-/// How much a belief fades from one cycle to the next, beyond what the noise accounts for.
-constexpr double memory = 0.91;
+constexpr Tuning noisy{0.77, 1.10, 1.03, 0.01};
 /// A larger prior could outvote all of a qubit's checks.
 constexpr double most_prior = 3.5;
 
@@ -35,7 +33,7 @@ BeliefConstants belief_constants(const BeliefSettings& settings, uint32_t cycle,
     // The exact prior is 2 atanh((1 - 2p) t). The cubic matches its slope at t = 0 and its value at t = 1.
     const double p = std::max(settings.p, 1e-9);
     const double value = std::min(std::log((1 - p) / p) * (cycle == 0 ? checks : noisy).prior_gain, most_prior);
-    const double slope = std::min(value, 2 * (1 - 2 * p) * memory);
+    const double slope = std::min(value, 2 * (1 - 2 * p));
     return {fixed_point(slope / 32), fixed_point((value - slope) / 32), fixed_point(trust * checks.light_gain / 2),
             fixed_point(trust * checks.heavy_gain / 2), fixed_point(2 * checks.echo)};
 }

@@ -1,7 +1,7 @@
 // The fixed-point constants of belief propagation. All arithmetic is on 16-bit integers, so every backend agrees.
 //
-// A belief is a log-likelihood ratio, positive for "no error", in units of 2^-10. A bias is tanh(belief / 2), and it and
-// all factors are in units of 2^-15.
+// A belief is a log-likelihood ratio, positive for "no error", in units of 2^-10. A bias is tanh(belief / 2), and it
+// and all factors are in units of 2^-15.
 #pragma once
 
 #include "kernels/plan.h"

@@ -12,7 +12,8 @@ public:
     using Word = typename Device::Word;
     using Belief = typename Device::Belief;
 
-    BeliefStage(Device& device, const Plan& plan, const PlanView& view, const EngineOptions& options, uint32_t most_words)
+    BeliefStage(Device& device, const Plan& plan, const PlanView& view, const EngineOptions& options,
+                uint32_t most_words)
         : device_(device),
           plan_(plan),
           view_(view),
@@ -50,8 +51,8 @@ private:
                     const uint32_t start = layers.offsets[layer];
                     const CsrView checks{view_.layered_checks.offsets + start, view_.layered_checks.entries};
                     device_.launch(layers.offsets[layer + 1] - start, columns,
-                                   UpdateCheck<Word, Belief>{checks, view_.layers + start, measured,
-                                                             shots, beliefs, messages, constants, iteration == 0});
+                                   UpdateCheck<Word, Belief>{checks, view_.layers + start, measured, shots, beliefs,
+                                                             messages, constants, iteration == 0});
                 }
             }
             if (is_perfect) device_.launch(qubits, columns, FlipBelieved<Word, Belief>{beliefs, shots, correction});

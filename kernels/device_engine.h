@@ -69,8 +69,9 @@ public:
         const Field<Word> measured = measured_.field(words_);
         for (uint32_t round = 0; round < rounds; ++round) {
             options_.check_stop();
-            device_.launch(record_tiles(measured.sites), words_,
-                           Unpack<Word>{sent, records.size() / shots_, size_t{round} * measured.sites, shots_, measured});
+            device_.launch(
+                record_tiles(measured.sites), words_,
+                Unpack<Word>{sent, records.size() / shots_, size_t{round} * measured.sites, shots_, measured});
             if (is_last && round + 1 == rounds) {
                 decoder_.finish(measured);
             } else {

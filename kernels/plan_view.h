@@ -52,7 +52,7 @@ PlanView view_of(const Plan& plan, Place&& place) {
             place(plan.lift.sites),
             place(plan.lift.steps),
             place(plan.layers.entries),
- csr(plan.layered_checks)};
+            csr(plan.layered_checks)};
 }
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -103,7 +103,8 @@ SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<TableRule, Word,
             for (; faces != 0; faces &= faces - 1) {
                 const int face = lowest_bit(faces);
                 limb(target.frame[target.faces()[face]], part) ^= shot;
-                for (int i = 0; i < rule.far_edges; ++i) toggle(limb(target.edges[target.far_edges(face)[i]], part), shot);
+                for (int i = 0; i < rule.far_edges; ++i)
+                    toggle(limb(target.edges[target.far_edges(face)[i]], part), shot);
             }
         }
     }

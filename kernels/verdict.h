@@ -39,7 +39,9 @@ struct ApplyCorrection {
     Field<Word> error;
     Field<Word> correction;
 
-    SITE_FUNCTION void operator()(uint32_t qubit, uint32_t word) const { error[word][qubit] ^= correction[word][qubit]; }
+    SITE_FUNCTION void operator()(uint32_t qubit, uint32_t word) const {
+        error[word][qubit] ^= correction[word][qubit];
+    }
 };
 
 /// What became of each shot of a batch.

@@ -21,7 +21,9 @@ struct CellComplex {
     uint32_t cells(int k) const { return boundary[k].rows(); }
     Point displacement(uint32_t from, uint32_t to) const { return torus->displacement(points[from], points[to]); }
     /// The end of `edge` that is not `vertex`.
-    uint32_t across(uint32_t edge, uint32_t vertex) const { return boundary[1][edge][0] ^ boundary[1][edge][1] ^ vertex; }
+    uint32_t across(uint32_t edge, uint32_t vertex) const {
+        return boundary[1][edge][0] ^ boundary[1][edge][1] ^ vertex;
+    }
 
     /// Starts an empty complex with these vertices.
     void set_vertices(std::vector<uint32_t> vertex_points) {

@@ -21,8 +21,12 @@ public:
           vertices(description.simplices),
           count(static_cast<uint32_t>(vertices.size() / corners)) {}
 
-    std::span<const uint32_t> simplex(uint32_t index) const { return vertices.subspan(size_t{index} * corners, corners); }
-    std::string name(uint32_t index) const { return fmt::format("simplex {} [{}]", index, fmt::join(simplex(index), ",")); }
+    std::span<const uint32_t> simplex(uint32_t index) const {
+        return vertices.subspan(size_t{index} * corners, corners);
+    }
+    std::string name(uint32_t index) const {
+        return fmt::format("simplex {} [{}]", index, fmt::join(simplex(index), ","));
+    }
 
     /// Checks the vertices' numbers and returns how many there are.
     uint32_t count_vertices() const {
@@ -40,7 +44,8 @@ public:
             }
         }
         if (const auto unused = std::ranges::find(degree, 0U); unused != degree.end()) {
-            refuse("vertex {} is in no simplex; vertices must be numbered from 0 without gaps", unused - degree.begin());
+            refuse("vertex {} is in no simplex; vertices must be numbered from 0 without gaps",
+                   unused - degree.begin());
         }
         return static_cast<uint32_t>(degree.size());
     }
@@ -169,7 +174,8 @@ int check_geometry(const Gluing& gluing, const Torus& torus) {
         for (uint32_t a : simplex) {
             for (uint32_t b : simplex) {
                 if (torus.wraps(a, b) != (torus.wraps(simplex[0], a) ^ torus.wraps(simplex[0], b))) {
-                    refuse("{} winds around the torus: its edges must be shorter than half a period", gluing.name(index));
+                    refuse("{} winds around the torus: its edges must be shorter than half a period",
+                           gluing.name(index));
                 }
                 const Point edge = torus.displacement(a, b);
                 if (a != b && dot(edge, edge) == 0) {
@@ -197,8 +203,8 @@ Lattice checked_lattice(const LatticeDescription& description) {
     if (gluing.count == 0) refuse("there are no simplices");
     if (gluing.count > max_qubits >> std::max(0, d - 4) * 2) refuse("{} simplices are past the limit", gluing.count);
     const uint32_t vertices = gluing.count_vertices();
-    for (const auto& [key, size] : {std::pair{"colors", description.colors.size()},
-                                    std::pair{"coordinates", description.coordinates.size()}}) {
+    for (const auto& [key, size] :
+         {std::pair{"colors", description.colors.size()}, std::pair{"coordinates", description.coordinates.size()}}) {
         if (size != 0 && size != vertices) refuse("{} has {} entries, but there are {} vertices", key, size, vertices);
     }
     gluing.glue();

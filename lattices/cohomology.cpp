@@ -113,14 +113,15 @@ private:
 // wrap cocycle of axis i with φ is the coboundary of a·φ. That holds for cells of any shape.
 Csr torus_cocycles(const CellComplex& complex, int k) {
     const int d = complex.torus->dimension();
-    std::vector<uint32_t> anchors = complex.points;          // One vertex of each cell.
-    std::vector<uint32_t> products(complex.cells(0), 1);     // Bit s: the value of the product over axis_sets[s].
+    std::vector<uint32_t> anchors = complex.points;       // One vertex of each cell.
+    std::vector<uint32_t> products(complex.cells(0), 1);  // Bit s: the value of the product over axis_sets[s].
     std::vector<ColorSet> axis_sets{0};
     for (int j = 1; j <= k; ++j) {
         const std::vector<ColorSet> larger_sets = color_sets(d - 1, j);
         std::vector<std::pair<int, int>> factors;  // Each larger set as its first axis and the rest.
         for (ColorSet set : larger_sets) {
-            factors.emplace_back(std::countr_zero(set), std::ranges::find(axis_sets, set & (set - 1)) - axis_sets.begin());
+            factors.emplace_back(std::countr_zero(set),
+                                 std::ranges::find(axis_sets, set & (set - 1)) - axis_sets.begin());
         }
         std::vector<uint32_t> next_anchors(complex.cells(j));
         std::vector<uint32_t> next_products(complex.cells(j));

@@ -103,7 +103,9 @@ LiftTables identity_lift(uint32_t qubits) {
 uint32_t copies_to_lift(const Restrictions& restrictions, ColorSet color) {
     if (color == 1U << restrictions.lift_color) return (1U << restrictions.copies) - 1;
     if (restrictions.decode_on == DecodeOn::restricted) return 0;
-    return 1U << std::ranges::find_if(restrictions.parts, [&](const auto& part) { return !(part.colors & color); })->copy;
+    return 1U << std::ranges::find_if(restrictions.parts, [&](const auto& part) {
+                     return !(part.colors & color);
+                 })->copy;
 }
 
 }  // namespace

@@ -40,7 +40,8 @@ public:
             if (!is_new) continue;
             ++tables_.shapes;
             tables_.reach.push_back(0);
-            for (size_t direction = 0; direction < directions_.size(); ++direction) add_stencil(vertex, site, direction);
+            for (size_t direction = 0; direction < directions_.size(); ++direction)
+                add_stencil(vertex, site, direction);
         }
         // A step reads one direction's rows only, so those lie together.
         for (size_t direction = 0; direction < directions_.size(); ++direction) {
@@ -93,10 +94,11 @@ private:
             const Point way = complex_.displacement(vertex, neighbor);
             std::array<int32_t, max_dimension + 1> rank{norm > 0 ? rounded(dot(way, direction) / norm) : 0};
             if (rank[0] == 0) {
-                refuse("the sweep direction ({}) is perpendicular to the edge between vertices {} and {}; give other "
-                       "\"directions\" in the lattice file",
-                       fmt::join(std::span(direction).first(complex_.torus->dimension()), ", "), complex_.points[vertex],
-                       complex_.points[neighbor]);
+                refuse(
+                    "the sweep direction ({}) is perpendicular to the edge between vertices {} and {}; give other "
+                    "\"directions\" in the lattice file",
+                    fmt::join(std::span(direction).first(complex_.torus->dimension()), ", "), complex_.points[vertex],
+                    complex_.points[neighbor]);
             }
             for (int i = 0; i < max_dimension; ++i) rank[i + 1] = rounded(direction[i] < 0 ? -way[i] : way[i]);
             ranked.emplace_back(rank, edge);
@@ -151,9 +153,9 @@ private:
 
         std::vector<int32_t>& row = rows_[direction];
         const auto count = [](const auto& list) { return static_cast<uint8_t>(list.size()); };
-        stencils_[direction].push_back({static_cast<uint32_t>(row.size()), table_for(count(future), link), count(future),
-                                        count(past), count(faces), static_cast<uint8_t>(sides_[0].size() - 2),
-                                        count(neighbors)});
+        stencils_[direction].push_back({static_cast<uint32_t>(row.size()), table_for(count(future), link),
+                                        count(future), count(past), count(faces),
+                                        static_cast<uint8_t>(sides_[0].size() - 2), count(neighbors)});
         const auto append = [&](const std::vector<uint32_t>& indices, uint32_t base) {
             for (uint32_t index : indices) row.push_back(relative(index, base));
         };

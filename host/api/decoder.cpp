@@ -44,7 +44,8 @@ struct DecoderStream::State {
 
     void check(std::span<const uint8_t> syndromes) const {
         const size_t expected = shots * record_bytes(pool->code().checks.rows());
-        if (syndromes.size() != expected) refuse("expected {} bytes of syndromes, but got {}", expected, syndromes.size());
+        if (syndromes.size() != expected)
+            refuse("expected {} bytes of syndromes, but got {}", expected, syndromes.size());
         pool->check_cycles(rounds + 1);
     }
 
@@ -85,7 +86,8 @@ void DecoderStream::push(std::span<const uint8_t> syndromes) {
 Corrections DecoderStream::finish(std::span<const uint8_t> syndromes) {
     const std::unique_ptr<State> state = State::feed(state_, syndromes, true);
     Results results(state->pool->code(), state->shots);
-    state->for_each_batch([&](Engine& engine, size_t first, size_t count) { engine.collect(results.slice(first, count)); });
+    state->for_each_batch(
+        [&](Engine& engine, size_t first, size_t count) { engine.collect(results.slice(first, count)); });
     return std::move(results.all);
 }
 
@@ -113,7 +115,8 @@ Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, size_t cyc
 
 DecoderStream Decoder::stream(size_t shots) const {
     auto state = std::make_unique<DecoderStream::State>(DecoderStream::State{pool_, shots, pool_->engines_for(shots)});
-    state->for_each_batch([](Engine& engine, size_t /*first*/, size_t count) { engine.begin(static_cast<uint32_t>(count)); });
+    state->for_each_batch(
+        [](Engine& engine, size_t /*first*/, size_t count) { engine.begin(static_cast<uint32_t>(count)); });
     return DecoderStream(std::move(state));
 }
 

@@ -10,7 +10,8 @@ namespace chromasweep {
 std::string run(std::string_view config, const RunOptions& options) {
     const Dialect dialect;
     std::string csv = dialect.header();
-    for (const ResultRow& row : Study(parse_config(config, options.directory), options).lead()) csv += dialect.format(row);
+    for (const ResultRow& row : Study(parse_config(config, options.directory), options).lead())
+        csv += dialect.format(row);
     return csv;
 }
 

@@ -20,7 +20,8 @@ std::string duration_text(double seconds) {
 std::string rate_text(const CurvePoint& point) {
     constexpr double z = 1.96;
     const double center = (point.errors + z * z / 2) / (point.shots + z * z);
-    const double spread = z * std::sqrt(point.errors * (1 - point.errors / point.shots) + z * z / 4) / (point.shots + z * z);
+    const double spread =
+        z * std::sqrt(point.errors * (1 - point.errors / point.shots) + z * z / 4) / (point.shots + z * z);
     const double low = point.errors == 0 ? 0 : center - spread;
     const double rate = point.errors / point.shots;
     if (center + spread < 0.01) return fmt::format("{:.1e} [{:.1e}, {:.1e}]", rate, low, center + spread);
@@ -44,8 +45,9 @@ void ProgressBar::show(const Progress& progress) {
     constexpr int width = 30;
     const std::string bar(static_cast<size_t>(progress.fraction * width), '#');
     // The cursor goes back to the start, so that rows on standard output overwrite the bar.
-    std::cerr << fmt::format("[{:-<{}}] {:3.0f}%  {}/{} points  {} left\033[K\r", bar, width, 100 * progress.fraction, progress.finished_points,
-                             progress.points, progress.seconds_left ? duration_text(*progress.seconds_left) : "?");
+    std::cerr << fmt::format("[{:-<{}}] {:3.0f}%  {}/{} points  {} left\033[K\r", bar, width, 100 * progress.fraction,
+                             progress.finished_points, progress.points,
+                             progress.seconds_left ? duration_text(*progress.seconds_left) : "?");
     is_shown_ = true;
 }
 
@@ -66,7 +68,8 @@ std::string rates_table(const FamilyFit& fit) {
         for (int size : sizes) text += fmt::format("  {:<26}", cell(size));
         return text.substr(0, text.find_last_not_of(' ') + 1) + "\n";
     };
-    std::string table = "  failure rate [95% interval]\n" + line("p", [](int size) { return fmt::format("L={}", size); });
+    std::string table =
+        "  failure rate [95% interval]\n" + line("p", [](int size) { return fmt::format("L={}", size); });
     for (auto& row : rows) table += line(fmt::format("{:.6g}", row.first), [&](int size) { return row.second[size]; });
     return table;
 }
@@ -76,17 +79,23 @@ std::string fit_summary(const FamilyFit& fit) {
     std::string text = fmt::format("  no threshold: {}\n", scaling.reason);
     if (scaling.threshold) {
         const auto [low, high] = std::ranges::minmax(scaling.window, {}, &CurvePoint::p);
-        text = fmt::format("  threshold {} (L = {}), nu {:.2f} +- {:.2f}\n  reduced chi2 {:.2f} on {} points from p = {:.6g} to {:.6g}\n",
-                           percent_text(*scaling.threshold), fmt::join(scaling.sizes, ", "), scaling.nu.value, scaling.nu.error,
-                           scaling.reduced_chi2, scaling.window.size(), low.p, high.p);
-        if (scaling.is_poor) text += "  the fit is poor, and its errors are widened; see whether the crossings drift with size\n";
+        text = fmt::format(
+            "  threshold {} (L = {}), nu {:.2f} +- {:.2f}\n  reduced chi2 {:.2f} on {} points from p = {:.6g} to "
+            "{:.6g}\n",
+            percent_text(*scaling.threshold), fmt::join(scaling.sizes, ", "), scaling.nu.value, scaling.nu.error,
+            scaling.reduced_chi2, scaling.window.size(), low.p, high.p);
+        if (scaling.is_poor)
+            text += "  the fit is poor, and its errors are widened; see whether the crossings drift with size\n";
     }
     for (const Crossing& crossing : scaling.crossings) {
         text += fmt::format("  L = {} and {} {}\n", crossing.smaller, crossing.larger,
                             crossing.p ? fmt::format("cross at {:.4g}%", 100 * *crossing.p) : "do not clearly cross");
     }
-    if (fit.sustainable) text += fmt::format("  sustainable threshold, from all cycle counts: {}\n", percent_text(*fit.sustainable));
-    if (fit.color_code_estimate) text += fmt::format("  this restriction limits the color code to p = {:.4g}%\n", 100 * *fit.color_code_estimate);
+    if (fit.sustainable)
+        text += fmt::format("  sustainable threshold, from all cycle counts: {}\n", percent_text(*fit.sustainable));
+    if (fit.color_code_estimate)
+        text +=
+            fmt::format("  this restriction limits the color code to p = {:.4g}%\n", 100 * *fit.color_code_estimate);
     return text;
 }
 

@@ -16,7 +16,8 @@ namespace {
 /// Declares the options of one command. All are taken as text, and parsed as the same values in a config are.
 class Command {
 public:
-    Command(CLI::App& app, const std::string& name, const std::string& help, Arguments& arguments, void (*action)(const Arguments&))
+    Command(CLI::App& app, const std::string& name, const std::string& help, Arguments& arguments,
+            void (*action)(const Arguments&))
         : app(*app.add_subcommand(name, help)), arguments_(arguments) {
         this->app.callback([&arguments, action] { action(arguments); });
     }
@@ -26,7 +27,9 @@ public:
         std::string dashed = name;
         std::ranges::replace(dashed, '_', '-');
         const auto callback = [name, take](const std::string& text) { within("--" + name, [&] { take(text); }); };
-        return app.add_option_function<std::string>("--" + name + (dashed == name ? "" : ",--" + dashed), callback, help)->type_name(type);
+        return app
+            .add_option_function<std::string>("--" + name + (dashed == name ? "" : ",--" + dashed), callback, help)
+            ->type_name(type);
     }
 
     CLI::Option* text(const std::string& name, const std::string& type, std::string& target, const std::string& help) {
@@ -34,8 +37,10 @@ public:
     }
 
     template <class Target>
-    CLI::Option* count(const std::string& name, Target& target, uint64_t least, uint64_t most, const std::string& help) {
-        return option(name, "N", help, [&target, least, most](const std::string& value) { target = count_in(value, least, most); });
+    CLI::Option* count(const std::string& name, Target& target, uint64_t least, uint64_t most,
+                       const std::string& help) {
+        return option(name, "N", help,
+                      [&target, least, most](const std::string& value) { target = count_in(value, least, most); });
     }
 
     CLI::Option* probability(const std::string& name, std::optional<double>& target, const std::string& help) {
@@ -52,9 +57,11 @@ public:
         count("size", code.size, 1, INT32_MAX, "L, for a built-in lattice");
         count("type", code.type, 1, max_dimension, "1 for point-like syndromes, 2 for loops [d-1, but 2 in 4D]");
         text("family", "NAME", code.family, "color or toric [color]");
-        option("colors", "LIST", "Toric codes: restrict to these colors first, such as 0,1,2", [&code](const std::string& list) {
-            for (const std::string& color : CLI::detail::split(list, ',')) code.colors.push_back(static_cast<int>(count_in(color, 0, max_dimension)));
-        });
+        option("colors", "LIST", "Toric codes: restrict to these colors first, such as 0,1,2",
+               [&code](const std::string& list) {
+                   for (const std::string& color : CLI::detail::split(list, ','))
+                       code.colors.push_back(static_cast<int>(count_in(color, 0, max_dimension)));
+               });
     }
 
     void resource_options() {
@@ -63,7 +70,9 @@ public:
         count("device", arguments_.resources.device, 0, 1024, "Which GPU [0, or one for each MPI rank]");
     }
 
-    void seed_option() { count("seed", arguments_.seed, 0, UINT64_MAX, "Fixes the shots. Without any, one is drawn and printed"); }
+    void seed_option() {
+        count("seed", arguments_.seed, 0, UINT64_MAX, "Fixes the shots. Without any, one is drawn and printed");
+    }
 
     void record_options(const std::string& out_help) {
         count("cycles", arguments_.cycles, 1, max_cycles, "Syndromes in a record; the last is perfect [1]");
@@ -76,7 +85,8 @@ public:
 private:
     static uint64_t count_in(const std::string& text, uint64_t least, uint64_t most) {
         const auto count = parse_count(text);
-        if (!count || *count < least || *count > most) refuse("expected a whole number from {} to {}, but found {}", least, most, in_quotes(text));
+        if (!count || *count < least || *count > most)
+            refuse("expected a whole number from {} to {}, but found {}", least, most, in_quotes(text));
         return *count;
     }
 
@@ -86,15 +96,19 @@ private:
 void declare_commands(CLI::App& app, Arguments& arguments) {
     Command run(app, "run", "Run a threshold study, and write its results as sinter's CSV", arguments, run_command);
     run.app.add_option("config", arguments.config, "The study, as JSON")->required()->type_name("FILE");
-    run.text("out", "FILE", arguments.out, "Add to this results file, taking only the shots that it lacks [standard output]");
+    run.text("out", "FILE", arguments.out,
+             "Add to this results file, taking only the shots that it lacks [standard output]");
     run.seed_option();
     run.resource_options();
 
     Command fit(app, "fit", "Fit thresholds to results", arguments, fit_command);
-    fit.app.add_option("results", arguments.results, "Results files, or - for standard input")->required()->type_name("FILE");
+    fit.app.add_option("results", arguments.results, "Results files, or - for standard input")
+        ->required()
+        ->type_name("FILE");
     fit.app.add_flag("--json", arguments.json, "Print JSON");
 
-    Command export_code(app, "export", "Write a code's checks, stabilizers, logicals and lattice", arguments, export_command);
+    Command export_code(app, "export", "Write a code's checks, stabilizers, logicals and lattice", arguments,
+                        export_command);
     export_code.code_options();
     export_code.text("out", "DIR", arguments.out, "The directory to write to")->required();
 
@@ -109,7 +123,8 @@ void declare_commands(CLI::App& app, Arguments& arguments) {
 
     Command decode(app, "decode", "Decode syndromes into corrections", arguments, decode_command);
     decode.code_options();
-    decode.text("decoder", "NAME|JSON", arguments.decoder, "sweep, belief-sweep, mwpm, union-find, or a config's decoder");
+    decode.text("decoder", "NAME|JSON", arguments.decoder,
+                "sweep, belief-sweep, mwpm, union-find, or a config's decoder");
     decode.probability("p", arguments.p, "The error rate to assume; belief-sweep needs it");
     decode.probability("q", arguments.q, "The measurement error rate to assume [p]");
     decode.text("in", "FILE", arguments.in, "The syndromes [standard input]");

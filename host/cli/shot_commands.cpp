@@ -64,9 +64,11 @@ ShotFormat format_named(const std::string& name, std::string_view flag) {
 }
 
 /// As text, records are many times their size, so they go out a few at a time.
-void write_shots(const File* file, std::span<const uint8_t> records, size_t shots, size_t bits, ShotFormat format, char prefix) {
+void write_shots(const File* file, std::span<const uint8_t> records, size_t shots, size_t bits, ShotFormat format,
+                 char prefix) {
     const size_t stride = record_bytes(bits);
-    const size_t step = std::max<size_t>(format == ShotFormat::ptb64 ? 64 : 1, (size_t{1} << 20) / (bits + 1) / 64 * 64);
+    const size_t step =
+        std::max<size_t>(format == ShotFormat::ptb64 ? 64 : 1, (size_t{1} << 20) / (bits + 1) / 64 * 64);
     for (size_t first = 0; file && first < shots; first += step) {
         stop_if_signalled();
         const size_t count = std::min(step, shots - first);
@@ -89,17 +91,20 @@ void export_command(const Arguments& arguments) {
     write_matrix_market(*outputs.open("--out", directory / "logicals.mtx"), code.logicals);
     if (code.lattice.colex) outputs.open("--out", directory / "lattice.json")->write(lattice_json(*code.lattice.colex));
     outputs.commit();
-    tell(fmt::format("{}: {} qubits, {} checks, {} logicals", arguments.out, code.qubits(), code.checks.rows(), code.logicals.rows()));
+    tell(fmt::format("{}: {} qubits, {} checks, {} logicals", arguments.out, code.qubits(), code.checks.rows(),
+                     code.logicals.rows()));
 }
 
 void sample_command(const Arguments& arguments) {
     const ShotFormat format = format_named(arguments.out_format, "--out_format");
-    if (format == ShotFormat::ptb64 && arguments.shots % 64 != 0) refuse("ptb64 needs a multiple of 64 shots, but --shots is {}", arguments.shots);
+    if (format == ShotFormat::ptb64 && arguments.shots % 64 != 0)
+        refuse("ptb64 needs a multiple of 64 shots, but --shots is {}", arguments.shots);
     const Code built(arguments.code);
     const CssCode& code = *Internals::of(built);
     const uint64_t seed = arguments.seed ? *arguments.seed : draw_seed();
     if (!arguments.seed) tell(fmt::format("seed: {}", seed));
-    const NoiseModel noise(code, arguments.p.value_or(0), arguments.q.value_or(0), static_cast<uint32_t>(arguments.cycles), seed);
+    const NoiseModel noise(code, arguments.p.value_or(0), arguments.q.value_or(0),
+                           static_cast<uint32_t>(arguments.cycles), seed);
     const size_t bits = arguments.cycles * code.checks.rows();
     require_memory(24 * static_cast<double>(bits), "a group of records");
     Sampler sampler(code, noise);
@@ -145,7 +150,8 @@ void decode_command(const Arguments& arguments) {
     constexpr std::string_view status_lines[] = {"ok\n", "timeout\n", "invalid\n"};
     uint64_t counts[3] = {};
     for (size_t shots = step; shots == step;) {
-        const Corrections corrections = decoder.decode_batch(within(input.name(), [&] { return reader.read(step); }), arguments.cycles);
+        const Corrections corrections =
+            decoder.decode_batch(within(input.name(), [&] { return reader.read(step); }), arguments.cycles);
         shots = corrections.status.size();
         write_shots(corrections_out, corrections.qubits, shots, code.num_qubits(), format, 'M');
         write_shots(observables_out, corrections.observables, shots, code.num_logicals(), format, 'L');
@@ -157,10 +163,11 @@ void decode_command(const Arguments& arguments) {
         if (status_out) status_out->write(lines);
     }
     outputs.commit();
-    if (const auto [ok, timeouts, invalid] = counts; timeouts + invalid > 0) {
-        tell(fmt::format("{} of {} shots are not ok and got the zero correction: {} timeout, {} invalid", timeouts + invalid,
-                         ok + timeouts + invalid, timeouts, invalid));
-    }
+    const auto [ok, timeouts, invalid] = counts;
+    tell(timeouts + invalid == 0
+             ? fmt::format("{} shots are ok", ok)
+             : fmt::format("{} of {} shots are not ok and got the zero correction: {} timeout, {} invalid",
+                           timeouts + invalid, ok + timeouts + invalid, timeouts, invalid));
 }
 
 }  // namespace chromasweep

@@ -12,7 +12,7 @@ std::atomic<bool> was_signalled = false;
 
 void catch_signals() {
     // Without SA_RESTART, a read that waits on a pipe returns too.
-    struct sigaction action {};
+    struct sigaction action{};
     action.sa_handler = [](int /*signal*/) { was_signalled = true; };
     sigaction(SIGINT, &action, nullptr);
     sigaction(SIGTERM, &action, nullptr);

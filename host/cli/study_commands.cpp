@@ -26,7 +26,8 @@ void run_command(const Arguments& arguments) {
         totals = run_on_cluster(config, options);
     } catch (const Interrupted&) {
         if (arguments.out.empty()) throw;
-        throw Interrupted(fmt::format("stopped by a signal; {} has the shots so far, and the same command resumes", arguments.out));
+        throw Interrupted(
+            fmt::format("stopped by a signal; {} has the shots so far, and the same command resumes", arguments.out));
     }
     if (!totals) return;
     bar.clear();
@@ -57,12 +58,15 @@ void fit_command(const Arguments& arguments) {
 void info_command(const Arguments& /*arguments*/) {
     std::vector<std::string_view> targets;
     for (const CpuTarget& target : cpu_targets()) targets.push_back(target.name);
-    std::string text = fmt::format("chromasweep {}\ncpu:      {} cores; {}\n", CHROMASWEEP_VERSION, available_cores(), fmt::join(targets, ", "));
+    std::string text = fmt::format("chromasweep {}\ncpu:      {} cores; {}\n", CHROMASWEEP_VERSION, available_cores(),
+                                   fmt::join(targets, ", "));
     const CudaStatus cuda = cuda_status();
-    for (size_t device = 0; device < cuda.devices.size(); ++device) text += fmt::format("cuda:     device {}: {}\n", device, cuda.devices[device]);
+    for (size_t device = 0; device < cuda.devices.size(); ++device)
+        text += fmt::format("cuda:     device {}: {}\n", device, cuda.devices[device]);
     if (cuda.devices.empty()) text += fmt::format("cuda:     none ({})\n", cuda.reason);
-    text += fmt::format("mpi:      {}\nlattices: {}\ndecoders: {}\n", has_mpi() ? "yes" : "not in this build",
-                        fmt::join(built_in_lattice_names(), ", "), fmt::join(std::span(decoder_names).first<4>(), ", "));
+    text +=
+        fmt::format("mpi:      {}\nlattices: {}\ndecoders: {}\n", has_mpi() ? "yes" : "not in this build",
+                    fmt::join(built_in_lattice_names(), ", "), fmt::join(std::span(decoder_names).first<4>(), ", "));
     File::standard_output().write(text);
 }
 

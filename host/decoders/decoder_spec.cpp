@@ -20,7 +20,8 @@ DecoderName choose_name(const DecoderSpec& spec, int type) {
         if (spec.name) refuse("give a decoder's name or a toric decoder of your own, not both");
         return DecoderName::custom;
     }
-    if (type > 2) refuse("no built-in decoder takes codes of type {}; the library accepts a toric decoder of your own", type);
+    if (type > 2)
+        refuse("no built-in decoder takes codes of type {}; the library accepts a toric decoder of your own", type);
     const DecoderName name = spec.name.value_or(type == 2 ? DecoderName::sweep : DecoderName::mwpm);
     if ((name == DecoderName::sweep || name == DecoderName::belief_sweep) != (type == 2)) {
         refuse("{} does not decode codes of type {}; use {}", decoder_names[static_cast<size_t>(name)], type,
@@ -55,12 +56,15 @@ ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, int dimen
     only_if(plan.belief, spec.iterations_per_cycle.has_value(), "iterations_per_cycle");
 
     if (code.family == Family::color) {
-        plan.decode_on = spec.decode_on.value_or(plan.sweep && dimension == 3 ? DecodeOn::original : DecodeOn::restricted);
+        plan.decode_on =
+            spec.decode_on.value_or(plan.sweep && dimension == 3 ? DecodeOn::original : DecodeOn::restricted);
         if (plan.decode_on == DecodeOn::original && code.type != dimension - 1) {
-            refuse("decode_on \"original\" needs a code of type {} in {} dimensions; use \"restricted\"", dimension - 1, dimension);
+            refuse("decode_on \"original\" needs a code of type {} in {} dimensions; use \"restricted\"", dimension - 1,
+                   dimension);
         }
         plan.lift_color = static_cast<int>(spec.lift_color.value_or(0));
-        if (plan.lift_color > dimension) refuse("lift_color is {}, but the colors are 0 to {}", plan.lift_color, dimension);
+        if (plan.lift_color > dimension)
+            refuse("lift_color is {}, but the colors are 0 to {}", plan.lift_color, dimension);
     } else if (spec.lift_color) {
         refuse("\"lift_color\" is for color codes; a toric code has no lift");
     }
@@ -78,7 +82,8 @@ ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, int dimen
     return decoder;
 }
 
-EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_ptr<const Plan>& plan, double p, double q) {
+EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_ptr<const Plan>& plan, double p,
+                             double q) {
     EngineOptions options;
     const auto size = static_cast<uint32_t>(std::max(1, plan->code->lattice.size));
     options.settings.sweep = {

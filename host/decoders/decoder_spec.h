@@ -53,6 +53,7 @@ struct ResolvedDecoder {
 ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, int dimension);
 
 /// What an engine needs to run the decoder, assuming noise p and q.
-EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_ptr<const Plan>& plan, double p, double q);
+EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_ptr<const Plan>& plan, double p,
+                             double q);
 
 }  // namespace chromasweep

@@ -16,6 +16,10 @@ constexpr double default_p = 0.01;
 constexpr size_t few_shots = 128;
 constexpr size_t many_shots = 32768;
 
+/// Set when another thread of the call that this thread helps has thrown. Engines outlive calls, so they look here.
+thread_local const std::atomic<bool>* call_has_failed = nullptr;
+struct Abandoned : std::exception {};
+
 }  // namespace
 
 EnginePool::EnginePool(const std::shared_ptr<const CssCode>& code, const DecoderSpec& spec, std::optional<double> p,
@@ -32,7 +36,10 @@ EnginePool::EnginePool(const std::shared_ptr<const CssCode>& code, const Decoder
 
 EngineOptions EnginePool::options() const {
     EngineOptions options = engine_options(decoder_, plan_, p_, q_);
-    options.poll = poll_;
+    options.poll = [poll = poll_] {
+        if (call_has_failed && *call_has_failed) throw Abandoned();
+        if (poll) poll();
+    };
     return options;
 }
 
@@ -58,7 +65,8 @@ void EnginePool::require_room(size_t shots, size_t cycles) const {
     if (placement_.kind == BackendKind::cuda) return;
     const BatchShape shape = BatchShape::of(*plan_);
     const size_t engines = (shots + engine_lanes(shape) - 1) / engine_lanes(shape);
-    require_memory(static_cast<double>(engines) * engine_bytes(shape, decoder_, cycles, p_ + q_), "decoding these shots");
+    require_memory(static_cast<double>(engines) * engine_bytes(shape, decoder_, cycles, p_ + q_),
+                   "decoding these shots");
 }
 
 std::unique_ptr<Engine> EnginePool::make_engine(Purpose purpose) const {
@@ -78,7 +86,8 @@ std::unique_ptr<Engine> EnginePool::take(Purpose purpose) {
             return engine;
         }
     }
-    require_room(purpose.first == few_shots ? 1 : placement_.threads * engine_lanes(BatchShape::of(*plan_)), purpose.second);
+    require_room(purpose.first == few_shots ? 1 : placement_.threads * engine_lanes(BatchShape::of(*plan_)),
+                 purpose.second);
     return make_engine(purpose);
 }
 
@@ -91,31 +100,40 @@ void EnginePool::for_each_batch(size_t shots, size_t cycles, const BatchAction& 
     if (shots == 0) return;
     const Purpose purpose{shots <= few_shots ? few_shots : many_shots, cycles};
     std::atomic<size_t> next = 0;
+    std::atomic<bool> has_failed = false;
     const auto work = [&](std::unique_ptr<Engine> engine) {
-        try {
-            const size_t capacity = engine->capacity();
-            for (size_t first = 0; (first = next.fetch_add(capacity)) < shots;) {
-                action(*engine, first, static_cast<uint32_t>(std::min(capacity, shots - first)));
-            }
-        } catch (...) {
-            next = shots;
-            throw;
+        const size_t capacity = engine->capacity();
+        for (size_t first = 0; (first = next.fetch_add(capacity)) < shots;) {
+            action(*engine, first, static_cast<uint32_t>(std::min(capacity, shots - first)));
         }
         give_back(purpose, std::move(engine));
+    };
+    const auto help = [&] {
+        call_has_failed = &has_failed;
+        work(take(purpose));
     };
     std::unique_ptr<Engine> own = take(purpose);
     const size_t threads = std::min<size_t>(placement_.threads, (shots + own->capacity() - 1) / own->capacity());
     std::vector<std::future<void>> helpers;
-    for (size_t i = 1; i < threads; ++i) helpers.push_back(std::async(std::launch::async, [&] { work(take(purpose)); }));
-    work(std::move(own));
-    for (std::future<void>& helper : helpers) helper.get();
+    try {
+        for (size_t i = 1; i < threads; ++i) helpers.push_back(std::async(std::launch::async, help));
+        work(std::move(own));
+        for (std::future<void>& helper : helpers) {
+            while (poll_ && helper.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) poll_();
+            helper.get();
+        }
+    } catch (...) {
+        has_failed = true;
+        throw;
+    }
 }
 
 std::vector<std::unique_ptr<Engine>> EnginePool::engines_for(size_t shots) const {
     if (shots == 0) refuse("a stream needs at least one shot");
     require_room(shots, 1);
     std::vector<std::unique_ptr<Engine>> engines;
-    for (size_t held = 0; held < shots; held += engines.back()->capacity()) engines.push_back(make_engine({shots - held, 1}));
+    for (size_t held = 0; held < shots; held += engines.back()->capacity())
+        engines.push_back(make_engine({shots - held, 1}));
     return engines;
 }
 

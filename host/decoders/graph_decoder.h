@@ -23,7 +23,9 @@ public:
 
     uint32_t nodes() const { return static_cast<uint32_t>(offsets_.size() - 1); }
     uint32_t edges() const { return edges_; }
-    std::span<const Arc> arcs(uint32_t node) const { return {arcs_.data() + offsets_[node], arcs_.data() + offsets_[node + 1]}; }
+    std::span<const Arc> arcs(uint32_t node) const {
+        return {arcs_.data() + offsets_[node], arcs_.data() + offsets_[node + 1]};
+    }
 
 private:
     uint32_t edges_;

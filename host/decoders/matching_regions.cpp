@@ -94,7 +94,8 @@ void Matching::reach(uint32_t from, uint32_t to, uint32_t edge) {
     const Node& origin = nodes_[from];
     Node& node = nodes_[to];
     Region& region = regions_[origin.top];
-    node = {origin.top, origin.source, add_path({edge, origin.path, no_index}), region.last_node, -radius(region), node.due};
+    node = {origin.top,       origin.source,   add_path({edge, origin.path, no_index}),
+            region.last_node, -radius(region), node.due};
     region.last_node = to;
     touched_.push_back(to);
     schedule(to);
@@ -113,7 +114,8 @@ void Matching::shrink(uint32_t index) {
     Node& node = nodes_[last];
     if (node.source == last) {
         // A defect's region has shrunk to its node, where its parent and its child now touch.
-        return form_blossom({region.parent.to, region.match.to, add_path({no_index, region.parent.path, region.match.path})});
+        return form_blossom(
+            {region.parent.to, region.match.to, add_path({no_index, region.parent.path, region.match.path})});
     }
     region.last_node = node.previous;
     node.top = unreached;

@@ -67,7 +67,9 @@ uint32_t Matching::common_ancestor(uint32_t a, uint32_t b) {
 
 void Matching::form_blossom(const Link& link) {
     const uint32_t ancestor = common_ancestor(top(link.from), top(link.to));
-    const auto up = [&](uint32_t region) { return regions_[region].slope > 0 ? regions_[region].match : regions_[region].parent; };
+    const auto up = [&](uint32_t region) {
+        return regions_[region].slope > 0 ? regions_[region].match : regions_[region].parent;
+    };
     // The cycle runs from the ancestor down to one end of the link, across, and up again.
     const size_t first = children_.size();
     for (uint32_t region = top(link.from); region != ancestor; region = top(up(region).to)) {
@@ -117,7 +119,9 @@ void Matching::shatter(uint32_t blossom) {
     const auto child = [&](uint32_t step) -> const Child& {
         return children_[old.first_child + (forward ? entry + step : entry + size - step) % size];
     };
-    const auto onward = [&](uint32_t step) { return forward ? child(step).to_next : child(step + 1).to_next.reversed(); };
+    const auto onward = [&](uint32_t step) {
+        return forward ? child(step).to_next : child(step + 1).to_next.reversed();
+    };
 
     regions_[blossom] = {};
     for (uint32_t step = 0; step < size; ++step) {
@@ -147,7 +151,9 @@ Indices Matching::matched_edges() {
         const Region& region = regions_[index];
         if (region.children > 0) {
             const uint32_t base = place_in(index, region.match.from);
-            const auto child = [&](uint32_t step) { return children_[region.first_child + (base + step) % region.children]; };
+            const auto child = [&](uint32_t step) {
+                return children_[region.first_child + (base + step) % region.children];
+            };
             regions_[child(0).region].match = region.match;
             for (uint32_t step = 1; step < region.children; step += 2) {
                 regions_[child(step).region].match = child(step).to_next;

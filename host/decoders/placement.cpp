@@ -41,12 +41,15 @@ Placement place(const Resources& resources, const ResolvedDecoder& decoder, Loca
     const bool needs_gpu = backend == "cuda" || resources.device;
     std::string why_not_gpu;
     if (backend == "auto" || backend == "cuda") {
-        const CudaStatus cuda = decoder.plan.sweep ? cuda_status() : CudaStatus{{}, fmt::format("{} runs on the CPU only", decoder.label())};
+        const CudaStatus cuda = decoder.plan.sweep
+                                    ? cuda_status()
+                                    : CudaStatus{{}, fmt::format("{} runs on the CPU only", decoder.label())};
         const auto count = static_cast<int>(cuda.devices.size());
         if (count > 0) {
             const int device = resources.device.value_or(local.rank % count);
             if (device < 0 || device >= count) refuse("there is no GPU {}; the devices are 0 to {}", device, count - 1);
-            return {BackendKind::cuda, device, engines_per_gpu, fmt::format("cuda (device {}, {})", device, cuda.devices[device])};
+            return {BackendKind::cuda, device, engines_per_gpu,
+                    fmt::format("cuda (device {}, {})", device, cuda.devices[device])};
         }
         if (needs_gpu) refuse("the cuda backend cannot be used: {}", cuda.reason);
         why_not_gpu = "; no GPU is used: " + cuda.reason;

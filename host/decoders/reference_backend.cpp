@@ -11,7 +11,8 @@ namespace {
 
 class ReferenceEngine final : public Engine {
 public:
-    ReferenceEngine(const Plan& plan, EngineOptions options) : plan_(plan), code_(*plan.code), options_(std::move(options)) {}
+    ReferenceEngine(const Plan& plan, EngineOptions options)
+        : plan_(plan), code_(*plan.code), options_(std::move(options)) {}
 
     uint32_t capacity() const override { return Sampler::group_shots; }
 
@@ -68,12 +69,14 @@ private:
             Bits measured = code_.checks.times(error);
             const bool is_perfect = cycle + 1 == noise.cycles;
             if (!is_perfect) {
-                add_to(measured, flips_of_shot(noise.measurement_flips, noise.measurement_key(cycle), shot, code_.checks.rows()));
+                add_to(measured,
+                       flips_of_shot(noise.measurement_flips, noise.measurement_key(cycle), shot, code_.checks.rows()));
             }
             take(decoder, measured, is_perfect);
         }
         add_to(error, decoder.correction);
-        const bool is_corrected = decoder.status == status_ok && is_zero(code_.checks.times(error)) && is_zero(code_.logicals.times(error));
+        const bool is_corrected =
+            decoder.status == status_ok && is_zero(code_.checks.times(error)) && is_zero(code_.logicals.times(error));
         return {1, is_corrected ? 0U : 1U, decoder.status == status_timeout ? 1U : 0U, decoder.steps};
     }
 

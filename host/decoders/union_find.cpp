@@ -62,10 +62,13 @@ uint32_t UnionFind::root(uint32_t node) {
 void UnionFind::enqueue(uint32_t cluster) {
     Node& node = nodes_[cluster];
     if (!node.is_odd || node.bucket != no_index) return;
+    node.bucket = 0;
     std::erase_if(boundaries_[cluster], [&](uint32_t member) {
-        return std::ranges::all_of(graph_.arcs(member), [&](const auto& arc) { return growth_[arc.edge] == arc.length; });
+        const auto open =
+            std::ranges::count_if(graph_.arcs(member), [&](const auto& arc) { return growth_[arc.edge] < arc.length; });
+        node.bucket += open;
+        return open == 0;
     });
-    node.bucket = static_cast<uint32_t>(boundaries_[cluster].size());
     if (node.bucket >= buckets_.size()) buckets_.resize(node.bucket + 1);
     buckets_[node.bucket].push_back(cluster);
     smallest_ = std::min<size_t>(smallest_, node.bucket);
@@ -75,7 +78,8 @@ void UnionFind::enqueue(uint32_t cluster) {
 void UnionFind::grow(uint32_t cluster) {
     for (uint32_t node : boundaries_[cluster]) {
         for (const DecodingGraph::Arc& arc : graph_.arcs(node)) {
-            if (growth_[arc.edge] < arc.length && ++growth_[arc.edge] == arc.length) full_.push_back({node, arc.to, arc.edge});
+            if (growth_[arc.edge] < arc.length && ++growth_[arc.edge] == arc.length)
+                full_.push_back({node, arc.to, arc.edge});
         }
     }
 }

@@ -46,7 +46,7 @@ private:
     std::vector<uint32_t> growth_;     // By edge.
     std::vector<uint32_t> touched_;
     std::vector<FullEdge> full_;
-    std::vector<Indices> buckets_;  // Odd clusters, by the size of their boundary.
+    std::vector<Indices> buckets_;  // Odd clusters, by how many edges they would grow.
     std::vector<uint32_t> growing_;
     size_t smallest_ = 0;
     size_t queued_ = 0;

@@ -6,7 +6,8 @@
 
 namespace chromasweep {
 
-Ledger::Ledger(const Config& config, const std::vector<Task>& tasks, uint64_t seed, const std::vector<ResultRow>& earlier)
+Ledger::Ledger(const Config& config, const std::vector<Task>& tasks, uint64_t seed,
+               const std::vector<ResultRow>& earlier)
     : seed_(seed), max_errors_(config.max_errors), accounts_(tasks.size()) {
     std::map<std::string_view, const ResultRow*> by_id;
     for (const ResultRow& row : earlier) by_id[row.strong_id] = &row;
@@ -14,7 +15,8 @@ Ledger::Ledger(const Config& config, const std::vector<Task>& tasks, uint64_t se
         const Task& task = tasks[index];
         Account& account = accounts_[index];
         ResultRow& total = account.total;
-        total = account.unwritten = {0, 0, 0, 0, std::string(config.decoders[task.decoder].label()), task.strong_id, task.metadata, {}};
+        total = account.unwritten = {
+            0, 0, 0, 0, std::string(config.decoders[task.decoder].label()), task.strong_id, task.metadata, {}};
         if (by_id.contains(task.strong_id)) total += *by_id[task.strong_id];
         // Shots whose seed is not recorded might be of this one, so they are skipped too.
         account.counted = account.issued = total.count(seed_shots_key(seed)) + total.shots - seeded_shots(total);
@@ -27,8 +29,11 @@ void Ledger::count(Account& account, const Report& report) const {
     const auto shots = static_cast<double>(report.work.end - report.work.first);
     for (const Counts& block : report.blocks) {
         if (is_finished(account)) return;
-        ResultRow row{block.shots, block.errors, 0, report.seconds * static_cast<double>(block.shots) / shots, {}, {}, {},
-                      {{"timeouts", block.timeouts}, {"steps", block.steps}, {seed_shots_key(seed_), block.shots}}};
+        ResultRow row{
+            block.shots, block.errors,
+            0,           report.seconds * static_cast<double>(block.shots) / shots,
+            {},          {},
+            {},          {{"timeouts", block.timeouts}, {"steps", block.steps}, {seed_shots_key(seed_), block.shots}}};
         if (account.counted == 0) row.custom_counts[seed_starts_key(seed_)] = 1;
         account.total += row;
         account.unwritten += row;
@@ -100,12 +105,16 @@ Progress Ledger::progress() const {
     for (const Account& account : accounts_) {
         const auto shots = static_cast<double>(account.total.shots);
         spent += account.new_seconds;
-        if (account.new_shots > 0) seconds_per_cost = account.new_seconds / static_cast<double>(account.new_shots) / account.cost;
-        if (shots > 0) shots_needed = shots * static_cast<double>(max_errors_) / std::max(0.5, static_cast<double>(account.total.errors));
+        if (account.new_shots > 0)
+            seconds_per_cost = account.new_seconds / static_cast<double>(account.new_shots) / account.cost;
+        if (shots > 0)
+            shots_needed =
+                shots * static_cast<double>(max_errors_) / std::max(0.5, static_cast<double>(account.total.errors));
         if (is_finished(account)) {
             ++progress.finished_points;
         } else {
-            left += std::clamp(shots_needed - shots, 0.0, static_cast<double>(account.end - account.counted)) * account.cost * seconds_per_cost;
+            left += std::clamp(shots_needed - shots, 0.0, static_cast<double>(account.end - account.counted)) *
+                    account.cost * seconds_per_cost;
         }
     }
     if (spent > 0) {

@@ -49,7 +49,9 @@ private:
         double new_seconds = 0;
     };
 
-    bool is_finished(const Account& account) const { return account.counted >= account.end || account.total.errors >= max_errors_; }
+    bool is_finished(const Account& account) const {
+        return account.counted >= account.end || account.total.errors >= max_errors_;
+    }
     void count(Account& account, const Report& report) const;
 
     const uint64_t seed_;

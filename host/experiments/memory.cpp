@@ -21,8 +21,8 @@ double choose(int n, int k) {
 double cells(const LatticeOutline& lattice, int k) {
     if (k == 0) return static_cast<double>(lattice.vertices);
     if (!lattice.is_colex) return static_cast<double>(lattice.cells);
-    return static_cast<double>(lattice.cells) * choose(lattice.dimension + 1, k + 1) / std::tgamma(lattice.dimension - k + 2) *
-           (k + 1 < lattice.dimension ? 1.2 : 1);
+    return static_cast<double>(lattice.cells) * choose(lattice.dimension + 1, k + 1) /
+           std::tgamma(lattice.dimension - k + 2) * (k + 1 < lattice.dimension ? 1.2 : 1);
 }
 
 /// The tightest limit on this process's control groups and their ancestors, where a cluster's scheduler puts its own.
@@ -33,8 +33,9 @@ double control_group_limit() {
         const bool is_unified = line.starts_with("0::");
         if (!is_unified && line.find(":memory:") == std::string::npos) continue;
         for (std::filesystem::path group = line.substr(line.rfind(':') + 1);; group = group.parent_path()) {
-            std::ifstream file(is_unified ? fmt::format("/sys/fs/cgroup{}/memory.max", group.string())
-                                          : fmt::format("/sys/fs/cgroup/memory{}/memory.limit_in_bytes", group.string()));
+            std::ifstream file(is_unified
+                                   ? fmt::format("/sys/fs/cgroup{}/memory.max", group.string())
+                                   : fmt::format("/sys/fs/cgroup/memory{}/memory.limit_in_bytes", group.string()));
             if (double bytes = 0; file >> bytes) limit = std::min(limit, bytes);
             if (!group.has_relative_path()) break;
         }
@@ -43,7 +44,8 @@ double control_group_limit() {
 }
 
 double memory_limit() {
-    static const double machine = std::min(control_group_limit(), static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)));
+    static const double machine = std::min(control_group_limit(), static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                                                                      static_cast<double>(sysconf(_SC_PAGESIZE)));
     rlimit limit{};
     const bool is_limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
     return is_limited ? std::min(machine, static_cast<double>(limit.rlim_cur)) : machine;
@@ -77,7 +79,8 @@ double engine_bytes(const BatchShape& shape, const ResolvedDecoder& decoder, siz
     if (!decoder.plan.sweep) {
         // The space-time graph, and each shot's lists of events and flips.
         const double events = std::min(1.0, 16 * noise) * lanes * 8;
-        bytes += static_cast<double>(cycles) * (static_cast<double>(shape.toric_checks) * (160 + events) + static_cast<double>(shape.toric_qubits) * 60);
+        bytes += static_cast<double>(cycles) * (static_cast<double>(shape.toric_checks) * (160 + events) +
+                                                static_cast<double>(shape.toric_qubits) * 60);
     }
     return bytes;
 }
@@ -92,7 +95,8 @@ void check_history_length(const BatchShape& shape, const ResolvedDecoder& decode
 void require_memory(double bytes, std::string_view what) {
     const double limit = memory_limit();
     if (bytes <= limit) return;
-    refuse("{} would need about {:.1f} GiB of memory, but there is {:.1f} GiB", what, std::ldexp(bytes, -30), std::ldexp(limit, -30));
+    refuse("{} would need about {:.1f} GiB of memory, but there is {:.1f} GiB", what, std::ldexp(bytes, -30),
+           std::ldexp(limit, -30));
 }
 
 }  // namespace chromasweep

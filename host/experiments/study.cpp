@@ -15,7 +15,8 @@ namespace chromasweep {
 
 using namespace std::chrono_literals;
 
-Study::Study(Config config, RunOptions options, LocalRank local) : config_(std::move(config)), options_(std::move(options)) {
+Study::Study(Config config, RunOptions options, LocalRank local)
+    : config_(std::move(config)), options_(std::move(options)) {
     const int size = std::ranges::max(config_.sizes);
     const uint32_t cycles = std::ranges::max(config_.cycles);
     const double p = std::ranges::max(config_.p);
@@ -24,9 +25,10 @@ Study::Study(Config config, RunOptions options, LocalRank local) : config_(std::
         const Placement& placement = placements_.emplace_back(place(options_.resources, decoder, local));
         const BatchShape shape = estimated_shape(lattice, config_.code.kind, decoder.plan);
         const int engines = placement.kind == BackendKind::cpu ? placement.threads : 0;
-        require_memory(local.ranks * (lattice_bytes(lattice) + engines * engine_bytes(shape, decoder, cycles, p + config_.q.value_or(p))),
-                       fmt::format("{} with {} on {} thread(s)", size ? fmt::format("size {}", size) : "this lattice", decoder.label(),
-                                   local.ranks * placement.threads));
+        require_memory(local.ranks * (lattice_bytes(lattice) +
+                                      engines * engine_bytes(shape, decoder, cycles, p + config_.q.value_or(p))),
+                       fmt::format("{} with {} on {} thread(s)", size ? fmt::format("size {}", size) : "this lattice",
+                                   decoder.label(), local.ranks * placement.threads));
         check_history_length(shape, decoder, cycles);
         // Only a user's lattice can turn out not to suit the decoder.
         if (config_.code.file) make_plan(config_.code.build(0), decoder.plan);
@@ -60,7 +62,8 @@ std::vector<ResultRow> Study::lead(const ServeOthers& serve_others) const {
     }
 
     Ledger ledger(config_, tasks_, choose_seed(), earlier);
-    if (!earlier.empty()) say(fmt::format("resuming: {} of {} points are finished", ledger.progress().finished_points, tasks_.size()));
+    if (!earlier.empty())
+        say(fmt::format("resuming: {} of {} points are finished", ledger.progress().finished_points, tasks_.size()));
     const auto write_rows = [&](bool all) {
         for (const ResultRow& row : ledger.take_rows(all)) {
             if (file) file->append(row);

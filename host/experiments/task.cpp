@@ -14,13 +14,16 @@ using nlohmann::json;
 
 /// A built-in lattice's qubits grow with its volume, so its smallest size tells them all.
 json code_metadata(const CodeSpec& spec, int size) {
-    json metadata{{"family", family_names[static_cast<size_t>(spec.kind.family)]}, {"lattice", spec.lattice}, {"type", spec.kind.type}};
+    json metadata{{"family", family_names[static_cast<size_t>(spec.kind.family)]},
+                  {"lattice", spec.lattice},
+                  {"type", spec.kind.type}};
     if (spec.kind.colors != 0) metadata["colors"] = colors_in(spec.kind.colors);
     const int built = spec.file ? 0 : smallest_size(spec.lattice);
     const double qubits = spec.build(built)->qubits();
     if (spec.file) {
         metadata["lattice_sha256"] = sha256(lattice_json(*spec.file->colex));
-        metadata["size"] = spec.file->size > 0 ? spec.file->size : std::lround(std::pow(qubits, 1.0 / spec.dimension()));
+        metadata["size"] =
+            spec.file->size > 0 ? spec.file->size : std::lround(std::pow(qubits, 1.0 / spec.dimension()));
         metadata["qubits"] = std::llround(qubits);
     } else {
         metadata["size"] = size;

@@ -21,7 +21,8 @@ public:
         std::shared_ptr<Stage>& stage = workers.stage_;
         const Placement& placement = workers.placements_[task.decoder];
         const auto is_right = [&] { return stage && stage->size == task.size && stage->decoder == task.decoder; };
-        workers.seat_freed_.wait(lock, [&] { return !stage || stage->seats_taken < (is_right() ? placement.threads : 1); });
+        workers.seat_freed_.wait(lock,
+                                 [&] { return !stage || stage->seats_taken < (is_right() ? placement.threads : 1); });
         if (!is_right()) {
             std::shared_ptr<const CssCode> code = stage && stage->size == task.size ? stage->plan->code : nullptr;
             stage.reset();
@@ -46,7 +47,8 @@ private:
     Workers& workers_;
 };
 
-Workers::Workers(const Config& config, const std::vector<Task>& tasks, const std::vector<Placement>& placements, Exchange exchange)
+Workers::Workers(const Config& config, const std::vector<Task>& tasks, const std::vector<Placement>& placements,
+                 Exchange exchange)
     : config_(config), tasks_(tasks), placements_(placements), exchange_(std::move(exchange)) {
     running_ = std::ranges::max(placements, {}, &Placement::threads).threads;
     const auto run = [this] {
@@ -92,7 +94,8 @@ void Workers::work() {
             Report report{*work, engine->run(noise, work->first, work->end)};
             report.seconds = std::chrono::duration<double>(Clock::now() - start).count();
             const double growth = std::min(4.0, seconds_per_work / report.seconds);
-            report.appetite = static_cast<uint64_t>(std::clamp(growth * static_cast<double>(report.blocks.size()), 1.0, 65536.0));
+            report.appetite =
+                static_cast<uint64_t>(std::clamp(growth * static_cast<double>(report.blocks.size()), 1.0, 65536.0));
             // A GPU takes hardly longer for a few thousand shots than for one block.
             report.appetite = std::max<uint64_t>(report.appetite, std::min(engine->capacity() / block_shots, 16U));
             work = exchange_(report);

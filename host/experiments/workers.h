@@ -15,7 +15,8 @@ namespace chromasweep {
 class Workers {
 public:
     /// `placements` has one for each of the config's decoders. The threads start at once.
-    Workers(const Config& config, const std::vector<Task>& tasks, const std::vector<Placement>& placements, Exchange exchange);
+    Workers(const Config& config, const std::vector<Task>& tasks, const std::vector<Placement>& placements,
+            Exchange exchange);
     Workers(Workers&&) = delete;
     ~Workers() { stop(); }
 

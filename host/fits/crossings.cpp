@@ -13,7 +13,8 @@ std::optional<Estimate> interpolate(std::span<const CurvePoint> curve, double p)
     if (above == curve.end() || (above == curve.begin() && above->p != p)) return std::nullopt;
     const auto below = above->p == p ? above : above - 1;
     const double share = above == below ? 0 : (p - below->p) / (above->p - below->p);
-    return Estimate{std::lerp(log_odds(*below), log_odds(*above), share), std::lerp(log_odds_error(*below), log_odds_error(*above), share)};
+    return Estimate{std::lerp(log_odds(*below), log_odds(*above), share),
+                    std::lerp(log_odds_error(*below), log_odds_error(*above), share)};
 }
 
 /// By how much the larger lattice is worse at one p.
@@ -48,7 +49,9 @@ PairCrossing find_crossing(std::span<const CurvePoint> smaller, std::span<const 
     for (double p : rates) {
         const auto a = interpolate(smaller, p);
         const auto b = interpolate(larger, p);
-        if (a && b) gaps.push_back({p, (a->value + b->value) / 2, b->value - a->value, (b->value - a->value) / std::hypot(a->error, b->error)});
+        if (a && b)
+            gaps.push_back({p, (a->value + b->value) / 2, b->value - a->value,
+                            (b->value - a->value) / std::hypot(a->error, b->error)});
     }
     if (gaps.size() < 2) return {{}, 0, "the curves share fewer than two values of p"};
 
@@ -69,9 +72,22 @@ PairCrossing find_crossing(std::span<const CurvePoint> smaller, std::span<const 
         const double share = before.value / (before.value - after.value);
         return {std::lerp(before.p, after.p, share), std::lerp(before.level, after.level, share), {}};
     }
-    if (is_better) return {{}, 0, fmt::format("no crossing in range: the larger lattice is not clearly worse up to p = {}; add higher p or more shots", gaps.back().p)};
-    if (is_worse) return {{}, 0, fmt::format("no crossing in range: the larger lattice is not clearly better down to p = {}; add lower p or more shots", gaps.front().p)};
-    return {{}, 0, "no crossing in range: the curves do not differ beyond their error bars; take more shots or a wider range of p"};
+    if (is_better)
+        return {{},
+                0,
+                fmt::format("no crossing in range: the larger lattice is not clearly worse up to p = {}; add higher p "
+                            "or more shots",
+                            gaps.back().p)};
+    if (is_worse)
+        return {{},
+                0,
+                fmt::format("no crossing in range: the larger lattice is not clearly better down to p = {}; add lower "
+                            "p or more shots",
+                            gaps.front().p)};
+    return {{},
+            0,
+            "no crossing in range: the curves do not differ beyond their error bars; take more shots or a wider range "
+            "of p"};
 }
 
 }  // namespace chromasweep

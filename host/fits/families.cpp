@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "host/decoders/decoder_spec.h"
 #include "host/experiments/code_spec.h"
 #include "host/fits/toric_estimate.h"
 #include "host/formats/names.h"
@@ -40,8 +41,13 @@ std::optional<Member> member_of(const ResultRow& row) {
     const json hash = metadata.value("lattice_sha256", json());
     const bool q_is_p = metadata.value("q", json()) == p;
     for (const char* key : {size_key, "p", "qubits", "lattice_sha256"}) metadata.erase(key);
-    return Member{{size.get<int>(), p.get<double>(), static_cast<double>(row.shots - row.discards), static_cast<double>(row.errors)},
-                  {{"decoder", row.decoder}, {"metadata", metadata}}, hash, q_is_p};
+    const auto known = find_name(row.decoder, decoder_names);
+    const std::string decoder(known ? decoder_names[*known] : std::string_view(row.decoder));
+    return Member{{size.get<int>(), p.get<double>(), static_cast<double>(row.shots - row.discards),
+                   static_cast<double>(row.errors)},
+                  {{"decoder", decoder}, {"metadata", metadata}},
+                  hash,
+                  q_is_p};
 }
 
 /// A row with q = p may belong to the family where q is p, to the one with that fixed q, or to both.
@@ -62,7 +68,8 @@ std::vector<std::pair<json, std::vector<Member>>> group(const std::vector<Member
     for (const Member& member : members) {
         const bool is_fixed = with_fixed_q.contains(member.key);
         if (is_fixed) add(member.key, member);
-        if (member.q_is_p && (!is_fixed || rates_with_q_as_p[member.key_with_q_as_p()].size() > 1)) add(member.key_with_q_as_p(), member);
+        if (member.q_is_p && (!is_fixed || rates_with_q_as_p[member.key_with_q_as_p()].size() > 1))
+            add(member.key_with_q_as_p(), member);
     }
     return families;
 }
@@ -80,7 +87,8 @@ std::string title_of(const json& key) {
 std::optional<double> color_code_estimate(const json& metadata, double threshold) {
     const std::vector<std::string_view> names = built_in_lattice_names();
     const json colors = metadata.value("colors", json());
-    const auto name = std::ranges::find(names, metadata.value("lattice", json()), [](auto known) { return json(known); });
+    const auto name =
+        std::ranges::find(names, metadata.value("lattice", json()), [](auto known) { return json(known); });
     if (name == names.end() || !colors.is_array() || metadata.value("type", json()) != colors.size() - 1 ||
         metadata.value("cycles", json()) != 1 || threshold > 0.5) {
         return std::nullopt;
@@ -109,7 +117,8 @@ FamilyFit fit_family(const json& key, const std::vector<Member>& members) {
         return fit;
     }
     fit.scaling = fit_threshold(fit.points);
-    if (fit.scaling.threshold) fit.color_code_estimate = color_code_estimate(key["metadata"], fit.scaling.threshold->value);
+    if (fit.scaling.threshold)
+        fit.color_code_estimate = color_code_estimate(key["metadata"], fit.scaling.threshold->value);
     return fit;
 }
 
@@ -138,8 +147,9 @@ std::vector<FamilyFit> fit_families(const std::vector<ResultRow>& totals, std::v
         if (auto member = member_of(row)) members.push_back(std::move(*member));
     }
     if (members.size() < totals.size()) {
-        warnings.push_back(fmt::format("{} of {} points were left out: they have no shots, or no \"size\" and \"p\" in their metadata",
-                                       totals.size() - members.size(), totals.size()));
+        warnings.push_back(
+            fmt::format("{} of {} points were left out: they have no shots, or no \"size\" and \"p\" in their metadata",
+                        totals.size() - members.size(), totals.size()));
     }
     std::vector<FamilyFit> fits;
     for (const auto& [key, family] : group(members)) fits.push_back(fit_family(key, family));
@@ -151,25 +161,37 @@ std::string fits_json(const std::vector<FamilyFit>& fits) {
     json list = json::array();
     for (const FamilyFit& fit : fits) {
         const ScalingFit& scaling = fit.scaling;
-        json item{{"decoder", fit.decoder}, {"metadata", json::parse(fit.metadata)}, {"sizes", scaling.sizes},
-                  {"crossings", json::array()}, {"points", json::array()}};
+        json item{{"decoder", fit.decoder},
+                  {"metadata", json::parse(fit.metadata)},
+                  {"sizes", scaling.sizes},
+                  {"crossings", json::array()},
+                  {"points", json::array()}};
         for (const char* key : {"threshold", "threshold_error", "nu", "nu_error", "reduced_chi2"}) item[key] = nullptr;
         if (scaling.threshold) {
             const auto [low, high] = std::ranges::minmax(scaling.window, {}, &CurvePoint::p);
-            item.update({{"threshold", scaling.threshold->value}, {"threshold_error", scaling.threshold->error},
-                         {"nu", scaling.nu.value}, {"nu_error", scaling.nu.error}, {"reduced_chi2", scaling.reduced_chi2},
-                         {"poor_fit", scaling.is_poor}, {"window", {low.p, high.p}}});
+            item.update({{"threshold", scaling.threshold->value},
+                         {"threshold_error", scaling.threshold->error},
+                         {"nu", scaling.nu.value},
+                         {"nu_error", scaling.nu.error},
+                         {"reduced_chi2", scaling.reduced_chi2},
+                         {"poor_fit", scaling.is_poor},
+                         {"window", {low.p, high.p}}});
         } else {
             item["reason"] = scaling.reason;
         }
         for (const Crossing& crossing : scaling.crossings) {
-            item["crossings"].push_back({{"sizes", {crossing.smaller, crossing.larger}}, {"p", crossing.p ? json(*crossing.p) : json()}});
+            item["crossings"].push_back(
+                {{"sizes", {crossing.smaller, crossing.larger}}, {"p", crossing.p ? json(*crossing.p) : json()}});
         }
         for (const CurvePoint& point : fit.points) {
-            item["points"].push_back({{"size", point.size}, {"p", point.p}, {"shots", std::llround(point.shots)}, {"errors", std::llround(point.errors)}});
+            item["points"].push_back({{"size", point.size},
+                                      {"p", point.p},
+                                      {"shots", std::llround(point.shots)},
+                                      {"errors", std::llround(point.errors)}});
         }
         if (fit.sustainable) {
-            item.update({{"sustainable_threshold", fit.sustainable->value}, {"sustainable_threshold_error", fit.sustainable->error}});
+            item.update({{"sustainable_threshold", fit.sustainable->value},
+                         {"sustainable_threshold_error", fit.sustainable->error}});
         }
         if (fit.color_code_estimate) item["color_code_estimate"] = *fit.color_code_estimate;
         list.push_back(std::move(item));

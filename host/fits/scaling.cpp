@@ -43,7 +43,9 @@ public:
     double freedom() const { return static_cast<double>(std::ssize(points) - terms_ - 2); }
     double chi2(const VectorXd& parameters) const { return residuals(parameters, nullptr).squaredNorm(); }
     /// About the 99th percentile of χ².
-    bool is_poor(const VectorXd& parameters) const { return chi2(parameters) > freedom() + 2.33 * std::sqrt(2 * freedom()) + 3; }
+    bool is_poor(const VectorXd& parameters) const {
+        return chi2(parameters) > freedom() + 2.33 * std::sqrt(2 * freedom()) + 3;
+    }
 
     VectorXd fit_from(double threshold) const {
         VectorXd parameters = VectorXd::Zero(terms_ + 2);
@@ -101,7 +103,8 @@ private:
 };
 
 /// The points that a window may hold, nearest to the crossing first. Each curve's three nearest come before all others.
-std::vector<CurvePoint> by_distance(const std::map<int, std::vector<CurvePoint>>& curves, double p, double level, size_t& core) {
+std::vector<CurvePoint> by_distance(const std::map<int, std::vector<CurvePoint>>& curves, double p, double level,
+                                    size_t& core) {
     const auto distance = [&](const CurvePoint& point) { return std::abs(point.p - p) * point.size; };
     std::vector<CurvePoint> nearest;
     std::vector<CurvePoint> others;
@@ -125,7 +128,8 @@ void add_errors(ScalingFit& fit, const Model& model, const VectorXd& best) {
     for (int i = 0; i < resamples; ++i) {
         Model resampled = model;
         for (CurvePoint& point : resampled.points) {
-            std::binomial_distribution<int64_t> errors(std::llround(point.shots), (point.errors + 0.5) / (point.shots + 1));
+            std::binomial_distribution<int64_t> errors(std::llround(point.shots),
+                                                       (point.errors + 0.5) / (point.shots + 1));
             point.errors = static_cast<double>(errors(random));
         }
         const VectorXd parameters = resampled.refined(best);
@@ -168,7 +172,8 @@ ScalingFit fit_threshold(std::vector<CurvePoint> points) {
     for (const CurvePoint& point : points) curves[point.size].push_back(point);
     ScalingFit fit;
     for (const auto& [size, curve] : curves) {
-        if (!fit.sizes.empty()) fit.crossings.push_back({fit.sizes.back(), size, find_crossing(curves[fit.sizes.back()], curve).p});
+        if (!fit.sizes.empty())
+            fit.crossings.push_back({fit.sizes.back(), size, find_crossing(curves[fit.sizes.back()], curve).p});
         fit.sizes.push_back(size);
     }
     const auto without_threshold = [&](std::string reason) {
@@ -176,20 +181,30 @@ ScalingFit fit_threshold(std::vector<CurvePoint> points) {
         return fit;
     };
     if (curves.size() < 2) return without_threshold("a crossing needs at least two sizes");
-    const PairCrossing crossing = find_crossing(curves.begin()->second, curves.rbegin()->second);
+    // A study that is still running may have just begun its largest size.
+    auto largest = curves.rbegin();
+    if (curves.size() > 2 && largest->second.size() < curves.begin()->second.size()) {
+        if (!find_crossing(curves.begin()->second, largest->second).p) ++largest;
+    }
+    const PairCrossing crossing = find_crossing(curves.begin()->second, largest->second);
     if (!crossing.p) return without_threshold(crossing.reason);
 
-    // The widest window that the model describes, or else the narrowest.
+    // The widest window that the model describes, or else the one that it describes best.
     size_t core = 0;
     Model model(by_distance(curves, *crossing.p, crossing.log_odds, core));
     if (model.freedom() < 1) return without_threshold("there are too few points for a fit; add values of p");
     VectorXd best = model.fit_from(*crossing.p);
-    while (model.is_poor(best) && model.points.size() > std::max<size_t>(core, 5)) {
-        model = Model({model.points.begin(), model.points.end() - 1 - std::ssize(model.points) / 50});
-        best = model.fit_from(*crossing.p);
+    for (Model trial = model; model.is_poor(best) && trial.points.size() > std::max<size_t>(core, 5);) {
+        trial = Model({trial.points.begin(), trial.points.end() - 1 - std::ssize(trial.points) / 50});
+        const VectorXd fitted = trial.fit_from(*crossing.p);
+        if (trial.is_poor(fitted) && trial.chi2(fitted) / trial.freedom() >= model.chi2(best) / model.freedom())
+            continue;
+        model = trial;
+        best = fitted;
     }
     if (!(best[0] >= points.front().p && best[0] <= points.back().p && best[1] > 0)) {
-        return without_threshold("the curves cross, but the scaling form does not fit them; add points near the crossing");
+        return without_threshold(
+            "the curves cross, but the scaling form does not fit them; add points near the crossing");
     }
     fit.reduced_chi2 = model.chi2(best) / model.freedom();
     fit.is_poor = model.is_poor(best);

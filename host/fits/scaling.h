@@ -52,7 +52,8 @@ struct CyclesThreshold {
     Estimate threshold;
 };
 
-/// The limit of p_th(N) = p_sus + a N^-γ. There is none from under three counts N, or if the thresholds do not level off.
+/// The limit of p_th(N) = p_sus + a N^-γ. There is none from under three counts N, or if the thresholds do not level
+/// off.
 std::optional<Estimate> sustainable_threshold(std::span<const CyclesThreshold> thresholds);
 
 }  // namespace chromasweep

@@ -35,7 +35,8 @@ double estimate_threshold(const CssCode& code, const std::map<ColorSet, double>&
         if (given != restriction_colors(d, code.kind.type, lift_color)) continue;
         double least = 0.5;
         for (const auto& [colors, threshold] : toric_thresholds) {
-            least = std::min(least, color_code_noise(*code.lattice.colex, colors, checked_probability(threshold, "a threshold")));
+            least = std::min(
+                least, color_code_noise(*code.lattice.colex, colors, checked_probability(threshold, "a threshold")));
         }
         return least;
     }

@@ -60,7 +60,8 @@ CodeSpec read_code(const JsonValue& code, const std::filesystem::path& directory
     const auto type = code.find("type");
     std::vector<int> colors;
     if (const auto list = code.find("colors")) {
-        for (const JsonValue& color : list->one_or_many()) colors.push_back(static_cast<int>(color.count(0, max_dimension)));
+        for (const JsonValue& color : list->one_or_many())
+            colors.push_back(static_cast<int>(color.count(0, max_dimension)));
     }
     const std::string_view family_name = family_names[family ? family->choice(family_names, "family") : 0];
     const auto k = static_cast<int>(type ? type->count(1, max_dimension) : 0);
@@ -87,13 +88,15 @@ DecoderSpec read_decoder(const JsonValue& value) {
         spec.name = static_cast<DecoderName>(name->choice(named_decoders, "decoder"));
     }
     if (value.is_text()) return spec;
-    value.expect_keys({"name", "decode_on", "rule", "directions", "lift_color", "period", "max_steps", "steps_per_cycle",
-                       "iterations", "iterations_per_cycle"});
+    value.expect_keys({"name", "decode_on", "rule", "directions", "lift_color", "period", "max_steps",
+                       "steps_per_cycle", "iterations", "iterations_per_cycle"});
     constexpr std::string_view rules[] = {"trailing", "greedy"};
     constexpr std::string_view schedules[] = {"rotating", "fixed"};
-    if (const auto on = value.find("decode_on")) spec.decode_on = static_cast<DecodeOn>(on->choice(decode_on_names, "lattice"));
+    if (const auto on = value.find("decode_on"))
+        spec.decode_on = static_cast<DecodeOn>(on->choice(decode_on_names, "lattice"));
     if (const auto rule = value.find("rule")) spec.trailing = rule->choice(rules, "rule") == 0;
-    if (const auto directions = value.find("directions")) spec.rotating = directions->choice(schedules, "schedule") == 0;
+    if (const auto directions = value.find("directions"))
+        spec.rotating = directions->choice(schedules, "schedule") == 0;
     const auto count = [&](std::string_view key, uint64_t least, uint64_t most) -> std::optional<uint32_t> {
         if (const auto member = value.find(key)) return member->count(least, most);
         return std::nullopt;
@@ -118,8 +121,10 @@ Config parse_config(std::string_view bytes, const std::filesystem::path& directo
     read_noise(root.at("noise"), config);
     for (const JsonValue& item : root.find("decoder").value_or(JsonValue::parse("{}")).one_or_many()) {
         const DecoderSpec spec = read_decoder(item);
-        const std::string place = fmt::format("decoder{}", config.decoders.empty() ? "" : fmt::format("[{}]", config.decoders.size()));
-        config.decoders.push_back(within(place, [&] { return resolve(spec, config.code.kind, config.code.dimension()); }));
+        const std::string place =
+            fmt::format("decoder{}", config.decoders.empty() ? "" : fmt::format("[{}]", config.decoders.size()));
+        config.decoders.push_back(
+            within(place, [&] { return resolve(spec, config.code.kind, config.code.dimension()); }));
     }
     config.max_shots = root.at("max_shots").count(1, max_shots_limit);
     if (const auto errors = root.find("max_errors")) config.max_errors = errors->count(1, max_shots_limit);
@@ -129,7 +134,8 @@ Config parse_config(std::string_view bytes, const std::filesystem::path& directo
     for (size_t factor : {config.sizes.size(), config.p.size(), config.cycles.size(), config.decoders.size()}) {
         points *= static_cast<double>(factor);
     }
-    if (points > max_points) refuse("sizes, p, cycles and decoders make {:.0f} points, past the limit of {}", points, max_points);
+    if (points > max_points)
+        refuse("sizes, p, cycles and decoders make {:.0f} points, past the limit of {}", points, max_points);
     return config;
 }
 
@@ -148,7 +154,8 @@ DecoderSpec parse_decoder(std::string_view text) {
 
 double checked_probability(double p, std::string_view place) {
     if (is_probability(p)) return p + 0.0;  // Turns -0 into 0.
-    const std::string hint = p > 0.5 && p <= 50 ? fmt::format("; if you mean {} percent, write {:.12g}", p, p / 100) : "";
+    const std::string hint =
+        p > 0.5 && p <= 50 ? fmt::format("; if you mean {} percent, write {:.12g}", p, p / 100) : "";
     refuse("{} is {}, but must be a probability from 0 to 0.5{}", place, p, hint);
 }
 

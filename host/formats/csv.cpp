@@ -78,20 +78,24 @@ uint64_t spreadsheet_count(std::string_view text, char separator) {
     std::string digits = without_spacing(text.substr(0, longest_number));
     // 12,000 and 12.000 are thousands where the file's other mark is the decimal one.
     const size_t mark = digits.find_first_of(".,");
-    if (mark <= 3 && mark + 4 == digits.size() && digits[0] != '0' && digits.find_first_not_of("0123456789", mark + 1) == std::string::npos) {
+    if (mark <= 3 && mark + 4 == digits.size() && digits[0] != '0' &&
+        digits.find_first_not_of("0123456789", mark + 1) == std::string::npos) {
         if (digits.ends_with("000") && (digits[mark] == ',') != (separator == ',')) {
-            refuse("{} could be {} or a thousand times that; save counts as plain digits", in_quotes(text), digits.substr(0, mark));
+            refuse("{} could be {} or a thousand times that; save counts as plain digits", in_quotes(text),
+                   digits.substr(0, mark));
         }
         digits.erase(mark, 1);
     }
     const auto count = parse_count(with_decimal_point(digits));
-    if (!count || *count >> 60 != 0 || text.size() > longest_number) refuse("expected a whole number, but found {}", in_quotes(text));
+    if (!count || *count >> 60 != 0 || text.size() > longest_number)
+        refuse("expected a whole number, but found {}", in_quotes(text));
     return *count;
 }
 
 double spreadsheet_number(std::string_view text) {
     const auto number = parse_number(with_decimal_point(without_spacing(text.substr(0, longest_number))));
-    if (!number || *number < 0 || text.size() > longest_number) refuse("expected a number, but found {}", in_quotes(text));
+    if (!number || *number < 0 || text.size() > longest_number)
+        refuse("expected a number, but found {}", in_quotes(text));
     return *number;
 }
 

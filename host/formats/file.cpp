@@ -16,7 +16,8 @@ namespace chromasweep {
 namespace fs = std::filesystem;
 
 File::File(const fs::path& path, int flags, std::string name)
-    : descriptor_(::open(path.c_str(), flags | O_CLOEXEC, 0666)), name_(name.empty() ? path.string() : std::move(name)) {
+    : descriptor_(::open(path.c_str(), flags | O_CLOEXEC, 0666)),
+      name_(name.empty() ? path.string() : std::move(name)) {
     if (descriptor_ >= 0) return;
     if (errno == ENOSPC || errno == EDQUOT || errno == EIO || errno == EINTR) fail("open");
     refuse("cannot open {}: {}", name_, std::generic_category().message(errno));
@@ -33,7 +34,7 @@ File::~File() {
 }
 
 bool File::is_regular() const {
-    struct stat status {};
+    struct stat status{};
     return ::fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode);
 }
 
@@ -53,7 +54,7 @@ size_t File::read_some(std::span<char> buffer) const {
 }
 
 std::string File::read_all(size_t limit) const {
-    struct stat status {};
+    struct stat status{};
     bool is_too_large = ::fstat(descriptor_, &status) == 0 && std::cmp_greater(status.st_size, limit);
     std::string bytes;
     std::array<char, 65536> buffer{};

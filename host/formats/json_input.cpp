@@ -60,7 +60,8 @@ private:
             case '[':
             case '{':
                 keys_.emplace_back();
-                if (keys_.size() > max_json_depth) reject(fmt::format("nested deeper than {}, the limit", max_json_depth));
+                if (keys_.size() > max_json_depth)
+                    reject(fmt::format("nested deeper than {}, the limit", max_json_depth));
                 break;
             case ']':
             case '}':
@@ -198,7 +199,10 @@ void JsonValue::reject(std::string_view reason) const {
 }
 
 void JsonValue::expected(std::string_view what) const {
-    const std::string found = is_list() ? "a list" : is_object() ? "an object" : is_text() ? in_quotes(text()) : value_->dump();
+    const std::string found = is_list()     ? "a list"
+                              : is_object() ? "an object"
+                              : is_text()   ? in_quotes(text())
+                                            : value_->dump();
     reject(fmt::format("expected {}, but found {}", what, found));
 }
 

@@ -46,7 +46,8 @@ public:
     [[noreturn]] void reject(std::string_view reason) const;
 
 private:
-    JsonValue(std::shared_ptr<const nlohmann::json> root, const nlohmann::json* value) : root_(std::move(root)), value_(value) {}
+    JsonValue(std::shared_ptr<const nlohmann::json> root, const nlohmann::json* value)
+        : root_(std::move(root)), value_(value) {}
     [[noreturn]] void expected(std::string_view what) const;
 
     std::shared_ptr<const nlohmann::json> root_;

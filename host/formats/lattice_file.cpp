@@ -44,17 +44,21 @@ Lattice parse_lattice(std::string_view bytes) {
     if (simplices.size() == 0) simplices.reject("the list is empty");
     const size_t corners = simplices[0].size();
     if (corners < 3 || corners > max_dimension + 1) {
-        simplices[0].reject(fmt::format("has {} vertices, but a simplex must have 3 to {}", corners, max_dimension + 1));
+        simplices[0].reject(
+            fmt::format("has {} vertices, but a simplex must have 3 to {}", corners, max_dimension + 1));
     }
     LatticeDescription description;
     description.dimension = static_cast<int>(corners) - 1;
     for (size_t i = 0; i < simplices.size(); ++i) {
         const JsonValue simplex = simplices[i];
-        if (simplex.size() != corners) simplex.reject(fmt::format("has {} vertices, but the first has {}", simplex.size(), corners));
-        for (size_t corner = 0; corner < corners; ++corner) description.simplices.push_back(simplex[corner].count(0, INT32_MAX));
+        if (simplex.size() != corners)
+            simplex.reject(fmt::format("has {} vertices, but the first has {}", simplex.size(), corners));
+        for (size_t corner = 0; corner < corners; ++corner)
+            description.simplices.push_back(simplex[corner].count(0, INT32_MAX));
     }
     const auto colors = root.find("colors");
-    for (size_t i = 0; colors && i < colors->size(); ++i) description.colors.push_back((*colors)[i].count(0, corners - 1));
+    for (size_t i = 0; colors && i < colors->size(); ++i)
+        description.colors.push_back((*colors)[i].count(0, corners - 1));
     description.coordinates = read_points(root, "coordinates", corners - 1);
     description.periods = read_points(root, "periods", corners - 1);
     description.directions = read_points(root, "directions", corners - 1);
@@ -67,11 +71,14 @@ std::string lattice_json(const Colex& colex) {
     const size_t dimension = lattice.dimension;
     std::string text;
     write_list(text, "simplices", lattice.simplices.size() / (dimension + 1), [&](size_t i) {
-        return fmt::format("[{}]", fmt::join(std::span(lattice.simplices).subspan(i * (dimension + 1), dimension + 1), ", "));
+        return fmt::format("[{}]",
+                           fmt::join(std::span(lattice.simplices).subspan(i * (dimension + 1), dimension + 1), ", "));
     });
     write_list(text, "colors", lattice.colors.size(), [&](size_t i) { return std::to_string(lattice.colors[i]); });
     const auto write_points = [&](std::string_view key, const std::vector<Point>& points) {
-        write_list(text, key, points.size(), [&](size_t i) { return fmt::format("[{}]", fmt::join(std::span(points[i]).first(dimension), ", ")); });
+        write_list(text, key, points.size(), [&](size_t i) {
+            return fmt::format("[{}]", fmt::join(std::span(points[i]).first(dimension), ", "));
+        });
     };
     write_points("coordinates", lattice.coordinates);
     write_points("periods", lattice.periods);

@@ -81,7 +81,8 @@ size_t choose(std::string_view name, std::span<const std::string_view> known, st
     const std::string typed = folded(name.substr(0, longest_shown));
     const std::string_view nearest =
         std::ranges::min(known, {}, [&](std::string_view other) { return edit_distance(typed, folded(other)); });
-    refuse("unknown {} {}; the nearest known is \"{}\" (of {})", what, in_quotes(name), nearest, fmt::join(known, ", "));
+    refuse("unknown {} {}; the nearest known is \"{}\" (of {})", what, in_quotes(name), nearest,
+           fmt::join(known, ", "));
 }
 
 std::optional<double> parse_number(std::string_view text) {

@@ -27,7 +27,9 @@ std::optional<Dialect> dialect_of_header(std::string_view line) {
         dialect.separator = separator;
         dialect.columns = split_fields(line, separator).value_or(std::vector<std::string>{});
         for (std::string& column : dialect.columns) column = folded(column);
-        if (std::ranges::all_of(required, [&](const auto& name) { return std::ranges::count(dialect.columns, name) == 1; })) return dialect;
+        if (std::ranges::all_of(required,
+                                [&](const auto& name) { return std::ranges::count(dialect.columns, name) == 1; }))
+            return dialect;
     }
     return std::nullopt;
 }
@@ -49,21 +51,29 @@ ResultRow parse_row(std::string_view line, const Dialect& dialect) {
     const auto cell = [&](std::string_view name) -> std::string_view {
         const size_t column = std::ranges::find(dialect.columns, name) - dialect.columns.begin();
         if (column < fields->size() && !(*fields)[column].empty()) return (*fields)[column];
-        if (name != "custom_counts") refuse("{} is missing", name);
+        if (name != "custom_counts") refuse("the column {} is empty", name);
         return "{}";
     };
     const auto count = [&](std::string_view name) {
-        return within(name, [&] { return spreadsheet_count(cell(name), dialect.separator); });
+        const std::string_view text = cell(name);
+        return within(name, [&] { return spreadsheet_count(text, dialect.separator); });
     };
+    const std::string_view seconds = cell("seconds");
     for (size_t extra = dialect.columns.size(); extra < fields->size(); ++extra) {
-        if (!(*fields)[extra].empty()) refuse("it has {} fields, but the header has {}", fields->size(), dialect.columns.size());
+        if (!(*fields)[extra].empty())
+            refuse("it has {} fields, but the header has {}", fields->size(), dialect.columns.size());
     }
 
-    ResultRow row{count("shots"), count("errors"), count("discards"),
-                  within("seconds", [&] { return spreadsheet_number(cell("seconds")); }),
-                  std::string(cell("decoder")), std::string(cell("strong_id")),
-                  parse_cell(cell("json_metadata"), "json_metadata").dump(), {}};
-    if (row.errors > row.shots || row.discards > row.shots - row.errors) refuse("it has more errors and discards than shots");
+    ResultRow row{count("shots"),
+                  count("errors"),
+                  count("discards"),
+                  within("seconds", [&] { return spreadsheet_number(seconds); }),
+                  std::string(cell("decoder")),
+                  std::string(cell("strong_id")),
+                  parse_cell(cell("json_metadata"), "json_metadata").dump(),
+                  {}};
+    if (row.errors > row.shots || row.discards > row.shots - row.errors)
+        refuse("it has more errors and discards than shots");
     const json counts = has("custom_counts") ? parse_cell(cell("custom_counts"), "custom_counts") : json::object();
     if (!counts.is_object()) refuse("custom_counts is not a JSON object");
     for (const auto& [key, value] : counts.items()) {
@@ -84,7 +94,8 @@ bool is_torn(std::string_view line, const Dialect& dialect) {
     const std::string& last = dialect.columns.back();
     if (last != "custom_counts") return fields->size() < dialect.columns.size() && !last.empty();
     if (fields->size() == dialect.columns.size() && !fields->back().empty()) return !fields->back().ends_with('}');
-    return fields->size() + 1 < dialect.columns.size() || line.find('}') == std::string::npos || line.find("\"qubits\"") != std::string::npos;
+    return fields->size() + 1 < dialect.columns.size() || line.find('}') == std::string::npos ||
+           line.find("\"qubits\"") != std::string::npos;
 }
 
 /// The length of the file up to the start of its last line.
@@ -118,7 +129,8 @@ std::string seed_starts_key(uint64_t seed) {
 
 uint64_t seeded_shots(const ResultRow& row) {
     uint64_t shots = 0;
-    for (const auto& [key, value] : row.custom_counts) shots += key.starts_with("seed=") && key.ends_with(":shots") ? value : 0;
+    for (const auto& [key, value] : row.custom_counts)
+        shots += key.starts_with("seed=") && key.ends_with(":shots") ? value : 0;
     return shots;
 }
 
@@ -156,21 +168,25 @@ ResultsTable parse_results(std::string_view bytes) {
         if (trimmed(line).find_first_not_of(",;\t|\" \x1A") == std::string::npos) continue;
         const bool is_row = table.dialect && line.find('{') != std::string::npos;
         if (auto dialect = is_row ? std::nullopt : dialect_of_header(line);
-            dialect && !(newline.empty() && line != trimmed(Dialect{}.header()) && Dialect{}.header().starts_with(line))) {
+            dialect &&
+            !(newline.empty() && line != trimmed(Dialect{}.header()) && Dialect{}.header().starts_with(line))) {
             dialect->encoding = encoding;
             if (!newline.empty()) dialect->newline = newline;
             table.dialect = std::move(dialect);
-        } else if (newline.empty() && (table.dialect ? is_torn(line, *table.dialect) : titles == 0 && Dialect{}.header().starts_with(line))) {
+        } else if (newline.empty() && (table.dialect ? is_torn(line, *table.dialect)
+                                                     : titles == 0 && Dialect{}.header().starts_with(line))) {
             table.torn_line = number;
             table.whole_bytes = without_last_line(bytes, encoding);
             table.ends_in_newline = true;
         } else if (table.dialect) {
-            table.rows.push_back(within(fmt::format("line {}", number), [&, row = line] { return parse_row(row, *table.dialect); }));
+            table.rows.push_back(
+                within(fmt::format("line {}", number), [&, row = line] { return parse_row(row, *table.dialect); }));
         } else if (++titles > most_title_lines) {
             break;
         }
     }
-    if (!table.dialect && titles > 0) refuse("this is not a results file: it lacks the header {}", trimmed(Dialect{}.header()));
+    if (!table.dialect && titles > 0)
+        refuse("this is not a results file: it lacks the header {}", trimmed(Dialect{}.header()));
     return table;
 }
 
@@ -183,7 +199,8 @@ std::vector<ResultRow> combine(const std::vector<ResultRow>& rows, std::vector<s
         const auto [place, is_new] = places.try_emplace(row.strong_id, totals.size());
         if (is_new) {
             totals.push_back(row);
-        } else if (ResultRow& total = totals[place->second]; total.metadata == row.metadata && total.decoder == row.decoder) {
+        } else if (ResultRow& total = totals[place->second];
+                   total.metadata == row.metadata && total.decoder == row.decoder) {
             total += row;
         } else {
             refuse("two rows with the strong_id {} differ in their decoder or metadata", in_quotes(row.strong_id));
@@ -197,9 +214,10 @@ std::vector<ResultRow> combine(const std::vector<ResultRow>& rows, std::vector<s
         }
     }
     if (!repeated.empty()) {
-        warnings.push_back(fmt::format("{} of {} points hold the same shots twice (a file given twice, or two runs with one "
-                                       "seed), so their error bars are too small; one is {}",
-                                       repeated.size(), totals.size(), totals[places[*repeated.begin()]].metadata));
+        warnings.push_back(
+            fmt::format("{} of {} points hold the same shots twice (a file given twice, or two runs with one "
+                        "seed), so their error bars are too small; one is {}",
+                        repeated.size(), totals.size(), totals[places[*repeated.begin()]].metadata));
     }
     return totals;
 }

@@ -42,7 +42,8 @@ struct Dialect {
     Encoding encoding;
     char separator = ',';
     std::string newline = "\n";
-    std::vector<std::string> columns{"shots", "errors", "discards", "seconds", "decoder", "strong_id", "json_metadata", "custom_counts"};
+    std::vector<std::string> columns{"shots",   "errors",    "discards",      "seconds",
+                                     "decoder", "strong_id", "json_metadata", "custom_counts"};
 
     std::string header() const;
     std::string format(const ResultRow& row) const;

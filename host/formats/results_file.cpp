@@ -29,7 +29,8 @@ ResultsTable read_table(const File& file, std::vector<std::string>& warnings) {
 
 ResultsTable named_results(const std::string& name, std::string_view bytes, std::vector<std::string>& warnings) {
     ResultsTable table = within(name, [&] { return parse_results(bytes); });
-    if (table.torn_line != 0) warnings.push_back(fmt::format("{}: line {} is torn, and was dropped", name, table.torn_line));
+    if (table.torn_line != 0)
+        warnings.push_back(fmt::format("{}: line {} is torn, and was dropped", name, table.torn_line));
     return table;
 }
 
@@ -44,7 +45,8 @@ ResultsFile::ResultsFile(const std::filesystem::path& path, std::vector<std::str
 
 void ResultsFile::resume(std::vector<std::string>& warnings) {
     if (::flock(file_.descriptor(), LOCK_EX | LOCK_NB) != 0) {
-        if (errno == EWOULDBLOCK) refuse("another run is writing to {}; wait for it, or use another file", file_.name());
+        if (errno == EWOULDBLOCK)
+            refuse("another run is writing to {}; wait for it, or use another file", file_.name());
         warnings.push_back(fmt::format("{} cannot be locked here; see that no other run writes to it", file_.name()));
     }
     ResultsTable table = read_table(file_, warnings);
@@ -53,7 +55,8 @@ void ResultsFile::resume(std::vector<std::string>& warnings) {
     }
     earlier_ = std::move(table.rows);
     size_ = table.dialect ? table.whole_bytes : 0;
-    if (::lseek(file_.descriptor(), 0, SEEK_END) != static_cast<off_t>(size_) && ::ftruncate(file_.descriptor(), static_cast<off_t>(size_)) != 0) {
+    if (::lseek(file_.descriptor(), 0, SEEK_END) != static_cast<off_t>(size_) &&
+        ::ftruncate(file_.descriptor(), static_cast<off_t>(size_)) != 0) {
         file_.fail("shorten");
     }
     dialect_ = table.dialect.value_or(Dialect{});

@@ -19,7 +19,9 @@ struct Constants {
     std::array<uint32_t, 64> rounds{};
 
     Constants() {
-        const auto fraction = [](double root) { return static_cast<uint32_t>(std::ldexp(root - std::floor(root), 32)); };
+        const auto fraction = [](double root) {
+            return static_cast<uint32_t>(std::ldexp(root - std::floor(root), 32));
+        };
         std::vector<int> primes;
         for (int n = 2; primes.size() < rounds.size(); ++n) {
             if (std::ranges::any_of(primes, [&](int prime) { return n % prime == 0; })) continue;
@@ -41,7 +43,8 @@ void compress(State& state, std::string_view block, const Constants& constants) 
     State v = state;
     for (size_t i = 0; i < 64; ++i) {
         const auto [a, b, c, d, e, f, g, h] = v;
-        const uint32_t first = h + (rotr(e, 6) ^ rotr(e, 11) ^ rotr(e, 25)) + ((e & f) ^ (~e & g)) + constants.rounds[i] + w[i];
+        const uint32_t first =
+            h + (rotr(e, 6) ^ rotr(e, 11) ^ rotr(e, 25)) + ((e & f) ^ (~e & g)) + constants.rounds[i] + w[i];
         const uint32_t second = (rotr(a, 2) ^ rotr(a, 13) ^ rotr(a, 22)) + ((a & b) ^ (a & c) ^ (b & c));
         v = {first + second, a, b, c, d + first, e, f, g};
     }
@@ -58,7 +61,8 @@ std::string sha256(std::string_view message) {
     std::string tail = std::string(message) + '\x80';
     tail.resize(tail.size() <= 56 ? 56 : 120);
     for (int shift = 56; shift >= 0; shift -= 8) tail += static_cast<char>(bits >> shift);
-    for (size_t first = 0; first < tail.size(); first += 64) compress(state, std::string_view(tail).substr(first), constants);
+    for (size_t first = 0; first < tail.size(); first += 64)
+        compress(state, std::string_view(tail).substr(first), constants);
     return fmt::format("{:08x}", fmt::join(state, ""));
 }
 

@@ -70,7 +70,8 @@ size_t ShotReader::read_bytes(std::span<uint8_t> bytes) {
 bool ShotReader::read_b8(std::span<uint8_t> record) {
     const size_t count = read_bytes(record);
     if (count == 0) return false;
-    if (count < record.size()) refuse("record {} has {} bytes, but {} were expected", records_ + 1, count, record.size());
+    if (count < record.size())
+        refuse("record {} has {} bytes, but {} were expected", records_ + 1, count, record.size());
     if (bits_ % 8 != 0 && record.back() >> bits_ % 8 != 0) {
         refuse("record {} has a one in the padding after its {} bits; is this b8 for this code?", records_ + 1, bits_);
     }
@@ -81,7 +82,8 @@ bool ShotReader::read_ptb64(std::span<uint8_t> records) {
     std::vector<uint8_t> group(bits_ * 8);
     const size_t count = read_bytes(group);
     if (count == 0) return false;
-    if (count < group.size()) refuse("the group of 64 from record {} has {} bytes, but {} were expected", records_ + 1, count, group.size());
+    if (count < group.size())
+        refuse("the group of 64 from record {} has {} bytes, but {} were expected", records_ + 1, count, group.size());
     const size_t stride = records.size() / 64;
     for (size_t byte = 0; byte < group.size(); ++byte) {
         for (unsigned ones = group[byte]; ones != 0; ones &= ones - 1) {
@@ -99,7 +101,8 @@ int ShotReader::next_letter() {
             if (next_ < filled_) refuse("line {}: the text ends inside a character", line_);
             return end;
         }
-        const uint32_t unit = encoding_.unit_bytes == 1 ? static_cast<uint8_t>(buffer_[next_]) : encoding_.unit_at(&buffer_[next_]);
+        const uint32_t unit =
+            encoding_.unit_bytes == 1 ? static_cast<uint8_t>(buffer_[next_]) : encoding_.unit_at(&buffer_[next_]);
         next_ += encoding_.unit_bytes;
         if (std::exchange(follows_return_, unit == '\r') && unit == '\n') continue;
         return unit == '\r' ? '\n' : static_cast<int>(std::min(unit, 0xFFU));
@@ -136,7 +139,8 @@ size_t ShotReader::read_zeros_and_ones(std::span<uint8_t> record, int letter) {
         if (length < bits_) record[length / 8] |= (letter & 1) << length % 8;
         ++length;
         // Eight digits at a time: the multiplication gathers their low bits into the top byte.
-        for (; encoding_.unit_bytes == 1 && length % 8 == 0 && length + 8 <= bits_ && next_ + 8 <= filled_; length += 8, next_ += 8) {
+        for (; encoding_.unit_bytes == 1 && length % 8 == 0 && length + 8 <= bits_ && next_ + 8 <= filled_;
+             length += 8, next_ += 8) {
             uint64_t digits = 0;
             std::memcpy(&digits, &buffer_[next_], 8);
             digits ^= 0x3030303030303030;
@@ -165,7 +169,8 @@ void ShotReader::read_indices(std::span<uint8_t> record, int letter) {
         if (!is_digit(letter)) reject_letter(letter, "a digit");
         uint64_t index = 0;
         for (; is_digit(letter); letter = next_in_line()) {
-            if (index > UINT64_MAX / 100) refuse("line {} has an index of more than 18 digits; is this the right format?", line_);
+            if (index > UINT64_MAX / 100)
+                refuse("line {} has an index of more than 18 digits; is this the right format?", line_);
             index = index * 10 + (letter - '0');
         }
         if (is_observable) continue;
@@ -176,7 +181,8 @@ void ShotReader::read_indices(std::span<uint8_t> record, int letter) {
 }
 
 void ShotReader::reject_letter(int letter, std::string_view expected) const {
-    refuse("line {}: expected {} in the format {}, but found {}", line_, expected, shot_format_names[static_cast<size_t>(format_)],
+    refuse("line {}: expected {} in the format {}, but found {}", line_, expected,
+           shot_format_names[static_cast<size_t>(format_)],
            letter == end ? "the end of the line" : in_quotes(std::string(1, static_cast<char>(letter))));
 }
 

@@ -38,7 +38,9 @@ std::string format_shots(std::span<const uint8_t> records, size_t shots, size_t 
             text.append(bits, '0');
             for_each_one(record, [&](size_t bit) { text[start + bit] = '1'; });
         } else if (format == ShotFormat::hits) {
-            for_each_one(record, [&](size_t bit) { text.append(text.size() == start ? "" : ",").append(fmt::format_int(bit).c_str()); });
+            for_each_one(record, [&](size_t bit) {
+                text.append(text.size() == start ? "" : ",").append(fmt::format_int(bit).c_str());
+            });
         } else {
             text += "shot";
             for_each_one(record, [&](size_t bit) { text.append({' ', prefix}).append(fmt::format_int(bit).c_str()); });

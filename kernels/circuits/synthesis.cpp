@@ -96,7 +96,8 @@ private:
         std::optional<Choice> best;
         uint64_t best_score = UINT64_MAX;
         for (const auto& [gate, value] : reachable) {
-            const auto consider = [&, operand = gate, is_known = gate.left == gate.right](Operation operation, Goal rest) {
+            const auto consider = [&, operand = gate, is_known = gate.left == gate.right](Operation operation,
+                                                                                          Goal rest) {
                 if (rest.difficulty() >= goal.difficulty() || is_known) return;
                 const uint64_t score = (rest.difficulty() + 1) * (100 + random_() % 50);
                 if (score < best_score) best = Choice{operand, operation, rest};
@@ -141,7 +142,8 @@ Circuit synthesize(const std::vector<uint64_t>& inputs, const std::vector<uint64
         for (size_t i = 0; i < outputs.size(); ++i) open.insert(open.begin() + random() % (i + 1), i);
         const auto goal = [&](size_t output) { return Goal{outputs[output], rows & ~outputs[output]}; };
         while (!open.empty() && (!best || attempt.gates.size() < best->gates.size())) {
-            const auto nearest = std::ranges::min_element(open, {}, [&](size_t i) { return attempt.distance(goal(i)); });
+            const auto nearest =
+                std::ranges::min_element(open, {}, [&](size_t i) { return attempt.distance(goal(i)); });
             circuit.outputs[*nearest] = attempt.build(goal(*nearest));
             open.erase(nearest);
         }

@@ -26,15 +26,18 @@ struct Rule {
 
 std::set<Rule, std::greater<>> built_in_rules() {
     std::set<Rule, std::greater<>> rules;
-    for (const auto& [name, family, decode_on] : {std::tuple{"bcc", Family::color, DecodeOn::original},
-                                                  std::tuple{"bcc", Family::color, DecodeOn::restricted},
-                                                  std::tuple{"cubic", Family::toric, DecodeOn::original},
-                                                  std::tuple{"rhombic", Family::toric, DecodeOn::original}}) {
+    for (const auto& [name, family, decode_on] :
+         {std::tuple{"bcc", Family::color, DecodeOn::original}, std::tuple{"bcc", Family::color, DecodeOn::restricted},
+          std::tuple{"cubic", Family::toric, DecodeOn::original},
+          std::tuple{"rhombic", Family::toric, DecodeOn::original}}) {
         const CssCode code = make_code(built_in_lattice(name, 4), {family, 2});
         const SweepTables tables = make_sweep_tables(*make_restrictions(code, decode_on, 0).complex);
         for (const SweepStencil& stencil : tables.stencils) {
             const auto table = tables.table(stencil);
-            rules.insert({stencil.future_edges, stencil.past_edges, stencil.faces, stencil.far_edges,
+            rules.insert({stencil.future_edges,
+                          stencil.past_edges,
+                          stencil.faces,
+                          stencil.far_edges,
                           {table.begin(), table.end()}});
         }
     }

@@ -36,16 +36,17 @@ public:
         step<false>(syndrome, frame, direction);
     }
 
-    /// Sweeps until nothing more can change or time is up. Raises each shot's `steps` to the last step in which it acted.
-    void sweep_out(Field<SimdWord> syndrome, Field<SimdWord> frame, uint32_t* steps,
-                   const EngineOptions& options) {
+    /// Sweeps until nothing more can change or time is up. Raises each shot's `steps` to the last step in which it
+    /// acted.
+    void sweep_out(Field<SimdWord> syndrome, Field<SimdWord> frame, uint32_t* steps, const EngineOptions& options) {
         acted_ = vertices_;
         for (uint32_t now = 0; now < settings_.max_steps;) {
             options.check_stop();
             if (now == 0 || (now % settings_.period == 0 && settings_.directions > 1)) wake_all();
             const uint32_t direction = settings_.direction_at_step(now++);
             const bool is_sparse = acted_ < vertices_ / 2;
-            const SimdWord moved = is_sparse ? step<true>(syndrome, frame, direction) : step<false>(syndrome, frame, direction);
+            const SimdWord moved =
+                is_sparse ? step<true>(syndrome, frame, direction) : step<false>(syndrome, frame, direction);
             for_each_lane(moved, [&](uint32_t lane) { steps[lane] = std::max(steps[lane], now); });
             if (any(moved)) continue;
             if (settings_.directions == 1 || !any(lit_shots(syndrome))) return;
@@ -69,10 +70,13 @@ private:
         static constexpr int32_t scale = sizeof(SimdWord) / 8;
         char* base;
 
-        SITE_FUNCTION ScaledColumn(Field<SimdWord> column, uint32_t site) : base(reinterpret_cast<char*>(column.data + site)) {
+        SITE_FUNCTION ScaledColumn(Field<SimdWord> column, uint32_t site)
+            : base(reinterpret_cast<char*>(column.data + site)) {
             asm("" : "+r"(base));  // Or the compiler would add `site` to every offset again.
         }
-        SITE_FUNCTION SimdWord& operator[](int64_t offset) const { return *reinterpret_cast<SimdWord*>(base + offset * 8); }
+        SITE_FUNCTION SimdWord& operator[](int64_t offset) const {
+            return *reinterpret_cast<SimdWord*>(base + offset * 8);
+        }
     };
 
     /// One step's view of one restriction.
@@ -186,7 +190,9 @@ private:
                 faces_ahead.advance<is_bcc ? 12 : 4>();
             }
             with_rule_of<is_bcc>(sweep, vertex, [&](const auto& rule) __attribute__((always_inline)) {
-                const SimdWord acting = read_edges(rule, sweep.offsets + row, ScaledColumn(pass.syndrome, site.edge_base), trailing, FlipQueue::lit(slot));
+                const SimdWord acting =
+                    read_edges(rule, sweep.offsets + row, ScaledColumn(pass.syndrome, site.edge_base), trailing,
+                               FlipQueue::lit(slot));
                 FlipQueue::set_head(slot, {vertex, row, site.edge_base, site.face_base});
                 moved |= acting;
                 const bool acts = any(acting);
@@ -225,7 +231,8 @@ private:
                 if constexpr (is_sparse) {
                     const int neighbors = is_bcc ? 7 : sweep.stencils[sweep.sites[head.vertex].shape].neighbors;
                     for (int i = 0; i < neighbors; ++i) {
-                        const uint32_t neighbor = head.vertex + (target.neighbors()[i] >> std::countr_zero<unsigned>(ScaledColumn::scale));
+                        const uint32_t neighbor =
+                            head.vertex + (target.neighbors()[i] >> std::countr_zero<unsigned>(ScaledColumn::scale));
                         woken[neighbor / 64] |= uint64_t{1} << neighbor % 64;
                     }
                 }

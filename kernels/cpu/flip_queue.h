@@ -16,7 +16,9 @@ public:
     };
 
     FlipQueue(size_t most_vertices, size_t most_edges)
-        : width_(most_edges + 1), words_((most_vertices + 1) * width_), end_(words_.data() + (most_vertices + 1) * width_) {
+        : width_(most_edges + 1),
+          words_((most_vertices + 1) * width_),
+          end_(words_.data() + (most_vertices + 1) * width_) {
         front = back = words_.data();
     }
 
@@ -27,7 +29,9 @@ public:
     }
     SITE_FUNCTION static void set_head(SimdWord* slot, const Head& head) { std::memcpy(slot, &head, sizeof(head)); }
     SITE_FUNCTION static SimdWord* lit(SimdWord* slot) { return slot + 1; }
-    SITE_FUNCTION SimdWord* after(SimdWord* slot) const { return slot + width_ == end_ ? words_.data() : slot + width_; }
+    SITE_FUNCTION SimdWord* after(SimdWord* slot) const {
+        return slot + width_ == end_ ? words_.data() : slot + width_;
+    }
 
     SimdWord* front;
     SimdWord* back;

@@ -38,7 +38,8 @@ SITE_FUNCTION SimdBelief multiply_high(SimdBelief a, SimdBelief b) {
     return SimdBelief(_mm_mulhi_epi16(__m128i(a), __m128i(b)));
 #else
     using Wide [[gnu::vector_size(2 * CHROMASWEEP_WORD_BYTES)]] = int32_t;
-    return __builtin_convertvector(__builtin_convertvector(a, Wide) * __builtin_convertvector(b, Wide) >> 16, SimdBelief);
+    return __builtin_convertvector(__builtin_convertvector(a, Wide) * __builtin_convertvector(b, Wide) >> 16,
+                                   SimdBelief);
 #endif
 }
 

@@ -37,7 +37,8 @@ public:
             throw std::invalid_argument("the smallest batch needs " + std::to_string(bytes_per_word >> 20) +
                                         " MiB of GPU memory, but its share is " + std::to_string(share >> 20) + " MiB");
         }
-        return std::make_unique<DeviceEngine<CudaDevice>>(CudaDevice(device_), *plan_, view_, std::move(options), words);
+        return std::make_unique<DeviceEngine<CudaDevice>>(CudaDevice(device_), *plan_, view_, std::move(options),
+                                                          words);
     }
 
 private:

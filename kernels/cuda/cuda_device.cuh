@@ -26,11 +26,13 @@ struct AddCounts {
 
 /// One block of threads sums one block of shots.
 template <class Word>
-__global__ void __launch_bounds__(block_shots) count_blocks(Verdicts<Word> verdicts, uint32_t first, uint32_t end, Counts* counts) {
+__global__ void __launch_bounds__(block_shots)
+    count_blocks(Verdicts<Word> verdicts, uint32_t first, uint32_t end, Counts* counts) {
     using Reduce = cub::BlockReduce<Counts, block_shots>;
     __shared__ typename Reduce::TempStorage storage;
     const uint32_t shot = blockIdx.x * block_shots + threadIdx.x;
-    const Counts sum = Reduce(storage).Reduce(first <= shot && shot < end ? verdicts.counts(shot) : Counts{}, AddCounts{});
+    const Counts sum =
+        Reduce(storage).Reduce(first <= shot && shot < end ? verdicts.counts(shot) : Counts{}, AddCounts{});
     if (threadIdx.x == 0) counts[blockIdx.x] = sum;
 }
 
@@ -92,7 +94,8 @@ public:
     uint8_t* outbox(std::span<uint8_t> records) { return outbox_.reserve(records.size()); }
 
     void receive(std::span<uint8_t> records) {
-        CUDA_CHECK(cudaMemcpyAsync(outbox_.host.data(), outbox_.device.data(), records.size(), cudaMemcpyDeviceToHost, stream()));
+        CUDA_CHECK(cudaMemcpyAsync(outbox_.host.data(), outbox_.device.data(), records.size(), cudaMemcpyDeviceToHost,
+                                   stream()));
         stream_.wait();
         std::memcpy(records.data(), outbox_.host.data(), records.size());
     }
@@ -116,7 +119,8 @@ private:
         stream_.wait();  // An earlier copy may still be reading the pinned buffer.
         transfer.reserve(bytes);
         std::memcpy(transfer.host.data(), data, bytes);
-        CUDA_CHECK(cudaMemcpyAsync(transfer.device.data(), transfer.host.data(), bytes, cudaMemcpyHostToDevice, stream()));
+        CUDA_CHECK(
+            cudaMemcpyAsync(transfer.device.data(), transfer.host.data(), bytes, cudaMemcpyHostToDevice, stream()));
         return transfer.device.data();
     }
 

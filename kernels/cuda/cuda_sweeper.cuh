@@ -13,7 +13,8 @@ namespace chromasweep::gpu {
 
 class CudaSweeper {
 public:
-    CudaSweeper(CudaDevice& device, const Plan& plan, const PlanView& view, const EngineOptions& options, uint32_t most_words)
+    CudaSweeper(CudaDevice& device, const Plan& plan, const PlanView& view, const EngineOptions& options,
+                uint32_t most_words)
         : device_(device),
           view_(view.sweep),
           options_(options),
@@ -28,7 +29,9 @@ public:
           steps_(size_t{32} * most_words) {}
 
     /// The device memory that this takes for each word of shots, beside the batch's own.
-    static uint64_t bytes_per_word(const BatchShape& shape) { return 4 * shape.toric_checks + 2 * shape.toric_qubits + 2048; }
+    static uint64_t bytes_per_word(const BatchShape& shape) {
+        return 4 * shape.toric_checks + 2 * shape.toric_qubits + 2048;
+    }
 
     void begin(uint32_t /*shots*/, Field<uint32_t> restricted, Field<uint32_t> frames) {
         restricted_ = restricted;
@@ -55,7 +58,8 @@ public:
                 step(working.syndrome, working.frames, working.spare, settings_.direction_at_step(now + i),
                      moved.data + size_t{i} * columns);
             }
-            device_.launch((working.syndrome.sites + FindLit::run - 1) / FindLit::run, columns, FindLit{working.syndrome, lit});
+            device_.launch((working.syndrome.sites + FindLit::run - 1) / FindLit::run, columns,
+                           FindLit{working.syndrome, lit});
             const bool is_last = now + moved.sites == settings_.max_steps;
             device_.launch(working.lanes, 1,
                            RecordBurst{working.origins, batch_lanes, moved, now, {lit}, is_last, steps_.data(), flags});
@@ -119,7 +123,8 @@ private:
         device_.launch(syndrome.sites, columns, GatherLanes{kept_.data(), count, working.syndrome, syndrome});
         device_.launch(count, 1, TraceOrigins{working.origins, kept_.data()});
         std::swap(kept_, origins_);
-        working = {syndrome, {packed_frames_.data(), frames_.sites, columns}, working.syndrome.data, count, {origins_.data()}};
+        working = {
+            syndrome, {packed_frames_.data(), frames_.sites, columns}, working.syndrome.data, count, {origins_.data()}};
         device_.clear(working.frames);
     }
 

@@ -32,7 +32,8 @@ struct LaunchShape {
 constexpr uint32_t words_that_fit(uint64_t bytes, uint64_t bytes_per_word, uint64_t most_shots) {
     constexpr uint32_t block_words = block_shots / 32;
     const uint64_t wanted = (std::min<uint64_t>(most_shots, uint64_t{most_gpu_words} * 32) + 31) / 32;
-    const uint64_t rounded = wanted < block_words ? std::bit_ceil(wanted) : (wanted + block_words - 1) / block_words * block_words;
+    const uint64_t rounded =
+        wanted < block_words ? std::bit_ceil(wanted) : (wanted + block_words - 1) / block_words * block_words;
     const auto words = static_cast<uint32_t>(std::min(rounded, bytes / bytes_per_word));
     return words < block_words ? std::bit_floor(words) : words / block_words * block_words;
 }

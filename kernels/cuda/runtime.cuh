@@ -17,7 +17,8 @@ inline void check(cudaError_t error, const char* call) {
     if (error != cudaSuccess) throw std::runtime_error(std::string(call) + " failed: " + cudaGetErrorString(error));
 }
 
-/// Uninitialized device memory. A thrust::device_vector would fill it on the default stream, with a kernel for each type.
+/// Uninitialized device memory. A thrust::device_vector would fill it on the default stream, with a kernel for each
+/// type.
 template <class T>
 class DeviceBuffer {
 public:
@@ -26,7 +27,8 @@ public:
         try {
             memory_.reset(thrust::device_malloc<T>(size).get());
         } catch (const std::bad_alloc& error) {
-            throw std::runtime_error("cudaMalloc of " + std::to_string(size * sizeof(T)) + " bytes failed: " + error.what());
+            throw std::runtime_error("cudaMalloc of " + std::to_string(size * sizeof(T)) +
+                                     " bytes failed: " + error.what());
         }
     }
 
@@ -38,7 +40,8 @@ private:
         void operator()(T* memory) const noexcept {
             try {
                 thrust::device_free(thrust::device_pointer_cast(memory));
-            } catch (...) {  // NOLINT(bugprone-empty-catch): the failure that broke the device is already on its way up.
+            } catch (
+                ...) {  // NOLINT(bugprone-empty-catch): the failure that broke the device is already on its way up.
             }
         }
     };

@@ -22,7 +22,8 @@ TEST_P(EverySweepOption, MatchesTheReference) {
         for (uint64_t order = 0; order < 3; ++order) expect_identical(trial, shots, order);
     }
     expect_identical(trial, 1000, GetParam());
-    expect_identical(Trial(trial.code, sweep_options(R"("steps_per_cycle": 2, "max_steps": 20)")[GetParam()], 0.01, 0.02, 5), 33);
+    expect_identical(
+        Trial(trial.code, sweep_options(R"("steps_per_cycle": 2, "max_steps": 20)")[GetParam()], 0.01, 0.02, 5), 33);
 }
 
 INSTANTIATE_TEST_SUITE_P(Gpu, EverySweepOption, ::testing::Range<size_t>(0, 8));
@@ -33,7 +34,9 @@ TEST_F(Gpu, BeliefSweepMatchesTheReference) {
     expect_identical(Trial(code_on("bcc", 4), decoder, 0.06, 0.06, 3), 33);
     expect_identical(Trial(code_on("rhombic", 4, {Family::toric}), decoder, 0.15), 33);
     // More shots than take their iterations together.
-    expect_identical(Trial(code_on("cubic", 3, {Family::toric}), R"({"name": "belief-sweep", "iterations": 1, "max_steps": 4})", 0.1), 4200);
+    expect_identical(Trial(code_on("cubic", 3, {Family::toric}),
+                           R"({"name": "belief-sweep", "iterations": 1, "max_steps": 4})", 0.1),
+                     4200);
 }
 
 TEST_F(Gpu, OtherLatticesAndDenseNoiseMatchTheReference) {
@@ -53,11 +56,13 @@ TEST_F(Gpu, IsWhatAutoTakesAndServesWholeStudies) {
     const Code code({.lattice = "cubic", .size = 3, .family = "toric"});
     EXPECT_THAT(Decoder(code).backend(), ::testing::StartsWith("cuda (device 0"));
     EXPECT_REFUSED(Decoder(code, {.resources = {.device = 1000}}), "there is no GPU 1000");
-    const std::string config = R"({"code": {"lattice": "cubic", "family": "toric"}, "sizes": [3, 4], "noise": {"p": 0.1},
+    const std::string config =
+        R"({"code": {"lattice": "cubic", "family": "toric"}, "sizes": [3, 4], "noise": {"p": 0.1},
                                    "max_shots": 1500, "max_errors": 150, "seed": 1})";
     std::vector<std::vector<ResultRow>> results;
     for (const char* backend : {"cuda", "reference"}) {
-        for (ResultRow& row : results.emplace_back(parse_results(run(config, {.resources = {backend}})).rows)) row.seconds = 0;
+        for (ResultRow& row : results.emplace_back(parse_results(run(config, {.resources = {backend}})).rows))
+            row.seconds = 0;
     }
     EXPECT_EQ(results[0], results[1]);
 }

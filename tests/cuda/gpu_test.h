@@ -1,4 +1,5 @@
-// The same CUDA tests are linked twice: against the simulator, and against the real runtime, where they skip without a GPU.
+// The same CUDA tests are linked twice: against the simulator, and against the real runtime, where they skip without a
+// GPU.
 #pragma once
 
 #include <gtest/gtest.h>

@@ -49,11 +49,13 @@ TEST_F(Gpu, BatchesAreSizedFromFreeMemory) {
 
 TEST_F(Gpu, AFailedCallIsAnExceptionThatNamesIt) {
     const Trial trial(code_on("cubic", 3, {Family::toric}), "", 0.1);
-    for (const char* call : {"cudaSetDevice", "cudaMalloc", "cudaMemcpy", "cudaMemGetInfo", "cudaDeviceSynchronize", "cudaStreamCreateWithFlags",
-                             "cudaMallocHost", "cudaMemcpyAsync", "cudaMemsetAsync", "cudaStreamSynchronize", "cudaLaunchKernel"}) {
+    for (const char* call : {"cudaSetDevice", "cudaMalloc", "cudaMemcpy", "cudaMemGetInfo", "cudaDeviceSynchronize",
+                             "cudaStreamCreateWithFlags", "cudaMallocHost", "cudaMemcpyAsync", "cudaMemsetAsync",
+                             "cudaStreamSynchronize", "cudaLaunchKernel"}) {
         simulator::reset({.failing_call = call});
-        EXPECT_THAT([&] { trial.engine(*make_cuda_backend(trial.plan, 0), 1)->run(trial.noise, 0, 1); },
-                    ThrowsMessage<std::runtime_error>(HasSubstr(call == std::string("cudaLaunchKernel") ? "AddNoise" : call)));
+        EXPECT_THAT(
+            [&] { trial.engine(*make_cuda_backend(trial.plan, 0), 1)->run(trial.noise, 0, 1); },
+            ThrowsMessage<std::runtime_error>(HasSubstr(call == std::string("cudaLaunchKernel") ? "AddNoise" : call)));
     }
 }
 

@@ -11,13 +11,15 @@ TEST(Decoder, GivesTheSameCorrectionsAtAnyThreadCountAndAsAStream) {
     const std::vector<uint8_t> records = trial.syndromes(shots);
     const Code code({.size = 4});
     const Corrections expected = Decoder(code, {.resources = {"reference"}}).decode_batch(records, 3);
-    for (int threads : {1, 2, 5}) EXPECT_TRUE(Decoder(code, {.resources = {"cpu", threads}}).decode_batch(records, 3).qubits == expected.qubits);
+    for (int threads : {1, 2, 5})
+        EXPECT_TRUE(Decoder(code, {.resources = {"cpu", threads}}).decode_batch(records, 3).qubits == expected.qubits);
 
     DecoderStream stream = Decoder(code).stream(shots);
     const auto round = [&](size_t index) {
         const size_t bytes = code.num_checks() / 8;
         std::vector<uint8_t> syndromes;
-        for (size_t shot = 0; shot < shots; ++shot) std::copy_n(&records[(3 * shot + index) * bytes], bytes, std::back_inserter(syndromes));
+        for (size_t shot = 0; shot < shots; ++shot)
+            std::copy_n(&records[(3 * shot + index) * bytes], bytes, std::back_inserter(syndromes));
         return syndromes;
     };
     stream.push(round(0));
@@ -38,7 +40,8 @@ struct Constant : ToricDecoder {
 TEST(Decoder, DoesNotTrustAToricDecoder) {
     const Code code({.lattice = "hexagonal", .size = 6});
     const auto decode_with = [&](const Indices& flips) {
-        const Decoder decoder(code, {.toric_decoder = [&](const ToricProblem&) { return std::make_unique<Constant>(flips); }});
+        const Decoder decoder(
+            code, {.toric_decoder = [&](const ToricProblem&) { return std::make_unique<Constant>(flips); }});
         return decoder.decode_batch(std::vector<uint8_t>(5)).status[0];
     };
     EXPECT_EQ(decode_with({}), Status::ok);
@@ -60,7 +63,8 @@ std::vector<ResultRow> rows_of(const std::string& config, const Resources& resou
 }
 
 TEST(Run, StopsAtTheSameShotOnEveryBackendAndThreadCount) {
-    const std::string config = R"({"sizes": 4, "noise": {"p": [0.05, 0.13]}, "max_shots": 1500, "max_errors": 100, "seed": 3})";
+    const std::string config =
+        R"({"sizes": 4, "noise": {"p": [0.05, 0.13]}, "max_shots": 1500, "max_errors": 100, "seed": 3})";
     const std::vector<ResultRow> expected = rows_of(config, {"reference"});
     ASSERT_EQ(expected.size(), 2);
     EXPECT_EQ(expected[0].shots, 1500);
@@ -69,7 +73,8 @@ TEST(Run, StopsAtTheSameShotOnEveryBackendAndThreadCount) {
 }
 
 TEST(Run, RefusesAJobThatCannotFit) {
-    EXPECT_REFUSED(run(R"({"sizes": 176, "noise": {"p": 0.1}, "max_shots": 1})", {.resources = {"cpu", 1024}}), "GiB of memory");
+    EXPECT_REFUSED(run(R"({"sizes": 176, "noise": {"p": 0.1}, "max_shots": 1})", {.resources = {"cpu", 1024}}),
+                   "GiB of memory");
 }
 
 }  // namespace

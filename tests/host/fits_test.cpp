@@ -38,7 +38,8 @@ TEST(Fit, IntervalCoversAPlantedThresholdNineteenTimesInTwenty) {
 TEST(Fit, SaysWhyThereIsNoCrossing) {
     EXPECT_THAT(fit_threshold(planted(0.2, 0.15, 0.19, 1)).reason, ::testing::HasSubstr("add higher p"));
     EXPECT_THAT(fit_threshold(planted(0.14, 0.15, 0.19, 1)).reason, ::testing::HasSubstr("add lower p"));
-    EXPECT_THAT(fit_threshold({{8, 0.1, 100, 0}, {8, 0.2, 100, 0}, {12, 0.1, 100, 0}, {12, 0.2, 100, 0}}).reason, ::testing::HasSubstr("do not differ"));
+    EXPECT_THAT(fit_threshold({{8, 0.1, 100, 0}, {8, 0.2, 100, 0}, {12, 0.1, 100, 0}, {12, 0.2, 100, 0}}).reason,
+                ::testing::HasSubstr("do not differ"));
     EXPECT_THAT(fit_threshold({{8, 0.1, 100, 3}}).reason, ::testing::HasSubstr("two sizes"));
 }
 
@@ -56,7 +57,8 @@ TEST(Fit, ShowsDrift) {
 
 TEST(Fit, ExtrapolatesTheSustainableThreshold) {
     std::vector<CyclesThreshold> thresholds;
-    for (double cycles : {1, 4, 16, 64, 256}) thresholds.push_back({cycles, {0.015 + 0.16 * std::pow(cycles, -0.9), 1e-4}});
+    for (double cycles : {1, 4, 16, 64, 256})
+        thresholds.push_back({cycles, {0.015 + 0.16 * std::pow(cycles, -0.9), 1e-4}});
     EXPECT_NEAR(sustainable_threshold(thresholds).value_or(Estimate{}).value, 0.015, 1e-6);
     thresholds.resize(2);
     EXPECT_FALSE(sustainable_threshold(thresholds));
@@ -77,7 +79,9 @@ TEST(Fit, TellsFamiliesWithQEqualToPFromThoseWithFixedQ) {
 }
 
 TEST(ToricEstimate, GivesThePapersFigures) {
-    EXPECT_NEAR(estimate_threshold(*code_on("bcc", 4, {Family::color, 1}), {{0b0011, 0.0295}, {0b0101, 0.058}, {0b1001, 0.058}}), 0.0075, 5e-5);
+    EXPECT_NEAR(estimate_threshold(*code_on("bcc", 4, {Family::color, 1}),
+                                   {{0b0011, 0.0295}, {0b0101, 0.058}, {0b1001, 0.058}}),
+                0.0075, 5e-5);
     EXPECT_NEAR(color_code_noise(*built_in_lattice("bcc", 4).colex, 0b0111, 0.2275), 0.131, 5e-4);
     EXPECT_NEAR(color_code_noise(*built_in_lattice("square-octagon", 4).colex, 0b011, 0.177), 0.098, 5e-4);
     EXPECT_REFUSED(estimate_threshold(*code_on("bcc", 4), {{0b0111, 0.2}}), "each of the 3 sets of 3 colors");

@@ -19,13 +19,16 @@ std::string config_with(const std::string& members) {
 
 TEST(Sha256, GivesTheStandardsDigests) {
     EXPECT_EQ(sha256("abc"), "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
-    EXPECT_EQ(sha256("abcdbcdecdefdefgefghfghighijhijkijkljklmklmnlmnomnopnopq"), "248d6a61d20638b8e5c026930c3e6039a33ce45964ff2167f6ecedd419db06c1");
+    EXPECT_EQ(sha256("abcdbcdecdefdefgefghfghighijhijkijkljklmklmnlmnomnopnopq"),
+              "248d6a61d20638b8e5c026930c3e6039a33ce45964ff2167f6ecedd419db06c1");
 }
 
 TEST(Config, ReadsTheSameHoweverItWasWritten) {
     const std::string clean = config_with(R"("noise": {"p": 0.3})");
-    const std::string typed = "\xEF\xBB\xBF// a study\r\n{\"Sizes\": 4, # small\r\n\"MAX-SHOTS\": 1e1, /* \" */ \"Code\": {\"lattice\": \"BCC\",},\r\n"
-                              "\"noise\": {\"p\": {\"from\": 0.1, \"to\": 0.3, \"points\": 3}}, \"decoder\": [\"Sweep\",],}";
+    const std::string typed =
+        "\xEF\xBB\xBF// a study\r\n{\"Sizes\": 4, # small\r\n\"MAX-SHOTS\": 1e1, /* \" */ \"Code\": {\"lattice\": "
+        "\"BCC\",},\r\n"
+        "\"noise\": {\"p\": {\"from\": 0.1, \"to\": 0.3, \"points\": 3}}, \"decoder\": [\"Sweep\",],}";
     EXPECT_EQ(id_of(typed), id_of(clean));
     EXPECT_EQ(id_of("\xFF\xFE" + Encoding{2, false}.encode(clean)), id_of(clean));
     EXPECT_EQ(id_of(Encoding{2, true}.encode(clean)), id_of(clean));
@@ -35,15 +38,18 @@ TEST(Config, ReadsTheSameHoweverItWasWritten) {
 
 TEST(Config, RefusalsNameTheCauseAndThePlace) {
     const std::vector<std::pair<std::string, std::string>> cases{
-        {R"("noise": {"p": [0.1, 13.1]})", "noise.p[1] is 13.1, but must be a probability from 0 to 0.5; if you mean 13.1 percent, write 0.131"},
+        {R"("noise": {"p": [0.1, 13.1]})",
+         "noise.p[1] is 13.1, but must be a probability from 0 to 0.5; if you mean 13.1 percent, write 0.131"},
         {R"("noise": {"p": 0.1, "cylces": 2})", R"(noise: unknown key "cylces"; the nearest known is "cycles")"},
         {R"("noise": {})", R"(noise: the key "p" is missing)"},
         {R"("noise": {"p": []})", "noise.p: the list is empty"},
         {R"("noise": {"p": 0.1, "cycles": 2.5})", "noise.cycles: expected a whole number"},
         {R"("noise": {"p": 0.1}, "decoder": {"name": "mwpm"})", "mwpm does not decode codes of type 2"},
-        {R"("noise": {"p": 0.1}, "decoder": [{}, {"iterations": 3}])", R"(decoder[1]: "iterations" is not an option of sweep)"},
+        {R"("noise": {"p": 0.1}, "decoder": [{}, {"iterations": 3}])",
+         R"(decoder[1]: "iterations" is not an option of sweep)"},
         {R"("noise": {"p": 0.1}, "code": {"lattice": "bbc"})", R"(the nearest known is "bcc")"},
-        {R"("noise": {"p": 0.1}, "code": {"lattice": "hexagonal"})", "sizes: the hexagonal lattice degenerates at size 4"},
+        {R"("noise": {"p": 0.1}, "code": {"lattice": "hexagonal"})",
+         "sizes: the hexagonal lattice degenerates at size 4"},
         {"\n\"noise\": {\"p\": 0.1},\n\"Noise\": 1", R"(line 3: the key "Noise" is repeated)"},
         {"\n\n\"noise\" {}", "line 3"},
         {R"("noise": )" + std::string(100000, '['), "nested deeper than 16"},
@@ -54,7 +60,8 @@ TEST(Config, RefusalsNameTheCauseAndThePlace) {
 TEST(LatticeFile, SurvivesWritingAndReading) {
     const std::string text = lattice_json(*checked_lattice(shuffled_kuhn_torus({4, 4, 8}, 1)).colex);
     EXPECT_EQ(lattice_json(*parse_lattice(text).colex), text);
-    EXPECT_REFUSED(parse_lattice(R"({"simplices": [[0,1,2], [0,1]]})"), "simplices[1]: has 2 vertices, but the first has 3");
+    EXPECT_REFUSED(parse_lattice(R"({"simplices": [[0,1,2], [0,1]]})"),
+                   "simplices[1]: has 2 vertices, but the first has 3");
     EXPECT_REFUSED(parse_lattice(R"({"simplices": [[0,1,-2]]})"), "simplices[0][2]: expected a whole number");
 }
 
@@ -74,13 +81,17 @@ TEST(ShotFormats, SurviveWritingAndReading) {
     for (size_t i = 0; i < records.size(); ++i) records[i] = i < 5 ? 0 : random() % (i % 5 == 4 ? 32 : 256);
     for (size_t index = 0; index < std::size(shot_format_names); ++index) {
         const auto format = static_cast<ShotFormat>(index);
-        for (size_t piece : {1, 1000}) EXPECT_EQ(read_shots(format_shots(records, 64, 37, format, 'D'), format, 37, piece), records);
+        for (size_t piece : {1, 1000})
+            EXPECT_EQ(read_shots(format_shots(records, 64, 37, format, 'D'), format, 37, piece), records);
     }
 }
 
 TEST(ShotFormats, ReadTextHoweverItWasSaved) {
     const std::vector<uint8_t> expected{0b101, 0b010};
-    EXPECT_EQ(read_shots("\xEF\xBB\xBF" "101\r\n\r\n 010 ", ShotFormat::zero_one, 3), expected);
+    EXPECT_EQ(read_shots("\xEF\xBB\xBF"
+                         "101\r\n\r\n 010 ",
+                         ShotFormat::zero_one, 3),
+              expected);
     EXPECT_EQ(read_shots("\xFF\xFE" + Encoding{2}.encode("101\r\n010\r\n"), ShotFormat::zero_one, 3), expected);
     EXPECT_EQ(read_shots("2, 0\r\n1", ShotFormat::hits, 3), expected);
     EXPECT_EQ(read_shots("shot D0 D2 L0\r\n\nshot M1", ShotFormat::dets, 3), expected);
@@ -97,7 +108,14 @@ TEST(ShotFormats, RefusalsNameTheLine) {
 }
 
 ResultRow sample_row() {
-    return {1000, 20, 0, 1.5, "sweep", "abc", R"({"p":0.1,"qubits":768,"size":4})", {{seed_shots_key(1), 1000}, {seed_starts_key(1), 1}}};
+    return {1000,
+            20,
+            0,
+            1.5,
+            "sweep",
+            "abc",
+            R"({"p":0.1,"qubits":768,"size":4})",
+            {{seed_shots_key(1), 1000}, {seed_starts_key(1), 1}}};
 }
 
 TEST(Results, AFileCutAnywhereKeepsExactlyItsWholeRows) {
@@ -114,12 +132,14 @@ TEST(Results, AFileCutAnywhereKeepsExactlyItsWholeRows) {
         }
     }
     const std::string header = Dialect{}.header();
-    for (size_t kept = 0; kept + 1 < header.size(); ++kept) EXPECT_FALSE(parse_results(header.substr(0, kept)).dialect) << kept;
+    for (size_t kept = 0; kept + 1 < header.size(); ++kept)
+        EXPECT_FALSE(parse_results(header.substr(0, kept)).dialect) << kept;
 }
 
 TEST(Results, ReadAsASpreadsheetSavesThem) {
     const ResultsTable table = parse_results(
-        "\xEF\xBB\xBFMy study;;\r\nNote;Errors;Shots;discards;seconds;decoder;strong_id;json_metadata;custom_counts\r\n;;;\r\n"
+        "\xEF\xBB\xBFMy "
+        "study;;\r\nNote;Errors;Shots;discards;seconds;decoder;strong_id;json_metadata;custom_counts\r\n;;;\r\n"
         R"(x;20;1,00E+03;0;1,5;sweep;abc;"{""size"": 4, ""p"": 0.1, ""qubits"": 768}";"{""seed=1:shots"":1000,""seed=1:starts"":1}")");
     EXPECT_EQ(table.rows, std::vector{sample_row()});
     EXPECT_EQ(table.dialect.value_or(Dialect{}).format(sample_row()).substr(0, 9), ";20;1000;");

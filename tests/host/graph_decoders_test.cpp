@@ -26,7 +26,8 @@ struct RandomGraph {
         for (uint32_t edge = 0; edge < ends.rows(); ++edge) {
             const std::vector<uint32_t> without = least;
             for (uint32_t set = 0; set < least.size(); ++set) {
-                least[set] = std::min(least[set], without[set ^ 1U << ends[edge][0] ^ 1U << ends[edge][1]] + weights[edge]);
+                least[set] =
+                    std::min(least[set], without[set ^ 1U << ends[edge][0] ^ 1U << ends[edge][1]] + weights[edge]);
             }
         }
         return least;

@@ -21,15 +21,18 @@ TEST(MeasurementNoise, OneCycleIsThePerfectMeasurement) {
 }
 
 TEST(MeasurementNoise, SamplingAndThenDecodingAgreesWithARun) {
-    for (const Trial& trial : {Trial(code_on("bcc", 4), "sweep", 0.02, 0.02, 12), Trial(code_on("bcc", 4), "belief-sweep", 0.08, 0.08, 12),
-                               Trial(code_on("hexagonal", 6), "mwpm", 0.02, 0.02, 5)}) {
+    for (const Trial& trial :
+         {Trial(code_on("bcc", 4), "sweep", 0.02, 0.02, 12), Trial(code_on("bcc", 4), "belief-sweep", 0.08, 0.08, 12),
+          Trial(code_on("hexagonal", 6), "mwpm", 0.02, 0.02, 5)}) {
         std::vector<uint8_t> errors;
         const Outcome outcome = trial.decode(*make_cpu_backend(trial.plan), trial.syndromes(400, &errors));
         const Csr& logicals = trial.code->logicals;
         uint64_t failures = 0;
         for (size_t shot = 0; shot < 400; ++shot) {
-            const Bits flipped = logicals.times(unpack_bits(errors, shot * record_bytes(logicals.columns) * 8, logicals.columns));
-            const Bits predicted = unpack_bits(outcome.observables, shot * record_bytes(logicals.rows()) * 8, logicals.rows());
+            const Bits flipped =
+                logicals.times(unpack_bits(errors, shot * record_bytes(logicals.columns) * 8, logicals.columns));
+            const Bits predicted =
+                unpack_bits(outcome.observables, shot * record_bytes(logicals.rows()) * 8, logicals.rows());
             failures += outcome.status[shot] != status_ok || flipped != predicted ? 1 : 0;
         }
         EXPECT_GT(failures, 0);
@@ -39,10 +42,12 @@ TEST(MeasurementNoise, SamplingAndThenDecodingAgreesWithARun) {
 
 TEST(MeasurementNoise, NoSingleMeasurementFaultDoesHarm) {
     constexpr uint32_t cycles = 9;  // A noisy cycle in each direction.
-    std::vector<Trial> trials{Trial(code_on("bcc", 4), R"({"name": "belief-sweep", "iterations": 8})", 0.03, 0.03, cycles),
-                              Trial(code_on("square-octagon", 4), "mwpm", 0.03, 0.03, cycles),
-                              Trial(code_on("square-octagon", 4), "union-find", 0.03, 0.03, cycles)};
-    for (const std::string& options : sweep_options()) trials.emplace_back(code_on("bcc", 4), options, 0.01, 0.01, cycles);
+    std::vector<Trial> trials{
+        Trial(code_on("bcc", 4), R"({"name": "belief-sweep", "iterations": 8})", 0.03, 0.03, cycles),
+        Trial(code_on("square-octagon", 4), "mwpm", 0.03, 0.03, cycles),
+        Trial(code_on("square-octagon", 4), "union-find", 0.03, 0.03, cycles)};
+    for (const std::string& options : sweep_options())
+        trials.emplace_back(code_on("bcc", 4), options, 0.01, 0.01, cycles);
     for (const Trial& trial : trials) {
         const size_t stride = record_bytes(size_t{cycles} * trial.code->checks.rows());
         const size_t faults = size_t{cycles - 1} * trial.code->checks.rows();
@@ -108,7 +113,8 @@ TEST(LightCone, TheSweepSpreadsAChangeByOneEdgeInAStep) {
             a.noisy_cycle(measured);
             b.noisy_cycle(cycle == 1 ? changed : measured);
             for (size_t copy = 0; copy < 3; ++copy) {
-                const int reach = reach_of_change(a.frames[copy], b.frames[copy], *trial.code->lattice.colex, 2, distance);
+                const int reach =
+                    reach_of_change(a.frames[copy], b.frames[copy], *trial.code->lattice.colex, 2, distance);
                 EXPECT_LE(reach, cycle);
                 furthest = std::max(furthest, reach);
             }

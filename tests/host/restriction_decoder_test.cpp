@@ -19,7 +19,8 @@ Bits restricted_error(const Plan& plan, const Restriction& part, const Bits& err
 }
 
 /// Decodes shots, and expects of each that the color code fails iff a toric code does. Returns how many failed.
-int expect_theorem_2(const Plan& plan, const EngineOptions& options, int shots, const std::function<Bits()>& draw_error) {
+int expect_theorem_2(const Plan& plan, const EngineOptions& options, int shots,
+                     const std::function<Bits()>& draw_error) {
     const CssCode& code = *plan.code;
     const Csr classes = torus_cocycles(*plan.restrictions.complex, code.kind.type);
     const Csr toric_checks = plan.restrictions.complex->boundary[code.kind.type].transposed();
@@ -32,7 +33,8 @@ int expect_theorem_2(const Plan& plan, const EngineOptions& options, int shots, 
         bool toric_is_stuck = false;
         for (const Restriction& part : plan.restrictions.parts) {
             Bits residual = restricted_error(plan, part, error);
-            for (uint32_t i = part.first_qubit; i < part.first_qubit + part.qubits; ++i) residual[i] ^= decoder.frames[part.copy][i];
+            for (uint32_t i = part.first_qubit; i < part.first_qubit + part.qubits; ++i)
+                residual[i] ^= decoder.frames[part.copy][i];
             toric_is_stuck |= !is_zero(toric_checks.times(residual));
             toric_fails |= !is_zero(classes.times(residual));
         }
@@ -64,12 +66,14 @@ void expect_theorem_2_for_any_toric_decoder(const Lattice& lattice, int type, in
     Bits error;
     int shot = 0;
     EngineOptions options;
-    options.toric_decoder = [&](size_t index, uint32_t, std::span<const Indices>, std::span<std::optional<Indices>> corrections) {
+    options.toric_decoder = [&](size_t index, uint32_t, std::span<const Indices>,
+                                std::span<std::optional<Indices>> corrections) {
         const Restriction& part = plan->restrictions.parts[index];
         Bits guess = harmless.times(random_bits(harmless.columns, 0.3, random));
         add_to(guess, error);
         // The dual code's logical checks are this code's logical operators.
-        if (shot % 2 == 0 && index == 0) add_to(guess, dual.logicals.transposed().times(random_bits(dual.logicals.rows(), 0.5, random)));
+        if (shot % 2 == 0 && index == 0)
+            add_to(guess, dual.logicals.transposed().times(random_bits(dual.logicals.rows(), 0.5, random)));
         const Bits flips = restricted_error(*plan, part, guess);
         Indices& correction = corrections[0].emplace();
         for (uint32_t i = 0; i < part.qubits; ++i) {
@@ -87,8 +91,10 @@ void expect_theorem_2_for_any_toric_decoder(const Lattice& lattice, int type, in
 
 void expect_theorem_2_for_every_type_and_lift_color(const Lattice& lattice) {
     for (int lift_color = 0; lift_color <= lattice.dimension; ++lift_color) {
-        for (int type = 1; type < lattice.dimension; ++type) expect_theorem_2_for_any_toric_decoder(lattice, type, lift_color, DecodeOn::restricted);
-        if (lattice.dimension < 4) expect_theorem_2_for_any_toric_decoder(lattice, lattice.dimension - 1, lift_color, DecodeOn::original);
+        for (int type = 1; type < lattice.dimension; ++type)
+            expect_theorem_2_for_any_toric_decoder(lattice, type, lift_color, DecodeOn::restricted);
+        if (lattice.dimension < 4)
+            expect_theorem_2_for_any_toric_decoder(lattice, lattice.dimension - 1, lift_color, DecodeOn::original);
     }
 }
 
@@ -102,7 +108,8 @@ TEST(Theorem2, HoldsForTheBuiltInDecoders) {
 }
 
 TEST(Theorem2, HoldsOnEveryBuiltInLattice) {
-    for (const char* name : {"square-octagon", "hexagonal", "bcc"}) expect_theorem_2_for_every_type_and_lift_color(built_in_lattice(name, smallest_size(name)));
+    for (const char* name : {"square-octagon", "hexagonal", "bcc"})
+        expect_theorem_2_for_every_type_and_lift_color(built_in_lattice(name, smallest_size(name)));
 }
 
 TEST(Theorem2, HoldsIn4D) {
@@ -145,9 +152,11 @@ TEST(Sweep, CorrectsAllErrorsOfWeightOneAndTwoAtSizeSix) {
 }
 
 TEST(Decoders, CorrectEverySingleError) {
-    for (const Trial& trial : {Trial(code_on("bcc", 4), R"({"decode_on": "restricted"})", 0), Trial(code_on("bcc", 4), "belief-sweep", 0.001),
-                               Trial(code_on("bcc", 4), "belief-sweep", 0.2), Trial(code_on("kuhn-4d", 5), "", 0),
-                               Trial(code_on("hexagonal", 6), "union-find", 0.01), Trial(code_on("bcc", 4, {Family::color, 1}), "", 0.01)}) {
+    for (const Trial& trial :
+         {Trial(code_on("bcc", 4), R"({"decode_on": "restricted"})", 0),
+          Trial(code_on("bcc", 4), "belief-sweep", 0.001), Trial(code_on("bcc", 4), "belief-sweep", 0.2),
+          Trial(code_on("kuhn-4d", 5), "", 0), Trial(code_on("hexagonal", 6), "union-find", 0.01),
+          Trial(code_on("bcc", 4, {Family::color, 1}), "", 0.01)}) {
         std::vector<Indices> errors;
         errors.reserve(trial.code->qubits());
         for (uint32_t qubit = 0; qubit < trial.code->qubits(); ++qubit) errors.push_back({qubit});

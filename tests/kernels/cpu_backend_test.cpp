@@ -34,7 +34,9 @@ class EverySweepOption : public ::testing::TestWithParam<size_t> {};
 TEST_P(EverySweepOption, IsIdenticalOnEveryTarget) {
     expect_identical(Trial(code_on("bcc", 4), sweep_options()[GetParam()], 0.1), 531);
     expect_identical(Trial(code_on("bcc", 8), sweep_options()[GetParam()], 0.13), 9);
-    expect_identical(Trial(code_on("bcc", 4), sweep_options(R"("steps_per_cycle": 2, "lift_color": 2)")[GetParam()], 0.01, 0.02, 7), 70);
+    expect_identical(
+        Trial(code_on("bcc", 4), sweep_options(R"("steps_per_cycle": 2, "lift_color": 2)")[GetParam()], 0.01, 0.02, 7),
+        70);
 }
 
 INSTANTIATE_TEST_SUITE_P(Cpu, EverySweepOption, ::testing::Range<size_t>(0, 8));
@@ -53,7 +55,9 @@ TEST(CpuBackend, OtherLatticesAreIdenticalOnEveryTarget) {
     expect_identical(Trial(code_on("cubic", 5, {Family::toric}), "", 0.02, 0.02, 5), 140);
     expect_identical(Trial(code_on("rhombic", 6, {Family::toric}), "", 0.15), 140);
     expect_identical(Trial(code_on("bcc", 6, {Family::toric, 2, 0b111}), "", 0.2), 40);
-    expect_identical(Trial(std::make_shared<CssCode>(make_code(checked_lattice(shuffled_kuhn_torus({4, 8, 12}, 1)), {})), "", 0.08), 40);
+    expect_identical(
+        Trial(std::make_shared<CssCode>(make_code(checked_lattice(shuffled_kuhn_torus({4, 8, 12}, 1)), {})), "", 0.08),
+        40);
 }
 
 TEST(CpuBackend, MatchingAndUnionFindAreIdenticalOnEveryTarget) {

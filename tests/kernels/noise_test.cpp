@@ -9,7 +9,8 @@ namespace {
 
 std::vector<uint32_t> draw(const FlipDistribution& flips, uint64_t key, uint64_t group, uint32_t sites) {
     std::vector<uint32_t> words(sites);
-    const scalar::AddNoise<uint32_t> kernel{{words.data(), sites, 1}, scalar::view_of(flips, flips.cumulative.data()), key, group, 1};
+    const scalar::AddNoise<uint32_t> kernel{
+        {words.data(), sites, 1}, scalar::view_of(flips, flips.cumulative.data()), key, group, 1};
     for (uint32_t tile = 0; tile < scalar::noise_tiles(sites); ++tile) kernel(tile, 0);
     return words;
 }
@@ -55,7 +56,8 @@ TEST_P(Noise, HasTheRightRateInEveryLaneAndNoCorrelations) {
     expect_binomial(std::accumulate(by_lane.begin(), by_lane.end(), 0.0), bits, p, "rate");
     for (double count : by_lane) expect_binomial(count, bits / 32, p, "lane");
     for (double count : by_site) expect_binomial(count, bits / sites, p, "site");
-    for (const char* kind : {"lanes", "sites", "tiles", "groups", "keys"}) expect_binomial(pairs[kind], bits / 2, p * p, kind);
+    for (const char* kind : {"lanes", "sites", "tiles", "groups", "keys"})
+        expect_binomial(pairs[kind], bits / 2, p * p, kind);
     EXPECT_NEAR(spread / (bits * p * (1 - p)), 1, 0.3) << "the variance of a group's weight";
 }
 
@@ -67,7 +69,8 @@ TEST(NoiseTable, GivesOddHitsWithProbabilityP) {
         long double odd = 0;
         uint64_t below = 0;
         for (size_t i = 0; i < flips.cumulative.size(); ++i) {
-            const long double chance = std::ldexp(static_cast<long double>(flips.cumulative[i] - std::exchange(below, flips.cumulative[i])), -64);
+            const long double chance = std::ldexp(
+                static_cast<long double>(flips.cumulative[i] - std::exchange(below, flips.cumulative[i])), -64);
             odd += chance * (1 - std::pow(1 - 2.0L / (tile_sites * 32), flips.least_hits + i)) / 2;
         }
         EXPECT_NEAR(static_cast<double>(odd), p, 0x1p-40);

@@ -22,13 +22,16 @@ TEST_F(CheckedLattice, WorksOutColors) {
 }
 
 TEST_F(CheckedLattice, NamesARepeatedSimplex) {
-    lattice.simplices.insert(lattice.simplices.end(), {lattice.simplices[4], lattice.simplices[3], lattice.simplices[5]});
-    EXPECT_THAT(refusal_of([&] { checked_lattice(lattice); }), ::testing::MatchesRegex("simplex 72 .* repeats simplex 1"));
+    lattice.simplices.insert(lattice.simplices.end(),
+                             {lattice.simplices[4], lattice.simplices[3], lattice.simplices[5]});
+    EXPECT_THAT(refusal_of([&] { checked_lattice(lattice); }),
+                ::testing::MatchesRegex("simplex 72 .* repeats simplex 1"));
 }
 
 TEST_F(CheckedLattice, NamesASimplexAtAHole) {
     lattice.simplices.resize(lattice.simplices.size() - 3);
-    EXPECT_THAT(refusal_of([&] { checked_lattice(lattice); }), ::testing::MatchesRegex("simplex .* is in 1 simplices.*"));
+    EXPECT_THAT(refusal_of([&] { checked_lattice(lattice); }),
+                ::testing::MatchesRegex("simplex .* is in 1 simplices.*"));
 }
 
 TEST_F(CheckedLattice, NamesBadVerticesAndColors) {

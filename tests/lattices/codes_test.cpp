@@ -22,7 +22,8 @@ void expect_complete_logicals(const CssCode& code, size_t expected) {
 
 void expect_color_codes(const Lattice& lattice) {
     const int d = lattice.dimension;
-    for (int k = 1; k < d; ++k) expect_complete_logicals(make_code(lattice, {Family::color, k}), binomial(d, k) * binomial(d, k));
+    for (int k = 1; k < d; ++k)
+        expect_complete_logicals(make_code(lattice, {Family::color, k}), binomial(d, k) * binomial(d, k));
 }
 
 TEST(Lattices, BccHasItsCellCountsAndColors) {
@@ -67,7 +68,8 @@ TEST(Lattices, TheBoundaryOfABoundaryIsZero) {
             if (top > 1) complexes.push_back(restricted_lattice(*lattice.colex, colors, top).complex);
         }
         for (const CellComplex& complex : complexes) {
-            for (int k = 2; k <= complex.dimension(); ++k) EXPECT_TRUE(commute(complex.boundary[k], complex.boundary[k - 1].transposed())) << name;
+            for (int k = 2; k <= complex.dimension(); ++k)
+                EXPECT_TRUE(commute(complex.boundary[k], complex.boundary[k - 1].transposed())) << name;
         }
     }
 }
@@ -79,7 +81,8 @@ void expect_morphism(const CssCode& code, ColorSet colors, std::mt19937_64& rand
     const RestrictedLattice toric = restricted_lattice(colex, colors, k + 1);
     const auto restrict_qubits = [&](const Bits& qubits) {
         Bits restricted(toric.complex.cells(k));
-        for (uint32_t top = 0; top < qubits.size(); ++top) restricted[toric.cell_of[k][colex.face(top, colors)]] ^= qubits[top];
+        for (uint32_t top = 0; top < qubits.size(); ++top)
+            restricted[toric.cell_of[k][colex.face(top, colors)]] ^= qubits[top];
         return restricted;
     };
     const auto keep = [&](const Bits& chain, int dimension, ColorSet allowed) {
@@ -90,7 +93,8 @@ void expect_morphism(const CssCode& code, ColorSet colors, std::mt19937_64& rand
         return kept;
     };
     const Bits error = random_bits(code.qubits(), 0.5, random);
-    EXPECT_EQ(keep(code.checks.times(error), k - 1, colors), toric.complex.boundary[k].transposed().times(restrict_qubits(error)));
+    EXPECT_EQ(keep(code.checks.times(error), k - 1, colors),
+              toric.complex.boundary[k].transposed().times(restrict_qubits(error)));
     const Bits generators = random_bits(code.stabilizers.rows(), 0.5, random);
     EXPECT_EQ(restrict_qubits(code.stabilizers.transposed().times(generators)),
               toric.complex.boundary[k + 1].transposed().times(keep(generators, colex.dimension() - k - 1, ~colors)));
@@ -109,7 +113,8 @@ TEST(Codes, MorphismLemma) {
 
 TEST(Codes, ColorCodesHaveAllTheirLogicals) {
     EXPECT_EQ(code_on("bcc", 4)->logicals.rows(), 9);
-    for (const char* name : {"square-octagon", "hexagonal", "bcc", "kuhn-4d"}) expect_color_codes(built_in_lattice(name, smallest_size(name)));
+    for (const char* name : {"square-octagon", "hexagonal", "bcc", "kuhn-4d"})
+        expect_color_codes(built_in_lattice(name, smallest_size(name)));
 }
 
 TEST(Codes, ToricCodesHaveAllTheirLogicals) {
@@ -119,7 +124,8 @@ TEST(Codes, ToricCodesHaveAllTheirLogicals) {
             for (int k = 1; k < lattice.dimension; ++k) {
                 if (colors == 0 ? lattice.dimension == 4 : !lattice.colex || k >= std::popcount(colors)) continue;
                 SCOPED_TRACE(name);
-                expect_complete_logicals(make_code(lattice, {Family::toric, k, colors}), binomial(lattice.dimension, k));
+                expect_complete_logicals(make_code(lattice, {Family::toric, k, colors}),
+                                         binomial(lattice.dimension, k));
             }
         }
     }
@@ -141,7 +147,8 @@ TEST(Codes, EliminationFindsTheLogicalsIn4D) {
 }
 
 TEST(Codes, ASphereHasNoLogicals) {
-    const LatticeDescription octahedron{2, {0, 2, 4, 0, 2, 5, 0, 3, 4, 0, 3, 5, 1, 2, 4, 1, 2, 5, 1, 3, 4, 1, 3, 5}, {}, {}, {}, {}};
+    const LatticeDescription octahedron{
+        2, {0, 2, 4, 0, 2, 5, 0, 3, 4, 0, 3, 5, 1, 2, 4, 1, 2, 5, 1, 3, 4, 1, 3, 5}, {}, {}, {}, {}};
     expect_complete_logicals(make_code(checked_lattice(octahedron), {}), 0);
 }
 

@@ -13,8 +13,11 @@ std::vector<uint32_t> face_boundaries(const Plan& plan, const SweepSite& site, c
     const int32_t* row = plan.sweep.offsets.data() + stencil.row;
     std::vector<uint32_t> boundaries(stencil.faces);
     for (int face = 0; face < stencil.faces; ++face) {
-        for (uint32_t edge : plan.restrictions.complex->boundary[2][site.face_base + row[stencil.future_edges + stencil.past_edges + face]]) {
-            for (int i = 0; i < stencil.future_edges; ++i) boundaries[face] |= site.edge_base + row[i] == edge ? 1U << i : 0;
+        for (uint32_t edge :
+             plan.restrictions.complex
+                 ->boundary[2][site.face_base + row[stencil.future_edges + stencil.past_edges + face]]) {
+            for (int i = 0; i < stencil.future_edges; ++i)
+                boundaries[face] |= site.edge_base + row[i] == edge ? 1U << i : 0;
         }
     }
     return boundaries;
@@ -34,9 +37,10 @@ void expect_right_boundaries(std::span<const uint64_t> table, const std::vector<
 }
 
 TEST(SweepTables, EveryEntryHasTheRightBoundaryAndEveryFaceOneLowestVertex) {
-    for (const Trial& trial : {Trial(code_on("bcc", 6), "", 0), Trial(code_on("bcc", 4), R"({"decode_on": "restricted"})", 0),
-                               Trial(code_on("cubic", 3, {Family::toric}), "", 0), Trial(code_on("rhombic", 4, {Family::toric}), "", 0),
-                               Trial(code_on("kuhn-4d", 5), "", 0)}) {
+    for (const Trial& trial :
+         {Trial(code_on("bcc", 6), "", 0), Trial(code_on("bcc", 4), R"({"decode_on": "restricted"})", 0),
+          Trial(code_on("cubic", 3, {Family::toric}), "", 0), Trial(code_on("rhombic", 4, {Family::toric}), "", 0),
+          Trial(code_on("kuhn-4d", 5), "", 0)}) {
         const SweepTables& tables = trial.plan->sweep;
         std::set<std::pair<uint32_t, std::vector<uint32_t>>> seen;
         for (uint32_t direction = 0; direction < tables.directions; ++direction) {
@@ -45,7 +49,8 @@ TEST(SweepTables, EveryEntryHasTheRightBoundaryAndEveryFaceOneLowestVertex) {
                 const SweepStencil& stencil = tables.stencil(direction, vertex);
                 const auto boundaries = face_boundaries(*trial.plan, tables.sites[vertex], stencil);
                 for (uint32_t boundary : boundaries) ASSERT_EQ(std::popcount(boundary), 2);
-                if (seen.emplace(stencil.table, boundaries).second) expect_right_boundaries(tables.table(stencil), boundaries);
+                if (seen.emplace(stencil.table, boundaries).second)
+                    expect_right_boundaries(tables.table(stencil), boundaries);
                 faces += stencil.faces;
             }
             EXPECT_EQ(faces, trial.plan->restrictions.qubits());

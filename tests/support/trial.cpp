@@ -64,13 +64,15 @@ LatticeDescription shuffled_kuhn_torus(const std::vector<int>& sides, uint64_t s
     // In 3D the generators are those of bcc, so that the natural directions apply and the periods are oblique.
     const auto generator = [&](int i, int axis) { return d == 3 ? (i == axis ? -1 : 1) : (i == axis ? 1 : 0); };
 
-    LatticeDescription lattice{d, {}, {}, std::vector<Point>(numbers.size(), Point{}), std::vector<Point>(d, Point{}), {}};
+    LatticeDescription lattice{d, {}, {}, std::vector<Point>(numbers.size(), Point{}), std::vector<Point>(d, Point{}),
+                               {}};
     std::vector<std::vector<uint32_t>> simplices;
     std::vector<int> order(d);
     std::iota(order.begin(), order.end(), 0);
     for (size_t place = 0; place < numbers.size(); ++place) {
         std::vector<int> site;
-        for (size_t rest = place; std::ssize(site) < d; rest /= sides[site.size() - 1]) site.push_back(static_cast<int>(rest % sides[site.size()]));
+        for (size_t rest = place; std::ssize(site) < d; rest /= sides[site.size() - 1])
+            site.push_back(static_cast<int>(rest % sides[site.size()]));
         for (int i = 0; i < d * d; ++i) {
             lattice.coordinates[numbers[place]][i % d] += site[i / d] * generator(i / d, i % d);
             lattice.periods[i / d][i % d] = sides[i / d] * generator(i / d, i % d);
@@ -88,7 +90,8 @@ LatticeDescription shuffled_kuhn_torus(const std::vector<int>& sides, uint64_t s
         } while (std::ranges::next_permutation(order).found);
     }
     std::ranges::shuffle(simplices, random);
-    for (const auto& simplex : simplices) lattice.simplices.insert(lattice.simplices.end(), simplex.begin(), simplex.end());
+    for (const auto& simplex : simplices)
+        lattice.simplices.insert(lattice.simplices.end(), simplex.begin(), simplex.end());
     return lattice;
 }
 
@@ -128,7 +131,8 @@ Outcome Trial::decode(const Backend& backend, std::span<const uint8_t> records) 
     const size_t shots = records.size() / stride;
     const size_t qubit_bytes = record_bytes(code->qubits());
     const size_t logical_bytes = record_bytes(code->logicals.rows());
-    Outcome outcome{std::vector<uint8_t>(shots * qubit_bytes), std::vector<uint8_t>(shots * logical_bytes), std::vector<uint8_t>(shots)};
+    Outcome outcome{std::vector<uint8_t>(shots * qubit_bytes), std::vector<uint8_t>(shots * logical_bytes),
+                    std::vector<uint8_t>(shots)};
     const std::unique_ptr<Engine> made = engine(backend, shots);
     for (size_t first = 0; first < shots; first += made->capacity()) {
         const size_t count = std::min<size_t>(made->capacity(), shots - first);
@@ -143,7 +147,8 @@ Outcome Trial::decode(const Backend& backend, std::span<const uint8_t> records) 
 
 void Trial::expect_as_reference(const Backend& backend, size_t shots) const {
     const auto reference = make_reference_backend(plan);
-    EXPECT_TRUE(engine(backend, shots)->run(noise, 0, shots) == engine(*reference, shots)->run(noise, 0, shots)) << shots << " shots: counts";
+    EXPECT_TRUE(engine(backend, shots)->run(noise, 0, shots) == engine(*reference, shots)->run(noise, 0, shots))
+        << shots << " shots: counts";
     const std::vector<uint8_t> records = syndromes(shots);
     EXPECT_TRUE(decode(backend, records) == decode(*reference, records)) << shots << " shots: corrections";
 }
@@ -153,7 +158,8 @@ std::vector<std::string> sweep_options(const std::string& more) {
     for (const char* decode_on : {"original", "restricted"}) {
         for (const char* rule : {"trailing", "greedy"}) {
             for (const char* directions : {"rotating", "fixed"}) {
-                options.push_back(fmt::format(R"({{"decode_on": "{}", "rule": "{}", "directions": "{}", {}}})", decode_on, rule, directions, more));
+                options.push_back(fmt::format(R"({{"decode_on": "{}", "rule": "{}", "directions": "{}", {}}})",
+                                              decode_on, rule, directions, more));
             }
         }
     }

@@ -28,7 +28,8 @@ inline uint64_t low_bits(uint64_t count) {
     return count >= 64 ? UINT64_MAX : (uint64_t{1} << count) - 1;
 }
 
-/// `raw(i)` is the value of operand i. Registers may hold anything above their type's width, so every read is cut to it.
+/// `raw(i)` is the value of operand i. Registers may hold anything above their type's width, so every read is cut to
+/// it.
 template <class Raw>
 uint64_t compute(const Instruction& instruction, Raw raw) {
     const Type type = instruction.source_type;
@@ -69,7 +70,8 @@ uint64_t compute(const Instruction& instruction, Raw raw) {
         case Opcode::count_bits: return std::popcount(a);
         case Opcode::reverse_bits: {
             uint64_t reversed = 0;
-            for (uint64_t rest = a; rest != 0; rest &= rest - 1) reversed |= uint64_t{1} << (bits - 1 - std::countr_zero(rest));
+            for (uint64_t rest = a; rest != 0; rest &= rest - 1)
+                reversed |= uint64_t{1} << (bits - 1 - std::countr_zero(rest));
             return reversed;
         }
         case Opcode::extract_field: return Type{static_cast<int>(raw(3) & 0xFF), type.is_signed}(a >> (raw(2) & 63));

@@ -16,7 +16,8 @@ class DeviceMemory {
 public:
     /// Null if there is no room. Huge allocations take real memory only where they are touched.
     void* allocate(size_t bytes, uint8_t noise) {
-        void* memory = mmap(nullptr, bytes + gap, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+        void* memory =
+            mmap(nullptr, bytes + gap, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
         if (memory == MAP_FAILED) return nullptr;
         if (bytes < size_t{1} << 28) std::memset(memory, noise, bytes);
         sizes_[reinterpret_cast<uint64_t>(memory)] = bytes;

@@ -34,7 +34,8 @@ public:
             uint64_t* slot = &registers_[size_t{index} * (kernel_.slots + 1)];
             threads_[index] = {slot, index, 0, State::running};
             *slot++ = 0;
-            for (const Extent& extent : {position(index, launch_.block), launch_.block, position(number, launch_.grid), launch_.grid}) {
+            for (const Extent& extent :
+                 {position(index, launch_.block), launch_.block, position(number, launch_.grid), launch_.grid}) {
                 slot = std::ranges::copy(extent, slot).out;
             }
             const uint32_t lane = index % warp_size;
@@ -104,7 +105,8 @@ private:
                 case Opcode::vote: thread.state = State::at_warp_instruction; break;
                 case Opcode::fence:
                 case Opcode::sleep: has_slept_ = true; return;
-                default: thread.write(operands[0], compute(instruction, [&](size_t i) { return thread.read(operands[i]); }));
+                default:
+                    thread.write(operands[0], compute(instruction, [&](size_t i) { return thread.read(operands[i]); }));
             }
         }
     }
@@ -120,17 +122,20 @@ private:
             value |= (thread.read(operands[instruction.results + i]) & low_bits(width)) << i * width;
         }
         thread.write(operands[0], value);
-        for (size_t i = 1; i < instruction.results; ++i) thread.write(operands[i], value >> i * bits / instruction.results);
+        for (size_t i = 1; i < instruction.results; ++i)
+            thread.write(operands[i], value >> i * bits / instruction.results);
     }
 
     uint8_t* locate(const Thread& thread, const Instruction& instruction, const Operand& operand, size_t bytes) {
         uint64_t address = thread.read(operand);
         std::span<uint8_t> space = launch_.parameters;
-        if (instruction.space == Space::local) space = std::span(local_).subspan(thread.index * kernel_.local_bytes, kernel_.local_bytes);
+        if (instruction.space == Space::local)
+            space = std::span(local_).subspan(thread.index * kernel_.local_bytes, kernel_.local_bytes);
         if (instruction.space == Space::shared) space = shared_;
         if (instruction.space == Space::shared) address &= UINT32_MAX;
         const bool is_global = instruction.space == Space::global;
-        if (is_global ? !launch_.memory.holds(address, bytes) : address > space.size() || address + bytes > space.size()) {
+        if (is_global ? !launch_.memory.holds(address, bytes)
+                      : address > space.size() || address + bytes > space.size()) {
             throw Fault("out of bounds: " + instruction.text);
         }
         if (address & (bytes - 1)) throw Fault("misaligned: " + instruction.text);
@@ -179,7 +184,8 @@ private:
         const Instruction& instruction = kernel_.code[waiting.next - 1];
         const std::vector<Operand>& operands = instruction.operands;
         const size_t first = size_t{waiting.index} / warp_size * warp_size;
-        const std::span<Thread> warp = std::span(threads_).subspan(first, std::min<size_t>(warp_size, threads_.size() - first));
+        const std::span<Thread> warp =
+            std::span(threads_).subspan(first, std::min<size_t>(warp_size, threads_.size() - first));
         std::array<uint64_t, warp_size> values{};
         std::vector<uint32_t> lanes;
         uint32_t ballot = 0;
@@ -198,12 +204,14 @@ private:
             } else if (instruction.mode == Mode::ballot) {
                 thread.write(operands[0], ballot);
             } else {
-                thread.write(operands[0], instruction.mode == Mode::any ? ballot != 0 : std::popcount(ballot) == std::ssize(lanes));
+                thread.write(operands[0],
+                             instruction.mode == Mode::any ? ballot != 0 : std::popcount(ballot) == std::ssize(lanes));
             }
         }
     }
 
-    static void shuffle(const Thread& thread, const Instruction& instruction, const std::array<uint64_t, warp_size>& values) {
+    static void shuffle(const Thread& thread, const Instruction& instruction,
+                        const std::array<uint64_t, warp_size>& values) {
         const auto lane = static_cast<int>(thread.index % warp_size);
         const auto step = static_cast<int>(thread.read(instruction.operands[instruction.results + 1]) & 31);
         const auto control = static_cast<int>(thread.read(instruction.operands[instruction.results + 2]) & 0x1F1F);

@@ -24,25 +24,28 @@ using Names = std::map<std::string_view, T>;
 const Names<Opcode>& opcodes() {
     using enum Opcode;
     static const Names<Opcode> names{
-        {"mov", move},           {"cvta", move},          {"cvt", convert},      {"add", add},           {"sub", subtract},
-        {"mul", multiply},       {"mad", multiply_add},   {"div", divide},       {"rem", remainder},     {"neg", negate},
-        {"abs", absolute},       {"min", minimum},        {"max", maximum},      {"and", bit_and},       {"or", bit_or},
-        {"xor", bit_xor},        {"not", bit_not},        {"shl", shift_left},   {"shr", shift_right},   {"clz", leading_zeros},
-        {"brev", reverse_bits},  {"popc", count_bits},    {"bfe", extract_field}, {"bfi", insert_field}, {"prmt", permute},
-        {"setp", compare},       {"selp", select},        {"ld", load},          {"st", store},          {"atom", atomic},
-        {"bra", branch},         {"ret", exit},           {"membar", fence},     {"nanosleep", sleep},   {"bar", barrier},
-        {"shfl", shuffle},       {"vote", vote}};
+        {"mov", move},          {"cvta", move},       {"cvt", convert},       {"add", add},
+        {"sub", subtract},      {"mul", multiply},    {"mad", multiply_add},  {"div", divide},
+        {"rem", remainder},     {"neg", negate},      {"abs", absolute},      {"min", minimum},
+        {"max", maximum},       {"and", bit_and},     {"or", bit_or},         {"xor", bit_xor},
+        {"not", bit_not},       {"shl", shift_left},  {"shr", shift_right},   {"clz", leading_zeros},
+        {"brev", reverse_bits}, {"popc", count_bits}, {"bfe", extract_field}, {"bfi", insert_field},
+        {"prmt", permute},      {"setp", compare},    {"selp", select},       {"ld", load},
+        {"st", store},          {"atom", atomic},     {"bra", branch},        {"ret", exit},
+        {"membar", fence},      {"nanosleep", sleep}, {"bar", barrier},       {"shfl", shuffle},
+        {"vote", vote}};
     return names;
 }
 
 /// Reads the dotted parts of an instruction's name. A part that is not known here is a fault.
 void decode_name(const std::string& name, Instruction& instruction) {
     using enum Mode;
-    static const Names<Mode> modes{{"eq", eq},   {"ne", ne},     {"lt", lt},     {"le", le},       {"gt", gt},       {"ge", ge},
-                                   {"lo", none}, {"wide", wide}, {"hi", high},   {"or", bit_or},   {"xor", bit_xor}, {"add", add},
-                                   {"max", max}, {"up", up},     {"down", down}, {"idx", index},   {"any", any},     {"all", all},
-                                   {"ballot", ballot}};
-    static const Names<Space> spaces{{"global", Space::global}, {"param", Space::parameter}, {"shared", Space::shared}, {"local", Space::local}};
+    static const Names<Mode> modes{{"eq", eq},       {"ne", ne},   {"lt", lt},     {"le", le},        {"gt", gt},
+                                   {"ge", ge},       {"lo", none}, {"wide", wide}, {"hi", high},      {"or", bit_or},
+                                   {"xor", bit_xor}, {"add", add}, {"max", max},   {"up", up},        {"down", down},
+                                   {"idx", index},   {"any", any}, {"all", all},   {"ballot", ballot}};
+    static const Names<Space> spaces{
+        {"global", Space::global}, {"param", Space::parameter}, {"shared", Space::shared}, {"local", Space::local}};
     static const Words without_effect{"uni", "to", "sync", "v2", "v4", "nc", "relaxed", "volatile", "gpu", "cta", "gl"};
 
     const Words parts = split(name, ".");
@@ -113,7 +116,8 @@ private:
             rest.remove_prefix(1);
             return depth_ == 0;
         }
-        const size_t end = rest.starts_with("//") || rest.starts_with(".loc\t") ? rest.find('\n') : rest.find_first_of(";:");
+        const size_t end =
+            rest.starts_with("//") || rest.starts_with(".loc\t") ? rest.find('\n') : rest.find_first_of(";:");
         const std::string text(rest.substr(0, end));
         const char ending = rest[end];
         rest.remove_prefix(end + 1);

@@ -16,13 +16,66 @@ struct Fault : std::runtime_error {
 };
 
 enum class Opcode : uint8_t {
-    move, convert, add, subtract, multiply, multiply_add, divide, remainder, negate, absolute, minimum, maximum,
-    bit_and, bit_or, bit_xor, bit_not, shift_left, shift_right, leading_zeros, reverse_bits, count_bits, extract_field,
-    insert_field, permute, compare, select, load, store, atomic, branch, exit, fence, sleep, barrier, shuffle, vote
+    move,
+    convert,
+    add,
+    subtract,
+    multiply,
+    multiply_add,
+    divide,
+    remainder,
+    negate,
+    absolute,
+    minimum,
+    maximum,
+    bit_and,
+    bit_or,
+    bit_xor,
+    bit_not,
+    shift_left,
+    shift_right,
+    leading_zeros,
+    reverse_bits,
+    count_bits,
+    extract_field,
+    insert_field,
+    permute,
+    compare,
+    select,
+    load,
+    store,
+    atomic,
+    branch,
+    exit,
+    fence,
+    sleep,
+    barrier,
+    shuffle,
+    vote
 };
 
 /// An instruction's variant: its comparison, its part of a product, or what an atomic, shuffle or vote does.
-enum class Mode : uint8_t { none, eq, ne, lt, le, gt, ge, wide, high, bit_or, bit_xor, add, max, up, down, index, any, all, ballot };
+enum class Mode : uint8_t {
+    none,
+    eq,
+    ne,
+    lt,
+    le,
+    gt,
+    ge,
+    wide,
+    high,
+    bit_or,
+    bit_xor,
+    add,
+    max,
+    up,
+    down,
+    index,
+    any,
+    all,
+    ballot
+};
 
 enum class Space : uint8_t { global, parameter, shared, local };
 
@@ -33,7 +86,8 @@ struct Type {
     /// The value's low bits, extended to 64.
     uint64_t operator()(uint64_t value) const {
         const int spare = 64 - bits;
-        return is_signed ? static_cast<uint64_t>(static_cast<int64_t>(value << spare) >> spare) : value << spare >> spare;
+        return is_signed ? static_cast<uint64_t>(static_cast<int64_t>(value << spare) >> spare)
+                         : value << spare >> spare;
     }
 };
 
@@ -45,8 +99,8 @@ struct Operand {
 
 /// Registers that the machine fills, in the slots after 0.
 inline constexpr std::string_view special_registers[] = {
-    "%tid.x",    "%tid.y",    "%tid.z",    "%ntid.x", "%ntid.y",      "%ntid.z",     "%ctaid.x", "%ctaid.y", "%ctaid.z",
-    "%nctaid.x", "%nctaid.y", "%nctaid.z", "%laneid", "%lanemask_ge", "%lanemask_lt"};
+    "%tid.x",   "%tid.y",    "%tid.z",    "%ntid.x",   "%ntid.y", "%ntid.z",      "%ctaid.x",    "%ctaid.y",
+    "%ctaid.z", "%nctaid.x", "%nctaid.y", "%nctaid.z", "%laneid", "%lanemask_ge", "%lanemask_lt"};
 
 struct Instruction {
     Opcode opcode = Opcode::fence;

@@ -63,7 +63,8 @@ cudaError_t copy(std::string_view name, void* to, const void* from, size_t bytes
     return call(name, [&](Gpu& state) {
         const bool from_device = state.memory.holds(reinterpret_cast<uint64_t>(from), bytes);
         const bool to_device = state.memory.holds(reinterpret_cast<uint64_t>(to), bytes);
-        if (from_device != (kind != cudaMemcpyHostToDevice) || to_device != (kind != cudaMemcpyDeviceToHost)) return cudaErrorInvalidValue;
+        if (from_device != (kind != cudaMemcpyHostToDevice) || to_device != (kind != cudaMemcpyDeviceToHost))
+            return cudaErrorInvalidValue;
         std::memcpy(to, from, bytes);
         if (!to_device) state.traffic.bytes_to_host += bytes;
         if (!from_device) state.traffic.bytes_to_device += bytes;
@@ -75,7 +76,8 @@ cudaError_t launch(Gpu& state, Function& function, dim3 grid, dim3 block, void**
     if (!function.kernel) function.kernel = parse_kernel(function.module, function.name);
     const Kernel& kernel = *function.kernel;
     const size_t threads = size_t{block.x} * block.y * block.z;
-    if (threads == 0 || threads > kernel.most_threads || block.z > 64 || grid.x - 1 >= INT32_MAX || grid.y - 1 >= 65535 || grid.z - 1 >= 65535) {
+    if (threads == 0 || threads > kernel.most_threads || block.z > 64 || grid.x - 1 >= INT32_MAX ||
+        grid.y - 1 >= 65535 || grid.z - 1 >= 65535) {
         return cudaErrorInvalidConfiguration;
     }
     std::vector<uint8_t> parameters(kernel.parameter_bytes);
@@ -83,7 +85,8 @@ cudaError_t launch(Gpu& state, Function& function, dim3 grid, dim3 block, void**
     ++function.launches;
     ++state.traffic.launches;
     try {
-        execute({kernel, {grid.x, grid.y, grid.z}, {block.x, block.y, block.z}, parameters, state.memory, state.random});
+        execute(
+            {kernel, {grid.x, grid.y, grid.z}, {block.x, block.y, block.z}, parameters, state.memory, state.random});
     } catch (const Fault& fault) {
         throw Fault(std::string(fault.what()) + " in " + kernel.name);
     }
@@ -118,7 +121,8 @@ Traffic traffic() {
 
 uint64_t launches_of(const std::string& name) {
     uint64_t count = 0;
-    for (const auto& [address, function] : gpu().functions) count += function.name.find(name) != std::string::npos ? function.launches : 0;
+    for (const auto& [address, function] : gpu().functions)
+        count += function.name.find(name) != std::string::npos ? function.launches : 0;
     return count;
 }
 
@@ -151,16 +155,20 @@ cudaError_t __cudaGetKernel(const void** kernel, const void* stub) {
     *kernel = stub;
     return cudaSuccess;
 }
-cudaError_t __cudaLaunchKernel(const void* stub, dim3 grid, dim3 block, void** arguments, size_t /*shared_bytes*/, cudaStream_t /*stream*/) {
-    return call("cudaLaunchKernel", [&](Gpu& state) { return launch(state, state.functions.at(stub), grid, block, arguments); });
+cudaError_t __cudaLaunchKernel(const void* stub, dim3 grid, dim3 block, void** arguments, size_t /*shared_bytes*/,
+                               cudaStream_t /*stream*/) {
+    return call("cudaLaunchKernel",
+                [&](Gpu& state) { return launch(state, state.functions.at(stub), grid, block, arguments); });
 }
-cudaError_t cudaLaunchKernel(const void* stub, dim3 grid, dim3 block, void** arguments, size_t shared_bytes, cudaStream_t stream) {
+cudaError_t cudaLaunchKernel(const void* stub, dim3 grid, dim3 block, void** arguments, size_t shared_bytes,
+                             cudaStream_t stream) {
     return __cudaLaunchKernel(stub, grid, block, arguments, shared_bytes, stream);
 }
 cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* stub) {
     return succeed(__func__, [&](Gpu& state) {
         *attributes = {};
-        attributes->ptxVersion = std::stoi(std::string(state.functions.at(stub).module.substr(std::strlen("\n.target sm_"), 4)));
+        attributes->ptxVersion =
+            std::stoi(std::string(state.functions.at(stub).module.substr(std::strlen("\n.target sm_"), 4)));
     });
 }
 
@@ -187,7 +195,9 @@ cudaError_t cudaSetDevice(int device) {
     return call(__func__, [&](Gpu& /*state*/) { return device == 0 ? cudaSuccess : cudaErrorInvalidDevice; });
 }
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) {
-    return succeed(__func__, [&](Gpu& /*state*/) { std::string_view("PTX simulator").copy(properties->name, sizeof(properties->name)); });
+    return succeed(__func__, [&](Gpu& /*state*/) {
+        std::string_view("PTX simulator").copy(properties->name, sizeof(properties->name));
+    });
 }
 
 cudaError_t cudaMemGetInfo(size_t* free, size_t* total) {
@@ -201,7 +211,9 @@ cudaError_t cudaMalloc(void** memory, size_t bytes) {
     });
 }
 cudaError_t cudaFree(void* memory) {
-    return call(__func__, [&](Gpu& state) { return !memory || state.memory.release(memory) ? cudaSuccess : cudaErrorInvalidValue; });
+    return call(__func__, [&](Gpu& state) {
+        return !memory || state.memory.release(memory) ? cudaSuccess : cudaErrorInvalidValue;
+    });
 }
 cudaError_t cudaMallocHost(void** memory, size_t bytes) {
     return succeed(__func__, [&](Gpu& /*state*/) { *memory = std::malloc(bytes); });

@@ -1,0 +1,163 @@
+"""Prints the speed table of docs/performance.md, all from one run, and a GPU's table if there is one."""
+
+import argparse
+import os
+import shutil
+import statistics
+import subprocess
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+from measure import PROGRAM, Row, benchmark, resident_bytes, run, seconds_of, wait_for_peak_bytes
+from peers import draw, ldpc_rows, pymatching_rows
+
+from chromasweep import Code, Decoder
+
+ONE_THREAD = ("--backend", "cpu", "--threads", "1")
+
+
+def median_of(ratio: Callable[[], float], times: int = 3) -> float:
+    return statistics.median(ratio() for _ in range(times))
+
+
+def sweep_rows() -> Iterator[Row]:
+    for size in (8, 32):
+        step = benchmark(f"sweep_step/{size}", 2)
+        text = f"{step['step_seconds'] / step['xor_seconds']:.1f} ({step['busy']:.1%} of vertices act)"
+        yield f"A busy step over an XOR pass on the same bytes, L={size}", text, "at most 2"
+
+    def unfinished() -> float:
+        job = benchmark("whole_job/near_threshold/12")
+        return job["seconds"] / job["steps"] / (3 * benchmark("sweep_step/12")["step_seconds"])
+
+    yield (
+        "A step of an unfinished shot over its share of a busy batch, L=12, p=0.16",
+        f"{median_of(unfinished):.2f}",
+        "at most 1.5",
+    )
+    share = median_of(
+        lambda: 128 * benchmark("sample_cycle/12")["seconds"] / benchmark("whole_job/noisy/12")["seconds"]
+    )
+    yield "The sampler's share of the time, L=12, p=q=0.01, 128 cycles", f"{share:.2f}", "under 0.33"
+
+    def per_qubit(size: int) -> float:
+        job = benchmark(f"whole_job/noisy/{size}")
+        return job["seconds"] / job["lanes"] / size**3
+
+    yield (
+        "Time for a qubit and cycle, L=32 over L=8",
+        f"{median_of(lambda: per_qubit(32) / per_qubit(8)):.2f}",
+        "at most 3",
+    )
+
+
+def parallel_rows() -> Iterator[Row]:
+    config = {"sizes": 8, "noise": {"p": 0.1}, "max_shots": 400_000}
+    one = run(config, *ONE_THREAD).wall_seconds
+    yield (
+        "Two threads over one, L=8, p=0.10",
+        f"{one / run(config, '--backend', 'cpu', '--threads', '2').wall_seconds:.2f}",
+        "at least 1.8",
+    )
+    if shutil.which("mpirun"):
+        local = ["--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
+        ranks = run(config, *ONE_THREAD, launcher=["mpirun", "--allow-run-as-root", *local, "-n", "2"]).wall_seconds
+        yield "Two MPI ranks over one, with their start-up", f"{one / ranks:.2f}", "at least 1.8"
+
+
+def large_rows() -> Iterator[Row]:
+    small, large = (
+        median_of(partial(lambda size: benchmark(f"build_tables/{size}")["seconds"], size)) for size in (32, 64)
+    )
+    yield "Building lattice and tables, L=64 over L=32", f"{large / small:.1f} ({large:.1f} s)", "at most 12"
+    job = run({"sizes": 64, "noise": {"p": 0.1}, "max_shots": 512}, *ONE_THREAD)
+    yield (
+        "That build over 4,096 shots at p=0.10 (8 times the time of 512)",
+        f"{large / (8 * job.core_seconds):.3f}",
+        "under 0.1",
+    )
+    yield "Peak memory at L=64", f"{job.peak_bytes / 2**30:.2f} GiB", "under 4 GiB"
+
+
+def decoding_rows() -> Iterator[Row]:
+    alone, batch = benchmark("decode_batch/1")["seconds"], benchmark("decode_batch/4096")["seconds"] / 4096
+    text = f"{alone * 1e6:.0f} µs, beside {batch * 1e6:.0f} µs for each shot of a batch"
+    yield "Decoding one shot alone, L=8, p=0.10", text, f"far under 512 shots ({512 * batch * 1e3:.0f} ms)"
+
+    code = Code("bcc", 8)
+    packed = np.packbits(draw(code, 0.1, 4096)[1], axis=1, bitorder="little")
+    decoder = Decoder(code, backend="cpu", threads=1)
+    decode = partial(
+        decoder.decode_batch, packed, bit_packed_shots=True, bit_packed_predictions=True, return_status=True
+    )
+    ratio = median_of(lambda: median_of(lambda: seconds_of(decode), 5) / benchmark("decode_batch/4096")["seconds"], 5)
+    yield "Python's bit-packed `decode_batch` over C++'s", f"{ratio:.2f}", "at most 1.2"
+
+    small = Code("bcc", 4)
+
+    def after_decoders(count: int) -> int:
+        for _ in range(count):
+            Decoder(small, backend="cpu").decode(np.zeros(small.num_checks, bool))
+        return resident_bytes()
+
+    before = after_decoders(50)
+    yield "Growth of the process over 1,000 decoders", f"{(after_decoders(1000) - before) / 1024:.0f} KiB", "none"
+
+    def piped_peak(shots: int) -> float:
+        lattice = ["--lattice", "bcc", "--size", "4"]
+        with subprocess.Popen(
+            [PROGRAM, "sample", *lattice, "--p", "0.05", "--shots", str(shots), "--seed", "1"], stdout=subprocess.PIPE
+        ) as sample:
+            command = [PROGRAM, "decode", *lattice, "--out", os.devnull, *ONE_THREAD]
+            return (
+                wait_for_peak_bytes(subprocess.Popen(command, stdin=sample.stdout, stderr=subprocess.DEVNULL)) / 2**20
+            )
+
+    yield (
+        "Peak memory of `decode` on a pipe, 10⁵ and 10⁶ shots",
+        f"{piped_peak(10**5):.1f} and {piped_peak(10**6):.1f} MiB",
+        "no growth",
+    )
+
+
+def gpu_rows() -> Iterator[Row]:
+    jobs = [
+        ("sweep", 8, {"p": 0.1}, 50_000),
+        ("sweep", 12, {"p": 0.16}, 4096),
+        ("sweep", 32, {"p": 0.1}, 512),
+        ("sweep", 12, {"p": 0.01, "q": "p", "cycles": 128}, 2048),
+        ("belief-sweep", 6, {"p": 0.22}, 8192),
+    ]
+    for decoder, size, noise, shots in jobs:
+        config = {"sizes": size, "noise": noise, "decoder": decoder}
+        cpu = shots / run({**config, "max_shots": shots}, *ONE_THREAD).wall_seconds
+        gpu = 200 * shots / run({**config, "max_shots": 200 * shots}, "--backend", "cuda").wall_seconds
+        yield f"{decoder}, L={size}, {noise}", f"{gpu:,.0f}", f"{gpu / cpu:.0f}"
+
+
+def print_table(header: Row, *parts: Iterator[Row]) -> None:
+    print(f"\n| {' | '.join(header)} |\n|---|---|---|")
+    for part in parts:
+        for row in part:
+            print(f"| {' | '.join(row)} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="leave out L=64")
+    parser.add_argument("--gpu", action="store_true", help="print only the GPU's table")
+    arguments = parser.parse_args()
+    info = subprocess.check_output([PROGRAM, "info"], text=True)
+    print(*info.splitlines()[:3], sep="\n")
+    if not arguments.gpu:
+        parts = [ldpc_rows(), sweep_rows(), parallel_rows(), decoding_rows(), pymatching_rows()]
+        print_table(("what", "measured", "goal"), *parts, *([] if arguments.quick else [large_rows()]))
+    if "cuda:     device" in info:
+        print_table(("whole job on the GPU", "shots a second", "over one CPU thread"), gpu_rows())
+    else:
+        print("\nThere is no GPU here, so there is no GPU table.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+"""Comparisons with the ldpc package and PyMatching, on one thread."""
+
+import statistics
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pymatching
+import scipy.sparse
+from ldpc import BpOsdDecoder
+from measure import Row, benchmark, seconds_of
+from numpy.typing import NDArray
+
+from chromasweep import Code, Decoder
+
+Bits = NDArray[np.uint8]
+
+
+def draw(code: Code, p: float, shots: int) -> tuple[Bits, Bits]:
+    errors = (np.random.default_rng(1).random((shots, code.num_qubits), np.float32) < p).astype(np.uint8)
+    return errors, np.ascontiguousarray(errors @ code.checks.T % 2)
+
+
+def failures(code: Code, residual: Bits) -> float:
+    return float(np.mean((residual @ code.checks.T % 2).any(axis=1) | (residual @ code.logicals.T % 2).any(axis=1)))
+
+
+def bp_osd(code: Code, p: float, iterations: int, scaling: float, syndromes: Bits) -> tuple[Bits, float]:
+    """The corrections of BP+OSD-0 with min-sum, and the seconds for each shot, decoding alone."""
+    checks = scipy.sparse.csr_matrix(code.checks)
+    decoder = BpOsdDecoder(
+        checks, error_rate=p, max_iter=iterations, bp_method="ms", ms_scaling_factor=scaling, osd_method="osd0"
+    )
+    corrections: list[Bits] = []
+    seconds = seconds_of(lambda: corrections.extend(map(decoder.decode, syndromes)))
+    return np.array(corrections), seconds / len(syndromes)
+
+
+def against_bp_osd(job: str, size: int, decoder: str, p: float, iterations: int, shots: int) -> tuple[str, Bits, Bits]:
+    """The two take five turns each, so that they meet the same machine."""
+    code = Code("bcc", size)
+    errors, syndromes = draw(code, p, shots)
+    corrections, theirs, ours = [], [], []
+    for part in np.array_split(syndromes, 5):
+        decoded, seconds = bp_osd(code, p, iterations, 0.75, part)
+        corrections.append(decoded)
+        theirs.append(seconds)
+        result = benchmark(f"whole_job/{job}/{size}")
+        ours.append(result["seconds"] / result["lanes"])
+    our_corrections, _ = Decoder(code, decoder, p=p, backend="cpu").decode_batch(syndromes, return_status=True)
+    times = f"{statistics.mean(ours) * 1e6:.0f} µs against {statistics.mean(theirs) * 1e3:.1f} ms"
+    our_rate, their_rate = (failures(code, errors ^ flips) for flips in (our_corrections, np.vstack(corrections)))
+    text = f"{sum(theirs) / sum(ours):.0f} times ({times}); "
+    text += f"on the same {shots} shots it fails {our_rate:.2f} and BP+OSD {their_rate:.2f}"
+    return text, errors, syndromes
+
+
+def ldpc_rows() -> Iterator[Row]:
+    text, _, _ = against_bp_osd("sweep", 8, "sweep", 0.10, 30, 400)
+    yield "Whole job at L=8, p=0.10, against BP+OSD-0 (30 iterations)", text, "250 times, aim 1,000"
+    text, errors, syndromes = against_bp_osd("belief", 6, "belief-sweep", 0.22, 60, 100)
+    code = Code("bcc", 6)
+    for scaling in (0.625, 0.9):
+        rate = failures(code, errors ^ bp_osd(code, 0.22, 60, scaling, syndromes)[0])
+        text += f", or {rate:.2f} with scaling {scaling}"
+    yield "Belief-sweep at L=6, p=0.22, against BP+OSD-0 (60 iterations)", text, "400 times, failing less"
+
+
+def restricted_problems(code: Code, syndromes: Bits) -> list[tuple[pymatching.Matching, Bits]]:
+    """What the Restriction Decoder asks of its toric decoder for these syndromes."""
+    work = []
+
+    def record(checks: scipy.sparse.csr_array, _: object) -> object:
+        matching = pymatching.Matching(checks)
+
+        def decode(restricted: Bits) -> object:
+            work.append((matching, restricted))
+            return matching.decode_batch(restricted)
+
+        return decode
+
+    Decoder(code, toric_decoder=record).decode_batch(syndromes)
+    return work
+
+
+def pymatching_rows() -> Iterator[Row]:
+    """Our time includes restricting and lifting. PyMatching's is for the restricted lattices alone."""
+    for lattice, size, p in (("square-octagon", 32, 0.10), ("bcc", 16, 0.007)):
+        code = Code(lattice, size, type=1)
+        _, syndromes = draw(code, p, 1024)
+        work = restricted_problems(code, syndromes)
+        packed = np.packbits(syndromes, axis=1, bitorder="little")
+        decode = partial(
+            Decoder(code, "mwpm", threads=1).decode_batch, packed, bit_packed_shots=True, bit_packed_predictions=True
+        )
+        ours = theirs = 0.0
+        for _ in range(3):
+            ours += seconds_of(decode)
+            theirs += sum(seconds_of(partial(matching.decode_batch, restricted)) for matching, restricted in work)
+        yield (
+            f"`mwpm`'s time over PyMatching's, {lattice} L={size}, p={p}",
+            f"{ours / theirs:.2f} ({ours / 3072 * 1e6:.0f} µs a shot)",
+            "at most 2",
+        )

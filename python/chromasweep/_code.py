@@ -1,0 +1,156 @@
+"""Color codes and toric codes."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import ArrayLike, NDArray
+
+from chromasweep import _check_matrix, _core
+from chromasweep._arrays import as_binary_matrix, from_core, to_json, whole
+
+if TYPE_CHECKING:
+    import stim
+
+
+class Code:
+    """A color code or toric code on a lattice, for one kind of Pauli error.
+
+    Args:
+        lattice: A built-in lattice's name, the path of a lattice file, or such a file's content as a dict.
+        size: L, for a built-in lattice.
+        type: The paper's k: 1 has point-like syndromes and 2 has loops. By default d-1, but 2 in 4D.
+        family: "color" or "toric".
+        colors: Toric codes only: restrict to these colors first.
+    """
+
+    def __init__(
+        self,
+        lattice: str | os.PathLike[str] | Mapping[str, Any] = "bcc",
+        size: int | None = None,
+        type: int | None = None,
+        *,
+        family: str = "color",
+        colors: Sequence[int] | None = None,
+    ) -> None:
+        self._build(
+            to_json(dict(lattice)) if isinstance(lattice, Mapping) else os.fspath(lattice),
+            isinstance(lattice, Mapping),
+            0 if size is None else whole(size, "size", 1),
+            0 if type is None else whole(type, "type", 1),
+            family,
+            [] if colors is None else [whole(color, "a color") for color in colors],
+        )
+
+    def _build(self, lattice: str, is_json: bool, size: int, type: int, family: str, colors: list[int]) -> None:
+        self._core = _core.Code(lattice, is_json, size, type, family, colors)
+        self._arguments = (lattice, size, type, family, colors)
+        # The user's own check matrix, if syndromes come in its order, and where our checks are in it.
+        self._their_checks: scipy.sparse.csr_array | None = None
+        self._their_rows: NDArray[np.int64] | None = None
+
+    def _recipe(self) -> list[Any]:
+        """The arguments of `_build`, with a lattice file's content in place of its path."""
+        name, size, *kind = self._arguments
+        return [name, False, size, *kind] if size else [self._core.lattice_json(), True, 0, *kind]
+
+    @classmethod
+    def _from_recipe(cls, recipe: Sequence[Any]) -> Code:
+        code = cls.__new__(cls)
+        code._build(*recipe)
+        return code
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return (
+            self._from_recipe,
+            (self._recipe(),),
+            {"_their_checks": self._their_checks, "_their_rows": self._their_rows},
+        )
+
+    def __repr__(self) -> str:
+        name, size, _, family, _ = self._arguments
+        lattice = f"{name}, L={size}" if size else "a given lattice"
+        return f"<{family} code of type {self._core.type} on {lattice}: {self.num_qubits} qubits>"
+
+    @classmethod
+    def from_check_matrix(
+        cls,
+        H: Any,
+        type: int | None = None,
+        *,
+        checks: Any = None,
+        coordinates: ArrayLike | None = None,
+        periods: ArrayLike | None = None,
+        directions: ArrayLike | None = None,
+    ) -> Code:
+        """The color code on the colex whose vertex checks are the rows of `H`. Qubits keep their order.
+
+        Args:
+            H: A dense or sparse matrix, vertices by qubits. Rows may be repeated.
+            type: As for `Code`.
+            checks: The code's checks in your own order, which syndromes then have. For type 1 it is `H` by default.
+            coordinates: One point for each row of `H`. With `periods`, this is what the sweep needs.
+            periods: The vectors that close the torus.
+            directions: Sweep directions in place of the natural ones.
+        """
+        vertex_checks = as_binary_matrix(H, "H")
+        rows, simplices = _check_matrix.simplices_of(vertex_checks)
+        if coordinates is not None:
+            coordinates = np.asarray(coordinates)
+            if coordinates.ndim != 2 or len(coordinates) != vertex_checks.shape[0]:
+                raise ValueError(
+                    f"coordinates has the shape {coordinates.shape}, but H has {vertex_checks.shape[0]} rows"
+                )
+            coordinates = coordinates[rows]
+        lattice = {"simplices": simplices, "coordinates": coordinates, "periods": periods, "directions": directions}
+        code = cls(lattice, type=type)
+        if checks is not None or code._core.type == 1:
+            theirs = vertex_checks if checks is None else as_binary_matrix(checks, "checks")
+            code._their_rows = _check_matrix.rows_of(code.checks, theirs)
+            code._their_checks = theirs
+        return code
+
+    @property
+    def num_qubits(self) -> int:
+        return self._core.num_qubits
+
+    @property
+    def num_checks(self) -> int:
+        """The bits in a syndrome."""
+        return self._core.num_checks if self._their_checks is None else int(self._their_checks.shape[0])
+
+    @property
+    def num_logicals(self) -> int:
+        return self._core.num_logicals
+
+    @property
+    def checks(self) -> scipy.sparse.csr_array:
+        """Syndrome bits by qubits."""
+        return from_core(self._core.checks()) if self._their_checks is None else self._their_checks.copy()
+
+    @property
+    def stabilizers(self) -> scipy.sparse.csr_array:
+        """Rows are errors that do no harm."""
+        return from_core(self._core.stabilizers())
+
+    @property
+    def logicals(self) -> scipy.sparse.csr_array:
+        """An error without a syndrome is harmful iff it has odd overlap with a row."""
+        return from_core(self._core.logicals())
+
+    def estimate_threshold(self, toric_thresholds: Mapping[tuple[int, ...], float]) -> float:
+        """This color code's threshold, from those of the toric codes on its restricted lattices (paper, 5.4).
+
+        The keys are all the sets of k+1 colors that hold one lift color.
+        """
+        return self._core.estimate_threshold(list(toric_thresholds), list(toric_thresholds.values()))
+
+    def to_stim_circuit(self, p: float, q: float = 0, cycles: int = 1) -> stim.Circuit:
+        """The memory experiment of `run` as a Stim circuit, which `chromasweep.sinter.SinterDecoder` can decode."""
+        from chromasweep._circuit import memory_circuit
+
+        return memory_circuit(self, p, q, whole(cycles, "cycles", 1))

@@ -1,0 +1,64 @@
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Bytes: TypeAlias = NDArray[np.uint8]
+Matrix: TypeAlias = tuple[NDArray[np.uint32], NDArray[np.uint32], int]
+Corrections: TypeAlias = tuple[_Bytes, _Bytes, _Bytes]
+
+version: str
+max_config_bytes: int
+max_results_bytes: int
+
+class Code:
+    num_qubits: int
+    num_checks: int
+    num_logicals: int
+    type: int
+    def __init__(
+        self, lattice: str, is_json: bool, size: int, type: int, family: str, colors: Sequence[int], /
+    ) -> None: ...
+    def checks(self) -> Matrix: ...
+    def stabilizers(self) -> Matrix: ...
+    def logicals(self) -> Matrix: ...
+    def estimate_threshold(self, colors: Sequence[Sequence[int]], thresholds: Sequence[float], /) -> float: ...
+    def lattice_json(self) -> str: ...
+
+class Stream:
+    def push(self, rows: _Bytes, /) -> None: ...
+    def finish(self, rows: _Bytes, /) -> Corrections: ...
+
+class Decoder:
+    backend: str
+    def __init__(
+        self,
+        code: Code,
+        decoder: str,
+        p: float | None,
+        q: float | None,
+        toric_decoder: Callable[..., Any] | None,
+        backend: str,
+        threads: int,
+        device: int | None,
+        /,
+    ) -> None: ...
+    def decode_batch(self, rows: _Bytes, cycles: int, /) -> Corrections: ...
+    def stream(self, shots: int, /) -> Stream: ...
+    def trace(self, row: _Bytes, /) -> tuple[_Bytes, NDArray[np.float64], NDArray[np.uint32], int]: ...
+
+def run(
+    config: bytes,
+    directory: Path,
+    out: Path | None,
+    seed: int | None,
+    backend: str,
+    threads: int,
+    device: int | None,
+    on_message: Callable[[str], None],
+    /,
+) -> str: ...
+def fit(contents: Sequence[bytes], on_warning: Callable[[str], None], /) -> str: ...
+def match(offsets: Sequence[int], indices: Sequence[int], weights: Sequence[int], syndromes: _Bytes, /) -> _Bytes: ...

@@ -1,0 +1,77 @@
+"""The chromasweep-plot command."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+import tempfile
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import matplotlib as mpl
+import numpy as np
+
+from chromasweep import Code, Decoder, __version__
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="chromasweep-plot", description="Pictures of thresholds and of the sweep.")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, text in (("threshold", "failure curves and their threshold"), ("cycles", "thresholds against cycles")):
+        command = commands.add_parser(name, help=text, description=f"Plot {text}.")
+        command.add_argument("results", nargs="+", type=Path, help="results files")
+        command.add_argument("--out", type=Path, default=Path(f"{name}.png"), help="a .png, .pdf or .svg [%(default)s]")
+    shot = commands.add_parser("shot", help="an animation of one shot", description="Animate the sweep of one shot.")
+    shot.add_argument("--lattice", default="bcc", help="a built-in lattice or a lattice file [%(default)s]")
+    shot.add_argument("--size", type=int, help="L, for a built-in lattice")
+    shot.add_argument("--family", default="color", help="color or toric [%(default)s]")
+    shot.add_argument("--decoder", default="sweep", help="sweep or belief-sweep [%(default)s]")
+    shot.add_argument("--p", type=float, required=True, help="the probability of an error on a qubit")
+    shot.add_argument("--seed", type=int, default=0, help="[%(default)s]")
+    shot.add_argument("--out", type=Path, default=Path("shot.gif"), help="a .gif [%(default)s]")
+    return parser
+
+
+def _draw(arguments: argparse.Namespace) -> Callable[[Path], None]:
+    """Returns what saves the picture."""
+    mpl.use("agg")
+    from chromasweep import plot
+
+    if arguments.command != "shot":
+        figure = (plot.plot_threshold if arguments.command == "threshold" else plot.plot_cycles)(arguments.results)
+        return lambda path: figure.savefig(path, dpi=130)
+    code = Code(arguments.lattice, arguments.size, family=arguments.family)
+    decoder = Decoder(code, arguments.decoder, p=arguments.p, backend="reference")
+    error = np.random.default_rng(arguments.seed).random(code.num_qubits) < arguments.p
+    animation = plot.animate(decoder.trace(code.checks @ error % 2))
+    return lambda path: animation.save(path, writer="pillow", dpi=80)
+
+
+def main() -> int:
+    arguments = _parser().parse_args()
+    out: Path = arguments.out
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    try:
+        endings = (".gif",) if arguments.command == "shot" else (".png", ".pdf", ".svg", ".jpg")
+        if out.suffix.lower() not in endings:
+            raise ValueError(f"--out is {out}, but must end in {' or '.join(endings)}")
+        if not out.parent.is_dir():
+            raise ValueError(f"--out is {out}, but there is no directory {out.parent}")
+        if out.exists() and any(out.samefile(path) for path in getattr(arguments, "results", [])):
+            raise ValueError(f"--out would overwrite the results in {out}")
+        save = _draw(arguments)
+        with tempfile.TemporaryDirectory(dir=out.parent) as folder:
+            save(Path(folder, out.name))
+            os.replace(Path(folder, out.name), out)
+    except (ValueError, OSError) as error:
+        print(f"chromasweep-plot: {error}", file=sys.stderr)
+        return 2 if isinstance(error, ValueError | FileNotFoundError | IsADirectoryError) else 1
+    print(f"saved {out}", file=sys.stderr)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

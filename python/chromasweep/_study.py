@@ -1,0 +1,132 @@
+"""Threshold studies: `chromasweep run` and `chromasweep fit` as functions."""
+
+from __future__ import annotations
+
+import csv
+import dataclasses
+import io
+import json
+import logging
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from chromasweep import _core
+from chromasweep._arrays import to_json, whole
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclasses.dataclass(frozen=True)
+class Point:
+    """The totals of one point of a study. The fields are those of sinter's CSV and `sinter.TaskStats`."""
+
+    shots: int
+    errors: int
+    discards: int
+    seconds: float
+    decoder: str
+    strong_id: str
+    json_metadata: dict[str, Any]
+    custom_counts: dict[str, int]
+
+
+#: Results files, or objects with the fields of `Point`.
+Results = PathLike | Iterable[Any]
+
+
+def _read(path: PathLike, limit: int) -> bytes:
+    with open(path, "rb") as file:
+        if os.fstat(file.fileno()).st_size > limit or len(content := file.read(limit + 1)) > limit:
+            raise ValueError(f"{path} is larger than {limit >> 20} MiB, the limit for this kind of file")
+    return content
+
+
+def _tell(message: str) -> None:
+    if message.startswith("warning: "):
+        warnings.warn(message.removeprefix("warning: "), stacklevel=3)
+    else:
+        logging.getLogger("chromasweep").info("%s", message)
+
+
+def run(
+    config: Mapping[str, Any] | PathLike,
+    out: PathLike | None = None,
+    *,
+    seed: int | None = None,
+    backend: str = "auto",
+    threads: int | None = None,
+    device: int | None = None,
+) -> list[Point]:
+    """Runs the study in a config, given as a dict or a path.
+
+    With `out`, it adds to that results file and takes only the shots that the file lacks. Ctrl-C keeps what was done.
+    The backend and a seed that was drawn go to the logger "chromasweep". The seed is also in `custom_counts`.
+    """
+    if isinstance(config, Mapping):
+        text, directory = to_json(dict(config)).encode(), Path()
+    else:
+        text, directory = _read(config, _core.max_config_bytes), Path(config).parent
+    table = _core.run(
+        text,
+        directory,
+        None if out is None else Path(out),
+        None if seed is None else whole(seed, "seed", 0, 2**64 - 1),
+        backend,
+        0 if threads is None else whole(threads, "threads", 1),
+        None if device is None else whole(device, "device"),
+        _tell,
+    )
+    _, *rows = csv.reader(io.StringIO(table))
+    return [
+        Point(
+            int(shots),
+            int(errors),
+            int(discards),
+            float(seconds),
+            decoder,
+            strong_id,
+            json.loads(metadata),
+            json.loads(counts),
+        )
+        for shots, errors, discards, seconds, decoder, strong_id, metadata, counts in rows
+    ]
+
+
+def _as_csv(points: Iterable[Any]) -> bytes:
+    names = [field.name for field in dataclasses.fields(Point)]
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(names)
+    for point in points:
+        *plain, metadata, counts = (getattr(point, name) for name in names)
+        writer.writerow([*plain, to_json(metadata), to_json(counts)])
+    return text.getvalue().encode()
+
+
+def fit(results: Results) -> list[dict[str, Any]]:
+    """Fits a threshold to each family of curves. The dicts are those of `chromasweep fit --json`.
+
+    Args:
+        results: A results file, or any number of files, `Point`s and `sinter.TaskStats`.
+    """
+    items = [results] if isinstance(results, str | os.PathLike) else list(results)
+    paths = [item for item in items if isinstance(item, str | os.PathLike)]
+    contents = [_read(path, _core.max_results_bytes) for path in paths]
+    contents.append(_as_csv(item for item in items if not isinstance(item, str | os.PathLike)))
+
+    def named(message: str) -> str:
+        for index, path in enumerate(paths):
+            message = message.replace(f"results[{index}]:", f"{path}:")
+        return message
+
+    messages: list[str] = []
+    try:
+        fits: list[dict[str, Any]] = json.loads(_core.fit(contents, messages.append))
+    except ValueError as error:
+        raise ValueError(named(str(error))) from None
+    for message in messages:
+        warnings.warn(named(message), stacklevel=2)
+    return fits

@@ -1,0 +1,125 @@
+"""Pictures of thresholds and of the sweep, as matplotlib objects that you can restyle and save."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter, ScalarFormatter
+
+from chromasweep._animation import animate
+from chromasweep._study import Results, fit
+
+__all__ = ["animate", "plot_cycles", "plot_threshold"]
+
+Fit = dict[str, Any]
+
+
+def _fits(results: Results) -> list[Fit]:
+    if not (fits := fit(results)):
+        raise ValueError("the results hold no points to plot")
+    return fits
+
+
+def _names(fits: Sequence[Fit], without: str = "") -> list[str]:
+    """Each family's decoder and code, and the metadata in which the families differ."""
+    keys = {key for one in fits for key in one["metadata"]} - {without, "lattice"}
+    differing = sorted(
+        key for key in keys if len({repr(one["metadata"][key]) for one in fits if key in one["metadata"]}) > 1
+    )
+    names = []
+    for one in fits:
+        metadata = one["metadata"]
+        name = one["decoder"] + (f" on {metadata['lattice']}" if "lattice" in metadata else "")
+        noisy = [key for key in ("q", "cycles") if metadata.get("cycles", 1) != 1 and key not in (*differing, without)]
+        names.append(", ".join([name, *(f"{key} = {metadata[key]}" for key in noisy + differing if key in metadata)]))
+    return names
+
+
+def _percent(value: float, error: float) -> str:
+    digits = min(6, max(1, 1 - math.floor(math.log10(100 * error)))) if error > 0 else 3
+    return f"{100 * value:.{digits}f} ± {100 * error:.{digits}f}%"
+
+
+def _draw_family(axes: Axes, family: Fit) -> None:
+    threshold = family["threshold"]
+    inset = axes.inset_axes((0.66, 0.13, 0.31, 0.31)) if threshold is not None else None
+    for size in family["sizes"]:
+        p, shots, errors = np.array(
+            [[one["p"], one["shots"], one["errors"]] for one in family["points"] if one["size"] == size]
+        ).T
+        rate = errors / shots
+        z = 1.96  # Wilson's 95% interval.
+        center = (errors + z**2 / 2) / (shots + z**2)
+        spread = z * np.sqrt(errors * (1 - rate) + z**2 / 4) / (shots + z**2)
+        bars = np.maximum(0, [rate - center + spread, center + spread - rate])
+        line, _, _ = axes.errorbar(
+            100 * p, rate, bars, marker="o", markersize=3.5, linewidth=1.2, capsize=2, label=f"L = {size}"
+        )
+        if inset is not None:
+            inset.plot((p - threshold) * size ** (1 / family["nu"]), rate, "o", markersize=2.5, color=line.get_color())
+    axes.set(xlabel="error rate p (%)", ylabel="failure rate (95% interval)")
+    axes.grid(alpha=0.25)
+    title = "no threshold in range"
+    if inset is not None:
+        error = family["threshold_error"]
+        axes.axvspan(100 * (threshold - error), 100 * (threshold + error), color="0.85", linewidth=0, zorder=0)
+        axes.axvline(100 * threshold, color="0.3", linestyle="--", linewidth=0.8)
+        title = f"threshold {_percent(threshold, error)}" + (" (poor fit)" if family["poor_fit"] else "")
+        inset.set_xlabel(rf"$(p - p_\mathrm{{th}})\,L^{{1/\nu}}$, $\nu$ = {family['nu']:.2f}", fontsize=8, labelpad=1)
+        inset.tick_params(labelsize=7)
+    axes.legend(title=title, loc="upper left", alignment="left", frameon=False)
+
+
+def plot_threshold(results: Results) -> Figure:
+    """Failure curves with their intervals, the threshold and the scaling collapse: a panel for each family."""
+    fits = _fits(results)
+    columns = min(3, math.ceil(math.sqrt(len(fits))))
+    rows = math.ceil(len(fits) / columns)
+    figure = plt.figure(figsize=(6.2 * columns, 4.4 * rows), layout="constrained")
+    for index, (family, name) in enumerate(zip(fits, _names(fits), strict=True), start=1):
+        axes = figure.add_subplot(rows, columns, index)
+        _draw_family(axes, family)
+        axes.set_title(name, fontsize=11, parse_math=False)
+    return figure
+
+
+def plot_cycles(results: Results) -> Figure:
+    """Thresholds against the number of cycles, with the sustainable threshold where it can be extrapolated."""
+    fits = [one for one in _fits(results) if one["threshold"] is not None and "cycles" in one["metadata"]]
+    if not fits:
+        raise ValueError("the results hold no threshold with a number of cycles")
+    series: dict[str, list[Fit]] = {}
+    for family, name in zip(fits, _names(fits, without="cycles"), strict=True):
+        series.setdefault(name if "q =" in name else f"{name}, q = {family['metadata'].get('q', 0)}", []).append(family)
+    figure, axes = plt.subplots(figsize=(6.2, 4.4), layout="constrained")
+    handles, labels = [], []
+    for name, families in series.items():
+        cycles, value, error = np.array(
+            sorted((one["metadata"]["cycles"], one["threshold"], one["threshold_error"]) for one in families)
+        ).T
+        handles.append(axes.errorbar(cycles, 100 * value, 100 * error, marker="o", markersize=4, capsize=2))
+        labels.append(name)
+        if limit := families[0].get("sustainable_threshold"):
+            axes.axhline(100 * limit, color=handles[-1][0].get_color(), linestyle="--", linewidth=0.8)
+            labels[-1] += f"\nsustainable: {_percent(limit, families[0]['sustainable_threshold_error'])}"
+    axes.set(xscale="log", yscale="log", xlabel="cycles", ylabel="threshold (%)")
+    low, high = axes.get_ylim()
+    if (
+        len(
+            ticks := [tick for power in range(-3, 2) for step in (1, 2, 5) if low <= (tick := step * 10**power) <= high]
+        )
+        > 1
+    ):
+        axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.xaxis.set_major_formatter(ScalarFormatter())
+    axes.grid(alpha=0.25)
+    for text in axes.legend(handles, labels, frameon=False).get_texts():
+        text.set_parse_math(False)
+    return figure

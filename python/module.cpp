@@ -1,0 +1,162 @@
+// chromasweep._core: the C++ library on packed arrays. The package's Python files check and convert what users give.
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/function.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include <chrono>
+#include <system_error>
+
+#include "chromasweep/study.h"
+#include "host/api/internals.h"
+#include "host/decoders/matching.h"
+#include "host/formats/config.h"
+#include "host/formats/lattice_file.h"
+#include "host/formats/results_csv.h"
+#include "python/bindings.h"
+
+namespace chromasweep {
+namespace {
+
+/// Lets Ctrl-C through. Taking the GIL can mean a wait, so it is done only now and then.
+void check_signals() {
+    using Clock = std::chrono::steady_clock;
+    thread_local Clock::time_point due;
+    if (Clock::now() < due) return;
+    const nb::gil_scoped_acquire gil;
+    due = Clock::now() + std::chrono::milliseconds(100);
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+}
+
+std::span<const uint8_t> bytes_of(const ByteRows& rows) {
+    return {rows.data(), rows.size()};
+}
+
+std::string text_of(const nb::bytes& bytes) {
+    return {bytes.c_str(), bytes.size()};
+}
+
+/// (qubits, observables, status), the first two still flat.
+nb::tuple as_tuple(Corrections corrections) {
+    const size_t shots = corrections.status.size();
+    return nb::make_tuple(as_array(std::move(corrections.qubits)), as_array(std::move(corrections.observables)),
+                          as_array<uint8_t>(std::move(corrections.status), {shots}));
+}
+
+void bind_code(nb::module_& module) {
+    nb::class_<Code>(module, "Code")
+        .def("__init__",
+             [](Code* self, const std::string& lattice, bool is_json, int size, int type, const std::string& family,
+                const std::vector<int>& colors) {
+                 const CodeOptions options{lattice, size, type, family, colors};
+                 new (self)
+                     Code(without_gil([&] { return is_json ? Code::from_json(lattice, options) : Code(options); }));
+             })
+        .def_prop_ro("num_qubits", &Code::num_qubits)
+        .def_prop_ro("num_checks", &Code::num_checks)
+        .def_prop_ro("num_logicals", &Code::num_logicals)
+        .def("checks", [](const Code& code) { return chromasweep::as_tuple(code.checks()); })
+        .def("stabilizers", [](const Code& code) { return chromasweep::as_tuple(code.stabilizers()); })
+        .def("logicals", [](const Code& code) { return chromasweep::as_tuple(code.logicals()); })
+        .def("estimate_threshold",
+             [](const Code& code, const std::vector<std::vector<int>>& colors, const std::vector<double>& thresholds) {
+                 std::map<std::vector<int>, double> by_colors;
+                 for (size_t i = 0; i < colors.size(); ++i) by_colors[colors[i]] = thresholds.at(i);
+                 return code.estimate_threshold(by_colors);
+             })
+        .def_prop_ro("type", [](const Code& code) { return Internals::of(code)->kind.type; })
+        .def("lattice_json", [](const Code& code) { return lattice_json(*Internals::of(code)->lattice.colex); });
+}
+
+void bind_decoder(nb::module_& module) {
+    nb::class_<DecoderStream>(module, "Stream")
+        .def("push",
+             [](DecoderStream& stream, const ByteRows& rows) { without_gil([&] { stream.push(bytes_of(rows)); }); })
+        .def("finish", [](DecoderStream& stream, const ByteRows& rows) {
+            return as_tuple(without_gil([&] { return stream.finish(bytes_of(rows)); }));
+        });
+
+    nb::class_<Decoder>(module, "Decoder")
+        .def(
+            "__init__",
+            [](Decoder* self, const Code& code, const std::string& decoder, std::optional<double> p,
+               std::optional<double> q, const std::optional<nb::callable>& toric_decoder, const std::string& backend,
+               int threads, std::optional<int> device) {
+                const DecoderOptions options{decoder,
+                                             p,
+                                             q,
+                                             toric_decoder ? python_toric_decoder(*toric_decoder) : nullptr,
+                                             {backend, threads, device, check_signals}};
+                new (self) Decoder(without_gil([&] { return Decoder(code, options); }));
+            },
+            nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg(),
+            nb::arg().none())
+        .def("decode_batch",
+             [](const Decoder& decoder, const ByteRows& rows, size_t cycles) {
+                 return as_tuple(without_gil([&] { return decoder.decode_batch(bytes_of(rows), cycles); }));
+             })
+        .def("stream", &Decoder::stream, nb::call_guard<nb::gil_scoped_release>())
+        .def("trace", trace_sweep)
+        .def_prop_ro("backend", &Decoder::backend);
+}
+
+void bind_studies(nb::module_& module) {
+    module.def(
+        "run",
+        [](const nb::bytes& config, const std::filesystem::path& directory,
+           const std::optional<std::filesystem::path>& out, std::optional<uint64_t> seed, const std::string& backend,
+           int threads, std::optional<int> device, const std::function<void(const std::string&)>& on_message) {
+            const std::string text = text_of(config);
+            const RunOptions options{out.value_or(""), directory, seed, {backend, threads, device, check_signals},
+                                     nullptr,          on_message};
+            return without_gil([&] { return run(text, options); });
+        },
+        nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
+    module.def("fit",
+               [](const std::vector<nb::bytes>& contents, const std::function<void(const std::string&)>& on_warning) {
+                   std::vector<std::string> results(contents.size());
+                   std::ranges::transform(contents, results.begin(), text_of);
+                   return without_gil([&] { return fit(results, on_warning); });
+               });
+    module.attr("max_config_bytes") = max_config_bytes;
+    module.attr("max_results_bytes") = max_results_bytes;
+}
+
+/// The matching alone, on any weighted graph, for the tests and benchmarks that compare it with PyMatching.
+nb::object match(const std::vector<uint32_t>& offsets, const std::vector<uint32_t>& indices,
+                 const std::vector<uint32_t>& weights, const ByteRows& syndromes) {
+    Matching matching(DecodingGraph({weights.size(), offsets, indices}, weights));
+    Bits flips(syndromes.shape(0) * weights.size());
+    for (size_t shot = 0; shot < syndromes.shape(0); ++shot) {
+        Indices defects;
+        for (uint32_t node = 0; node + 1 < offsets.size(); ++node) {
+            if (syndromes(shot, node)) defects.push_back(node);
+        }
+        for (uint32_t edge : matching.decode(defects).value_or(Indices{})) flips[shot * weights.size() + edge] ^= 1;
+    }
+    return as_array<uint8_t>(std::move(flips), {syndromes.shape(0), weights.size()});
+}
+
+void translate(const std::exception_ptr& thrown, void* /*payload*/) {
+    try {
+        std::rethrow_exception(thrown);
+    } catch (const std::system_error& error) {
+        PyErr_SetObject(PyExc_OSError, nb::make_tuple(error.code().value(), error.what()).ptr());
+    }
+}
+
+}  // namespace
+}  // namespace chromasweep
+
+NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): nanobind's signature.
+    using namespace chromasweep;
+    nb::set_leak_warnings(false);  // Notebooks end with objects still alive.
+    nb::register_exception_translator(translate);
+    module.attr("version") = CHROMASWEEP_VERSION;
+    bind_code(module);
+    bind_decoder(module);
+    bind_studies(module);
+    module.def("match", match);
+}

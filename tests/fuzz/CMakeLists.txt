@@ -1,0 +1,6 @@
+add_custom_target(fuzzers)
+foreach(parser config lattice results shots)
+    add_executable(fuzz_${parser} ${parser}.cpp)
+    target_link_libraries(fuzz_${parser} PRIVATE chromasweep chromasweep_settings -fsanitize=fuzzer)
+    add_dependencies(fuzzers fuzz_${parser})
+endforeach()

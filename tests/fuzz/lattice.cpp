@@ -1,0 +1,11 @@
+#include "host/formats/lattice_file.h"
+#include "kernels/plan.h"
+#include "tests/fuzz/fuzz.h"
+
+void chromasweep::parse(std::string_view bytes) {
+    const Lattice lattice = parse_lattice(bytes);
+    const std::string text = lattice_json(*lattice.colex);
+    require(lattice_json(*parse_lattice(text).colex) == text);
+    const auto code = std::make_shared<const CssCode>(make_code(lattice, {}));
+    make_plan(code, {DecodeOn::restricted, 0, code->kind.type == 2, false});
+}

@@ -1,0 +1,205 @@
+import hashlib
+import json
+import os
+import pty
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.io
+import stim
+from conftest import BCC4, DATA, PROGRAM, ROOT, cli, totals, write_config
+
+FORMATS = ["01", "b8", "hits", "dets", "ptb64"]
+
+
+def read(path, fmt, **widths):
+    return stim.read_shot_data_file(path=path, format=fmt, **widths).astype(np.uint8)
+
+
+def test_help_version_and_info():
+    assert b"decode" in cli("--help").stdout
+    assert b"--obs_out" in cli("decode", "--help").stdout
+    assert cli("--version").stdout.startswith(b"chromasweep 0.")
+    assert b"baseline" in cli("info").stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "Usage"),
+        (["rnu"], 'the nearest known is "run"'),
+        (["run", "absent.json"], "cannot open absent.json"),
+        (["run", "."], "is a directory"),
+        (["run", "/dev/zero"], "larger than 1 MiB"),
+        (["sample", *BCC4, "--p", "13.1", "--shots", 1], "percent"),
+        (["sample", *BCC4, "--p", "0.1", "--shots", -1], "--shots: expected a whole number"),
+        (["sample", *BCC4, "--p", "0.1", "--shots", 65, "--out-format", "ptb64"], "multiple of 64"),
+        (["sample", *BCC4, "--p", "0.1", "--shots", 1, "--out", "a", "--errors_out", "./a"], "would overwrite"),
+        (["export", "--lattice", "bcc", "--out", "x"], "needs a size"),
+        (["export", "--lattice", "bcc", "--size", 1000, "--out", "x"], "past the limit"),
+        (["decode", *BCC4, "--in_format", "b9"], 'the nearest known is "b8"'),
+        (["decode", *BCC4, "--decoder", '{"rule": "greed"}'], '"greedy"'),
+        (["decode", *BCC4, "--type", 1, "--backend", "cuda"], "CPU only"),
+        (["fit", DATA / "config.json"], "not a results file"),
+    ],
+)
+def test_bad_usage_exits_2_with_the_cause(arguments, message):
+    assert message in cli(*arguments, status=2, input=b"").stderr
+    assert not os.listdir()
+
+
+def test_without_a_gpu_auto_says_so_and_cuda_is_refused():
+    hidden = {**os.environ, "CUDA_VISIBLE_DEVICES": ""}
+    assert "backend: cpu" in cli("run", write_config(), env=hidden).stderr
+    assert "cuda backend cannot be used" in cli("run", "config.json", "--backend", "cuda", status=2, env=hidden).stderr
+
+
+def test_run_writes_sinters_csv():
+    result = cli("run", write_config(decoder=["sweep", "belief-sweep"], max_shots=1e3))
+    header, row, *_ = result.stdout.decode().splitlines()
+    assert header == "shots,errors,discards,seconds,decoder,strong_id,json_metadata,custom_counts"
+    metadata, counts = next(iter(totals(result.stdout.decode()).items()))
+    assert counts["shots"] == 1000
+    assert counts["errors"] > counts["timeouts"] > 0
+    assert json.loads(metadata)["qubits"] == 768
+    description = f'{{"decoder":"sweep","json_metadata":{metadata}}}'
+    assert row.split(",")[5] == hashlib.sha256(description.encode()).hexdigest()
+    assert "95% interval" in result.stderr
+
+
+def test_a_drawn_seed_is_printed_and_repeats_the_run():
+    first = cli("run", write_config(seed=None))
+    seed = first.stderr.split("seed: ")[1].split()[0]
+    assert totals(cli("run", "config.json", "--seed", seed).stdout.decode()) == totals(first.stdout.decode())
+
+
+def test_a_terminal_gets_a_progress_bar_with_time_left():
+    ours, theirs = pty.openpty()
+    with subprocess.Popen(
+        [PROGRAM, "run", write_config(max_shots=1e12)], stdout=subprocess.DEVNULL, stderr=theirs
+    ) as run:
+        os.close(theirs)
+        shown = b""
+        try:
+            while b":" not in shown.partition(b"points")[2]:
+                shown += os.read(ours, 1000)
+        finally:
+            run.kill()
+    assert b"0/1 points" in shown
+
+
+def test_a_lattice_file_gives_the_built_in_lattices_results():
+    cli("export", *BCC4, "--out", "study/code")
+    write_config("study/config.json", code={"lattice": "code/lattice.json"}, sizes=None)
+    from_file = totals(cli("run", "study/config.json").stdout.decode())
+    assert list(from_file.values()) == list(totals(cli("run", write_config()).stdout.decode()).values())
+
+
+@pytest.mark.parametrize("fmt", FORMATS)
+def test_stim_reads_what_we_write_and_we_read_what_it_writes(fmt):
+    code = ["--lattice", "hexagonal", "--size", 9]
+    cli("export", *code, "--out", ".")
+    checks, logicals = (scipy.io.mmread(f"{name}.mtx", spmatrix=False) for name in ("checks", "logicals"))
+    cli(
+        "sample",
+        *code,
+        "--p",
+        0.01,
+        "--shots",
+        128,
+        "--seed",
+        1,
+        "--out",
+        "s",
+        "--errors_out",
+        "e",
+        "--out_format",
+        fmt,
+    )
+    syndromes = read("s", fmt, num_detectors=81)
+    assert np.array_equal(syndromes, read("e", fmt, num_measurements=162) @ checks.T % 2)
+    assert 0 < syndromes.any(axis=1).sum() < 128
+
+    stim.write_shot_data_file(data=syndromes.astype(bool), path="stim", format=fmt, num_detectors=81)
+    assert Path("stim").read_bytes() == Path("s").read_bytes()
+    cli("decode", *code, "--in", "stim", "--in-format", fmt, "--out", "c", "--obs_out", "o", "--out-format", fmt)
+    corrections = read("c", fmt, num_measurements=162)
+    assert np.array_equal(corrections @ checks.T % 2, syndromes)
+    assert np.array_equal(corrections @ logicals.T % 2, read("o", fmt, num_observables=4))
+
+
+def test_sample_and_decode_through_a_pipe_agree_with_run():
+    noise = ["--p", 0.02, "--q", 0.02, "--cycles", 9]
+    records = cli(
+        "sample", *BCC4, *noise, "--shots", 5000, "--seed", 1, "--errors_out", "e", "--out_format", "b8"
+    ).stdout
+    result = cli(
+        "decode", *BCC4, *noise, "--in_format", "b8", "--obs_out", "o", "--status_out", "status", input=records
+    )
+    cli("export", *BCC4, "--out", ".")
+    flipped = read("e", "b8", num_measurements=768) @ scipy.io.mmread("logicals.mtx", spmatrix=False).T % 2
+    timeouts = np.array(Path("status").read_text().split()) == "timeout"
+    failures = timeouts | (flipped != read("o", "01", num_observables=9)).any(axis=1)
+    config = write_config(noise={"p": 0.02, "q": "p", "cycles": 9}, max_shots=5000)
+    (counts,) = totals(cli("run", config).stdout.decode()).values()
+    assert (failures.sum(), timeouts.sum()) == (counts["errors"], counts["timeouts"])
+    assert f"{timeouts.sum()} of 5000 shots are not ok" in result.stderr
+
+
+def test_a_failed_decode_leaves_no_output_and_harms_no_file():
+    good = cli("sample", *BCC4, "--p", 0.05, "--shots", 5000).stdout
+    Path("in").write_bytes(good + b"0101\n")
+    Path("out").write_text("earlier")
+    result = cli("decode", *BCC4, "--in", "in", "--out", "out", "--obs_out", "obs", "--threads", 1, status=2)
+    assert "in: line 5001 has 4 bits, but 896 were expected" in result.stderr
+    os.link("in", "alias")
+    assert "would overwrite the input" in cli("decode", *BCC4, "--in", "in", "--out", "alias", status=2).stderr
+    with open("in") as redirected:
+        assert "would overwrite the input" in cli("decode", *BCC4, "--out", "in", stdin=redirected, status=2).stderr
+    assert sorted(os.listdir()) == ["alias", "in", "out"]
+    assert Path("out").read_text() == "earlier"
+
+
+def test_an_interrupted_decode_leaves_nothing():
+    with subprocess.Popen(
+        [PROGRAM, "decode", *map(str, BCC4), "--out", "out"], stdin=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as decode:
+        assert decode.stderr.readline().startswith(b"backend")
+        while decode.poll() is None:
+            decode.send_signal(signal.SIGINT)
+            time.sleep(0.05)
+    assert decode.returncode == 1
+    assert not os.listdir()
+
+
+def test_the_order_of_bits_never_changes():
+    for line in (DATA / "bit_order.txt").read_text().splitlines():
+        digest, *code = line.split()
+        cli("export", *code, "--out", ".")
+        matrices = b"".join(Path(f"{name}.mtx").read_bytes() for name in ("checks", "stabilizers", "logicals"))
+        assert hashlib.sha256(matrices).hexdigest() == digest, code
+
+
+def test_stored_files_still_open_and_their_shots_are_the_same():
+    stored = (DATA / "results.csv").read_text()
+    assert totals(cli("run", DATA / "config.json").stdout.decode()) == totals(stored)
+    Path("results.csv").write_text(stored)
+    cli("run", DATA / "config.json", "--out", "results.csv")
+    assert Path("results.csv").read_text() == stored
+    assert b"threshold" in cli("fit", "results.csv").stdout
+    assert "18 qubits" in cli("export", "--lattice", DATA / "lattice.json", "--out", ".").stderr
+
+
+def test_every_shipped_config_runs():
+    paths = sorted((ROOT / "configs").rglob("*.json"))
+    assert len(paths) > 20
+    for path in paths:
+        config = json.loads(path.read_text())
+        write_config(
+            **{**config, "sizes": config["sizes"][:1], "noise": {**config["noise"], "p": 0.001}, "max_shots": 1}
+        )
+        assert len(totals(cli("run", "config.json").stdout.decode())) == 1, path

@@ -1,0 +1,65 @@
+"""Runs the examples in the README and docs/, each page's in order and in one folder."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from conftest import PROGRAM, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def stand_in(name, command):
+    path = Path("bin", name)
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(f'#!/bin/sh\nexec {command} "$@"\n')
+    path.chmod(0o755)
+
+
+def check_dev_commands(text):
+    usage = subprocess.check_output([ROOT / "dev", "--help"], text=True)
+    for line in text.splitlines():
+        assert not line.startswith("./dev") or f"  {line.split()[1]} " in usage
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run(page, monkeypatch, request):
+    stand_in("chromasweep", PROGRAM)
+    stand_in("chromasweep-plot", f"{sys.executable} -m chromasweep._plot_command")
+    monkeypatch.setenv("PATH", f"{Path('bin').resolve()}:{os.environ['PATH']}")
+    script = ""
+    for language, label, text in BLOCK.findall(page.read_text()):
+        if label == "mpi":
+            # One machine stands in for the cluster.
+            launcher = request.getfixturevalue("mpirun")
+            stand_in("srun", " ".join([shutil.which(launcher[0]), *launcher[1:], "2"]))
+            stand_in("mpirun", " ".join([shutil.which(launcher[0]), *launcher[1:-1]]))
+        if label == "build":
+            # These build the project itself. CI runs ./dev, and tests/packaging runs the installations.
+            check_dev_commands(text)
+        elif language == "sh":
+            subprocess.run(["bash", "-euo", "pipefail", "-c", text], check=True)
+        elif language == "python":
+            script += text
+        elif language == "json":
+            json.loads(text)
+            Path(label).write_text(text)
+        elif language in ("cpp", "cmake"):
+            assert text in (ROOT / label).read_text()
+        else:
+            assert language == "text"
+    if script:
+        Path("examples.py").write_text(script)
+        subprocess.run([sys.executable, "examples.py"], check=True)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []

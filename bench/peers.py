@@ -66,7 +66,7 @@ def ldpc_rows() -> Iterator[Row]:
     yield "Belief-sweep at L=6, p=0.22, against BP+OSD-0 (60 iterations)", text, "400 times, failing less"
 
 
-def restricted_problems(code: Code, syndromes: Bits) -> list[tuple[pymatching.Matching, Bits]]:
+def restricted_problems(code: Code, syndromes: Bits) -> list[tuple[scipy.sparse.csr_array, Bits]]:
     """What the Restriction Decoder asks of its toric decoder for these syndromes."""
     work = []
 
@@ -74,7 +74,7 @@ def restricted_problems(code: Code, syndromes: Bits) -> list[tuple[pymatching.Ma
         matching = pymatching.Matching(checks)
 
         def decode(restricted: Bits) -> object:
-            work.append((matching, restricted))
+            work.append((checks, restricted))
             return matching.decode_batch(restricted)
 
         return decode
@@ -93,12 +93,14 @@ def pymatching_rows() -> Iterator[Row]:
         decode = partial(
             Decoder(code, "mwpm", threads=1).decode_batch, packed, bit_packed_shots=True, bit_packed_predictions=True
         )
-        ours = theirs = 0.0
-        for _ in range(3):
-            ours += seconds_of(decode)
-            theirs += sum(seconds_of(partial(matching.decode_batch, restricted)) for matching, restricted in work)
-        yield (
-            f"`mwpm`'s time over PyMatching's, {lattice} L={size}, p={p}",
-            f"{ours / theirs:.2f} ({ours / 3072 * 1e6:.0f} µs a shot)",
-            "at most 2",
-        )
+        # PyMatching is much faster when it only predicts a few observables, and so finds no paths.
+        edges = [partial(pymatching.Matching(checks).decode_batch, shots) for checks, shots in work]
+        bits = [
+            partial(pymatching.Matching(checks, faults_matrix=checks[:2]).decode_batch, shots) for checks, shots in work
+        ]
+        times = np.zeros(3)
+        for turn in range(4):
+            spent = [sum(map(seconds_of, calls)) for calls in ([decode], edges, bits)]
+            times += spent if turn > 0 else 0
+        text = f"{times[0] / times[1]:.2f}, or {times[0] / times[2]:.2f} if it predicts only observables"
+        yield f"`mwpm`'s time over PyMatching's, {lattice} L={size}, p={p}", text, "at most 2"

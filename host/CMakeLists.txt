@@ -5,7 +5,7 @@ add_library(chromasweep_host OBJECT
     decoders/reference_decoder.cpp decoders/space_time.cpp decoders/union_find.cpp
     experiments/code_spec.cpp experiments/ledger.cpp experiments/memory.cpp experiments/sampler.cpp
     experiments/study.cpp experiments/task.cpp experiments/workers.cpp
-    fits/crossings.cpp fits/families.cpp fits/scaling.cpp fits/toric_estimate.cpp
+    fits/crossings.cpp fits/families.cpp fits/fits_json.cpp fits/scaling.cpp fits/toric_estimate.cpp
     formats/config.cpp formats/csv.cpp formats/file.cpp formats/json_input.cpp formats/lattice_file.cpp
     formats/matrix_market.cpp formats/names.cpp formats/results_csv.cpp formats/results_file.cpp formats/sha256.cpp
     formats/shot_reader.cpp formats/shot_writer.cpp formats/text.cpp)
@@ -37,7 +37,8 @@ if(MPI_CXX_FOUND)
 endif()
 
 # These files only read options and metadata, through large template libraries. Optimizing them would double the build.
-set_source_files_properties(cli/main.cpp experiments/task.cpp fits/families.cpp formats/results_csv.cpp
+set_source_files_properties(
+    cli/main.cpp experiments/task.cpp fits/families.cpp fits/fits_json.cpp formats/results_csv.cpp
     PROPERTIES COMPILE_OPTIONS -Og)
 
 if(SKBUILD)

@@ -119,6 +119,7 @@ Csr torus_cocycles(const CellComplex& complex, int k) {
     for (int j = 1; j <= k; ++j) {
         const std::vector<ColorSet> larger_sets = color_sets(d - 1, j);
         std::vector<std::pair<int, int>> factors;  // Each larger set as its first axis and the rest.
+        factors.reserve(larger_sets.size());
         for (ColorSet set : larger_sets) {
             factors.emplace_back(std::countr_zero(set),
                                  std::ranges::find(axis_sets, set & (set - 1)) - axis_sets.begin());

@@ -84,13 +84,13 @@ private:
     void schedule(uint32_t node);
     void schedule_at(uint32_t node, int64_t time);
     void schedule_area(uint32_t region);
-    void schedule_shrinking(uint32_t region);
+    void schedule_shrinking(uint32_t index);
     void reach(uint32_t from, uint32_t to, uint32_t edge);
-    void shrink(uint32_t region);
-    void set_slope(uint32_t region, int slope);
+    void shrink(uint32_t index);
+    void set_slope(uint32_t index, int slope);
     void hand_over(uint32_t region, uint32_t top, int64_t shift);
     template <class Visit>
-    void for_each_node(uint32_t region, Visit visit);
+    void for_each_node(uint32_t index, Visit visit);
     int64_t contact_time(const Node& node, const DecodingGraph::Arc& arc) const;
 
     // matching_trees.cpp

@@ -78,8 +78,8 @@ void UnionFind::enqueue(uint32_t cluster) {
 void UnionFind::grow(uint32_t cluster) {
     for (uint32_t node : boundaries_[cluster]) {
         for (const DecodingGraph::Arc& arc : graph_.arcs(node)) {
-            if (growth_[arc.edge] < arc.length && ++growth_[arc.edge] == arc.length)
-                full_.push_back({node, arc.to, arc.edge});
+            if (growth_[arc.edge] == arc.length) continue;
+            if (++growth_[arc.edge] == arc.length) full_.push_back({node, arc.to, arc.edge});
         }
     }
 }

@@ -40,7 +40,7 @@ double evidence(std::span<const Gap> gaps, double sign) {
 
 }  // namespace
 
-PairCrossing find_crossing(std::span<const CurvePoint> smaller, std::span<const CurvePoint> larger) {
+PairCrossing find_crossing(std::span<const CurvePoint> smaller, std::span<const CurvePoint> larger, double sigmas) {
     std::set<double> rates;
     for (const auto& curve : {smaller, larger}) {
         for (const CurvePoint& point : curve) rates.insert(point.p);
@@ -64,8 +64,8 @@ PairCrossing find_crossing(std::span<const CurvePoint> smaller, std::span<const 
         if (sum < least) split = i + 1;
         least = std::min(least, sum);
     }
-    const bool is_better = evidence(std::span(gaps).first(split), -1) > 2;
-    const bool is_worse = evidence(std::span(gaps).subspan(split), 1) > 2;
+    const bool is_better = evidence(std::span(gaps).first(split), -1) > sigmas;
+    const bool is_worse = evidence(std::span(gaps).subspan(split), 1) > sigmas;
     if (is_better && is_worse) {
         const Gap& before = gaps[split - 1];
         const Gap& after = gaps[split];

@@ -23,7 +23,8 @@ struct PairCrossing {
     std::string reason;
 };
 
-/// Where the larger lattice goes from clearly better to clearly worse. Each curve is sorted by p.
-PairCrossing find_crossing(std::span<const CurvePoint> smaller, std::span<const CurvePoint> larger);
+/// Where the larger lattice goes from better to worse, each by `sigmas` standard deviations.
+/// Each curve is sorted by p.
+PairCrossing find_crossing(std::span<const CurvePoint> smaller, std::span<const CurvePoint> larger, double sigmas = 2);
 
 }  // namespace chromasweep

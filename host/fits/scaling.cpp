@@ -37,7 +37,7 @@ public:
     explicit Model(std::vector<CurvePoint> window)
         : points(std::move(window)),
           terms_(std::clamp<Eigen::Index>(std::ssize(points) / 3, 2, 4)),
-          middle_size_(points[points.size() / 2].size),
+          typical_size_(points.back().size),
           width_(std::ranges::max(points, {}, &CurvePoint::p).p - std::ranges::min(points, {}, &CurvePoint::p).p) {}
 
     double freedom() const { return static_cast<double>(std::ssize(points) - terms_ - 2); }
@@ -79,7 +79,7 @@ private:
         for (Eigen::Index i = 0; i < result.size(); ++i) {
             const CurvePoint& point = points[i];
             const double weight = 1 / log_odds_error(point);
-            const double log_size = std::log(point.size / middle_size_);
+            const double log_size = std::log(point.size / typical_size_);
             const double scale = std::exp(parameters[1] * log_size) / width_;
             const double x = (point.p - parameters[0]) * scale;
             double value = 0;
@@ -98,7 +98,7 @@ private:
     }
 
     Eigen::Index terms_;
-    double middle_size_;
+    double typical_size_;
     double width_;
 };
 
@@ -173,7 +173,7 @@ ScalingFit fit_threshold(std::vector<CurvePoint> points) {
     ScalingFit fit;
     for (const auto& [size, curve] : curves) {
         if (!fit.sizes.empty())
-            fit.crossings.push_back({fit.sizes.back(), size, find_crossing(curves[fit.sizes.back()], curve).p});
+            fit.crossings.push_back({fit.sizes.back(), size, find_crossing(curves[fit.sizes.back()], curve, 1).p});
         fit.sizes.push_back(size);
     }
     const auto without_threshold = [&](std::string reason) {

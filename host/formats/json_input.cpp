@@ -159,6 +159,7 @@ std::vector<JsonValue> JsonValue::one_or_many() const {
     if (!is_list()) return {*this};
     if (value_->empty()) reject("the list is empty");
     std::vector<JsonValue> items;
+    items.reserve(size());
     for (size_t i = 0; i < size(); ++i) items.push_back((*this)[i]);
     return items;
 }

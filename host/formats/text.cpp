@@ -17,7 +17,7 @@ Encoding Encoding::of(std::string_view first_bytes) {
     for (const size_t unit_bytes : {4, 2}) {
         for (const bool is_big_endian : {false, true}) {
             if (first_bytes.size() < unit_bytes) continue;
-            const uint32_t first = Encoding{unit_bytes, is_big_endian}.unit_at(first_bytes.data());
+            const uint32_t first = Encoding{unit_bytes, is_big_endian}.unit_at(&first_bytes.front());
             if (first == 0xFEFF) return {unit_bytes, is_big_endian, unit_bytes};
             if (first >= '\t' && first < 0x7F) return {unit_bytes, is_big_endian, 0};
         }
@@ -45,7 +45,7 @@ std::string decode_text(std::string_view bytes) {
     std::string text;
     uint32_t high_surrogate = 0;
     for (; bytes.size() >= encoding.unit_bytes; bytes.remove_prefix(encoding.unit_bytes)) {
-        const uint32_t unit = encoding.unit_at(bytes.data());
+        const uint32_t unit = encoding.unit_at(&bytes.front());
         if (unit >> 10 == 0xD800 >> 10) {
             high_surrogate = unit & 0x3FF;
         } else if (unit >> 10 == 0xDC00 >> 10) {

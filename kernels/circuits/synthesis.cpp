@@ -96,9 +96,9 @@ private:
         std::optional<Choice> best;
         uint64_t best_score = UINT64_MAX;
         for (const auto& [gate, value] : reachable) {
-            const auto consider = [&, operand = gate, is_known = gate.left == gate.right](Operation operation,
-                                                                                          Goal rest) {
-                if (rest.difficulty() >= goal.difficulty() || is_known) return;
+            if (value == 0) continue;
+            const auto consider = [&, operand = gate](Operation operation, Goal rest) {
+                if (rest.difficulty() >= goal.difficulty()) return;
                 const uint64_t score = (rest.difficulty() + 1) * (100 + random_() % 50);
                 if (score < best_score) best = Choice{operand, operation, rest};
                 best_score = std::min(score, best_score);
@@ -134,23 +134,25 @@ Circuit synthesize(const std::vector<uint64_t>& inputs, const std::vector<uint64
     uint64_t rows = 0;
     for (uint64_t input : inputs) rows |= input;
     std::mt19937 random(1);
-    std::optional<Circuit> best;
+    Circuit best;
+    size_t fewest = SIZE_MAX;
     for (int round = 0; round < attempts; ++round) {
         Attempt attempt(inputs, random);
         Circuit circuit{{}, std::vector<size_t>(outputs.size())};
         std::vector<size_t> open;
         for (size_t i = 0; i < outputs.size(); ++i) open.insert(open.begin() + random() % (i + 1), i);
         const auto goal = [&](size_t output) { return Goal{outputs[output], rows & ~outputs[output]}; };
-        while (!open.empty() && (!best || attempt.gates.size() < best->gates.size())) {
+        while (!open.empty() && attempt.gates.size() < fewest) {
             const auto nearest =
                 std::ranges::min_element(open, {}, [&](size_t i) { return attempt.distance(goal(i)); });
             circuit.outputs[*nearest] = attempt.build(goal(*nearest));
             open.erase(nearest);
         }
         circuit.gates = attempt.gates;
-        if (!best || circuit.gates.size() < best->gates.size()) best = circuit;
+        if (circuit.gates.size() < fewest) best = circuit;
+        fewest = best.gates.size();
     }
-    return *best;
+    return best;
 }
 
 }  // namespace chromasweep

@@ -40,8 +40,8 @@ private:
         void operator()(T* memory) const noexcept {
             try {
                 thrust::device_free(thrust::device_pointer_cast(memory));
-            } catch (
-                ...) {  // NOLINT(bugprone-empty-catch): the failure that broke the device is already on its way up.
+            } catch (...) {  // NOLINT(bugprone-empty-catch)
+                             // The failure that broke the device is already on its way up.
             }
         }
     };

@@ -33,7 +33,7 @@ struct Outcome {
 
 /// One decoder on one code, under one noise.
 struct Trial {
-    Trial(std::shared_ptr<const CssCode> code, const std::string& decoder, double p, double q = 0, uint32_t cycles = 1);
+    Trial(std::shared_ptr<const CssCode> on, const std::string& decoder, double p, double q = 0, uint32_t cycles = 1);
 
     std::unique_ptr<Engine> engine(const Backend& backend, uint64_t most_shots) const;
     std::vector<uint8_t> syndromes(size_t shots, std::vector<uint8_t>* errors = nullptr) const;

@@ -37,7 +37,7 @@ Gpu& gpu() {
 }
 
 thread_local cudaError_t last_error = cudaSuccess;
-thread_local std::tuple<dim3, dim3, size_t, void*> configuration;
+thread_local std::tuple<uint3, uint3, size_t, void*> configuration;
 
 cudaError_t call(std::string_view name, const std::function<cudaError_t(Gpu&)>& body) {
     Gpu& state = gpu();

@@ -30,7 +30,7 @@ def animate(trace: Trace, seconds_per_step: float = 0.35) -> FuncAnimation:
     for index, colors in enumerate(restrictions):
         axes: Any = figure.add_subplot(rows, columns, index + 1, projection="3d")
         axes.set(xticks=[], yticks=[], zticks=[], **limits)
-        axes.set_box_aspect(np.ptp(segments, (0, 1)), zoom=1.1)
+        axes.set_box_aspect(np.ptp(segments, (0, 1)))
         axes.set_title("".join(letter for bit, letter in enumerate(_COLOR_LETTERS) if colors >> bit & 1), pad=0)
         lines = Line3DCollection(segments[:1], colors=f"C{index}", linewidths=1.1, capstyle="round")
         axes.add_collection3d(lines, autolim=False)

@@ -14,7 +14,7 @@ ROOT = Path(__file__).resolve().parent.parent
 GPUS = {"A100": (80, 2.039e12), "H100": (90, 3.35e12)}
 
 #: For each kernel on bcc: its site, and the bytes that must reach or leave device memory for one site and one column.
-#: A column is 32 shots, but one shot for the three belief kernels. Each word counts once, however many sites use it.
+#: A column is 32 shots, but one shot for the four belief kernels. Each word counts once, however many sites use it.
 TRAFFIC: dict[str, tuple[str, float]] = {
     "AddNoise": ("256 qubits", 256 * 8),
     "Measure": ("check", 4 + 4 * 12 / 14),
@@ -26,6 +26,7 @@ TRAFFIC: dict[str, tuple[str, float]] = {
     "ApplyCorrection": ("qubit", 12),
     "DropFlagged": ("qubit", 8),
     "AgeBeliefs": ("qubit", 4),
+    "WeighMeasurement": ("check", 2 + 4 / 32),
     "UpdateCheck": ("check", 8 * 72 / 14),
     "FlipBelieved": ("qubit", 2 + 8 / 32),
     "Unpack": ("32 checks", 2 * 32 * 4),

@@ -75,6 +75,26 @@ struct AgeBeliefs {
     }
 };
 
+/// How far to trust a noisy measurement, from the parities of its relations. With none it would be 1 - 2q.
+/// A site is a check.
+template <class Word, class Belief>
+struct WeighMeasurement {
+    CsrView relations_of;
+    Field<Word> parities;
+    ShotSlice<Word, Belief> shots;
+    Field<Belief> trust;
+    BeliefConstants constants;
+
+    SITE_FUNCTION void operator()(uint32_t check, uint32_t column) const {
+        Belief belief = broadcast<Belief>(constants.measurement);
+        for (uint32_t entry = relations_of.offsets[check]; entry < relations_of.offsets[check + 1]; ++entry) {
+            const uint32_t odd = shots.limb_of(parities, relations_of.entries[entry], column) >> shots.shift(column);
+            belief = Belief(belief + with_signs(broadcast<Belief>(constants.vote), odd));
+        }
+        trust[column][check] = bias_of(belief);
+    }
+};
+
 /// Replaces one check's messages, and updates its qubits' beliefs at once. A site is a check of one layer.
 template <class Word, class Belief>
 struct UpdateCheck {
@@ -82,6 +102,8 @@ struct UpdateCheck {
     CsrView checks;
     const uint32_t* layer;
     Field<Word> measured;
+    /// Empty for a perfect measurement.
+    Field<Belief> trust;
     ShotSlice<Word, Belief> shots;
     Field<Belief> beliefs;
     /// One for each entry of `checks`. In a cycle's first iteration there are none to read.
@@ -93,8 +115,9 @@ struct UpdateCheck {
         const uint32_t check = layer[site];
         const uint32_t first = checks.offsets[site];
         const uint32_t weight = checks.offsets[site + 1] - first;
-        const Belief gain = with_signs(broadcast<Belief>(weight <= 4 ? constants.light_gain : constants.heavy_gain),
-                                       shots.limb_of(measured, check, column) >> shots.shift(column));
+        Belief gain = with_signs(broadcast<Belief>(weight <= 4 ? constants.light_gain : constants.heavy_gain),
+                                 shots.limb_of(measured, check, column) >> shots.shift(column));
+        if (trust.data) gain = times(gain, trust[column][check]);
         // With the weights of bcc known to the compiler, everything stays in registers.
         if (weight == 4) {
             update<4>(4, gain, first, column);

@@ -23,8 +23,11 @@ struct BeliefConstants {
     int16_t heavy_gain;
     /// Twice the share of its own last message that a check takes back from a belief, beyond the message itself.
     int16_t echo;
+    /// The belief that a noisy measurement is right, and what each of its relations adds if even or takes away if odd.
+    int16_t measurement;
+    int16_t vote;
 };
 
-BeliefConstants belief_constants(const BeliefSettings& settings, uint32_t cycle, bool is_perfect);
+BeliefConstants belief_constants(const Plan& plan, const BeliefSettings& settings, uint32_t cycle, bool is_perfect);
 
 }  // namespace chromasweep

@@ -5,6 +5,7 @@
 #include "kernels/belief_constants.h"
 #include "kernels/sweep_circuits.h"
 #include "lattices/check_layers.h"
+#include "lattices/check_relations.h"
 #include "lattices/refuse.h"
 
 namespace chromasweep {
@@ -49,6 +50,8 @@ std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const
     plan->lift = make_lift_tables(*code, plan->restrictions);
     if (kind.belief) {
         check_belief_limits(code->checks);
+        plan->relations = check_relations(*code);
+        plan->relations_of = plan->relations.transposed();
         plan->layers = check_layers(*code);
         for (uint32_t check : plan->layers.entries) plan->layered_checks.add_row(code->checks[check]);
     }

@@ -22,6 +22,9 @@ struct Plan {
     Csr layers;
     /// The code's checks in the order of `layers`, so that a layer's messages lie together.
     Csr layered_checks;
+    /// The relations among the checks, and those that each check is in.
+    Csr relations;
+    Csr relations_of;
 
     bool has_sweep() const { return !sweep.sites.empty(); }
     bool has_belief() const { return layers.rows() > 0; }

@@ -37,6 +37,8 @@ struct PlanView {
     const LiftStep* lift_steps;
     const uint32_t* layers;
     CsrView layered_checks;
+    CsrView relations;
+    CsrView relations_of;
 };
 
 /// `place` takes a vector and returns where the kernels find it.
@@ -52,7 +54,9 @@ PlanView view_of(const Plan& plan, Place&& place) {
             place(plan.lift.sites),
             place(plan.lift.steps),
             place(plan.layers.entries),
-            csr(plan.layered_checks)};
+            csr(plan.layered_checks),
+            csr(plan.relations),
+            csr(plan.relations_of)};
 }
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -21,11 +21,18 @@ int tanh_of_half(int belief) {
 
 void ReferenceBelief::iterate(const Bits& measured, bool is_perfect) {
     const Csr& checks = plan_.code->checks;
-    const BeliefConstants constants = belief_constants(settings_, cycle_++, is_perfect);
+    const BeliefConstants constants = belief_constants(plan_, settings_, cycle_++, is_perfect);
     beliefs_.resize(checks.columns, belief_limit);
     for (int& belief : beliefs_) {
         const int bias = tanh_of_half(belief);
         belief = product(bias, constants.linear + product(product(bias, bias), constants.cubic));
+    }
+
+    std::vector<int> is_right(checks.rows(), constants.measurement);
+    const Bits is_odd = plan_.relations.times(measured);
+    for (uint32_t relation = 0; relation < is_odd.size(); ++relation) {
+        for (uint32_t check : plan_.relations[relation])
+            is_right[check] += is_odd[relation] ? -constants.vote : constants.vote;
     }
 
     std::vector<int> messages(checks.entries.size());
@@ -39,10 +46,11 @@ void ReferenceBelief::iterate(const Bits& measured, bool is_perfect) {
                 beliefs_[qubits[i]] -= told[i];
                 biases.push_back(tanh_of_half(beliefs_[qubits[i]] - (told[i] * constants.echo >> 16)));
             }
-            const int gain = qubits.size() <= 4 ? constants.light_gain : constants.heavy_gain;
+            int gain = (measured[check] ? -1 : 1) * (qubits.size() <= 4 ? constants.light_gain : constants.heavy_gain);
+            if (!is_perfect) gain = product(gain, tanh_of_half(is_right[check]));
             for (size_t i = 0; i < qubits.size(); ++i) {
                 // Rounding depends on the order, so the others are multiplied from both ends toward the qubit.
-                int before = measured[check] ? -gain : gain;
+                int before = gain;
                 for (size_t j = 0; j < i; ++j) before = product(before, biases[j]);
                 int after = biases.back();
                 for (size_t j = qubits.size() - 1; j > i + 1; --j) after = product(after, biases[j - 1]);

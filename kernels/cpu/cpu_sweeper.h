@@ -64,8 +64,8 @@ public:
     }
 
 private:
-    /// Takes offsets in units of 8 bytes, which an x86 address can scale by itself. That saves a third of a step's
-    /// instructions.
+    /// Takes offsets in units of 8 bytes, which an x86 address can scale by itself. That saves a shift and an
+    /// addition for each word.
     struct ScaledColumn {
         static constexpr int32_t scale = sizeof(SimdWord) / 8;
         char* base;

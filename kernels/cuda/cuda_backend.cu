@@ -28,7 +28,8 @@ public:
     std::unique_ptr<Engine> make_engine(EngineOptions options) const override {
         CUDA_CHECK(cudaSetDevice(device_));
         const BatchShape shape = BatchShape::of(*plan_);
-        const uint64_t messages = shape.belief ? plan_->code->checks.entries.size() * sizeof(int16_t) : 0;
+        const uint64_t messages =
+            shape.belief ? (plan_->code->checks.entries.size() + 2 * shape.checks) * sizeof(int16_t) : 0;
         const uint64_t bytes_per_word =
             4 * shape.bits_per_shot() + CudaSweeper::bytes_per_word(shape) + 32 * (messages + options.io_bytes);
         const uint64_t share = free_bytes_ / engines_per_gpu / 5 * 4;

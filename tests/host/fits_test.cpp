@@ -6,7 +6,8 @@ namespace chromasweep {
 namespace {
 
 /// Curves of a shape that the fit's polynomial does not hold exactly. `drift` moves the small sizes' crossing.
-std::vector<CurvePoint> planted(double threshold, double low, double high, uint64_t seed, double drift = 0) {
+std::vector<CurvePoint> planted(double threshold, double low, double high, uint64_t seed, double drift = 0,
+                                int shots = 5000) {
     std::mt19937_64 random(seed);
     std::vector<CurvePoint> points;
     for (int size : {8, 12, 16, 24}) {
@@ -14,7 +15,8 @@ std::vector<CurvePoint> planted(double threshold, double low, double high, uint6
             const double p = low + (high - low) * i / 8;
             const double x = 2.5 * (p - threshold + drift / size / size) * std::pow(size, 1 / 1.1);
             const double rate = 0.45 * std::erfc(0.2 - x);
-            points.push_back({size, p, 5000, static_cast<double>(std::binomial_distribution<int>(5000, rate)(random))});
+            points.push_back({size, p, static_cast<double>(shots),
+                              static_cast<double>(std::binomial_distribution<int>(shots, rate)(random))});
         }
     }
     return points;
@@ -50,7 +52,7 @@ TEST(Fit, ChoosesAWindowFromAWideRange) {
 }
 
 TEST(Fit, ShowsDrift) {
-    const ScalingFit fit = fit_threshold(planted(0.16, 0.15, 0.19, 1, 0.9));
+    const ScalingFit fit = fit_threshold(planted(0.16, 0.15, 0.19, 1, 0.9, 500000));
     EXPECT_TRUE(fit.is_poor);
     EXPECT_GT(fit.crossings[0].p.value_or(0), fit.crossings[2].p.value_or(1) + 0.005);
 }

@@ -1,3 +1,4 @@
+#include "lattices/check_relations.h"
 #include "lattices/restrictions.h"
 #include "tests/support/trial.h"
 
@@ -144,6 +145,15 @@ TEST(Codes, EliminationFindsTheLogicalsIn4D) {
     LatticeDescription description = shuffled_kuhn_torus({5, 5, 5, 5}, 2);
     description.periods.clear();
     expect_complete_logicals(make_code(checked_lattice(description), {}), 36);
+}
+
+TEST(Codes, EverySyndromeIsEvenOnTheRelationsAmongChecks) {
+    for (const auto& [code, for_each_check] : {std::pair{code_on("bcc", 4), 4}, std::pair{code_on("kuhn-4d", 5), 6},
+                                               std::pair{code_on("rhombic", 4, {Family::toric}), 2}}) {
+        const Csr relations = check_relations(*code);
+        EXPECT_EQ(relations.entries.size(), for_each_check * code->checks.rows());
+        EXPECT_TRUE(commute(relations, code->checks.transposed()));
+    }
 }
 
 TEST(Codes, ASphereHasNoLogicals) {

@@ -100,9 +100,10 @@ void expect_theorem_2_for_every_type_and_lift_color(const Lattice& lattice) {
 
 TEST(Theorem2, HoldsForTheBuiltInDecoders) {
     for (const std::string& options : sweep_options()) {
-        // A fixed direction fails at much lower noise.
-        expect_theorem_2(Trial(code_on("bcc", 4), options, options.find("fixed") == std::string::npos ? 0.13 : 0.04),
-                         300);
+        // The trailing rule in a fixed direction fails at much lower noise.
+        const bool is_weak =
+            options.find("fixed") != std::string::npos && options.find("trailing") != std::string::npos;
+        expect_theorem_2(Trial(code_on("bcc", 4), options, is_weak ? 0.04 : 0.12), 300);
     }
     expect_theorem_2(Trial(code_on("bcc", 4, {Family::color, 1}), "mwpm", 0.01), 100);
     for (const char* decoder : {"mwpm", "union-find", R"({"decode_on": "original"})"}) {

@@ -56,4 +56,4 @@ def mpirun(monkeypatch):
     }
     for name, value in settings.items():
         monkeypatch.setenv(f"OMPI_MCA_{name}", value)
-    return ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n"]
+    return [shutil.which("mpirun"), "--allow-run-as-root", "--oversubscribe", "-n"]

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -38,13 +37,13 @@ def test_examples_run(page, monkeypatch, request):
         if label == "mpi":
             # One machine stands in for the cluster.
             launcher = request.getfixturevalue("mpirun")
-            stand_in("srun", " ".join([shutil.which(launcher[0]), *launcher[1:], "2"]))
-            stand_in("mpirun", " ".join([shutil.which(launcher[0]), *launcher[1:-1]]))
+            stand_in("srun", " ".join([*launcher, "2"]))
+            stand_in("mpirun", " ".join(launcher[:-1]))
         if label == "build":
             # These build the project itself. CI runs ./dev, and tests/packaging runs the installations.
             check_dev_commands(text)
         elif language == "sh":
-            subprocess.run(["bash", "-euo", "pipefail", "-c", text], check=True)
+            subprocess.run(["bash", "-euo", "pipefail", "-c", text], check=True, timeout=300)
         elif language == "python":
             script += text
         elif language == "json":
@@ -56,7 +55,7 @@ def test_examples_run(page, monkeypatch, request):
             assert language == "text"
     if script:
         Path("examples.py").write_text(script)
-        subprocess.run([sys.executable, "examples.py"], check=True)
+        subprocess.run([sys.executable, "examples.py"], check=True, timeout=300)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -202,4 +202,5 @@ def test_every_shipped_config_runs():
         write_config(
             **{**config, "sizes": config["sizes"][:1], "noise": {**config["noise"], "p": 0.001}, "max_shots": 1}
         )
-        assert len(totals(cli("run", "config.json").stdout.decode())) == 1, path
+        decoders = len(config["decoder"]) if isinstance(config["decoder"], list) else 1
+        assert len(totals(cli("run", "config.json").stdout.decode())) == decoders, path

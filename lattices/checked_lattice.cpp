@@ -1,5 +1,5 @@
 // Turns a user's list of simplices into a colex, or says which simplex stands in the way.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // How bad input is reported. std::invalid_argument always means that the user can mend the cause.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "lattices/sweep_tables.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // `run`, `fit` and `info`.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "host/cli/cluster.h"
 #include "host/cli/commands.h"

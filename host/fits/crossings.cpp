@@ -1,6 +1,6 @@
 #include "host/fits/crossings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>

@@ -1,6 +1,6 @@
 #include "host/formats/lattice_file.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

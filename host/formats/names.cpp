@@ -1,6 +1,6 @@
 #include "host/formats/names.h"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>

@@ -1,5 +1,5 @@
 // Run by the build: derives the sweep tables of the built-in 3D lattices and writes each as a boolean circuit.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <bit>
 #include <fstream>

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-WITHOUT_CUDA = {"CMAKE_ARGS": "-DCHROMASWEEP_CUDA=OFF"}
+# The wheel is the full build. The other two only show that their sources are complete, so they build quickly.
+WITHOUT_CUDA = {"CMAKE_ARGS": "-DCHROMASWEEP_CUDA=OFF -DCMAKE_CXX_FLAGS_RELEASE=-Og"}
 
 
 def run(*command, cwd=None, **environment):

@@ -1,21 +1,24 @@
 // The engine as a whole, on one thread. bench/compare.py turns these into the ratios of docs/performance.md.
-#include "bench/job.h"
+#include <benchmark/benchmark.h>
+
 #include "chromasweep/decoder.h"
 #include "host/experiments/sampler.h"
 #include "kernels/cpu/cpu_backend.h"
+#include "tests/support/job.h"
 
 namespace chromasweep {
 namespace {
 
 /// Samples, decodes, lifts and judges one batch in each iteration.
 void whole_job(benchmark::State& state, const char* decoder, double p, uint32_t cycles) {
-    const Job job("bcc", state.range(0), decoder, p, p, cycles);
+    const Job job(code_on("bcc", state.range(0)), decoder, p, p, cycles);
     const auto backend = make_cpu_backend(job.plan);
     const auto engine = backend->make_engine(job.options());
     Counts total;
     while (state.KeepRunning()) {
-        for (const Counts& counts : engine->run(job.noise, total.shots, total.shots + engine->capacity()))
+        for (const Counts& counts : engine->run(job.noise, total.shots, total.shots + engine->capacity())) {
             total += counts;
+        }
     }
     const auto shots = static_cast<double>(total.shots);
     state.counters["lanes"] = engine->capacity();
@@ -33,14 +36,14 @@ BENCHMARK_CAPTURE(whole_job, noisy, "sweep", 0.01, 128)->Arg(8)->Arg(12)->Arg(32
 
 /// Goal: linear in the number of qubits.
 void build_tables(benchmark::State& state) {
-    while (state.KeepRunning()) benchmark::DoNotOptimize(Job("bcc", state.range(0), "sweep", 0.1).plan.get());
+    while (state.KeepRunning()) benchmark::DoNotOptimize(Job(code_on("bcc", state.range(0)), "sweep", 0.1).plan.get());
 }
 BENCHMARK(build_tables)->Arg(32)->Arg(64)->Iterations(1)->Unit(benchmark::kSecond);
 
 /// The public decode_batch at L=8, p=0.10, with this many shots in a call. Goal: one shot does not pay for a batch.
 void decode_batch(benchmark::State& state) {
     constexpr size_t shots = 4096;
-    const Job job("bcc", 8, "sweep", 0.1);
+    const Job job(code_on("bcc", 8), "sweep", 0.1);
     std::vector<uint8_t> syndromes;
     std::vector<uint8_t> errors;
     Sampler(*job.code, job.noise).sample(0, shots, syndromes, errors);

@@ -11,8 +11,11 @@
 #define CHROMASWEEP_WORD_BYTES 16
 #endif
 
-#include "bench/job.h"
+#include <benchmark/benchmark.h>
+
+#include "bench/stopwatch.h"
 #include "kernels/cpu/target.h"
+#include "tests/support/job.h"
 
 namespace chromasweep::native {
 namespace {
@@ -20,7 +23,7 @@ namespace {
 /// One restriction's syndrome and frame for a word of shots.
 struct Columns {
     explicit Columns(int64_t size)
-        : job("bcc", size, "sweep", 0.12),
+        : job(code_on("bcc", size), "sweep", 0.12),
           view(view_of(*job.plan, [](const auto& array) { return array.data(); })),
           error_buffer(job.code->qubits(), 1),
           syndrome_buffer(job.code->checks.rows(), 1),
@@ -39,9 +42,13 @@ struct Columns {
     void refill() {
         CpuDevice::clear(error);
         add_noise(error, job.noise.qubit_flips);
-        CpuDevice::launch(syndrome.sites, 1, Measure<SimdWord>{view.checks, error, syndrome});
-        for (uint32_t edge = 0; edge < syndrome.sites; ++edge) {
-            if (job.code->lattice.colex->colors(1, edge) & 0b1000) syndrome[0][edge] = SimdWord{};
+        const Restrictions& restrictions = job.plan->restrictions;
+        CpuDevice::clear(syndrome);
+        for (uint32_t check = 0; check < syndrome.sites; ++check) {
+            for (uint32_t target : restrictions.targets[check]) {
+                if (target % Restrictions::copy_stride != 0) continue;
+                syndrome[0][target / Restrictions::copy_stride] = parity(view.checks, check, error[0]);
+            }
         }
     }
 
@@ -56,7 +63,7 @@ struct Columns {
 /// Goal: a step takes at most twice as long as the pass. They take turns, so that they meet the same machine.
 void sweep_step(benchmark::State& state) {
     Columns columns(state.range(0));
-    CpuSweeper sweeper(columns.job.plan->sweep, columns.view.sweep, columns.job.options().settings.sweep);
+    CpuSweeper sweeper(*columns.job.plan, columns.view.sweep, columns.job.options().settings.sweep);
     const auto xor_pass = [&] {
         for (const Field<SimdWord>& field : {columns.syndrome, columns.frame}) {
             for (uint32_t site = 0; site < field.sites; ++site) field.data[site] ^= 0x55555555;
@@ -66,7 +73,10 @@ void sweep_step(benchmark::State& state) {
     constexpr int repeats = 3;
     // In one direction the rule soon comes to rest. Going back and forth, it stays busy.
     uint32_t direction = 0;
-    const auto step = [&] { sweeper.step_all(columns.syndrome, columns.frame, direction ^= 4); };
+    size_t acting = 0;
+    const auto step = [&] {
+        acting = sweeper.step_all(columns.syndrome, columns.frame, direction ^= 4, 1).acting_vertices;
+    };
     std::vector<double> steps;
     std::vector<double> passes;
     while (state.KeepRunning()) {
@@ -78,8 +88,7 @@ void sweep_step(benchmark::State& state) {
     }
     state.counters["step_seconds"] = median(steps);
     state.counters["xor_seconds"] = median(passes);
-    state.counters["busy"] =
-        static_cast<double>(sweeper.acted()) / static_cast<double>(columns.job.plan->sweep.sites.size());
+    state.counters["busy"] = static_cast<double>(acting) / static_cast<double>(columns.job.plan->sweep.sites.size());
     state.counters["lanes"] = limbs<SimdWord> * 32;
 }
 BENCHMARK(sweep_step)->Arg(8)->Arg(12)->Arg(32)->Unit(benchmark::kMillisecond);

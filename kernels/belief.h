@@ -1,51 +1,10 @@
-// Sum-product belief propagation on the code's own checks, at one check or qubit. belief_constants.h has the units.
-//
-// A Belief is int16_t or a vector of them, one for each shot.
+// Sum-product belief propagation on the code's own checks, at one check or qubit.
 #pragma once
 
-#include "kernels/belief_constants.h"
+#include "kernels/belief_arithmetic.h"
 #include "kernels/plan_view.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
-
-template <class Belief>
-inline constexpr uint32_t belief_lanes = sizeof(Belief) / 2;
-
-SITE_FUNCTION int16_t multiply_high(int16_t a, int16_t b) {
-    return static_cast<int16_t>(a * b >> 16);
-}
-
-/// -value in the lanes whose bit is set, and value in the others.
-SITE_FUNCTION int16_t with_signs(int16_t value, uint32_t bits) {
-    return static_cast<int16_t>(bits & 1 ? -value : value);
-}
-
-SITE_FUNCTION uint32_t negative_lanes(int16_t belief) {
-    return belief < 0 ? 1 : 0;
-}
-
-template <class Belief>
-SITE_FUNCTION Belief broadcast(int16_t value) {
-    return Belief(Belief{} + value);
-}
-
-template <class Belief>
-SITE_FUNCTION Belief times(Belief a, Belief b) {
-    const Belief half = multiply_high(a, b);
-    return Belief(half + half);
-}
-
-/// tanh(belief / 2), to within 0.04, as u (2 - |u|) with u = belief / 4.
-template <class Belief>
-SITE_FUNCTION Belief bias_of(Belief belief) {
-    const Belief high = broadcast<Belief>(belief_limit);
-    const Belief low = broadcast<Belief>(-belief_limit);
-    belief = belief > high ? high : belief;
-    belief = belief < low ? low : belief;
-    const auto u = Belief(belief * 8);
-    const auto half = Belief(u - multiply_high(u, u < 0 ? Belief(-u) : u));
-    return Belief(half + half);
-}
 
 /// Which shots of a batch a column of beliefs holds.
 template <class Word, class Belief>
@@ -56,6 +15,10 @@ struct ShotSlice {
     SITE_FUNCTION uint32_t& limb_of(Field<Word> field, uint32_t site, uint32_t column) const {
         const uint32_t part = first_shot(column) / 32;
         return limb(field[part / limbs<Word>][site], part % limbs<Word>);
+    }
+    /// The column's shots are the lowest bits.
+    SITE_FUNCTION uint32_t bits_of(Field<Word> field, uint32_t site, uint32_t column) const {
+        return limb_of(field, site, column) >> shift(column);
     }
     SITE_FUNCTION uint32_t first_shot(uint32_t column) const { return (first_column + column) * belief_lanes<Belief>; }
 };
@@ -75,84 +38,97 @@ struct AgeBeliefs {
     }
 };
 
-/// How far to trust a noisy measurement, from the parities of its relations. With none it would be 1 - 2q.
-/// A site is a check.
+/// What a check's messages are multiplied by in this cycle: its gain, with the sign of its outcome, times the trust in
+/// a noisy measurement. That comes from the parities of its relations, and with none it would be 1 - 2q.
+/// A site is a check, in the order of the layers.
 template <class Word, class Belief>
-struct WeighMeasurement {
+struct WeighCheck {
+    const uint32_t* layers;
+    CsrView layered_checks;
     CsrView relations_of;
+    Field<Word> measured;
+    /// Empty for a perfect measurement.
     Field<Word> parities;
     ShotSlice<Word, Belief> shots;
-    Field<Belief> trust;
+    Field<Belief> gains;
     BeliefConstants constants;
 
-    SITE_FUNCTION void operator()(uint32_t check, uint32_t column) const {
+    SITE_FUNCTION void operator()(uint32_t site, uint32_t column) const {
+        const uint32_t check = layers[site];
+        const bool is_light = layered_checks.offsets[site + 1] - layered_checks.offsets[site] <= 4;
+        const Belief gain = with_signs(broadcast<Belief>(is_light ? constants.light_gain : constants.heavy_gain),
+                                       shots.bits_of(measured, check, column));
+        gains[column][site] = parities.data ? times(gain, trust(check, column)) : gain;
+    }
+
+    SITE_FUNCTION Belief trust(uint32_t check, uint32_t column) const {
         Belief belief = broadcast<Belief>(constants.measurement);
         for (uint32_t entry = relations_of.offsets[check]; entry < relations_of.offsets[check + 1]; ++entry) {
-            const uint32_t odd = shots.limb_of(parities, relations_of.entries[entry], column) >> shots.shift(column);
+            const uint32_t odd = shots.bits_of(parities, relations_of.entries[entry], column);
             belief = Belief(belief + with_signs(broadcast<Belief>(constants.vote), odd));
         }
-        trust[column][check] = bias_of(belief);
+        return bias_of(belief);
     }
 };
 
-/// Replaces one check's messages, and updates its qubits' beliefs at once. A site is a check of one layer.
-template <class Word, class Belief>
-struct UpdateCheck {
-    /// The layer's rows, and their numbers among the code's checks.
+/// The checks of one layer, and what they work on.
+template <class Belief>
+struct CheckLayer {
+    /// The layer's rows of the layered checks, and where they begin among all rows and all entries.
     CsrView checks;
-    const uint32_t* layer;
-    Field<Word> measured;
-    /// Empty for a perfect measurement.
-    Field<Belief> trust;
-    ShotSlice<Word, Belief> shots;
+    uint32_t first_check;
+    uint32_t first_entry;
+    Field<Belief> gains;
     Field<Belief> beliefs;
-    /// One for each entry of `checks`. In a cycle's first iteration there are none to read.
+    /// One for each entry of the layered checks.
     Field<Belief> messages;
-    BeliefConstants constants;
-    bool is_first_iteration;
+    int16_t echo;
+};
 
-    SITE_FUNCTION void operator()(uint32_t site, uint32_t column) const {
-        const uint32_t check = layer[site];
-        const uint32_t first = checks.offsets[site];
-        const uint32_t weight = checks.offsets[site + 1] - first;
-        Belief gain = with_signs(broadcast<Belief>(weight <= 4 ? constants.light_gain : constants.heavy_gain),
-                                 shots.limb_of(measured, check, column) >> shots.shift(column));
-        if (trust.data) gain = times(gain, trust[column][check]);
-        // With the weights of bcc known to the compiler, everything stays in registers.
-        if (weight == 4) {
-            update<4>(4, gain, first, column);
-        } else if (weight == 6) {
-            update<6>(6, gain, first, column);
-        } else {
-            update<max_check_weight>(weight, gain, first, column);
-        }
+/// Replaces one check's messages, and updates its qubits' beliefs at once. A site is a check of one layer.
+/// With a `known_weight` other than 0 for all of them, everything stays in registers.
+template <class Belief, uint32_t known_weight>
+struct UpdateCheck : CheckLayer<Belief> {
+    static constexpr uint32_t most = known_weight ? known_weight : max_check_weight;
+
+    /// The messages pass through the cache too, and there are six for each belief.
+    bool outgrows_cache() const { return known_weight && this->beliefs.size() * sizeof(Belief) > cached_bytes / 4; }
+    SITE_FUNCTION void prefetch(uint32_t site) const {
+        const uint32_t* qubits = this->checks.entries + this->first_entry + size_t{site} * known_weight;
+        UNROLLED
+        for (uint32_t i = 0; i != known_weight; ++i) fetch_soon(this->beliefs.data[qubits[i]]);
     }
 
-    /// Each qubit is told the product of the others' biases: of those before it, times those after it.
-    template <uint32_t most>
-    SITE_FUNCTION void update(uint32_t weight, Belief gain, uint32_t first, uint32_t column) const {
-        const uint32_t* qubits = checks.entries + first;
-        const Column<Belief> belief = beliefs[column];
-        const Column<Belief> message = messages[column].from(first);
-        const Belief echo = broadcast<Belief>(constants.echo);
+    SITE_FUNCTION void operator()(uint32_t site, uint32_t column) const {
+        const CheckLayer<Belief>& layer = *this;
+        const size_t first =
+            known_weight ? layer.first_entry + size_t{site} * known_weight : layer.checks.offsets[site];
+        const auto weight = static_cast<int>(known_weight ? known_weight : layer.checks.offsets[site + 1] - first);
+        const uint32_t* qubits = layer.checks.entries + first;
+        const Column<Belief> belief = layer.beliefs[column];
+        const Column<Belief> message = layer.messages[column].from(first);
         Belief others[most];
         Belief bias[most];
-        Belief before[most];
         UNROLLED_BY(6)
-        for (uint32_t i = 0; i < weight; ++i) {
-            const Belief old = is_first_iteration ? Belief{} : message[i];
-            others[i] = Belief(belief[qubits[i]] - old);
-            bias[i] = bias_of(Belief(others[i] - multiply_high(old, echo)));
-            before[i] = i == 0 ? gain : times(before[i - 1], bias[i - 1]);
+        for (int i = 0; i < weight; ++i) {
+            others[i] = Belief(belief[qubits[i]] - message[i]);
+            bias[i] = bias_of(Belief(others[i] - multiply_high(message[i], broadcast<Belief>(layer.echo))));
         }
-        Belief after{};
-        UNROLLED_BY(6)
-        for (uint32_t done = 0; done < weight; ++done) {
-            const uint32_t i = weight - 1 - done;
-            const auto fresh = Belief(done == 0 ? before[i] >> 3 : multiply_high(before[i], after) >> 2);
-            after = done == 0 ? bias[i] : times(after, bias[i]);
+        // Each qubit is told the product of the others' biases: of those before it, times those after it. The two
+        // products grow from both ends at once, so that neither waits for the other, and are used once they meet.
+        Belief before[most];
+        Belief after[most];
+        const auto tell = [&](int i, Belief fresh) INLINED {
             message[i] = fresh;
             belief[qubits[i]] = Belief(others[i] + fresh);
+        };
+        UNROLLED_BY(6)
+        for (int i = 0; i < weight; ++i) {
+            const int j = weight - 2 - i;
+            before[i] = i == 0 ? layer.gains[column][layer.first_check + site] : times(before[i - 1], bias[i - 1]);
+            if (j >= 0) after[j] = i == 0 ? bias[j + 1] : times(after[j + 1], bias[j + 1]);
+            if (i >= j) tell(i, Belief(j < 0 ? before[i] >> 3 : multiply_high(before[i], after[i]) >> 2));
+            if (i > j && j >= 0) tell(j, Belief(multiply_high(before[j], after[j]) >> 2));
         }
     }
 };

@@ -7,6 +7,7 @@
 #include "lattices/check_layers.h"
 #include "lattices/check_relations.h"
 #include "lattices/refuse.h"
+#include "lattices/sweep_numbering.h"
 
 namespace chromasweep {
 namespace {
@@ -36,13 +37,21 @@ void check_belief_limits(const Csr& checks) {
     }
 }
 
+uint32_t common_weight(const Csr& checks, std::span<const uint32_t> layer) {
+    const auto weight = [&](uint32_t check) { return static_cast<uint32_t>(checks[check].size()); };
+    const bool differ = std::ranges::adjacent_find(layer, std::not_equal_to{}, weight) != layer.end();
+    return differ || layer.empty() ? 0 : weight(layer[0]);
+}
+
 }  // namespace
 
 std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const PlanKind& kind) {
     auto plan = std::make_shared<Plan>();
     plan->restrictions = make_restrictions(*code, kind.decode_on, kind.lift_color);
     if (kind.sweep) {
+        if (code->kind.family == Family::color && code->complex->torus) renumber_for_sweep(plan->restrictions);
         plan->sweep = make_sweep_tables(*plan->restrictions.complex);
+        plan->sweep_orders = make_sweep_orders(*plan->restrictions.complex, plan->sweep);
         for (const SweepStencil& stencil : plan->sweep.stencils) {
             plan->circuits.push_back(circuit_for(plan->sweep, stencil));
         }
@@ -54,6 +63,9 @@ std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const
         plan->relations_of = plan->relations.transposed();
         plan->layers = check_layers(*code);
         for (uint32_t check : plan->layers.entries) plan->layered_checks.add_row(code->checks[check]);
+        for (uint32_t layer = 0; layer < plan->layers.rows(); ++layer) {
+            plan->layer_weights.push_back(common_weight(code->checks, plan->layers[layer]));
+        }
     }
     plan->code = std::move(code);
     return plan;

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "lattices/lift_tables.h"
-#include "lattices/sweep_tables.h"
+#include "lattices/sweep_order.h"
 
 namespace chromasweep {
 
@@ -18,10 +18,14 @@ struct Plan {
     SweepTables sweep;
     /// For each sweep stencil, its compiled circuit, or 0 if its table is looked up.
     std::vector<uint8_t> circuits;
+    /// For each direction. Only the CPU takes the vertices in an order.
+    std::vector<SweepOrder> sweep_orders;
     /// Empty unless belief propagation runs first.
     Csr layers;
     /// The code's checks in the order of `layers`, so that a layer's messages lie together.
     Csr layered_checks;
+    /// For each layer, the weight of its checks, or 0 if they differ.
+    std::vector<uint32_t> layer_weights;
     /// The relations among the checks, and those that each check is in.
     Csr relations;
     Csr relations_of;

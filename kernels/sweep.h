@@ -60,14 +60,14 @@ struct FlipTarget {
     SITE_FUNCTION const int32_t* far_edges(int face) const { return faces() + rule.faces + face * rule.far_edges; }
     SITE_FUNCTION const int32_t* neighbors() const { return far_edges(rule.faces); }
 
-    SITE_FUNCTION void flip_edge(int edge, const Word& shots) const { toggle(edges[row[edge]], shots); }
+    SITE_FUNCTION void flip_edge(int edge, const Word& shots) const { edges.add_shared(row[edge], shots); }
     /// A face has one lowest vertex, so no other site writes it.
     SITE_FUNCTION void flip_face(int face, const Word& shots) const {
 #ifdef __CUDA_ARCH__
         if (shots == 0) return;
 #endif
-        frame[faces()[face]] ^= shots;
-        for (int i = 0; i < rule.far_edges; ++i) toggle(edges[far_edges(face)[i]], shots);
+        frame.add(faces()[face], shots);
+        for (int i = 0; i < rule.far_edges; ++i) edges.add_shared(far_edges(face)[i], shots);
     }
 };
 
@@ -103,8 +103,9 @@ SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<TableRule, Word,
             for (; faces != 0; faces &= faces - 1) {
                 const int face = lowest_bit(faces);
                 limb(target.frame[target.faces()[face]], part) ^= shot;
-                for (int i = 0; i < rule.far_edges; ++i)
+                for (int i = 0; i < rule.far_edges; ++i) {
                     toggle(limb(target.edges[target.far_edges(face)[i]], part), shot);
+                }
             }
         }
     }

@@ -36,16 +36,23 @@ struct Restrict {
     Field<Word> previous;
     Field<Word> restricted;
 
+    bool outgrows_cache() const { return restricted.size() * sizeof(Word) > cached_bytes / 2; }
+    SITE_FUNCTION void prefetch(uint32_t check) const {
+        const uint32_t end = targets.offsets[check + 1];
+        for (uint32_t entry = targets.offsets[check]; entry < end; ++entry) fetch_soon(target(entry, 0));
+    }
+
     SITE_FUNCTION void operator()(uint32_t check, uint32_t word) const {
         const Word now = measured[word][check];
         const Word change = now ^ previous[word][check];
         previous[word][check] = now;
         const uint32_t end = targets.offsets[check + 1];
-        for (uint32_t entry = targets.offsets[check]; entry < end; ++entry) {
-            const uint32_t target = targets.entries[entry];
-            const uint32_t copy = target % Restrictions::copy_stride;
-            restricted[copy * measured.columns + word][target / Restrictions::copy_stride] ^= change;
-        }
+        for (uint32_t entry = targets.offsets[check]; entry < end; ++entry) target(entry, word) ^= change;
+    }
+
+    SITE_FUNCTION Word& target(uint32_t entry, uint32_t word) const {
+        const uint32_t copy = targets.entries[entry] % Restrictions::copy_stride;
+        return restricted[copy * measured.columns + word][targets.entries[entry] / Restrictions::copy_stride];
     }
 };
 

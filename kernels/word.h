@@ -16,6 +16,9 @@
 #define SITE_FUNCTION [[gnu::always_inline]] inline
 #endif
 
+/// For a lambda inside a site function.
+#define INLINED __attribute__((always_inline))
+
 #define PRAGMA(text) _Pragma(#text)
 #if defined(__CUDA_ARCH__)
 #define UNROLLED _Pragma("unroll")
@@ -29,6 +32,10 @@
 #endif
 
 namespace chromasweep::CHROMASWEEP_TARGET {
+
+/// About what stays in a CPU core's own cache. Loops that jump through more than this ask for their words ahead of
+/// time.
+inline constexpr size_t cached_bytes = size_t{1} << 20;
 
 template <class Word>
 inline constexpr uint32_t limbs = sizeof(Word) / 4;
@@ -48,6 +55,14 @@ SITE_FUNCTION int lowest_bit(uint64_t bits) {
     return __ffsll(static_cast<long long>(bits)) - 1;
 #else
     return __builtin_ctzll(bits);
+#endif
+}
+
+/// Asks a CPU for a word that will be written.
+template <class Word>
+SITE_FUNCTION void fetch_soon([[maybe_unused]] const Word& word) {
+#ifndef __CUDA_ARCH__
+    __builtin_prefetch(&word, 1);
 #endif
 }
 
@@ -83,6 +98,9 @@ struct Column {
 #endif
 
     SITE_FUNCTION T& operator[](int64_t site) const { return data[site * stride]; }
+    SITE_FUNCTION void add(int64_t site, const T& bits) const { (*this)[site] ^= bits; }
+    /// For a word that other sites write too.
+    SITE_FUNCTION void add_shared(int64_t site, const T& bits) const { toggle((*this)[site], bits); }
     /// The same column, with sites counted from `base`.
     SITE_FUNCTION Column from(int64_t base) const {
         Column shifted = *this;

@@ -86,8 +86,9 @@ RestrictedLattice restricted_lattice(const Colex& colex, ColorSet colors, int to
         for (uint32_t simplex : simplices) {
             const ColorSet own = colex.colors(k, simplex);
             for (ColorSet color = std::bit_floor(own); color != 0; color /= 2) {
-                if (own & color)
+                if (own & color) {
                     boundary.entries.push_back(lattice.cell_of[k - 1][colex.face(k, simplex, own ^ color)]);
+                }
             }
             boundary.end_row();
         }

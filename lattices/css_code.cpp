@@ -71,8 +71,9 @@ CodeKind resolved(CodeKind kind, const LatticeOutline& lattice) {
 }
 
 LatticeOutline outline_of(const Lattice& lattice) {
-    if (lattice.colex)
+    if (lattice.colex) {
         return {lattice.dimension, true, lattice.colex->count(0), lattice.colex->count(lattice.dimension)};
+    }
     return {lattice.dimension, false, lattice.complex->cells(0), lattice.complex->cells(1)};
 }
 

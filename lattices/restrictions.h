@@ -29,7 +29,7 @@ struct Restrictions {
     std::vector<Restriction> parts;
     /// π^(0): for each check of the code, the toric checks that see it, as check * copy_stride + copy.
     Csr targets;
-    /// On restricted lattices, the toric qubit of each k-simplex of the colex. Empty where the two are the same.
+    /// The toric qubit of each k-simplex of the colex, if it has one. Empty where the two are the same.
     std::vector<uint32_t> qubit_of;
 
     static constexpr uint32_t copy_stride = 8;

@@ -39,9 +39,9 @@ public:
             tables_.sites.push_back(site);
             if (!is_new) continue;
             ++tables_.shapes;
-            tables_.reach.push_back(0);
-            for (size_t direction = 0; direction < directions_.size(); ++direction)
+            for (size_t direction = 0; direction < directions_.size(); ++direction) {
                 add_stencil(vertex, site, direction);
+            }
         }
         // A step reads one direction's rows only, so those lie together.
         for (size_t direction = 0; direction < directions_.size(); ++direction) {
@@ -164,9 +164,6 @@ private:
         append(faces, site.face_base);
         append(far_edges, site.edge_base);
         append(neighbors, vertex);
-        if (!neighbors.empty() && neighbors.back() > vertex) {
-            tables_.reach.back() = std::max(tables_.reach.back(), neighbors.back() - vertex);
-        }
     }
 
     const CellComplex& complex_;

@@ -34,11 +34,13 @@ struct SweepTables {
     std::vector<SweepStencil> stencils;  // [direction][shape]
     std::vector<int32_t> offsets;
     std::vector<uint64_t> flips;
-    /// For each shape, how far ahead in the numbering the last vertex of its faces lies.
-    std::vector<uint32_t> reach;
 
     const SweepStencil& stencil(uint32_t direction, uint32_t vertex) const {
         return stencils[size_t{direction} * shapes + sites[vertex].shape];
+    }
+    std::span<const int32_t> neighbors(const SweepStencil& stencil) const {
+        const size_t before = stencil.future_edges + stencil.past_edges + stencil.faces * (1 + stencil.far_edges);
+        return std::span(offsets).subspan(stencil.row + before, stencil.neighbors);
     }
     std::span<const uint64_t> table(const SweepStencil& stencil) const {
         return std::span(flips).subspan(stencil.table, size_t{1} << stencil.future_edges);

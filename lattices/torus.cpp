@@ -1,6 +1,8 @@
 #include "lattices/torus.h"
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "lattices/refuse.h"
 
@@ -106,6 +108,25 @@ uint32_t Torus::wraps(uint32_t from, uint32_t to) const {
         if (count != 0 && std::fmod(count, 2) != 0) axes |= 1U << axis;
     }
     return axes;
+}
+
+std::vector<double> Torus::phases(const Point& direction) const {
+    // The phase must wind a whole number of times along each axis, and should do so as few times as it can.
+    std::vector<double> windings(axes_.size());
+    std::ranges::transform(axes_, windings.begin(), [&](const Point& axis) { return dot(axis, direction); });
+    double steepest = 0;
+    for (double rise : windings) steepest = std::max(steepest, std::abs(rise));
+    double unit = steepest;
+    for (double rise : windings) unit = std::abs(rise) > steepest / 8 ? std::min(unit, std::abs(rise)) : unit;
+    for (double& winding : windings) winding = std::round(winding / unit);
+
+    std::vector<double> phases(coordinates_.size());
+    for (size_t vertex = 0; vertex < phases.size(); ++vertex) {
+        const double turns =
+            std::inner_product(windings.begin(), windings.end(), &fractions_[vertex * axes_.size()], 0.0);
+        phases[vertex] = std::isfinite(turns) ? turns - std::floor(turns) : 0;
+    }
+    return phases;
 }
 
 }  // namespace chromasweep

@@ -31,6 +31,8 @@ public:
     Point displacement(uint32_t from, uint32_t to) const;
     /// Bit i tells whether that way crosses the seam of axis i an odd number of times.
     uint32_t wraps(uint32_t from, uint32_t to) const;
+    /// For each vertex, a height in [0, 1] that rises roughly along `direction` and wraps around with the torus.
+    std::vector<double> phases(const Point& direction) const;
 
 private:
     double crossings(uint32_t from, uint32_t to, int axis) const;

@@ -7,7 +7,8 @@ add_executable(unit_tests
     host/api_test.cpp host/fits_test.cpp host/formats_test.cpp host/graph_decoders_test.cpp
     host/measurement_noise_test.cpp host/restriction_decoder_test.cpp
     kernels/cpu_backend_test.cpp kernels/noise_test.cpp kernels/wide_target.cpp
-    lattices/checked_lattice_test.cpp lattices/codes_test.cpp lattices/sweep_tables_test.cpp)
+    lattices/checked_lattice_test.cpp lattices/codes_test.cpp lattices/sweep_order_test.cpp
+    lattices/sweep_tables_test.cpp)
 target_link_libraries(unit_tests PRIVATE test_support chromasweep)
 add_dependencies(unit_tests sweep_circuits)
 gtest_discover_tests(unit_tests DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)

@@ -9,25 +9,21 @@ namespace chromasweep {
 namespace {
 
 /// Room for the results of some shots, which engines fill a batch at a time.
-class Results {
-public:
+struct Results {
     Results(const CssCode& code, size_t shots)
-        : qubit_bytes_(record_bytes(code.qubits())),
-          observable_bytes_(record_bytes(code.logicals.rows())),
-          all{std::vector<uint8_t>(shots * qubit_bytes_), std::vector<uint8_t>(shots * observable_bytes_),
+        : qubit_bytes(record_bytes(code.qubits())),
+          observable_bytes(record_bytes(code.logicals.rows())),
+          all{std::vector<uint8_t>(shots * qubit_bytes), std::vector<uint8_t>(shots * observable_bytes),
               std::vector<Status>(shots)} {}
 
     Decoded slice(size_t first, size_t shots) {
-        return {std::span(all.qubits).subspan(first * qubit_bytes_, shots * qubit_bytes_),
-                std::span(all.observables).subspan(first * observable_bytes_, shots * observable_bytes_),
+        return {std::span(all.qubits).subspan(first * qubit_bytes, shots * qubit_bytes),
+                std::span(all.observables).subspan(first * observable_bytes, shots * observable_bytes),
                 {reinterpret_cast<uint8_t*>(all.status.data()) + first, shots}};
     }
 
-private:
-    size_t qubit_bytes_;
-    size_t observable_bytes_;
-
-public:
+    size_t qubit_bytes;
+    size_t observable_bytes;
     Corrections all;
 };
 
@@ -44,8 +40,9 @@ struct DecoderStream::State {
 
     void check(std::span<const uint8_t> syndromes) const {
         const size_t expected = shots * record_bytes(pool->code().checks.rows());
-        if (syndromes.size() != expected)
+        if (syndromes.size() != expected) {
             refuse("expected {} bytes of syndromes, but got {}", expected, syndromes.size());
+        }
         pool->check_cycles(rounds + 1);
     }
 

@@ -10,8 +10,9 @@ namespace chromasweep {
 std::string run(std::string_view config, const RunOptions& options) {
     const Dialect dialect;
     std::string csv = dialect.header();
-    for (const ResultRow& row : Study(parse_config(config, options.directory), options).lead())
+    for (const ResultRow& row : Study(parse_config(config, options.directory), options).lead()) {
         csv += dialect.format(row);
+    }
     return csv;
 }
 

@@ -104,8 +104,9 @@ std::optional<std::vector<ResultRow>> run_on_ranks(const Config& config, const R
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &threading);
     if (threading < MPI_THREAD_SERIALIZED) throw std::runtime_error("this MPI library does not support threads");
     const auto [rank, ranks] = rank_in(MPI_COMM_WORLD);
-    if (ranks == 1)
+    if (ranks == 1) {
         refuse("several copies were launched, but MPI sees one; use the launcher of the MPI that this was built with");
+    }
     MPI_Comm machine = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank, MPI_INFO_NULL, &machine);
     const Study study(config, options, rank_in(machine));

@@ -84,18 +84,21 @@ std::string fit_summary(const FamilyFit& fit) {
             "{:.6g}\n",
             percent_text(*scaling.threshold), fmt::join(scaling.sizes, ", "), scaling.nu.value, scaling.nu.error,
             scaling.reduced_chi2, scaling.window.size(), low.p, high.p);
-        if (scaling.is_poor)
+        if (scaling.is_poor) {
             text += "  the fit is poor, and its errors are widened; see whether the crossings drift with size\n";
+        }
     }
     for (const Crossing& crossing : scaling.crossings) {
         text += fmt::format("  L = {} and {} {}\n", crossing.smaller, crossing.larger,
                             crossing.p ? fmt::format("cross at {:.4g}%", 100 * *crossing.p) : "do not clearly cross");
     }
-    if (fit.sustainable)
+    if (fit.sustainable) {
         text += fmt::format("  sustainable threshold, from all cycle counts: {}\n", percent_text(*fit.sustainable));
-    if (fit.color_code_estimate)
+    }
+    if (fit.color_code_estimate) {
         text +=
             fmt::format("  this restriction limits the color code to p = {:.4g}%\n", 100 * *fit.color_code_estimate);
+    }
     return text;
 }
 

@@ -59,8 +59,9 @@ public:
         text("family", "NAME", code.family, "color or toric [color]");
         option("colors", "LIST", "Toric codes: restrict to these colors first, such as 0,1,2",
                [&code](const std::string& list) {
-                   for (const std::string& color : CLI::detail::split(list, ','))
+                   for (const std::string& color : CLI::detail::split(list, ',')) {
                        code.colors.push_back(static_cast<int>(count_in(color, 0, max_dimension)));
+                   }
                });
     }
 
@@ -85,8 +86,9 @@ public:
 private:
     static uint64_t count_in(const std::string& text, uint64_t least, uint64_t most) {
         const auto count = parse_count(text);
-        if (!count || *count < least || *count > most)
+        if (!count || *count < least || *count > most) {
             refuse("expected a whole number from {} to {}, but found {}", least, most, in_quotes(text));
+        }
         return *count;
     }
 

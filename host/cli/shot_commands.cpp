@@ -2,11 +2,11 @@
 #include <fcntl.h>
 
 #include <algorithm>
-#include <list>
 
 #include "host/api/internals.h"
 #include "host/cli/commands.h"
 #include "host/cli/display.h"
+#include "host/cli/outputs.h"
 #include "host/cli/signals.h"
 #include "host/decoders/engine_pool.h"
 #include "host/experiments/memory.h"
@@ -20,44 +20,6 @@
 
 namespace chromasweep {
 namespace {
-
-/// A command's output files. None may be an input or another output, and all get their names at the end.
-class Outputs {
-public:
-    explicit Outputs(const Arguments& arguments) {
-        catch_signals();
-        const auto built_in = built_in_lattice_names();
-        if (!find_name(arguments.code.lattice, built_in)) reserve("--lattice", arguments.code.lattice);
-    }
-
-    void reserve(const std::string& flag, const std::string& path) {
-        for (const auto& [other_flag, other] : taken_) {
-            if (path == "-" ? other == "-" : other != "-" && is_same_file(path, other)) {
-                refuse("{} would overwrite {}: both are {}", flag, other_flag, path == "-" ? "standard output" : path);
-            }
-        }
-        taken_.emplace_back(flag, path);
-    }
-
-    /// Null for an empty path.
-    const File* open(const std::string& flag, const std::string& path) {
-        if (path.empty()) return nullptr;
-        reserve(flag, path);
-        File& file = files_.emplace_back(path).file();
-        file.on_signal = stop_if_signalled;
-        return &file;
-    }
-
-    void commit() {
-        stop_if_signalled();
-        for (OutputFile& file : files_) file.file().sync();
-        for (OutputFile& file : files_) file.commit();
-    }
-
-private:
-    std::vector<std::pair<std::string, std::string>> taken_;
-    std::list<OutputFile> files_;
-};
 
 ShotFormat format_named(const std::string& name, std::string_view flag) {
     return static_cast<ShotFormat>(within(flag, [&] { return choose(name, shot_format_names, "format"); }));
@@ -97,8 +59,9 @@ void export_command(const Arguments& arguments) {
 
 void sample_command(const Arguments& arguments) {
     const ShotFormat format = format_named(arguments.out_format, "--out_format");
-    if (format == ShotFormat::ptb64 && arguments.shots % 64 != 0)
+    if (format == ShotFormat::ptb64 && arguments.shots % 64 != 0) {
         refuse("ptb64 needs a multiple of 64 shots, but --shots is {}", arguments.shots);
+    }
     const Code built(arguments.code);
     const CssCode& code = *Internals::of(built);
     const uint64_t seed = arguments.seed ? *arguments.seed : draw_seed();

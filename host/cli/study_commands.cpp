@@ -61,8 +61,9 @@ void info_command(const Arguments& /*arguments*/) {
     std::string text = fmt::format("chromasweep {}\ncpu:      {} cores; {}\n", CHROMASWEEP_VERSION, available_cores(),
                                    fmt::join(targets, ", "));
     const CudaStatus cuda = cuda_status();
-    for (size_t device = 0; device < cuda.devices.size(); ++device)
+    for (size_t device = 0; device < cuda.devices.size(); ++device) {
         text += fmt::format("cuda:     device {}: {}\n", device, cuda.devices[device]);
+    }
     if (cuda.devices.empty()) text += fmt::format("cuda:     none ({})\n", cuda.reason);
     text +=
         fmt::format("mpi:      {}\nlattices: {}\ndecoders: {}\n", has_mpi() ? "yes" : "not in this build",

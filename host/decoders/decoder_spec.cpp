@@ -20,8 +20,9 @@ DecoderName choose_name(const DecoderSpec& spec, int type) {
         if (spec.name) refuse("give a decoder's name or a toric decoder of your own, not both");
         return DecoderName::custom;
     }
-    if (type > 2)
+    if (type > 2) {
         refuse("no built-in decoder takes codes of type {}; the library accepts a toric decoder of your own", type);
+    }
     const DecoderName name = spec.name.value_or(type == 2 ? DecoderName::sweep : DecoderName::mwpm);
     if ((name == DecoderName::sweep || name == DecoderName::belief_sweep) != (type == 2)) {
         refuse("{} does not decode codes of type {}; use {}", decoder_names[static_cast<size_t>(name)], type,
@@ -63,8 +64,9 @@ ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, int dimen
                    dimension);
         }
         plan.lift_color = static_cast<int>(spec.lift_color.value_or(0));
-        if (plan.lift_color > dimension)
+        if (plan.lift_color > dimension) {
             refuse("lift_color is {}, but the colors are 0 to {}", plan.lift_color, dimension);
+        }
     } else if (spec.lift_color) {
         refuse("\"lift_color\" is for color codes; a toric code has no lift");
     }

@@ -132,8 +132,9 @@ std::vector<std::unique_ptr<Engine>> EnginePool::engines_for(size_t shots) const
     if (shots == 0) refuse("a stream needs at least one shot");
     require_room(shots, 1);
     std::vector<std::unique_ptr<Engine>> engines;
-    for (size_t held = 0; held < shots; held += engines.back()->capacity())
+    for (size_t held = 0; held < shots; held += engines.back()->capacity()) {
         engines.push_back(make_engine({shots - held, 1}));
+    }
     return engines;
 }
 

@@ -31,8 +31,9 @@ void ReferenceBelief::iterate(const Bits& measured, bool is_perfect) {
     std::vector<int> is_right(checks.rows(), constants.measurement);
     const Bits is_odd = plan_.relations.times(measured);
     for (uint32_t relation = 0; relation < is_odd.size(); ++relation) {
-        for (uint32_t check : plan_.relations[relation])
+        for (uint32_t check : plan_.relations[relation]) {
             is_right[check] += is_odd[relation] ? -constants.vote : constants.vote;
+        }
     }
 
     std::vector<int> messages(checks.entries.size());

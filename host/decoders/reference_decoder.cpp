@@ -43,8 +43,9 @@ void ReferenceDecoder::noisy_cycle(const Bits& measured) {
         belief_.noisy_cycle(measured);
     } else if (plan_.has_sweep()) {
         std::vector<Bits> syndromes = without_frames(restrict(measured));
-        for (uint32_t step = 0; step < sweep.steps_per_cycle; ++step)
+        for (uint32_t step = 0; step < sweep.steps_per_cycle; ++step) {
             sweep_step(syndromes, sweep.direction_in_cycle(cycle_));
+        }
     } else {
         history_.push_back(restrict(measured));
     }

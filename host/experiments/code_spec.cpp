@@ -12,8 +12,9 @@ CodeSpec CodeSpec::named(const std::string& name, const std::filesystem::path& d
     const std::filesystem::path path = directory / name;
     std::error_code error;
     const bool is_path = name.find_first_of("./") != std::string::npos || std::filesystem::is_regular_file(path, error);
-    if (find_name(name, built_in) || !is_path)
+    if (find_name(name, built_in) || !is_path) {
         return {std::string(built_in[choose(name, built_in, "lattice")]), nullptr, {}};
+    }
     const std::string bytes = read_file(path, max_lattice_file_bytes);
     return of(within(path.string(), [&] { return parse_lattice(bytes); }));
 }

@@ -105,11 +105,13 @@ Progress Ledger::progress() const {
     for (const Account& account : accounts_) {
         const auto shots = static_cast<double>(account.total.shots);
         spent += account.new_seconds;
-        if (account.new_shots > 0)
+        if (account.new_shots > 0) {
             seconds_per_cost = account.new_seconds / static_cast<double>(account.new_shots) / account.cost;
-        if (shots > 0)
+        }
+        if (shots > 0) {
             shots_needed =
                 shots * static_cast<double>(max_errors_) / std::max(0.5, static_cast<double>(account.total.errors));
+        }
         if (is_finished(account)) {
             ++progress.finished_points;
         } else {

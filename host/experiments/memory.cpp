@@ -55,7 +55,7 @@ double memory_limit() {
 
 double lattice_bytes(const LatticeOutline& lattice) {
     // Each top simplex is listed for each of its faces, in several arrays.
-    return static_cast<double>(lattice.cells) * std::ldexp(20, lattice.dimension + 1);
+    return static_cast<double>(lattice.cells) * std::ldexp(24, lattice.dimension + 1);
 }
 
 BatchShape estimated_shape(const LatticeOutline& lattice, const CodeKind& kind, const PlanKind& plan) {

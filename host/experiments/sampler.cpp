@@ -31,8 +31,9 @@ void append_records(std::span<uint32_t> words, uint32_t shots, std::vector<uint8
 
 size_t record_bits(const CssCode& code, const NoiseModel& noise) {
     const size_t bits = size_t{noise.cycles} * code.checks.rows();
-    if (bits > INT32_MAX)
+    if (bits > INT32_MAX) {
         refuse("a record of {} cycles has {} bits, past the limit of {}", noise.cycles, bits, INT32_MAX);
+    }
     return bits;
 }
 
@@ -60,8 +61,9 @@ void Sampler::sample(uint64_t first, size_t shots, std::vector<uint8_t>& syndrom
             const Measure<uint32_t> measure{
                 {code_.checks.offsets.data(), code_.checks.entries.data()}, field_of(error_), field_of(round)};
             for (uint32_t check = 0; check < checks; ++check) measure(check, 0);
-            if (cycle + 1 < noise_.cycles)
+            if (cycle + 1 < noise_.cycles) {
                 add_noise(round, noise_.measurement_flips, noise_.measurement_key(cycle), group);
+            }
         }
         const auto count = static_cast<uint32_t>(std::min<size_t>(group_shots, shots - done));
         append_records(measured_, count, syndromes);

@@ -49,9 +49,10 @@ PairCrossing find_crossing(std::span<const CurvePoint> smaller, std::span<const 
     for (double p : rates) {
         const auto a = interpolate(smaller, p);
         const auto b = interpolate(larger, p);
-        if (a && b)
+        if (a && b) {
             gaps.push_back({p, (a->value + b->value) / 2, b->value - a->value,
                             (b->value - a->value) / std::hypot(a->error, b->error)});
+        }
     }
     if (gaps.size() < 2) return {{}, 0, "the curves share fewer than two values of p"};
 
@@ -72,18 +73,20 @@ PairCrossing find_crossing(std::span<const CurvePoint> smaller, std::span<const 
         const double share = before.value / (before.value - after.value);
         return {std::lerp(before.p, after.p, share), std::lerp(before.level, after.level, share), {}};
     }
-    if (is_better)
+    if (is_better) {
         return {{},
                 0,
                 fmt::format("no crossing in range: the larger lattice is not clearly worse up to p = {}; add higher p "
                             "or more shots",
                             gaps.back().p)};
-    if (is_worse)
+    }
+    if (is_worse) {
         return {{},
                 0,
                 fmt::format("no crossing in range: the larger lattice is not clearly better down to p = {}; add lower "
                             "p or more shots",
                             gaps.front().p)};
+    }
     return {{},
             0,
             "no crossing in range: the curves do not differ beyond their error bars; take more shots or a wider range "

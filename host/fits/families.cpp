@@ -68,8 +68,9 @@ std::vector<std::pair<json, std::vector<Member>>> group(const std::vector<Member
     for (const Member& member : members) {
         const bool is_fixed = with_fixed_q.contains(member.key);
         if (is_fixed) add(member.key, member);
-        if (member.q_is_p && (!is_fixed || rates_with_q_as_p[member.key_with_q_as_p()].size() > 1))
+        if (member.q_is_p && (!is_fixed || rates_with_q_as_p[member.key_with_q_as_p()].size() > 1)) {
             add(member.key_with_q_as_p(), member);
+        }
     }
     return families;
 }
@@ -117,8 +118,9 @@ FamilyFit fit_family(const json& key, const std::vector<Member>& members) {
         return fit;
     }
     fit.scaling = fit_threshold(fit.points);
-    if (fit.scaling.threshold)
+    if (fit.scaling.threshold) {
         fit.color_code_estimate = color_code_estimate(key["metadata"], fit.scaling.threshold->value);
+    }
     return fit;
 }
 

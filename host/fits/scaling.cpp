@@ -172,8 +172,9 @@ ScalingFit fit_threshold(std::vector<CurvePoint> points) {
     for (const CurvePoint& point : points) curves[point.size].push_back(point);
     ScalingFit fit;
     for (const auto& [size, curve] : curves) {
-        if (!fit.sizes.empty())
+        if (!fit.sizes.empty()) {
             fit.crossings.push_back({fit.sizes.back(), size, find_crossing(curves[fit.sizes.back()], curve, 1).p});
+        }
         fit.sizes.push_back(size);
     }
     const auto without_threshold = [&](std::string reason) {
@@ -197,8 +198,9 @@ ScalingFit fit_threshold(std::vector<CurvePoint> points) {
     for (Model trial = model; model.is_poor(best) && trial.points.size() > std::max<size_t>(core, 5);) {
         trial = Model({trial.points.begin(), trial.points.end() - 1 - std::ssize(trial.points) / 50});
         const VectorXd fitted = trial.fit_from(*crossing.p);
-        if (trial.is_poor(fitted) && trial.chi2(fitted) / trial.freedom() >= model.chi2(best) / model.freedom())
+        if (trial.is_poor(fitted) && trial.chi2(fitted) / trial.freedom() >= model.chi2(best) / model.freedom()) {
             continue;
+        }
         model = trial;
         best = fitted;
     }

@@ -60,8 +60,9 @@ CodeSpec read_code(const JsonValue& code, const std::filesystem::path& directory
     const auto type = code.find("type");
     std::vector<int> colors;
     if (const auto list = code.find("colors")) {
-        for (const JsonValue& color : list->one_or_many())
+        for (const JsonValue& color : list->one_or_many()) {
             colors.push_back(static_cast<int>(color.count(0, max_dimension)));
+        }
     }
     const std::string_view family_name = family_names[family ? family->choice(family_names, "family") : 0];
     const auto k = static_cast<int>(type ? type->count(1, max_dimension) : 0);
@@ -92,11 +93,13 @@ DecoderSpec read_decoder(const JsonValue& value) {
                        "steps_per_cycle", "iterations", "iterations_per_cycle"});
     constexpr std::string_view rules[] = {"trailing", "greedy"};
     constexpr std::string_view schedules[] = {"rotating", "fixed"};
-    if (const auto on = value.find("decode_on"))
+    if (const auto on = value.find("decode_on")) {
         spec.decode_on = static_cast<DecodeOn>(on->choice(decode_on_names, "lattice"));
+    }
     if (const auto rule = value.find("rule")) spec.trailing = rule->choice(rules, "rule") == 0;
-    if (const auto directions = value.find("directions"))
+    if (const auto directions = value.find("directions")) {
         spec.rotating = directions->choice(schedules, "schedule") == 0;
+    }
     const auto count = [&](std::string_view key, uint64_t least, uint64_t most) -> std::optional<uint32_t> {
         if (const auto member = value.find(key)) return member->count(least, most);
         return std::nullopt;
@@ -134,8 +137,9 @@ Config parse_config(std::string_view bytes, const std::filesystem::path& directo
     for (size_t factor : {config.sizes.size(), config.p.size(), config.cycles.size(), config.decoders.size()}) {
         points *= static_cast<double>(factor);
     }
-    if (points > max_points)
+    if (points > max_points) {
         refuse("sizes, p, cycles and decoders make {:.0f} points, past the limit of {}", points, max_points);
+    }
     return config;
 }
 

@@ -87,15 +87,17 @@ uint64_t spreadsheet_count(std::string_view text, char separator) {
         digits.erase(mark, 1);
     }
     const auto count = parse_count(with_decimal_point(digits));
-    if (!count || *count >> 60 != 0 || text.size() > longest_number)
+    if (!count || *count >> 60 != 0 || text.size() > longest_number) {
         refuse("expected a whole number, but found {}", in_quotes(text));
+    }
     return *count;
 }
 
 double spreadsheet_number(std::string_view text) {
     const auto number = parse_number(with_decimal_point(without_spacing(text.substr(0, longest_number))));
-    if (!number || *number < 0 || text.size() > longest_number)
+    if (!number || *number < 0 || text.size() > longest_number) {
         refuse("expected a number, but found {}", in_quotes(text));
+    }
     return *number;
 }
 

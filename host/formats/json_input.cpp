@@ -60,8 +60,9 @@ private:
             case '[':
             case '{':
                 keys_.emplace_back();
-                if (keys_.size() > max_json_depth)
+                if (keys_.size() > max_json_depth) {
                     reject(fmt::format("nested deeper than {}, the limit", max_json_depth));
+                }
                 break;
             case ']':
             case '}':

@@ -51,14 +51,17 @@ Lattice parse_lattice(std::string_view bytes) {
     description.dimension = static_cast<int>(corners) - 1;
     for (size_t i = 0; i < simplices.size(); ++i) {
         const JsonValue simplex = simplices[i];
-        if (simplex.size() != corners)
+        if (simplex.size() != corners) {
             simplex.reject(fmt::format("has {} vertices, but the first has {}", simplex.size(), corners));
-        for (size_t corner = 0; corner < corners; ++corner)
+        }
+        for (size_t corner = 0; corner < corners; ++corner) {
             description.simplices.push_back(simplex[corner].count(0, INT32_MAX));
+        }
     }
     const auto colors = root.find("colors");
-    for (size_t i = 0; colors && i < colors->size(); ++i)
+    for (size_t i = 0; colors && i < colors->size(); ++i) {
         description.colors.push_back((*colors)[i].count(0, corners - 1));
+    }
     description.coordinates = read_points(root, "coordinates", corners - 1);
     description.periods = read_points(root, "periods", corners - 1);
     description.directions = read_points(root, "directions", corners - 1);

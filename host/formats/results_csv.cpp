@@ -28,8 +28,9 @@ std::optional<Dialect> dialect_of_header(std::string_view line) {
         dialect.columns = split_fields(line, separator).value_or(std::vector<std::string>{});
         for (std::string& column : dialect.columns) column = folded(column);
         if (std::ranges::all_of(required,
-                                [&](const auto& name) { return std::ranges::count(dialect.columns, name) == 1; }))
+                                [&](const auto& name) { return std::ranges::count(dialect.columns, name) == 1; })) {
             return dialect;
+        }
     }
     return std::nullopt;
 }
@@ -60,8 +61,9 @@ ResultRow parse_row(std::string_view line, const Dialect& dialect) {
     };
     const std::string_view seconds = cell("seconds");
     for (size_t extra = dialect.columns.size(); extra < fields->size(); ++extra) {
-        if (!(*fields)[extra].empty())
+        if (!(*fields)[extra].empty()) {
             refuse("it has {} fields, but the header has {}", fields->size(), dialect.columns.size());
+        }
     }
 
     ResultRow row{count("shots"),
@@ -72,8 +74,9 @@ ResultRow parse_row(std::string_view line, const Dialect& dialect) {
                   std::string(cell("strong_id")),
                   parse_cell(cell("json_metadata"), "json_metadata").dump(),
                   {}};
-    if (row.errors > row.shots || row.discards > row.shots - row.errors)
+    if (row.errors > row.shots || row.discards > row.shots - row.errors) {
         refuse("it has more errors and discards than shots");
+    }
     const json counts = has("custom_counts") ? parse_cell(cell("custom_counts"), "custom_counts") : json::object();
     if (!counts.is_object()) refuse("custom_counts is not a JSON object");
     for (const auto& [key, value] : counts.items()) {
@@ -129,8 +132,9 @@ std::string seed_starts_key(uint64_t seed) {
 
 uint64_t seeded_shots(const ResultRow& row) {
     uint64_t shots = 0;
-    for (const auto& [key, value] : row.custom_counts)
+    for (const auto& [key, value] : row.custom_counts) {
         shots += key.starts_with("seed=") && key.ends_with(":shots") ? value : 0;
+    }
     return shots;
 }
 
@@ -167,14 +171,14 @@ ResultsTable parse_results(std::string_view bytes) {
         table.ends_in_newline = !newline.empty();
         if (trimmed(line).find_first_not_of(",;\t|\" \x1A") == std::string::npos) continue;
         const bool is_row = table.dialect && line.find('{') != std::string::npos;
-        if (auto dialect = is_row ? std::nullopt : dialect_of_header(line);
-            dialect &&
-            !(newline.empty() && line != trimmed(Dialect{}.header()) && Dialect{}.header().starts_with(line))) {
+        const bool starts_our_header = Dialect{}.header().starts_with(line);
+        const bool is_torn_header = newline.empty() && starts_our_header && line != trimmed(Dialect{}.header());
+        if (auto dialect = is_row || is_torn_header ? std::nullopt : dialect_of_header(line)) {
             dialect->encoding = encoding;
             if (!newline.empty()) dialect->newline = newline;
             table.dialect = std::move(dialect);
-        } else if (newline.empty() && (table.dialect ? is_torn(line, *table.dialect)
-                                                     : titles == 0 && Dialect{}.header().starts_with(line))) {
+        } else if (newline.empty() &&
+                   (table.dialect ? is_torn(line, *table.dialect) : titles == 0 && starts_our_header)) {
             table.torn_line = number;
             table.whole_bytes = without_last_line(bytes, encoding);
             table.ends_in_newline = true;
@@ -185,8 +189,9 @@ ResultsTable parse_results(std::string_view bytes) {
             break;
         }
     }
-    if (!table.dialect && titles > 0)
+    if (!table.dialect && titles > 0) {
         refuse("this is not a results file: it lacks the header {}", trimmed(Dialect{}.header()));
+    }
     return table;
 }
 

@@ -29,8 +29,9 @@ ResultsTable read_table(const File& file, std::vector<std::string>& warnings) {
 
 ResultsTable named_results(const std::string& name, std::string_view bytes, std::vector<std::string>& warnings) {
     ResultsTable table = within(name, [&] { return parse_results(bytes); });
-    if (table.torn_line != 0)
+    if (table.torn_line != 0) {
         warnings.push_back(fmt::format("{}: line {} is torn, and was dropped", name, table.torn_line));
+    }
     return table;
 }
 
@@ -45,8 +46,9 @@ ResultsFile::ResultsFile(const std::filesystem::path& path, std::vector<std::str
 
 void ResultsFile::resume(std::vector<std::string>& warnings) {
     if (::flock(file_.descriptor(), LOCK_EX | LOCK_NB) != 0) {
-        if (errno == EWOULDBLOCK)
+        if (errno == EWOULDBLOCK) {
             refuse("another run is writing to {}; wait for it, or use another file", file_.name());
+        }
         warnings.push_back(fmt::format("{} cannot be locked here; see that no other run writes to it", file_.name()));
     }
     ResultsTable table = read_table(file_, warnings);

@@ -61,8 +61,9 @@ std::string sha256(std::string_view message) {
     std::string tail = std::string(message) + '\x80';
     tail.resize(tail.size() <= 56 ? 56 : 120);
     for (int shift = 56; shift >= 0; shift -= 8) tail += static_cast<char>(bits >> shift);
-    for (size_t first = 0; first < tail.size(); first += 64)
+    for (size_t first = 0; first < tail.size(); first += 64) {
         compress(state, std::string_view(tail).substr(first), constants);
+    }
     return fmt::format("{:08x}", fmt::join(state, ""));
 }
 

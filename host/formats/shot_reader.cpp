@@ -38,7 +38,9 @@ std::vector<uint8_t> ShotReader::read(size_t most) {
     for (size_t count = 0; count < most; count += group, records_ += group) {
         records.resize(records.size() + group_bytes);
         const std::span<uint8_t> room = std::span(records).last(group_bytes);
-        if (format_ == ShotFormat::b8 ? read_b8(room) : group > 1 ? read_ptb64(room) : read_line(room)) continue;
+        const bool is_b8 = format_ == ShotFormat::b8;
+        const bool has_read = is_b8 ? read_b8(room) : format_ == ShotFormat::ptb64 ? read_ptb64(room) : read_line(room);
+        if (has_read) continue;
         records.resize(records.size() - group_bytes);
         break;
     }
@@ -70,8 +72,9 @@ size_t ShotReader::read_bytes(std::span<uint8_t> bytes) {
 bool ShotReader::read_b8(std::span<uint8_t> record) {
     const size_t count = read_bytes(record);
     if (count == 0) return false;
-    if (count < record.size())
+    if (count < record.size()) {
         refuse("record {} has {} bytes, but {} were expected", records_ + 1, count, record.size());
+    }
     if (bits_ % 8 != 0 && record.back() >> bits_ % 8 != 0) {
         refuse("record {} has a one in the padding after its {} bits; is this b8 for this code?", records_ + 1, bits_);
     }
@@ -82,8 +85,9 @@ bool ShotReader::read_ptb64(std::span<uint8_t> records) {
     std::vector<uint8_t> group(bits_ * 8);
     const size_t count = read_bytes(group);
     if (count == 0) return false;
-    if (count < group.size())
+    if (count < group.size()) {
         refuse("the group of 64 from record {} has {} bytes, but {} were expected", records_ + 1, count, group.size());
+    }
     const size_t stride = records.size() / 64;
     for (size_t byte = 0; byte < group.size(); ++byte) {
         for (unsigned ones = group[byte]; ones != 0; ones &= ones - 1) {
@@ -169,8 +173,9 @@ void ShotReader::read_indices(std::span<uint8_t> record, int letter) {
         if (!is_digit(letter)) reject_letter(letter, "a digit");
         uint64_t index = 0;
         for (; is_digit(letter); letter = next_in_line()) {
-            if (index > UINT64_MAX / 100)
+            if (index > UINT64_MAX / 100) {
                 refuse("line {} has an index of more than 18 digits; is this the right format?", line_);
+            }
             index = index * 10 + (letter - '0');
         }
         if (is_observable) continue;

@@ -27,8 +27,9 @@ Encoding Encoding::of(std::string_view first_bytes) {
 
 uint32_t Encoding::unit_at(const char* bytes) const {
     uint32_t unit = 0;
-    for (size_t i = 0; i < unit_bytes; ++i)
+    for (size_t i = 0; i < unit_bytes; ++i) {
         unit = unit << 8 | static_cast<uint8_t>(bytes[is_big_endian ? i : unit_bytes - 1 - i]);
+    }
     return unit;
 }
 

@@ -12,7 +12,7 @@ namespace chromasweep {
 class AlignedBytes {
 public:
     explicit AlignedBytes(size_t bytes) {
-        // A sweep reaches into three planes of the lattice at once, which is too many small pages for the TLB.
+        // A sweep jumps through the whole lattice at each level, which is too many small pages for the TLB.
         constexpr size_t huge_page = size_t{2} << 20;
         void* memory = nullptr;
         if (posix_memalign(&memory, bytes >= huge_page ? huge_page : 64, bytes + 1) != 0) throw std::bad_alloc();

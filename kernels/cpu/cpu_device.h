@@ -2,12 +2,14 @@
 #pragma once
 
 #include "kernels/cpu/cpu_toric_stage.h"
+#include "kernels/steady_watch.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
 struct CpuDevice {
     using Word = SimdWord;
     using Belief = SimdBelief;
+    using BeliefWatch = SteadyWatch;
     using ToricStage = CpuToricStage;
     template <class T>
     using Buffer = AlignedBuffer<T>;
@@ -15,9 +17,18 @@ struct CpuDevice {
     /// Belief propagation takes one vector of shots through all its iterations, so that its messages stay in the cache.
     static constexpr uint32_t most_belief_columns = 1;
 
+    /// A kernel that jumps through memory can ask for the words of a later site with prefetch().
     template <class Kernel>
     [[gnu::noinline]] static void launch(uint32_t sites, uint32_t /*words*/, const Kernel kernel) {
-        for (uint32_t site = 0; site < sites; ++site) kernel(site, 0);
+        uint32_t site = 0;
+        if constexpr (requires { kernel.prefetch(site); }) {
+            constexpr uint32_t ahead = 16;
+            for (const uint32_t end = kernel.outgrows_cache() ? sites : 0; site + ahead < end; ++site) {
+                kernel.prefetch(site + ahead);
+                kernel(site, 0);
+            }
+        }
+        for (; site < sites; ++site) kernel(site, 0);
     }
 
     template <class T>

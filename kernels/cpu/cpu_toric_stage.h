@@ -14,7 +14,7 @@ public:
                   uint32_t /*most_words*/)
         : plan_(plan),
           options_(options),
-          sweeper_(plan.sweep, view.sweep, options.settings.sweep),
+          sweeper_(plan, view.sweep, options.settings.sweep),
           events_(plan.restrictions.parts.size()) {}
 
     void begin(uint32_t shots, Field<SimdWord> restricted, Field<SimdWord> frames) {
@@ -33,7 +33,9 @@ public:
         for (uint32_t copy = 0; copy < restricted_.columns; ++copy) {
             for (uint32_t step = 0; step < settings.steps_per_cycle; ++step) {
                 options_.check_stop();
-                sweeper_.step_all(only(restricted_, copy), only(frames_, copy), settings.direction_in_cycle(cycle));
+                // The code's own fields take about as much room as one more copy.
+                sweeper_.step_all(only(restricted_, copy), only(frames_, copy), settings.direction_in_cycle(cycle),
+                                  restricted_.columns + 1);
             }
         }
     }

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <span>
 #include <utility>
 
 #ifdef __x86_64__
@@ -17,6 +18,7 @@
 #include "kernels/belief_constants.h"
 #include "kernels/cpu/aligned_buffer.h"
 #include "kernels/engine.h"
+#include "kernels/steady_watch.h"
 
 #define CHROMASWEEP_PRAGMA(text) _Pragma(#text)
 #ifdef __clang__

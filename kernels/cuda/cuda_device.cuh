@@ -7,6 +7,7 @@
 
 #include "kernels/cuda/launch_shape.h"
 #include "kernels/cuda/runtime.cuh"
+#include "kernels/steady_watch.h"
 #include "kernels/verdict.h"
 
 namespace chromasweep::gpu {
@@ -42,6 +43,7 @@ class CudaDevice {
 public:
     using Word = uint32_t;
     using Belief = int16_t;
+    using BeliefWatch = NoWatch;
     using ToricStage = CudaSweeper;
     template <class T>
     using Buffer = DeviceBuffer<T>;

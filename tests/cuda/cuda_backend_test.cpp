@@ -61,8 +61,9 @@ TEST_F(Gpu, IsWhatAutoTakesAndServesWholeStudies) {
                                    "max_shots": 1500, "max_errors": 150, "seed": 1})";
     std::vector<std::vector<ResultRow>> results;
     for (const char* backend : {"cuda", "reference"}) {
-        for (ResultRow& row : results.emplace_back(parse_results(run(config, {.resources = {backend}})).rows))
+        for (ResultRow& row : results.emplace_back(parse_results(run(config, {.resources = {backend}})).rows)) {
             row.seconds = 0;
+        }
     }
     EXPECT_EQ(results[0], results[1]);
 }

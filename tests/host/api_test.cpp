@@ -11,15 +11,17 @@ TEST(Decoder, GivesTheSameCorrectionsAtAnyThreadCountAndAsAStream) {
     const std::vector<uint8_t> records = trial.syndromes(shots);
     const Code code({.size = 4});
     const Corrections expected = Decoder(code, {.resources = {"reference"}}).decode_batch(records, 3);
-    for (int threads : {1, 2, 5})
+    for (int threads : {1, 2, 5}) {
         EXPECT_TRUE(Decoder(code, {.resources = {"cpu", threads}}).decode_batch(records, 3).qubits == expected.qubits);
+    }
 
     DecoderStream stream = Decoder(code).stream(shots);
     const auto round = [&](size_t index) {
         const size_t bytes = code.num_checks() / 8;
         std::vector<uint8_t> syndromes;
-        for (size_t shot = 0; shot < shots; ++shot)
+        for (size_t shot = 0; shot < shots; ++shot) {
             std::copy_n(&records[(3 * shot + index) * bytes], bytes, std::back_inserter(syndromes));
+        }
         return syndromes;
     };
     stream.push(round(0));

@@ -59,8 +59,9 @@ TEST(Fit, ShowsDrift) {
 
 TEST(Fit, ExtrapolatesTheSustainableThreshold) {
     std::vector<CyclesThreshold> thresholds;
-    for (double cycles : {1, 4, 16, 64, 256})
+    for (double cycles : {1, 4, 16, 64, 256}) {
         thresholds.push_back({cycles, {0.015 + 0.16 * std::pow(cycles, -0.9), 1e-4}});
+    }
     EXPECT_NEAR(sustainable_threshold(thresholds).value_or(Estimate{}).value, 0.015, 1e-6);
     thresholds.resize(2);
     EXPECT_FALSE(sustainable_threshold(thresholds));

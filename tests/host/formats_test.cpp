@@ -81,8 +81,9 @@ TEST(ShotFormats, SurviveWritingAndReading) {
     for (size_t i = 0; i < records.size(); ++i) records[i] = i < 5 ? 0 : random() % (i % 5 == 4 ? 32 : 256);
     for (size_t index = 0; index < std::size(shot_format_names); ++index) {
         const auto format = static_cast<ShotFormat>(index);
-        for (size_t piece : {1, 1000})
+        for (size_t piece : {1, 1000}) {
             EXPECT_EQ(read_shots(format_shots(records, 64, 37, format, 'D'), format, 37, piece), records);
+        }
     }
 }
 
@@ -132,8 +133,9 @@ TEST(Results, AFileCutAnywhereKeepsExactlyItsWholeRows) {
         }
     }
     const std::string header = Dialect{}.header();
-    for (size_t kept = 0; kept + 1 < header.size(); ++kept)
+    for (size_t kept = 0; kept + 1 < header.size(); ++kept) {
         EXPECT_FALSE(parse_results(header.substr(0, kept)).dialect) << kept;
+    }
 }
 
 TEST(Results, ReadAsASpreadsheetSavesThem) {

@@ -46,8 +46,9 @@ TEST(MeasurementNoise, NoSingleMeasurementFaultDoesHarm) {
         Trial(code_on("bcc", 4), R"({"name": "belief-sweep", "iterations": 8})", 0.03, 0.03, cycles),
         Trial(code_on("square-octagon", 4), "mwpm", 0.03, 0.03, cycles),
         Trial(code_on("square-octagon", 4), "union-find", 0.03, 0.03, cycles)};
-    for (const std::string& options : sweep_options())
+    for (const std::string& options : sweep_options()) {
         trials.emplace_back(code_on("bcc", 4), options, 0.01, 0.01, cycles);
+    }
     for (const Trial& trial : trials) {
         const size_t stride = record_bytes(size_t{cycles} * trial.code->checks.rows());
         const size_t faults = size_t{cycles - 1} * trial.code->checks.rows();
@@ -103,6 +104,13 @@ TEST(LightCone, TheSweepSpreadsAChangeByOneEdgeInAStep) {
     const Trial trial(code_on("bcc", 12), R"({"rule": "greedy"})", 0);
     const EngineOptions options = engine_options(trial.decoder, trial.plan, 0, 0);
     const std::vector<int> distance = distances(*trial.code->complex);
+    const auto by_face = [&](const Bits& frame) {
+        Bits faces(frame.size());
+        for (uint32_t face = 0; face < faces.size(); ++face) {
+            faces[face] = frame[trial.plan->restrictions.toric_qubit(face)];
+        }
+        return faces;
+    };
     std::mt19937_64 random(1);
     int furthest = 0;
     for (int shot = 0; shot < 10; ++shot) {
@@ -113,8 +121,8 @@ TEST(LightCone, TheSweepSpreadsAChangeByOneEdgeInAStep) {
             a.noisy_cycle(measured);
             b.noisy_cycle(cycle == 1 ? changed : measured);
             for (size_t copy = 0; copy < 3; ++copy) {
-                const int reach =
-                    reach_of_change(a.frames[copy], b.frames[copy], *trial.code->lattice.colex, 2, distance);
+                const int reach = reach_of_change(by_face(a.frames[copy]), by_face(b.frames[copy]),
+                                                  *trial.code->lattice.colex, 2, distance);
                 EXPECT_LE(reach, cycle);
                 furthest = std::max(furthest, reach);
             }

@@ -33,8 +33,9 @@ int expect_theorem_2(const Plan& plan, const EngineOptions& options, int shots,
         bool toric_is_stuck = false;
         for (const Restriction& part : plan.restrictions.parts) {
             Bits residual = restricted_error(plan, part, error);
-            for (uint32_t i = part.first_qubit; i < part.first_qubit + part.qubits; ++i)
+            for (uint32_t i = part.first_qubit; i < part.first_qubit + part.qubits; ++i) {
                 residual[i] ^= decoder.frames[part.copy][i];
+            }
             toric_is_stuck |= !is_zero(toric_checks.times(residual));
             toric_fails |= !is_zero(classes.times(residual));
         }
@@ -50,7 +51,7 @@ int expect_theorem_2(const Plan& plan, const EngineOptions& options, int shots,
 
 void expect_theorem_2(const Trial& trial, int shots) {
     std::mt19937_64 random(1);
-    const int failures = expect_theorem_2(*trial.plan, engine_options(trial.decoder, trial.plan, trial.p, 0), shots,
+    const int failures = expect_theorem_2(*trial.plan, trial.options(), shots,
                                           [&] { return random_bits(trial.code->qubits(), trial.p, random); });
     EXPECT_GT(failures, 0);
     EXPECT_LT(failures, shots);
@@ -72,8 +73,9 @@ void expect_theorem_2_for_any_toric_decoder(const Lattice& lattice, int type, in
         Bits guess = harmless.times(random_bits(harmless.columns, 0.3, random));
         add_to(guess, error);
         // The dual code's logical checks are this code's logical operators.
-        if (shot % 2 == 0 && index == 0)
+        if (shot % 2 == 0 && index == 0) {
             add_to(guess, dual.logicals.transposed().times(random_bits(dual.logicals.rows(), 0.5, random)));
+        }
         const Bits flips = restricted_error(*plan, part, guess);
         Indices& correction = corrections[0].emplace();
         for (uint32_t i = 0; i < part.qubits; ++i) {
@@ -91,10 +93,12 @@ void expect_theorem_2_for_any_toric_decoder(const Lattice& lattice, int type, in
 
 void expect_theorem_2_for_every_type_and_lift_color(const Lattice& lattice) {
     for (int lift_color = 0; lift_color <= lattice.dimension; ++lift_color) {
-        for (int type = 1; type < lattice.dimension; ++type)
+        for (int type = 1; type < lattice.dimension; ++type) {
             expect_theorem_2_for_any_toric_decoder(lattice, type, lift_color, DecodeOn::restricted);
-        if (lattice.dimension < 4)
+        }
+        if (lattice.dimension < 4) {
             expect_theorem_2_for_any_toric_decoder(lattice, lattice.dimension - 1, lift_color, DecodeOn::original);
+        }
     }
 }
 
@@ -113,8 +117,9 @@ TEST(Theorem2, HoldsForTheBuiltInDecoders) {
 }
 
 TEST(Theorem2, HoldsOnEveryBuiltInLattice) {
-    for (const char* name : {"square-octagon", "hexagonal", "bcc"})
+    for (const char* name : {"square-octagon", "hexagonal", "bcc"}) {
         expect_theorem_2_for_every_type_and_lift_color(built_in_lattice(name, smallest_size(name)));
+    }
 }
 
 TEST(Theorem2, HoldsIn4D) {

@@ -50,6 +50,29 @@ TEST(CpuBackend, BeliefSweepIsIdenticalOnEveryTarget) {
     expect_identical(Trial(code_on("kuhn-4d", 5), R"({"name": "belief-sweep", "iterations": 2})", 0.02), 3);
 }
 
+TEST(CpuBackend, LatticesThatOutgrowTheCacheAreIdenticalOnEveryTarget) {
+    expect_identical(Trial(code_on("bcc", 14), "", 0.06), 2);
+    expect_identical(Trial(code_on("bcc", 8), "", 0.01, 0.01, 4), 2);
+    expect_identical(Trial(code_on("cubic", 24, {Family::toric}), "", 0.05), 2);
+    expect_identical(Trial(code_on("bcc", 12), R"({"name": "belief-sweep", "iterations": 2})", 0.1), 2);
+}
+
+TEST(CpuBackend, BeliefsAtRestAreNotIteratedOn) {
+    expect_identical(Trial(code_on("bcc", 4), "belief-sweep", 0.15), 70);
+    // An engine looks for a stop in each iteration.
+    const auto looks = [](int iterations) {
+        const Trial trial(code_on("bcc", 4),
+                          R"({"name": "belief-sweep", "iterations": )" + std::to_string(iterations) + "}", 0.05);
+        int count = 0;
+        EngineOptions options = trial.options();
+        options.poll = [&] { ++count; };
+        make_cpu_backend(trial.plan)->make_engine(options)->run(trial.noise, 0, 64);
+        return count;
+    };
+    EXPECT_LT(looks(2), looks(40));
+    EXPECT_EQ(looks(400), looks(40));
+}
+
 TEST(CpuBackend, OtherLatticesAreIdenticalOnEveryTarget) {
     expect_identical(Trial(code_on("kuhn-4d", 5), "", 0.015), 40);
     expect_identical(Trial(code_on("cubic", 5, {Family::toric}), "", 0.02, 0.02, 5), 140);

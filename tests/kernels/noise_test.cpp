@@ -56,8 +56,9 @@ TEST_P(Noise, HasTheRightRateInEveryLaneAndNoCorrelations) {
     expect_binomial(std::accumulate(by_lane.begin(), by_lane.end(), 0.0), bits, p, "rate");
     for (double count : by_lane) expect_binomial(count, bits / 32, p, "lane");
     for (double count : by_site) expect_binomial(count, bits / sites, p, "site");
-    for (const char* kind : {"lanes", "sites", "tiles", "groups", "keys"})
+    for (const char* kind : {"lanes", "sites", "tiles", "groups", "keys"}) {
         expect_binomial(pairs[kind], bits / 2, p * p, kind);
+    }
     EXPECT_NEAR(spread / (bits * p * (1 - p)), 1, 0.3) << "the variance of a group's weight";
 }
 

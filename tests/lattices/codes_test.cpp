@@ -23,8 +23,9 @@ void expect_complete_logicals(const CssCode& code, size_t expected) {
 
 void expect_color_codes(const Lattice& lattice) {
     const int d = lattice.dimension;
-    for (int k = 1; k < d; ++k)
+    for (int k = 1; k < d; ++k) {
         expect_complete_logicals(make_code(lattice, {Family::color, k}), binomial(d, k) * binomial(d, k));
+    }
 }
 
 TEST(Lattices, BccHasItsCellCountsAndColors) {
@@ -69,8 +70,9 @@ TEST(Lattices, TheBoundaryOfABoundaryIsZero) {
             if (top > 1) complexes.push_back(restricted_lattice(*lattice.colex, colors, top).complex);
         }
         for (const CellComplex& complex : complexes) {
-            for (int k = 2; k <= complex.dimension(); ++k)
+            for (int k = 2; k <= complex.dimension(); ++k) {
                 EXPECT_TRUE(commute(complex.boundary[k], complex.boundary[k - 1].transposed())) << name;
+            }
         }
     }
 }
@@ -82,8 +84,9 @@ void expect_morphism(const CssCode& code, ColorSet colors, std::mt19937_64& rand
     const RestrictedLattice toric = restricted_lattice(colex, colors, k + 1);
     const auto restrict_qubits = [&](const Bits& qubits) {
         Bits restricted(toric.complex.cells(k));
-        for (uint32_t top = 0; top < qubits.size(); ++top)
+        for (uint32_t top = 0; top < qubits.size(); ++top) {
             restricted[toric.cell_of[k][colex.face(top, colors)]] ^= qubits[top];
+        }
         return restricted;
     };
     const auto keep = [&](const Bits& chain, int dimension, ColorSet allowed) {
@@ -114,8 +117,9 @@ TEST(Codes, MorphismLemma) {
 
 TEST(Codes, ColorCodesHaveAllTheirLogicals) {
     EXPECT_EQ(code_on("bcc", 4)->logicals.rows(), 9);
-    for (const char* name : {"square-octagon", "hexagonal", "bcc", "kuhn-4d"})
+    for (const char* name : {"square-octagon", "hexagonal", "bcc", "kuhn-4d"}) {
         expect_color_codes(built_in_lattice(name, smallest_size(name)));
+    }
 }
 
 TEST(Codes, ToricCodesHaveAllTheirLogicals) {

@@ -16,8 +16,9 @@ std::vector<uint32_t> face_boundaries(const Plan& plan, const SweepSite& site, c
         for (uint32_t edge :
              plan.restrictions.complex
                  ->boundary[2][site.face_base + row[stencil.future_edges + stencil.past_edges + face]]) {
-            for (int i = 0; i < stencil.future_edges; ++i)
+            for (int i = 0; i < stencil.future_edges; ++i) {
                 boundaries[face] |= site.edge_base + row[i] == edge ? 1U << i : 0;
+            }
         }
     }
     return boundaries;
@@ -49,8 +50,9 @@ TEST(SweepTables, EveryEntryHasTheRightBoundaryAndEveryFaceOneLowestVertex) {
                 const SweepStencil& stencil = tables.stencil(direction, vertex);
                 const auto boundaries = face_boundaries(*trial.plan, tables.sites[vertex], stencil);
                 for (uint32_t boundary : boundaries) ASSERT_EQ(std::popcount(boundary), 2);
-                if (seen.emplace(stencil.table, boundaries).second)
+                if (seen.emplace(stencil.table, boundaries).second) {
                     expect_right_boundaries(tables.table(stencil), boundaries);
+                }
                 faces += stencil.faces;
             }
             EXPECT_EQ(faces, trial.plan->restrictions.qubits());

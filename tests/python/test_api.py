@@ -115,7 +115,11 @@ def test_one_decoder_serves_many_threads():
     "endless",
     [
         lambda: chromasweep.run({"sizes": [4], "noise": {"p": 0.1}, "max_shots": 1e15}),
-        lambda: Decoder(CODE, "belief-sweep", p=0.1, iterations=10**6).decode_batch(np.tile(SYNDROMES, (9, 1))),
+        # No error lights one edge alone, and beliefs do not come to rest on a random syndrome.
+        lambda: Decoder(CODE, max_steps=10**9).decode_batch(np.eye(CODE.num_checks, dtype=bool)),
+        lambda: Decoder(CODE, "belief-sweep", p=0.1, iterations=10**6).decode_batch(
+            np.random.default_rng(1).integers(2, size=(600, CODE.num_checks))
+        ),
     ],
 )
 def test_ctrl_c_gets_through(endless):

@@ -6,13 +6,8 @@
 
 #include "host/decoders/reference_backend.h"
 #include "host/experiments/sampler.h"
-#include "host/formats/config.h"
 
 namespace chromasweep {
-
-std::shared_ptr<const CssCode> code_on(const std::string& lattice, int size, CodeKind kind) {
-    return std::make_shared<CssCode>(make_code(built_in_lattice(lattice, size), kind));
-}
 
 Bits random_bits(size_t count, double p, std::mt19937_64& random) {
     Bits bits(count);
@@ -71,8 +66,9 @@ LatticeDescription shuffled_kuhn_torus(const std::vector<int>& sides, uint64_t s
     std::iota(order.begin(), order.end(), 0);
     for (size_t place = 0; place < numbers.size(); ++place) {
         std::vector<int> site;
-        for (size_t rest = place; std::ssize(site) < d; rest /= sides[site.size() - 1])
+        for (size_t rest = place; std::ssize(site) < d; rest /= sides[site.size() - 1]) {
             site.push_back(static_cast<int>(rest % sides[site.size()]));
+        }
         for (int i = 0; i < d * d; ++i) {
             lattice.coordinates[numbers[place]][i % d] += site[i / d] * generator(i / d, i % d);
             lattice.periods[i / d][i % d] = sides[i / d] * generator(i / d, i % d);
@@ -90,8 +86,9 @@ LatticeDescription shuffled_kuhn_torus(const std::vector<int>& sides, uint64_t s
         } while (std::ranges::next_permutation(order).found);
     }
     std::ranges::shuffle(simplices, random);
-    for (const auto& simplex : simplices)
+    for (const auto& simplex : simplices) {
         lattice.simplices.insert(lattice.simplices.end(), simplex.begin(), simplex.end());
+    }
     return lattice;
 }
 
@@ -104,16 +101,8 @@ std::string refusal_of(const std::function<void()>& action) {
     return "(accepted)";
 }
 
-Trial::Trial(std::shared_ptr<const CssCode> on, const std::string& decoder, double p, double q, uint32_t cycles)
-    : code(std::move(on)),
-      decoder(resolve(parse_decoder(decoder), code->kind, code->lattice.dimension)),
-      plan(make_plan(code, this->decoder.plan)),
-      p(p),
-      q(q),
-      noise(*code, p, q, cycles, 7) {}
-
 std::unique_ptr<Engine> Trial::engine(const Backend& backend, uint64_t most_shots) const {
-    EngineOptions options = engine_options(decoder, plan, p, q);
+    EngineOptions options = this->options();
     options.most_shots = most_shots;
     options.io_bytes = record_bytes(size_t{noise.cycles} * code->checks.rows()) + record_bytes(code->qubits());
     return backend.make_engine(options);

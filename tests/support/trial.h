@@ -6,11 +6,10 @@
 
 #include <random>
 
-#include "host/decoders/decoder_spec.h"
+#include "tests/support/job.h"
 
 namespace chromasweep {
 
-std::shared_ptr<const CssCode> code_on(const std::string& lattice, int size, CodeKind kind = {});
 Bits random_bits(size_t count, double p, std::mt19937_64& random);
 /// Over GF(2), by dense elimination.
 size_t rank_of(const Csr& matrix);
@@ -31,9 +30,9 @@ struct Outcome {
     bool operator==(const Outcome&) const = default;
 };
 
-/// One decoder on one code, under one noise.
-struct Trial {
-    Trial(std::shared_ptr<const CssCode> on, const std::string& decoder, double p, double q = 0, uint32_t cycles = 1);
+/// A job, with what the tests do to it.
+struct Trial : Job {
+    using Job::Job;
 
     std::unique_ptr<Engine> engine(const Backend& backend, uint64_t most_shots) const;
     std::vector<uint8_t> syndromes(size_t shots, std::vector<uint8_t>* errors = nullptr) const;
@@ -41,13 +40,6 @@ struct Trial {
 
     /// Expects the reference backend's counts and corrections from `backend`.
     void expect_as_reference(const Backend& backend, size_t shots) const;
-
-    std::shared_ptr<const CssCode> code;
-    ResolvedDecoder decoder;
-    std::shared_ptr<const Plan> plan;
-    double p;
-    double q;
-    NoiseModel noise;
 };
 
 /// Every combination of decode_on, rule and directions, as JSON, each with `more` members.

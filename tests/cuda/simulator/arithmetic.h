@@ -70,8 +70,9 @@ uint64_t compute(const Instruction& instruction, Raw raw) {
         case Opcode::count_bits: return std::popcount(a);
         case Opcode::reverse_bits: {
             uint64_t reversed = 0;
-            for (uint64_t rest = a; rest != 0; rest &= rest - 1)
+            for (uint64_t rest = a; rest != 0; rest &= rest - 1) {
                 reversed |= uint64_t{1} << (bits - 1 - std::countr_zero(rest));
+            }
             return reversed;
         }
         case Opcode::extract_field: return Type{static_cast<int>(raw(3) & 0xFF), type.is_signed}(a >> (raw(2) & 63));

@@ -122,15 +122,17 @@ private:
             value |= (thread.read(operands[instruction.results + i]) & low_bits(width)) << i * width;
         }
         thread.write(operands[0], value);
-        for (size_t i = 1; i < instruction.results; ++i)
+        for (size_t i = 1; i < instruction.results; ++i) {
             thread.write(operands[i], value >> i * bits / instruction.results);
+        }
     }
 
     uint8_t* locate(const Thread& thread, const Instruction& instruction, const Operand& operand, size_t bytes) {
         uint64_t address = thread.read(operand);
         std::span<uint8_t> space = launch_.parameters;
-        if (instruction.space == Space::local)
+        if (instruction.space == Space::local) {
             space = std::span(local_).subspan(thread.index * kernel_.local_bytes, kernel_.local_bytes);
+        }
         if (instruction.space == Space::shared) space = shared_;
         if (instruction.space == Space::shared) address &= UINT32_MAX;
         const bool is_global = instruction.space == Space::global;

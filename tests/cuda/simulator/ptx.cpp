@@ -49,7 +49,10 @@ void decode_name(const std::string& name, Instruction& instruction) {
     static const Words without_effect{"uni", "to", "sync", "v2", "v4", "nc", "relaxed", "volatile", "gpu", "cta", "gl"};
 
     const Words parts = split(name, ".");
-    bool is_known = opcodes().contains(parts[0]) && (parts[0] != "cvta" || name.starts_with("cvta.to.global"));
+    // A generic address is taken to be global. Using one that was made from a local address is thus a fault.
+    const bool keeps_address =
+        name.starts_with("cvta.to.global") || name.starts_with("cvta.local") || name.starts_with("cvta.to.local");
+    bool is_known = opcodes().contains(parts[0]) && (parts[0] != "cvta" || keeps_address);
     if (is_known) instruction.opcode = opcodes().at(parts[0]);
     for (size_t i = 1; i < parts.size(); ++i) {
         const std::string& part = parts[i];

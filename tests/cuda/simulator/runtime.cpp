@@ -63,8 +63,9 @@ cudaError_t copy(std::string_view name, void* to, const void* from, size_t bytes
     return call(name, [&](Gpu& state) {
         const bool from_device = state.memory.holds(reinterpret_cast<uint64_t>(from), bytes);
         const bool to_device = state.memory.holds(reinterpret_cast<uint64_t>(to), bytes);
-        if (from_device != (kind != cudaMemcpyHostToDevice) || to_device != (kind != cudaMemcpyDeviceToHost))
+        if (from_device != (kind != cudaMemcpyHostToDevice) || to_device != (kind != cudaMemcpyDeviceToHost)) {
             return cudaErrorInvalidValue;
+        }
         std::memcpy(to, from, bytes);
         if (!to_device) state.traffic.bytes_to_host += bytes;
         if (!from_device) state.traffic.bytes_to_device += bytes;
@@ -121,8 +122,9 @@ Traffic traffic() {
 
 uint64_t launches_of(const std::string& name) {
     uint64_t count = 0;
-    for (const auto& [address, function] : gpu().functions)
+    for (const auto& [address, function] : gpu().functions) {
         count += function.name.find(name) != std::string::npos ? function.launches : 0;
+    }
     return count;
 }
 

@@ -1,0 +1,161 @@
+// One synchronous sweep step over a SIMD word of shots, in place, in the order of lattices/sweep_order.h.
+// Part of target.h.
+#pragma once
+
+#include "kernels/cpu/scaled_column.h"
+#include "kernels/sweep.h"
+
+namespace chromasweep::CHROMASWEEP_TARGET {
+
+struct StepOutcome {
+    /// The shots in which some vertex acted.
+    SimdWord moved{};
+    size_t acting_vertices = 0;
+
+    SITE_FUNCTION void operator+=(const StepOutcome& other) {
+        moved |= other.moved;
+        acting_vertices += other.acting_vertices;
+    }
+};
+
+/// Room for vertices that have read their edges and wait to flip their faces, and for their lit future edges.
+struct FlipQueue {
+    SweepTurn* turns;
+    SimdWord* lit;
+
+    /// Outside the seam, so many vertices read before those among them that act flip.
+    static constexpr size_t block = 256;
+};
+
+/// What a step works on.
+struct StepState {
+    /// Its offsets are in the units of ScaledColumn.
+    SweepView sweep;
+    bool trailing;
+    SimdWord* syndrome;
+    SimdWord* frame;
+    FlipQueue seam_queue;
+    FlipQueue block_queue;
+    /// The order jumps through memory, so a lattice that is larger than the cache asks for its words some turns ahead.
+    bool prefetches;
+    /// Whether a vertex flips as soon as it has read, which is cheapest if most act or all is in the cache. Otherwise
+    /// vertices read a block at a time, and only the faces of those that act are fetched.
+    bool flips_at_once;
+    /// Unless null, a vertex that acts sets its neighbors' bits here: bit turn_of[neighbor].
+    uint64_t* woken;
+    const uint32_t* turn_of;
+};
+
+/// The loops are compiled once more for the lattice that matters most, whose vertices all have the first circuit.
+template <bool is_bcc>
+struct StepLoops : StepState {
+    template <bool reads, bool flips, class Action>
+    SITE_FUNCTION void for_each(std::span<const SweepTurn> turns, Action&& action) const {
+        constexpr size_t ahead = 4;
+        const SweepTurn* prefetch_end = turns.data() + (prefetches && turns.size() > ahead ? turns.size() - ahead : 0);
+        for (const SweepTurn& turn : turns) {
+            if (&turn < prefetch_end) prefetch<reads, flips>((&turn)[ahead].site);
+            if constexpr (is_bcc) {
+                action(Circuit1{}, turn);
+            } else {
+                with_rule(sweep, turn.site.shape, [&](const auto& rule) INLINED { action(rule, turn); });
+            }
+        }
+    }
+
+    /// Where all vertices take their turns, the future edges were just read as the past edges of others.
+    template <bool reads, bool flips>
+    SITE_FUNCTION void prefetch(const SweepSite& site) const {
+        const SweepStencil& stencil = sweep.stencils[site.shape];
+        const int future = is_bcc ? Circuit1::future_edges : stencil.future_edges;
+        const int past = is_bcc ? Circuit1::past_edges : stencil.past_edges;
+        const auto fetch = [&](ScaledColumn words, int first, int count) INLINED {
+            UNROLLED_BY(12)
+            for (int i = 0; i < count; ++i) fetch_soon(words[row_of(site)[first + i]]);
+        };
+        if (woken || !reads) fetch({syndrome, site.edge_base}, 0, future);
+        if (reads) fetch({syndrome, site.edge_base}, future, past);
+        if (flips) fetch({frame, site.face_base}, future + past, is_bcc ? Circuit1::faces : stencil.faces);
+    }
+
+    SITE_FUNCTION const int32_t* row_of(const SweepSite& site) const {
+        return sweep.offsets + sweep.stencils[site.shape].row;
+    }
+
+    /// Returns whether the vertex acts in any shot.
+    template <class Rule>
+    SITE_FUNCTION bool read(const Rule& rule, const SweepTurn& turn, SimdWord* lit, StepOutcome& outcome) const {
+        const ScaledColumn edges(syndrome, turn.site.edge_base);
+        const SimdWord acting = read_edges(rule, row_of(turn.site), edges, trailing, lit);
+        outcome.moved |= acting;
+        outcome.acting_vertices += any(acting) ? 1 : 0;
+        return any(acting);
+    }
+
+    template <class Rule>
+    SITE_FUNCTION void flip(const Rule& rule, const SweepTurn& turn, const SimdWord* lit) const {
+        const SweepSite& site = turn.site;
+        const FlipTarget<Rule, SimdWord, ScaledColumn> target{
+            rule, row_of(site), {syndrome, site.edge_base}, {frame, site.face_base}};
+        flip_faces(lit, target);
+        if (!woken) return;
+        const int neighbors = is_bcc ? Circuit1::future_edges : sweep.stencils[site.shape].neighbors;
+        for (int i = 0; i < neighbors; ++i) {
+            const int32_t offset = target.neighbors()[i] >> std::countr_zero<unsigned>(ScaledColumn::scale);
+            const uint32_t bit = turn_of[turn.vertex + offset];
+            woken[bit / 64] |= uint64_t{1} << bit % 64;
+        }
+    }
+};
+
+// The loops take their state by value, so that it can stay in registers.
+
+/// Queues the vertices that act, without a branch on that, and returns them.
+template <bool is_bcc>
+[[gnu::noinline]] std::span<const SweepTurn> read_all(const StepLoops<is_bcc> step, std::span<const SweepTurn> turns,
+                                                      FlipQueue queue, StepOutcome& total) {
+    StepOutcome outcome;
+    step.template for_each<true, false>(turns, [&](const auto& rule, const SweepTurn& turn) INLINED {
+        queue.turns[outcome.acting_vertices] = turn;
+        queue.lit += rule.future_edges * step.read(rule, turn, queue.lit, outcome);
+    });
+    total += outcome;
+    return {queue.turns, outcome.acting_vertices};
+}
+
+template <bool is_bcc>
+[[gnu::noinline]] void flip_all(const StepLoops<is_bcc> step, std::span<const SweepTurn> turns, const SimdWord* lit) {
+    step.template for_each<false, true>(turns, [&](const auto& rule, const SweepTurn& turn) INLINED {
+        step.flip(rule, turn, lit);
+        lit += rule.future_edges;
+    });
+}
+
+template <bool is_bcc>
+[[gnu::noinline]] StepOutcome read_and_flip_all(const StepLoops<is_bcc> step, std::span<const SweepTurn> turns) {
+    StepOutcome outcome;
+    step.template for_each<true, true>(turns, [&]<class Rule>(const Rule& rule, const SweepTurn& turn) INLINED {
+        SimdWord lit[Rule::most_edges];
+        if (step.read(rule, turn, lit, outcome)) step.flip(rule, turn, lit);
+    });
+    return outcome;
+}
+
+template <bool is_bcc>
+StepOutcome take_sweep_step(const StepState& state, std::span<const SweepTurn> seam, std::span<const SweepTurn> rest) {
+    const StepLoops<is_bcc> step{state};
+    StepOutcome outcome;
+    const std::span<const SweepTurn> waiting = read_all(step, seam, step.seam_queue, outcome);
+    if (step.flips_at_once) {
+        outcome += read_and_flip_all(step, rest);
+    } else {
+        for (size_t first = 0; first < rest.size(); first += FlipQueue::block) {
+            const auto block = rest.subspan(first, std::min(FlipQueue::block, rest.size() - first));
+            flip_all(step, read_all(step, block, step.block_queue, outcome), step.block_queue.lit);
+        }
+    }
+    flip_all(step, waiting, step.seam_queue.lit);
+    return outcome;
+}
+
+}  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -1,0 +1,28 @@
+// An order of the vertices in which a synchronous sweep step can be taken in place, one vertex after another.
+//
+// A vertex changes only edges in its future. So if vertices take their turns against the direction, each finds its
+// edges as they were before the step. On a torus that holds for all but a seam, whose future is where the order ends:
+// the seam reads before all the others, and flips after them.
+#pragma once
+
+#include "lattices/sweep_tables.h"
+
+namespace chromasweep {
+
+struct SweepTurn {
+    uint32_t vertex;
+    SweepSite site;
+};
+
+struct SweepOrder {
+    /// The seam, and then the rest.
+    std::vector<SweepTurn> turns;
+    uint32_t seam = 0;
+    /// For each vertex, its place in `turns`.
+    std::vector<uint32_t> turn_of;
+};
+
+/// One for each direction of the tables.
+std::vector<SweepOrder> make_sweep_orders(const CellComplex& complex, const SweepTables& tables);
+
+}  // namespace chromasweep

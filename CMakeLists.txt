@@ -1,5 +1,8 @@
 cmake_minimum_required(VERSION 3.24)
-project(chromasweep VERSION 0.1.0 LANGUAGES CXX)
+file(STRINGS pyproject.toml version REGEX "^version = ")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS pyproject.toml)
+project(chromasweep VERSION ${version} LANGUAGES CXX)
 
 option(CHROMASWEEP_CUDA "Build the cuda backend if a CUDA Toolkit is found" ON)
 option(CHROMASWEEP_MPI "Let the program run across MPI ranks if MPI is found" ON)

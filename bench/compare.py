@@ -6,6 +6,7 @@ import shutil
 import statistics
 import subprocess
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -53,17 +54,29 @@ def sweep_rows() -> Iterator[Row]:
 
 
 def parallel_rows() -> Iterator[Row]:
+    """The ways to run one study take turns. Two copies that share nothing show what the machine's cores can give."""
     config = {"sizes": 8, "noise": {"p": 0.1}, "max_shots": 400_000}
-    one = run(config, *ONE_THREAD).wall_seconds
-    yield (
-        "Two threads over one, L=8, p=0.10",
-        f"{one / run(config, '--backend', 'cpu', '--threads', '2').wall_seconds:.2f}",
-        "at least 1.8",
-    )
+
+    def two_copies() -> None:
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(lambda _: run({**config, "max_shots": 200_000}, *ONE_THREAD), range(2)))
+
+    ways: dict[str, Callable[[], object]] = {
+        "one": partial(run, config, *ONE_THREAD),
+        "threads": partial(run, config, "--backend", "cpu", "--threads", "2"),
+        "copies": two_copies,
+    }
     if shutil.which("mpirun"):
         local = ["--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
-        ranks = run(config, *ONE_THREAD, launcher=["mpirun", "--allow-run-as-root", *local, "-n", "2"]).wall_seconds
-        yield "Two MPI ranks over one, with their start-up", f"{one / ranks:.2f}", "at least 1.8"
+        ways["ranks"] = partial(run, config, *ONE_THREAD, launcher=["mpirun", "--allow-run-as-root", *local, "-n", "2"])
+    seconds = dict.fromkeys(ways, 0.0)
+    for name in list(ways) * 4:
+        seconds[name] += seconds_of(ways[name])
+    gain = {name: f"{seconds['one'] / spent:.2f}" for name, spent in seconds.items()}
+    text = f"{gain['threads']}, beside {gain['copies']} for two programs that share nothing"
+    yield "Two threads over one, L=8, p=0.10", text, "at least 1.8"
+    if "ranks" in gain:
+        yield "Two MPI ranks over one, with their start-up", gain["ranks"], "at least 1.8"
 
 
 def large_rows() -> Iterator[Row]:
@@ -71,12 +84,9 @@ def large_rows() -> Iterator[Row]:
         median_of(partial(lambda size: benchmark(f"build_tables/{size}")["seconds"], size)) for size in (32, 64)
     )
     yield "Building lattice and tables, L=64 over L=32", f"{large / small:.1f} ({large:.1f} s)", "at most 12"
-    job = run({"sizes": 64, "noise": {"p": 0.1}, "max_shots": 512}, *ONE_THREAD)
-    yield (
-        "That build over 4,096 shots at p=0.10 (8 times the time of 512)",
-        f"{large / (8 * job.core_seconds):.3f}",
-        "under 0.1",
-    )
+    job = run({"sizes": 64, "noise": {"p": 0.1}, "max_shots": 4096}, *ONE_THREAD)
+    text = f"{large / job.core_seconds:.3f} (they take {job.core_seconds:.0f} s)"
+    yield "That build over 4,096 shots at p=0.10", text, "under 0.1"
     yield "Peak memory at L=64", f"{job.peak_bytes / 2**30:.2f} GiB", "under 4 GiB"
 
 

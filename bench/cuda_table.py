@@ -26,8 +26,8 @@ TRAFFIC: dict[str, tuple[str, float]] = {
     "ApplyCorrection": ("qubit", 12),
     "DropFlagged": ("qubit", 8),
     "AgeBeliefs": ("qubit", 4),
-    "WeighMeasurement": ("check", 2 + 4 / 32),
-    "UpdateCheck": ("check", 8 * 72 / 14),
+    "WeighCheck": ("check", 2 + 2 * 4 / 32),
+    "UpdateCheck": ("check", 2 + 8 * 72 / 14),
     "FlipBelieved": ("qubit", 2 + 8 / 32),
     "Unpack": ("32 checks", 2 * 32 * 4),
     "Pack": ("32 qubits", 2 * 32 * 4),
@@ -55,7 +55,10 @@ def registers(architecture: int) -> dict[str, int]:
         ]
         report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     used = re.findall(r"Compiling entry function '(\w+)'.*?Used (\d+) registers", report, re.DOTALL)
-    return {kernel: int(count) for symbol, count in used for kernel in TRAFFIC if f"{len(kernel)}{kernel}" in symbol}
+    # Of a kernel that is compiled in several forms, the one with the most registers counts.
+    return {
+        kernel: max(int(count) for symbol, count in used if f"{len(kernel)}{kernel}" in symbol) for kernel in TRAFFIC
+    }
 
 
 def occupancy(count: int, threads: int) -> float:

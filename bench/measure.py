@@ -43,10 +43,12 @@ def benchmark(name: str, seconds: float = 1) -> dict[str, float]:
 def wait_for_peak_bytes(process: subprocess.Popen[bytes]) -> int:
     """Follows the process's own high-water mark. Its rusage would start from that of the Python that forked it."""
     peak = 0
+    start = time.perf_counter()
     while process.poll() is None:
         for line in Path(f"/proc/{process.pid}/status").read_text().splitlines():
             peak = int(line.split()[1]) * 1024 if line.startswith("VmHWM") else peak
-        time.sleep(0.005)
+        # Looking takes time from the process, so it is done less often once that has run for a while.
+        time.sleep(min(0.05, 0.005 + (time.perf_counter() - start) / 200))
     if process.returncode != 0:
         sys.exit(f"{process.args!r} failed")
     return peak

@@ -62,8 +62,9 @@ std::vector<ResultRow> Study::lead(const ServeOthers& serve_others) const {
     }
 
     Ledger ledger(config_, tasks_, choose_seed(), earlier);
-    if (!earlier.empty())
+    if (!earlier.empty()) {
         say(fmt::format("resuming: {} of {} points are finished", ledger.progress().finished_points, tasks_.size()));
+    }
     const auto write_rows = [&](bool all) {
         for (const ResultRow& row : ledger.take_rows(all)) {
             if (file) file->append(row);
@@ -73,10 +74,17 @@ std::vector<ResultRow> Study::lead(const ServeOthers& serve_others) const {
     Workers workers(config_, tasks_, placements_, exchange);
     std::exception_ptr interruption;
     auto shown = std::chrono::steady_clock::now();
-    for (bool is_done = false; !is_done;) {
-        const bool has_others = serve_others && serve_others(exchange);
-        const bool is_idle = workers.wait_for(has_others ? 500us : 20ms);
-        if (is_idle && has_others) std::this_thread::sleep_for(500us);
+    // Each look for other ranks' reports interrupts a worker, so looks grow rarer while none come.
+    constexpr auto shortest_pause = 125us;
+    auto pause = shortest_pause;
+    const Exchange exchange_with_others = [&](const Report& report) {
+        pause = shortest_pause;
+        return ledger.exchange(report);
+    };
+    for (bool is_done = false; !is_done; pause = std::min(2 * pause, 2000us)) {
+        const bool has_others = serve_others && serve_others(exchange_with_others);
+        const bool is_idle = workers.wait_for(has_others ? pause : 20ms);
+        if (is_idle && has_others) std::this_thread::sleep_for(pause);
         is_done = is_idle && !has_others;
         write_rows(false);
         try {

@@ -8,7 +8,7 @@ namespace {
 struct Abandoned : std::exception {};
 
 /// Long enough that asking for work costs nothing, and short enough that little is done past max_errors.
-constexpr double seconds_per_work = 0.05;
+constexpr double seconds_per_work = 0.1;
 
 }  // namespace
 

@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <bit>
 #include <charconv>
 #include <cmath>
 #include <numeric>
@@ -15,6 +16,24 @@ namespace chromasweep {
 namespace {
 
 constexpr size_t longest_shown = 60;
+
+/// The length of the first character in UTF-8, or 0 if it is malformed, a control, or cannot be seen.
+size_t visible_letter_bytes(std::string_view text) {
+    const auto lead = static_cast<uint8_t>(text[0]);
+    const size_t bytes = std::countl_one(lead);
+    if (bytes == 0) return lead >= 0x20 && lead < 0x7F ? 1 : 0;
+    if (bytes == 1 || bytes > 4 || bytes > text.size()) return 0;
+    uint32_t code = lead & 0x7FU >> bytes;
+    for (char next : text.substr(1, bytes - 1)) {
+        if ((next & 0xC0) != 0x80) return 0;
+        code = code << 6 | (next & 0x3F);
+    }
+    const auto is_in = [&](uint32_t first, uint32_t last) { return code >= first && code <= last; };
+    constexpr uint32_t least[] = {0xA1, 0x800, 0x10000};
+    const bool is_unseen =
+        code == 0xAD || code == 0xFEFF || is_in(0x2000, 0x200F) || is_in(0x2028, 0x202F) || is_in(0x205F, 0x206F);
+    return is_in(least[bytes - 2], 0x10FFFF) && !is_in(0xD800, 0xDFFF) && !is_unseen ? bytes : 0;
+}
 
 size_t edit_distance(std::string_view a, std::string_view b) {
     std::vector<size_t> row(b.size() + 1);
@@ -63,11 +82,13 @@ std::string folded(std::string_view name) {
 
 std::string in_quotes(std::string_view text) {
     std::string result = "\"";
-    for (char letter : text.substr(0, longest_shown)) {
-        const auto byte = static_cast<unsigned char>(letter);
-        result += byte < 0x20 || byte >= 0x7F ? fmt::format("\\x{:02x}", byte) : std::string(1, letter);
+    for (size_t shown = 0; shown < longest_shown && !text.empty(); ++shown) {
+        const size_t bytes = visible_letter_bytes(text);
+        result +=
+            bytes > 0 ? std::string(text.substr(0, bytes)) : fmt::format("\\x{:02x}", static_cast<uint8_t>(text[0]));
+        text.remove_prefix(std::max<size_t>(bytes, 1));
     }
-    return result + (text.size() > longest_shown ? "...\"" : "\"");
+    return result + (text.empty() ? "\"" : "...\"");
 }
 
 std::optional<size_t> find_name(std::string_view name, std::span<const std::string_view> known) {

@@ -12,7 +12,7 @@ namespace chromasweep {
 std::string_view trimmed(std::string_view text);
 /// Trimmed, in lower case, and with _ for every - and inner space.
 std::string folded(std::string_view name);
-/// Users' text for a message: quoted, cut short, and with control characters escaped.
+/// Users' text for a message: quoted, cut short, and with malformed and invisible characters escaped.
 std::string in_quotes(std::string_view text);
 
 std::optional<size_t> find_name(std::string_view name, std::span<const std::string_view> known);

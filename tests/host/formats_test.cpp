@@ -1,6 +1,7 @@
 #include "host/experiments/task.h"
 #include "host/formats/csv.h"
 #include "host/formats/lattice_file.h"
+#include "host/formats/names.h"
 #include "host/formats/results_csv.h"
 #include "host/formats/sha256.h"
 #include "host/formats/shot_formats.h"
@@ -55,6 +56,13 @@ TEST(Config, RefusalsNameTheCauseAndThePlace) {
         {R"("noise": )" + std::string(100000, '['), "nested deeper than 16"},
     };
     for (const auto& item : cases) EXPECT_REFUSED(id_of(config_with(item.first)), item.second);
+}
+
+TEST(Messages, QuoteLettersAsTheyAreAndShowWhatCannotBeSeen) {
+    EXPECT_EQ(in_quotes("größe 格子 𝜔"), "\"größe 格子 𝜔\"");
+    EXPECT_EQ(in_quotes("a\x1b[m\u00a0\u200b"), R"("a\x1b[m\xc2\xa0\xe2\x80\x8b")");
+    EXPECT_EQ(in_quotes("\xe9t\xc0\xaf\xed\xa0\x80\xe6\xa0"), R"("\xe9t\xc0\xaf\xed\xa0\x80\xe6\xa0")");
+    EXPECT_EQ(in_quotes(std::string(59, 'a') + "éé"), "\"" + std::string(59, 'a') + "é...\"");
 }
 
 TEST(LatticeFile, SurvivesWritingAndReading) {

@@ -70,7 +70,7 @@ def parallel_rows() -> Iterator[Row]:
         local = ["--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
         ways["ranks"] = partial(run, config, *ONE_THREAD, launcher=["mpirun", "--allow-run-as-root", *local, "-n", "2"])
     seconds = dict.fromkeys(ways, 0.0)
-    for name in list(ways) * 4:
+    for name in list(ways) * 6:
         seconds[name] += seconds_of(ways[name])
     gain = {name: f"{seconds['one'] / spent:.2f}" for name, spent in seconds.items()}
     text = f"{gain['threads']}, beside {gain['copies']} for two programs that share nothing"
@@ -101,7 +101,7 @@ def decoding_rows() -> Iterator[Row]:
     decode = partial(
         decoder.decode_batch, packed, bit_packed_shots=True, bit_packed_predictions=True, return_status=True
     )
-    ratio = median_of(lambda: median_of(lambda: seconds_of(decode), 5) / benchmark("decode_batch/4096")["seconds"], 5)
+    ratio = median_of(lambda: median_of(lambda: seconds_of(decode), 5) / benchmark("decode_batch/4096")["seconds"], 9)
     yield "Python's bit-packed `decode_batch` over C++'s", f"{ratio:.2f}", "at most 1.2"
 
     small = Code("bcc", 4)

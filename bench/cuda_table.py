@@ -55,7 +55,8 @@ def registers(architecture: int) -> dict[str, int]:
         ]
         report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     used = re.findall(r"Compiling entry function '(\w+)'.*?Used (\d+) registers", report, re.DOTALL)
-    # Of a kernel that is compiled in several forms, the one with the most registers counts.
+    # UpdateCheck has a form for each weight on bcc, of which the larger counts, and one for other lattices.
+    used = [(symbol, count) for symbol, count in used if "UpdateCheckIsLj0E" not in symbol]
     return {
         kernel: max(int(count) for symbol, count in used if f"{len(kernel)}{kernel}" in symbol) for kernel in TRAFFIC
     }

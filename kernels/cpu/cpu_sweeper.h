@@ -36,14 +36,14 @@ public:
     /// acted.
     void sweep_out(Field<SimdWord> syndrome, Field<SimdWord> frame, uint32_t* steps, const EngineOptions& options) {
         prefetches_ = column_bytes_ > cached_bytes;
-        is_busy_ = true;
-        StepOutcome last{{}, vertices_};
+        last_acting_ = vertices_;
         for (uint32_t now = 0; now < settings_.max_steps;) {
             options.check_stop();
             if (now == 0 || (now % settings_.period == 0 && settings_.directions > 1)) are_all_awake_ = true;
-            last = step(syndrome, frame, settings_.direction_at_step(now++), last.acting_vertices < vertices_ / 8);
-            for_each_lane(last.moved, [&](uint32_t lane) { steps[lane] = std::max(steps[lane], now); });
-            if (any(last.moved)) continue;
+            const bool is_sparse = last_acting_ < vertices_ / 8;
+            const SimdWord moved = step(syndrome, frame, settings_.direction_at_step(now++), is_sparse).moved;
+            for_each_lane(moved, [&](uint32_t lane) { steps[lane] = std::max(steps[lane], now); });
+            if (any(moved)) continue;
             if (settings_.directions == 1 || !any(lit_shots(syndrome))) return;
             now = (now + settings_.period - 1) / settings_.period * settings_.period;
         }
@@ -95,11 +95,12 @@ private:
         const auto take = is_bcc_ ? take_sweep_step<true> : take_sweep_step<false>;
         const FlipQueue block_queue{queued_turns_.data(), queued_lit_.data()};
         const FlipQueue seam_queue{block_queue.turns + FlipQueue::block, block_queue.lit + block_edges};
+        const bool flips_at_once = !prefetches_ || last_acting_ > vertices_ / 5 * 3;
         const StepOutcome outcome =
             take({view_.toward(direction), settings_.trailing, syndrome.data, frame.data, seam_queue, block_queue,
-                  prefetches_, is_busy_ || !prefetches_, is_sparse ? woken_.data() : nullptr, order.turn_of.data()},
+                  prefetches_, flips_at_once, is_sparse ? woken_.data() : nullptr, order.turn_of.data()},
                  turns.first(seam), turns.subspan(seam));
-        is_busy_ = outcome.acting_vertices > vertices_ / 5 * 3;
+        last_acting_ = outcome.acting_vertices;
         return outcome;
     }
 
@@ -113,7 +114,8 @@ private:
 
     // Of one column.
     bool prefetches_ = false;
-    bool is_busy_ = true;
+    /// How many vertices acted in the last step.
+    size_t last_acting_ = vertices_;
     bool are_all_awake_ = true;
     std::vector<uint64_t> woken_;
     std::vector<SweepTurn> awake_;

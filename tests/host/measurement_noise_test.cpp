@@ -102,7 +102,7 @@ std::pair<Bits, Bits> nearly_equal_syndromes(const CssCode& code, double density
 
 TEST(LightCone, TheSweepSpreadsAChangeByOneEdgeInAStep) {
     const Trial trial(code_on("bcc", 12), R"({"rule": "greedy"})", 0);
-    const EngineOptions options = engine_options(trial.decoder, trial.plan, 0, 0);
+    const EngineOptions options = trial.options();
     const std::vector<int> distance = distances(*trial.code->complex);
     const auto by_face = [&](const Bits& frame) {
         Bits faces(frame.size());
@@ -133,7 +133,7 @@ TEST(LightCone, TheSweepSpreadsAChangeByOneEdgeInAStep) {
 
 TEST(LightCone, BeliefsSpreadAChangeByOneEdgeInALayer) {
     const Trial trial(code_on("bcc", 16), R"({"name": "belief-sweep", "iterations": 1})", 0.1);
-    const BeliefSettings settings = engine_options(trial.decoder, trial.plan, 0.1, 0).settings.belief;
+    const BeliefSettings settings = trial.options().settings.belief;
     const std::vector<int> distance = distances(*trial.code->complex);
     ASSERT_GT(std::ranges::max(distance), 8);
     std::mt19937_64 random(1);

@@ -1,4 +1,4 @@
-// The lift at one vertex: from toric corrections ρ_C to physical qubits. See lattices/lift_tables.h.
+// The lift at one vertex: from toric corrections ρ_C to physical qubits. See lattices/tables/lift_tables.h.
 #pragma once
 
 #include "kernels/plan_view.h"

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "lattices/css_code.h"
+#include "lattices/codes/css_code.h"
 
 namespace chromasweep {
 

@@ -4,10 +4,10 @@
 
 #include "kernels/belief_constants.h"
 #include "kernels/sweep_circuits.h"
-#include "lattices/check_layers.h"
-#include "lattices/check_relations.h"
-#include "lattices/refuse.h"
-#include "lattices/sweep_numbering.h"
+#include "lattices/base/refuse.h"
+#include "lattices/codes/check_layers.h"
+#include "lattices/codes/check_relations.h"
+#include "lattices/tables/sweep_numbering.h"
 
 namespace chromasweep {
 namespace {

@@ -5,8 +5,8 @@
 #include <memory>
 #include <vector>
 
-#include "lattices/lift_tables.h"
-#include "lattices/sweep_order.h"
+#include "lattices/tables/lift_tables.h"
+#include "lattices/tables/sweep_order.h"
 
 namespace chromasweep {
 

@@ -1,5 +1,8 @@
 add_library(chromasweep_lattices OBJECT
-    built_in_lattices.cpp check_layers.cpp check_relations.cpp checked_lattice.cpp cohomology.cpp colex.cpp csr.cpp
-    css_code.cpp lift_tables.cpp restrictions.cpp sweep_numbering.cpp sweep_order.cpp sweep_rule.cpp sweep_tables.cpp
-    torus.cpp)
+    base/csr.cpp
+    complexes/built_in_lattices.cpp complexes/checked_lattice.cpp complexes/cohomology.cpp complexes/colex.cpp
+    complexes/torus.cpp
+    codes/check_layers.cpp codes/check_relations.cpp codes/css_code.cpp codes/restrictions.cpp
+    tables/lift_tables.cpp tables/sweep_numbering.cpp tables/sweep_order.cpp tables/sweep_rule.cpp
+    tables/sweep_tables.cpp)
 target_link_libraries(chromasweep_lattices PUBLIC chromasweep_settings)

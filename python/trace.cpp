@@ -3,7 +3,7 @@
 #include "host/decoders/engine_pool.h"
 #include "host/decoders/reference_decoder.h"
 #include "host/formats/records.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 #include "python/bindings.h"
 
 namespace chromasweep {

@@ -3,7 +3,7 @@
 #include "host/api/internals.h"
 #include "host/decoders/engine_pool.h"
 #include "host/formats/config.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "chromasweep/decoder.h"
-#include "lattices/css_code.h"
+#include "lattices/codes/css_code.h"
 
 namespace chromasweep {
 

@@ -3,7 +3,7 @@
 #include "host/experiments/study.h"
 #include "host/fits/families.h"
 #include "host/formats/results_file.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 

@@ -3,7 +3,7 @@
 #include <cstdlib>
 
 #include "host/formats/names.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 #ifdef CHROMASWEEP_MPI
 #include <mpi.h>

@@ -8,7 +8,7 @@
 #include "host/decoders/decoder_spec.h"
 #include "host/formats/config.h"
 #include "host/formats/names.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 namespace {

@@ -7,8 +7,8 @@
 #include "host/cli/signals.h"
 #include "host/formats/file.h"
 #include "host/formats/names.h"
-#include "lattices/lattice.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
+#include "lattices/complexes/lattice.h"
 
 namespace chromasweep {
 

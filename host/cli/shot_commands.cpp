@@ -16,7 +16,7 @@
 #include "host/formats/matrix_market.h"
 #include "host/formats/names.h"
 #include "host/formats/shot_formats.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 namespace {

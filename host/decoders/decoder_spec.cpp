@@ -6,7 +6,7 @@
 #include "host/decoders/matching.h"
 #include "host/decoders/space_time.h"
 #include "host/decoders/union_find.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 namespace {

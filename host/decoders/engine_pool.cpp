@@ -6,7 +6,7 @@
 
 #include "host/experiments/memory.h"
 #include "host/formats/config.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 namespace {

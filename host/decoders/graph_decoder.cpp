@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 

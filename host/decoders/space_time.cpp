@@ -1,6 +1,6 @@
 #include "host/decoders/space_time.h"
 
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 

@@ -3,7 +3,7 @@
 #include "host/formats/file.h"
 #include "host/formats/lattice_file.h"
 #include "host/formats/names.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 

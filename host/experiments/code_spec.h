@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <string_view>
 
-#include "lattices/css_code.h"
+#include "lattices/codes/css_code.h"
 
 namespace chromasweep {
 

@@ -8,7 +8,7 @@
 #include <fstream>
 
 #include "kernels/cpu/cpu_backend.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 namespace {

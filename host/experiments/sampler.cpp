@@ -6,7 +6,7 @@
 #include "kernels/noise.h"
 #include "kernels/syndrome.h"
 #include "kernels/transpose.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 namespace {

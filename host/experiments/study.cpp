@@ -9,7 +9,7 @@
 #include "host/experiments/workers.h"
 #include "host/formats/results_file.h"
 #include "host/formats/sha256.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "host/formats/config.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "lattices/css_code.h"
+#include "lattices/codes/css_code.h"
 
 namespace chromasweep {
 

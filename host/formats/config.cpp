@@ -3,7 +3,7 @@
 #include "host/formats/file.h"
 #include "host/formats/json_input.h"
 #include "host/formats/names.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "host/formats/names.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 namespace {

@@ -9,7 +9,7 @@
 #include <system_error>
 #include <utility>
 
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "lattices/lattice.h"
+#include "lattices/complexes/lattice.h"
 
 namespace chromasweep {
 

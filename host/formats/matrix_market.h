@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/formats/file.h"
-#include "lattices/csr.h"
+#include "lattices/base/csr.h"
 
 namespace chromasweep {
 

@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 namespace {

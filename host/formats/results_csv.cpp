@@ -9,7 +9,7 @@
 #include "host/formats/csv.h"
 #include "host/formats/json_input.h"
 #include "host/formats/names.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 namespace {

@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 namespace {

@@ -6,7 +6,7 @@
 #include "host/formats/names.h"
 #include "host/formats/records.h"
 #include "host/formats/shot_formats.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 namespace {

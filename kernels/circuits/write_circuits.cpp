@@ -8,8 +8,8 @@
 #include <tuple>
 
 #include "kernels/circuits/synthesis.h"
-#include "lattices/restrictions.h"
-#include "lattices/sweep_tables.h"
+#include "lattices/codes/restrictions.h"
+#include "lattices/tables/sweep_tables.h"
 
 namespace chromasweep {
 namespace {
@@ -100,7 +100,8 @@ std::string header() {
                                 fmt::join(rule.table, ", "), statements(rule));
         cases += fmt::format("    if (circuit == {0}) return action(Circuit{0}{{}}), true;\n", count);
     }
-    return fmt::format(R"(// Written by kernels/circuits/write_circuits.cpp from the tables of lattices/sweep_rule.h.
+    return fmt::format(
+        R"(// Written by kernels/circuits/write_circuits.cpp from the tables of lattices/tables/sweep_rule.h.
 #pragma once
 
 #include "kernels/word.h"
@@ -116,7 +117,7 @@ SITE_FUNCTION bool with_circuit(int circuit, Action&& action) {{
 
 }}
 )",
-                       circuits, count, cases);
+        circuits, count, cases);
 }
 
 }  // namespace

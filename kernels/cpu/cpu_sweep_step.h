@@ -1,4 +1,4 @@
-// One synchronous sweep step over a SIMD word of shots, in place, in the order of lattices/sweep_order.h.
+// One synchronous sweep step over a SIMD word of shots, in place, in the order of lattices/tables/sweep_order.h.
 // Part of target.h.
 #pragma once
 

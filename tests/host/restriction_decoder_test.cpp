@@ -3,7 +3,7 @@
 #include "host/formats/config.h"
 #include "host/formats/records.h"
 #include "kernels/cpu/cpu_backend.h"
-#include "lattices/cohomology.h"
+#include "lattices/complexes/cohomology.h"
 #include "tests/support/trial.h"
 
 namespace chromasweep {

@@ -1,5 +1,5 @@
-#include "lattices/check_relations.h"
-#include "lattices/restrictions.h"
+#include "lattices/codes/check_relations.h"
+#include "lattices/codes/restrictions.h"
 #include "tests/support/trial.h"
 
 namespace chromasweep {

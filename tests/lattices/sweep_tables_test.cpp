@@ -2,7 +2,7 @@
 #include <set>
 
 #include "kernels/sweep_circuits.h"
-#include "lattices/sweep_rule.h"
+#include "lattices/tables/sweep_rule.h"
 #include "tests/support/trial.h"
 
 namespace chromasweep {

@@ -1,7 +1,7 @@
 // Splits a code's checks into layers whose checks share no qubit, so that a layer can be updated all at once.
 #pragma once
 
-#include "lattices/css_code.h"
+#include "lattices/codes/css_code.h"
 
 namespace chromasweep {
 

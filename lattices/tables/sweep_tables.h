@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "lattices/cell_complex.h"
+#include "lattices/complexes/cell_complex.h"
 
 namespace chromasweep {
 

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "lattices/lattice.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
+#include "lattices/complexes/lattice.h"
 
 namespace chromasweep {
 namespace {

@@ -1,4 +1,4 @@
-#include "lattices/check_relations.h"
+#include "lattices/codes/check_relations.h"
 
 namespace chromasweep {
 

@@ -4,7 +4,7 @@
 // d and k, on restricted lattices and in the original one. Each simplex of its solution is a sum of inputs.
 #pragma once
 
-#include "lattices/restrictions.h"
+#include "lattices/codes/restrictions.h"
 
 namespace chromasweep {
 

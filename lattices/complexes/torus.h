@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "lattices/limits.h"
+#include "lattices/base/limits.h"
 
 namespace chromasweep {
 

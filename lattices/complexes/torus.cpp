@@ -1,10 +1,10 @@
-#include "lattices/torus.h"
+#include "lattices/complexes/torus.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
 
 namespace chromasweep {
 namespace {

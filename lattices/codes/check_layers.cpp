@@ -1,4 +1,4 @@
-#include "lattices/check_layers.h"
+#include "lattices/codes/check_layers.h"
 
 #include <algorithm>
 

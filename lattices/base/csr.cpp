@@ -1,4 +1,4 @@
-#include "lattices/csr.h"
+#include "lattices/base/csr.h"
 
 #include <algorithm>
 #include <numeric>

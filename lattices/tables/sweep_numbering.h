@@ -4,7 +4,7 @@
 // cache lines. No result depends on the numbering, and users never see it.
 #pragma once
 
-#include "lattices/restrictions.h"
+#include "lattices/codes/restrictions.h"
 
 namespace chromasweep {
 

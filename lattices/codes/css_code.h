@@ -1,7 +1,7 @@
 // Color codes and toric codes of type k (paper, sections 3.4 and 3.6), for one kind of Pauli error.
 #pragma once
 
-#include "lattices/lattice.h"
+#include "lattices/complexes/lattice.h"
 
 namespace chromasweep {
 

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "lattices/cell_complex.h"
+#include "lattices/complexes/cell_complex.h"
 
 namespace chromasweep {
 

@@ -1,4 +1,4 @@
-#include "lattices/sweep_numbering.h"
+#include "lattices/tables/sweep_numbering.h"
 
 #include <algorithm>
 #include <cmath>

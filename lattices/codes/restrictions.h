@@ -1,7 +1,7 @@
 // The toric decoding problems that a code's syndrome is restricted to (paper, sections 5.3, 6.2 and 6.3).
 #pragma once
 
-#include "lattices/css_code.h"
+#include "lattices/codes/css_code.h"
 
 namespace chromasweep {
 

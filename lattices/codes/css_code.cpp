@@ -1,7 +1,7 @@
-#include "lattices/css_code.h"
+#include "lattices/codes/css_code.h"
 
-#include "lattices/cohomology.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
+#include "lattices/complexes/cohomology.h"
 
 namespace chromasweep {
 namespace {

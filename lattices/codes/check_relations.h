@@ -1,7 +1,7 @@
 // The redundancy among the checks of a code of type 2: its syndrome is made of closed loops.
 #pragma once
 
-#include "lattices/css_code.h"
+#include "lattices/codes/css_code.h"
 
 namespace chromasweep {
 

@@ -1,4 +1,4 @@
-#include "lattices/sweep_tables.h"
+#include "lattices/tables/sweep_tables.h"
 
 #include <fmt/ranges.h>
 
@@ -6,9 +6,9 @@
 #include <cmath>
 #include <tuple>
 
-#include "lattices/refuse.h"
-#include "lattices/shape_index.h"
-#include "lattices/sweep_rule.h"
+#include "lattices/base/refuse.h"
+#include "lattices/tables/shape_index.h"
+#include "lattices/tables/sweep_rule.h"
 
 namespace chromasweep {
 namespace {

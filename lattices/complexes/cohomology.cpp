@@ -1,4 +1,4 @@
-#include "lattices/cohomology.h"
+#include "lattices/complexes/cohomology.h"
 
 #include <algorithm>
 #include <bit>
@@ -6,8 +6,8 @@
 #include <map>
 #include <numeric>
 
-#include "lattices/colex.h"
-#include "lattices/refuse.h"
+#include "lattices/base/refuse.h"
+#include "lattices/complexes/colex.h"
 
 namespace chromasweep {
 namespace {

@@ -1,4 +1,4 @@
-#include "lattices/sweep_order.h"
+#include "lattices/tables/sweep_order.h"
 
 #include <algorithm>
 #include <cmath>

@@ -4,8 +4,8 @@
 #include <memory>
 #include <vector>
 
-#include "lattices/csr.h"
-#include "lattices/torus.h"
+#include "lattices/base/csr.h"
+#include "lattices/complexes/torus.h"
 
 namespace chromasweep {
 

@@ -1,4 +1,4 @@
-#include "lattices/sweep_rule.h"
+#include "lattices/tables/sweep_rule.h"
 
 #include <bit>
 #include <map>

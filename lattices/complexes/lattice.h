@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "lattices/colex.h"
+#include "lattices/complexes/colex.h"
 
 namespace chromasweep {
 

@@ -1,7 +1,7 @@
 // Cocycles that tell the homology classes of k-cycles apart: the logical checks of a toric code.
 #pragma once
 
-#include "lattices/cell_complex.h"
+#include "lattices/complexes/cell_complex.h"
 
 namespace chromasweep {
 

@@ -5,7 +5,7 @@
 // the seam reads before all the others, and flips after them.
 #pragma once
 
-#include "lattices/sweep_tables.h"
+#include "lattices/tables/sweep_tables.h"
 
 namespace chromasweep {
 

@@ -1,4 +1,4 @@
-#include "lattices/restrictions.h"
+#include "lattices/codes/restrictions.h"
 
 #include <cmath>
 

@@ -1,8 +1,8 @@
-#include "lattices/lift_tables.h"
+#include "lattices/tables/lift_tables.h"
 
 #include <algorithm>
 
-#include "lattices/shape_index.h"
+#include "lattices/tables/shape_index.h"
 
 namespace chromasweep {
 namespace {

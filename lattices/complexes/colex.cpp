@@ -1,4 +1,4 @@
-#include "lattices/colex.h"
+#include "lattices/complexes/colex.h"
 
 #include <algorithm>
 #include <utility>

@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "chromasweep/toric_decoder.h"
-#include "kernels/engine.h"
+#include "kernels/plan/engine.h"
 
 namespace chromasweep {
 

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "chromasweep/toric_decoder.h"
-#include "kernels/engine.h"
+#include "kernels/plan/engine.h"
 
 namespace chromasweep {
 

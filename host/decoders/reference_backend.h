@@ -1,7 +1,7 @@
 // The reference backend: ReferenceDecoder, one shot at a time.
 #pragma once
 
-#include "kernels/engine.h"
+#include "kernels/plan/engine.h"
 
 namespace chromasweep {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "kernels/belief_constants.h"
+#include "kernels/plan/belief_constants.h"
 
 namespace chromasweep {
 namespace {

@@ -1,7 +1,7 @@
-// Belief propagation for one shot, in plain integers. kernels/belief_constants.h has the units.
+// Belief propagation for one shot, in plain integers. kernels/plan/belief_constants.h has the units.
 #pragma once
 
-#include "kernels/plan.h"
+#include "kernels/plan/plan.h"
 
 namespace chromasweep {
 

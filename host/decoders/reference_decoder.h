@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/decoders/reference_belief.h"
-#include "kernels/engine.h"
+#include "kernels/plan/engine.h"
 
 namespace chromasweep {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "chromasweep/toric_decoder.h"
-#include "kernels/engine.h"
+#include "kernels/plan/engine.h"
 
 namespace chromasweep {
 

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "kernels/engine.h"
-#include "kernels/noise.h"
-#include "kernels/syndrome.h"
-#include "kernels/transpose.h"
+#include "kernels/plan/engine.h"
+#include "kernels/sites/noise.h"
+#include "kernels/sites/syndrome.h"
+#include "kernels/sites/transpose.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

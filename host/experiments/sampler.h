@@ -1,7 +1,7 @@
 // The shots of an experiment as records, for `sample` and for the reference backend.
 #pragma once
 
-#include "kernels/noise_model.h"
+#include "kernels/plan/noise_model.h"
 
 namespace chromasweep {
 

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "kernels/engine.h"
+#include "kernels/plan/engine.h"
 
 namespace chromasweep {
 

@@ -1,7 +1,7 @@
 // Between one byte for each bit and packed records.
 #pragma once
 
-#include "kernels/engine.h"
+#include "kernels/plan/engine.h"
 
 namespace chromasweep {
 

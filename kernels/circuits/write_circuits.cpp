@@ -104,7 +104,7 @@ std::string header() {
         R"(// Written by kernels/circuits/write_circuits.cpp from the tables of lattices/tables/sweep_rule.h.
 #pragma once
 
-#include "kernels/word.h"
+#include "kernels/words/word.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {{
 

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "kernels/engine.h"
+#include "kernels/plan/engine.h"
 
 namespace chromasweep {
 

@@ -1,8 +1,8 @@
 // One CPU thread as a Device: a batch is one SIMD word, and a launch is a loop. Part of target.h.
 #pragma once
 
+#include "kernels/batch/steady_watch.h"
 #include "kernels/cpu/cpu_toric_stage.h"
-#include "kernels/steady_watch.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

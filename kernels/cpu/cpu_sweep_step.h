@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernels/cpu/scaled_column.h"
-#include "kernels/sweep.h"
+#include "kernels/sites/sweep.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/cpu/cpu_sweeper.h"
-#include "kernels/verdict.h"
+#include "kernels/sites/verdict.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

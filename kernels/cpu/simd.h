@@ -1,7 +1,7 @@
 // One target's vector types, and the few operations on them that the vector extensions lack. Part of target.h.
 #pragma once
 
-#include "kernels/word.h"
+#include "kernels/words/word.h"
 
 #if defined(__x86_64__) && (CHROMASWEEP_WORD_BYTES == 16 || defined(CHROMASWEEP_FEATURES))
 #define CHROMASWEEP_X86_BYTES CHROMASWEEP_WORD_BYTES

@@ -15,10 +15,10 @@
 #include <immintrin.h>
 #endif
 
-#include "kernels/belief_constants.h"
+#include "kernels/batch/steady_watch.h"
 #include "kernels/cpu/aligned_buffer.h"
-#include "kernels/engine.h"
-#include "kernels/steady_watch.h"
+#include "kernels/plan/belief_constants.h"
+#include "kernels/plan/engine.h"
 
 #define CHROMASWEEP_PRAGMA(text) _Pragma(#text)
 #ifdef __clang__
@@ -36,8 +36,8 @@ CHROMASWEEP_ENABLE(CHROMASWEEP_FEATURES)
 
 #include "kernels/cpu/simd.h"
 
+#include "kernels/batch/device_engine.h"
 #include "kernels/cpu/cpu_device.h"
-#include "kernels/device_engine.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

@@ -2,8 +2,8 @@
 
 #include "kernels/cuda/cuda_backend.h"
 
+#include "kernels/batch/device_engine.h"
 #include "kernels/cuda/cuda_sweeper.cuh"
-#include "kernels/device_engine.h"
 
 namespace chromasweep {
 namespace gpu {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "kernels/engine.h"
+#include "kernels/plan/engine.h"
 
 namespace chromasweep {
 

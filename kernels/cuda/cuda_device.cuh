@@ -5,10 +5,10 @@
 #include <cstring>
 #include <cub/block/block_reduce.cuh>
 
+#include "kernels/batch/steady_watch.h"
 #include "kernels/cuda/launch_shape.h"
 #include "kernels/cuda/runtime.cuh"
-#include "kernels/steady_watch.h"
-#include "kernels/verdict.h"
+#include "kernels/sites/verdict.h"
 
 namespace chromasweep::gpu {
 

@@ -3,8 +3,8 @@
 // A lane is one restricted syndrome of one shot: bit l % 32 of column l / 32.
 #pragma once
 
-#include "kernels/sweep.h"
-#include "kernels/verdict.h"
+#include "kernels/sites/sweep.h"
+#include "kernels/sites/verdict.h"
 
 namespace chromasweep::gpu {
 

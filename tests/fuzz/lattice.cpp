@@ -1,5 +1,5 @@
 #include "host/formats/lattice_file.h"
-#include "kernels/plan.h"
+#include "kernels/plan/plan.h"
 #include "tests/fuzz/fuzz.h"
 
 void chromasweep::parse(std::string_view bytes) {

@@ -1,4 +1,4 @@
-#include "kernels/noise.h"
+#include "kernels/sites/noise.h"
 
 #include <numeric>
 

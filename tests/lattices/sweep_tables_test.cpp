@@ -1,7 +1,7 @@
 #include <map>
 #include <set>
 
-#include "kernels/sweep_circuits.h"
+#include "kernels/circuits/sweep_circuits.h"
 #include "lattices/tables/sweep_rule.h"
 #include "tests/support/trial.h"
 

@@ -1,7 +1,7 @@
 // The lift at one vertex: from toric corrections ρ_C to physical qubits. See lattices/tables/lift_tables.h.
 #pragma once
 
-#include "kernels/plan_view.h"
+#include "kernels/sites/plan_view.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

@@ -1,4 +1,4 @@
-// The noise of an experiment, prepared for the sampler in noise.h.
+// The noise of an experiment, prepared for the sampler in sites/noise.h.
 #pragma once
 
 #include <cstdint>

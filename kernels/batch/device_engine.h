@@ -1,9 +1,9 @@
 // The experiment's loop and the decoding of users' records, written once for every device.
 #pragma once
 
-#include "kernels/batch_decoder.h"
-#include "kernels/noise.h"
-#include "kernels/transpose.h"
+#include "kernels/batch/batch_decoder.h"
+#include "kernels/sites/noise.h"
+#include "kernels/sites/transpose.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

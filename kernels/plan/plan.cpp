@@ -1,9 +1,9 @@
-#include "kernels/plan.h"
+#include "kernels/plan/plan.h"
 
 #include <algorithm>
 
-#include "kernels/belief_constants.h"
-#include "kernels/sweep_circuits.h"
+#include "kernels/circuits/sweep_circuits.h"
+#include "kernels/plan/belief_constants.h"
 #include "lattices/base/refuse.h"
 #include "lattices/codes/check_layers.h"
 #include "lattices/codes/check_relations.h"

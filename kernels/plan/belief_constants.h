@@ -4,7 +4,7 @@
 // and all factors are in units of 2^-15.
 #pragma once
 
-#include "kernels/plan.h"
+#include "kernels/plan/plan.h"
 
 namespace chromasweep {
 

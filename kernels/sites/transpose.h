@@ -1,7 +1,7 @@
 // Between users' records, one for each shot, and bit-sliced fields. A site of these kernels is 32 bits of a record.
 #pragma once
 
-#include "kernels/word.h"
+#include "kernels/words/word.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

@@ -2,40 +2,10 @@
 // same on every backend, word width, thread count and rank.
 #pragma once
 
-#include "kernels/noise_model.h"
-#include "kernels/word.h"
+#include "kernels/plan/noise_model.h"
+#include "kernels/words/random.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
-
-inline constexpr uint64_t golden_ratio = 0x9E3779B97F4A7C15;
-
-/// The output function of SplitMix64 (Steele, Lea and Flood, 2014).
-SITE_FUNCTION uint64_t mix(uint64_t x) {
-    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9;
-    x = (x ^ x >> 27) * 0x94D049BB133111EB;
-    return x ^ x >> 31;
-}
-
-SITE_FUNCTION uint64_t subkey(uint64_t key, uint64_t index) {
-    return mix(key ^ mix((index + 1) * golden_ratio));
-}
-
-struct RandomStream {
-    uint64_t counter;
-    SITE_FUNCTION uint64_t next() { return mix(counter += golden_ratio); }
-};
-
-/// 32 bits, each set with probability threshold / 2^32. Compares 32 uniform numbers with it, top digit first.
-SITE_FUNCTION uint32_t biased_bits(RandomStream& random, uint32_t threshold) {
-    uint32_t below = 0;
-    for (uint32_t tied = UINT32_MAX; tied != 0 && threshold != 0; threshold <<= 1) {
-        const auto digits = static_cast<uint32_t>(random.next());
-        const uint32_t digit = threshold >> 31 ? UINT32_MAX : 0;
-        below |= tied & ~digits & digit;
-        tied &= ~(digits ^ digit);
-    }
-    return below;
-}
 
 /// A FlipDistribution whose table is where the kernel runs.
 struct FlipsView {

@@ -1,8 +1,8 @@
 // Judging a correction against the code's own checks and logicals.
 #pragma once
 
-#include "kernels/engine.h"
-#include "kernels/syndrome.h"
+#include "kernels/plan/engine.h"
+#include "kernels/sites/syndrome.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

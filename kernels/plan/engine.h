@@ -10,8 +10,8 @@
 #include <string>
 #include <vector>
 
-#include "kernels/noise_model.h"
-#include "kernels/plan.h"
+#include "kernels/plan/noise_model.h"
+#include "kernels/plan/plan.h"
 
 namespace chromasweep {
 

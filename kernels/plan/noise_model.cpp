@@ -1,11 +1,11 @@
-#include "kernels/noise_model.h"
+#include "kernels/plan/noise_model.h"
 
 #include <bit>
 #include <cmath>
 #include <deque>
 #include <numeric>
 
-#include "kernels/noise.h"
+#include "kernels/words/random.h"
 
 namespace chromasweep {
 

@@ -1,7 +1,7 @@
 // Measuring a code's checks, and restricting what was measured (paper, section 5.1).
 #pragma once
 
-#include "kernels/plan_view.h"
+#include "kernels/sites/plan_view.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

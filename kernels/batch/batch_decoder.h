@@ -4,9 +4,9 @@
 // that device_engine.h uses to talk to the host.
 #pragma once
 
-#include "kernels/belief_stage.h"
-#include "kernels/lift.h"
-#include "kernels/verdict.h"
+#include "kernels/batch/belief_stage.h"
+#include "kernels/sites/lift.h"
+#include "kernels/sites/verdict.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

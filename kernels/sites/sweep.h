@@ -4,8 +4,8 @@
 // A Rule is a circuit from sweep_circuits.h, which the build makes from the rule's tables, or TableRule.
 #pragma once
 
-#include "kernels/plan_view.h"
-#include "kernels/sweep_circuits.h"
+#include "kernels/circuits/sweep_circuits.h"
+#include "kernels/sites/plan_view.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

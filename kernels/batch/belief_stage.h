@@ -1,9 +1,9 @@
 // Runs belief propagation for a batch, on any Device. Beliefs last from cycle to cycle, and messages for one cycle.
 #pragma once
 
-#include "kernels/belief.h"
-#include "kernels/engine.h"
-#include "kernels/syndrome.h"
+#include "kernels/plan/engine.h"
+#include "kernels/sites/belief.h"
+#include "kernels/sites/syndrome.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

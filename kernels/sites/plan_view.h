@@ -1,8 +1,8 @@
 // A plan's arrays as plain pointers, valid where the kernels run.
 #pragma once
 
-#include "kernels/plan.h"
-#include "kernels/word.h"
+#include "kernels/plan/plan.h"
+#include "kernels/words/word.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

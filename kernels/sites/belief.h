@@ -1,8 +1,8 @@
 // Sum-product belief propagation on the code's own checks, at one check or qubit.
 #pragma once
 
-#include "kernels/belief_arithmetic.h"
-#include "kernels/plan_view.h"
+#include "kernels/sites/belief_arithmetic.h"
+#include "kernels/sites/plan_view.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

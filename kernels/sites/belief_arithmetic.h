@@ -3,8 +3,8 @@
 // A Belief is int16_t or a vector of them, one for each shot. cpu/simd.h has the vectors' own overloads.
 #pragma once
 
-#include "kernels/belief_constants.h"
-#include "kernels/word.h"
+#include "kernels/plan/belief_constants.h"
+#include "kernels/words/word.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

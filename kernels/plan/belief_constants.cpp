@@ -1,4 +1,4 @@
-#include "kernels/belief_constants.h"
+#include "kernels/plan/belief_constants.h"
 
 #include <algorithm>
 #include <cmath>

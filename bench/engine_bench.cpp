@@ -2,7 +2,7 @@
 #include <benchmark/benchmark.h>
 
 #include "chromasweep/decoder.h"
-#include "host/experiments/sampler.h"
+#include "host/reference/sampler.h"
 #include "kernels/cpu/cpu_backend.h"
 #include "tests/support/job.h"
 

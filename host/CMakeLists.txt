@@ -1,14 +1,15 @@
 add_library(chromasweep_host OBJECT
-    api/code.cpp api/decoder.cpp api/study.cpp
-    decoders/decoder_spec.cpp decoders/engine_pool.cpp decoders/graph_decoder.cpp decoders/matching_regions.cpp
-    decoders/matching_trees.cpp decoders/placement.cpp decoders/reference_backend.cpp decoders/reference_belief.cpp
-    decoders/reference_decoder.cpp decoders/space_time.cpp decoders/union_find.cpp
-    experiments/code_spec.cpp experiments/ledger.cpp experiments/memory.cpp experiments/sampler.cpp
-    experiments/study.cpp experiments/task.cpp experiments/workers.cpp
+    support/file.cpp support/machine.cpp support/names.cpp support/numbers.cpp support/sha256.cpp support/text.cpp
+    formats/csv.cpp formats/json_input.cpp formats/lattice_file.cpp formats/matrix_market.cpp formats/results_csv.cpp
+    formats/results_file.cpp formats/shot_reader.cpp formats/shot_writer.cpp
+    graphs/graph_decoder.cpp graphs/matching_regions.cpp graphs/matching_trees.cpp graphs/space_time.cpp
+    graphs/union_find.cpp
+    reference/reference_backend.cpp reference/reference_belief.cpp reference/reference_decoder.cpp reference/sampler.cpp
+    specs/code_spec.cpp specs/config.cpp specs/decoder_spec.cpp
+    backends/engine_pool.cpp backends/memory.cpp backends/placement.cpp
+    experiments/ledger.cpp experiments/study.cpp experiments/task.cpp experiments/workers.cpp
     fits/crossings.cpp fits/families.cpp fits/fits_json.cpp fits/scaling.cpp fits/toric_estimate.cpp
-    formats/config.cpp formats/csv.cpp formats/file.cpp formats/json_input.cpp formats/lattice_file.cpp
-    formats/matrix_market.cpp formats/names.cpp formats/results_csv.cpp formats/results_file.cpp formats/sha256.cpp
-    formats/shot_reader.cpp formats/shot_writer.cpp formats/text.cpp)
+    api/code.cpp api/decoder.cpp api/study.cpp)
 target_link_libraries(chromasweep_host PUBLIC chromasweep_settings PRIVATE headers::json headers::eigen)
 
 add_library(chromasweep STATIC

@@ -11,10 +11,10 @@
 
 #include "chromasweep/study.h"
 #include "host/api/internals.h"
-#include "host/decoders/matching.h"
-#include "host/formats/config.h"
 #include "host/formats/lattice_file.h"
 #include "host/formats/results_csv.h"
+#include "host/graphs/matching.h"
+#include "host/specs/config.h"
 #include "python/bindings.h"
 
 namespace chromasweep {

@@ -1,8 +1,8 @@
 // One shot's sweep, step by step, as arrays.
 #include "host/api/internals.h"
-#include "host/decoders/engine_pool.h"
-#include "host/decoders/reference_decoder.h"
+#include "host/backends/engine_pool.h"
 #include "host/formats/records.h"
+#include "host/reference/reference_decoder.h"
 #include "lattices/base/refuse.h"
 #include "python/bindings.h"
 

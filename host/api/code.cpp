@@ -1,9 +1,10 @@
 #include "chromasweep/code.h"
 
-#include "host/experiments/code_spec.h"
-#include "host/experiments/memory.h"
+#include "host/backends/memory.h"
 #include "host/fits/toric_estimate.h"
 #include "host/formats/lattice_file.h"
+#include "host/specs/code_spec.h"
+#include "host/support/machine.h"
 
 namespace chromasweep {
 namespace {

@@ -1,8 +1,8 @@
 #include "chromasweep/decoder.h"
 
 #include "host/api/internals.h"
-#include "host/decoders/engine_pool.h"
-#include "host/formats/config.h"
+#include "host/backends/engine_pool.h"
+#include "host/specs/config.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "host/formats/names.h"
+#include "host/support/numbers.h"
 #include "lattices/base/refuse.h"
 
 #ifdef CHROMASWEEP_MPI

@@ -5,9 +5,10 @@
 #include "host/cli/cluster.h"
 #include "host/cli/commands.h"
 #include "host/cli/signals.h"
-#include "host/decoders/decoder_spec.h"
-#include "host/formats/config.h"
-#include "host/formats/names.h"
+#include "host/specs/config.h"
+#include "host/specs/decoder_spec.h"
+#include "host/support/names.h"
+#include "host/support/numbers.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

@@ -5,8 +5,8 @@
 
 #include "host/cli/commands.h"
 #include "host/cli/signals.h"
-#include "host/formats/file.h"
-#include "host/formats/names.h"
+#include "host/support/file.h"
+#include "host/support/names.h"
 #include "lattices/base/refuse.h"
 #include "lattices/complexes/lattice.h"
 

@@ -4,18 +4,18 @@
 #include <algorithm>
 
 #include "host/api/internals.h"
+#include "host/backends/engine_pool.h"
 #include "host/cli/commands.h"
 #include "host/cli/display.h"
 #include "host/cli/outputs.h"
 #include "host/cli/signals.h"
-#include "host/decoders/engine_pool.h"
-#include "host/experiments/memory.h"
-#include "host/experiments/sampler.h"
 #include "host/experiments/study.h"
 #include "host/formats/lattice_file.h"
 #include "host/formats/matrix_market.h"
-#include "host/formats/names.h"
 #include "host/formats/shot_formats.h"
+#include "host/reference/sampler.h"
+#include "host/support/machine.h"
+#include "host/support/names.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

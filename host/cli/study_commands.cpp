@@ -6,6 +6,7 @@
 #include "host/cli/display.h"
 #include "host/cli/signals.h"
 #include "host/formats/results_file.h"
+#include "host/support/machine.h"
 #include "kernels/cpu/cpu_backend.h"
 #include "kernels/cuda/cuda_backend.h"
 #include "lattices/base/refuse.h"

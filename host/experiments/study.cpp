@@ -4,11 +4,12 @@
 #include <random>
 #include <set>
 
+#include "host/backends/memory.h"
 #include "host/experiments/ledger.h"
-#include "host/experiments/memory.h"
 #include "host/experiments/workers.h"
 #include "host/formats/results_file.h"
-#include "host/formats/sha256.h"
+#include "host/support/machine.h"
+#include "host/support/sha256.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "chromasweep/study.h"
-#include "host/decoders/placement.h"
+#include "host/backends/placement.h"
 #include "host/experiments/task.h"
 #include "host/experiments/work.h"
 #include "host/formats/results_csv.h"

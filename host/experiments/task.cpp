@@ -5,7 +5,7 @@
 #include <set>
 
 #include "host/formats/lattice_file.h"
-#include "host/formats/sha256.h"
+#include "host/support/sha256.h"
 
 namespace chromasweep {
 namespace {

@@ -1,7 +1,7 @@
 // One point of a study, and how results files know it.
 #pragma once
 
-#include "host/formats/config.h"
+#include "host/specs/config.h"
 
 namespace chromasweep {
 

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <thread>
 
-#include "host/decoders/placement.h"
+#include "host/backends/placement.h"
 #include "host/experiments/task.h"
 #include "host/experiments/work.h"
 

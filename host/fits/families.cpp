@@ -6,10 +6,10 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
-#include "host/decoders/decoder_spec.h"
-#include "host/experiments/code_spec.h"
 #include "host/fits/toric_estimate.h"
-#include "host/formats/names.h"
+#include "host/specs/code_spec.h"
+#include "host/specs/decoder_spec.h"
+#include "host/support/names.h"
 
 namespace chromasweep {
 namespace {

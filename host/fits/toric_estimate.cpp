@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/formats/config.h"
+#include "host/support/numbers.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "host/formats/names.h"
+#include "host/support/names.h"
+#include "host/support/numbers.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

@@ -4,8 +4,9 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
-#include "host/formats/names.h"
-#include "host/formats/text.h"
+#include "host/support/names.h"
+#include "host/support/numbers.h"
+#include "host/support/text.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

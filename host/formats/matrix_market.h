@@ -1,7 +1,7 @@
 // Matrices in the Matrix Market format `coordinate integer`.
 #pragma once
 
-#include "host/formats/file.h"
+#include "host/support/file.h"
 #include "lattices/base/csr.h"
 
 namespace chromasweep {

@@ -8,7 +8,7 @@
 
 #include "host/formats/csv.h"
 #include "host/formats/json_input.h"
-#include "host/formats/names.h"
+#include "host/support/names.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

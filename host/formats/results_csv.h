@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "host/formats/text.h"
+#include "host/support/text.h"
 
 namespace chromasweep {
 

@@ -1,8 +1,8 @@
 // The results file of a run: locked against a second writer, read for what is already done, and only ever added to.
 #pragma once
 
-#include "host/formats/file.h"
 #include "host/formats/results_csv.h"
+#include "host/support/file.h"
 
 namespace chromasweep {
 

@@ -3,9 +3,9 @@
 #include <cstring>
 #include <utility>
 
-#include "host/formats/names.h"
 #include "host/formats/records.h"
 #include "host/formats/shot_formats.h"
+#include "host/support/names.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

@@ -1,4 +1,4 @@
-#include "host/formats/config.h"
+#include "host/specs/config.h"
 
 #include "tests/fuzz/fuzz.h"
 

@@ -1,10 +1,10 @@
 #include "host/experiments/task.h"
 #include "host/formats/csv.h"
 #include "host/formats/lattice_file.h"
-#include "host/formats/names.h"
 #include "host/formats/results_csv.h"
-#include "host/formats/sha256.h"
 #include "host/formats/shot_formats.h"
+#include "host/support/names.h"
+#include "host/support/sha256.h"
 #include "tests/support/trial.h"
 
 namespace chromasweep {

@@ -1,6 +1,6 @@
-#include "host/decoders/matching.h"
-#include "host/decoders/space_time.h"
-#include "host/decoders/union_find.h"
+#include "host/graphs/matching.h"
+#include "host/graphs/space_time.h"
+#include "host/graphs/union_find.h"
 #include "tests/support/trial.h"
 
 namespace chromasweep {

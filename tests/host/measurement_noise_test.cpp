@@ -1,5 +1,5 @@
-#include "host/decoders/reference_decoder.h"
 #include "host/formats/records.h"
+#include "host/reference/reference_decoder.h"
 #include "kernels/cpu/cpu_backend.h"
 #include "tests/support/trial.h"
 

@@ -1,7 +1,7 @@
 // The paper's Theorem 2, and what a decoder must always get right.
-#include "host/decoders/reference_decoder.h"
-#include "host/formats/config.h"
 #include "host/formats/records.h"
+#include "host/reference/reference_decoder.h"
+#include "host/specs/config.h"
 #include "kernels/cpu/cpu_backend.h"
 #include "lattices/complexes/cohomology.h"
 #include "tests/support/trial.h"

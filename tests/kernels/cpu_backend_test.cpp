@@ -1,6 +1,6 @@
 #include "kernels/cpu/cpu_backend.h"
 
-#include "host/decoders/reference_backend.h"
+#include "host/reference/reference_backend.h"
 #include "kernels/cuda/launch_shape.h"
 #include "tests/support/trial.h"
 

@@ -1,4 +1,4 @@
-#include "host/decoders/reference_backend.h"
+#include "host/reference/reference_backend.h"
 #include "tests/support/trial.h"
 
 namespace chromasweep {

@@ -1,7 +1,7 @@
 // One decoder on one code, under one noise: where the tests and the benchmarks both start.
 #pragma once
 
-#include "host/formats/config.h"
+#include "host/specs/config.h"
 
 namespace chromasweep {
 

@@ -4,8 +4,8 @@
 
 #include <numeric>
 
-#include "host/decoders/reference_backend.h"
-#include "host/experiments/sampler.h"
+#include "host/reference/reference_backend.h"
+#include "host/reference/sampler.h"
 
 namespace chromasweep {
 

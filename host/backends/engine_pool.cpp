@@ -1,0 +1,142 @@
+#include "host/backends/engine_pool.h"
+
+#include <atomic>
+#include <future>
+#include <utility>
+
+#include "host/backends/memory.h"
+#include "host/support/machine.h"
+#include "host/support/numbers.h"
+#include "lattices/base/refuse.h"
+
+namespace chromasweep {
+namespace {
+
+/// Without p, matching weighs edges as it would for this noise.
+constexpr double default_p = 0.01;
+constexpr size_t few_shots = 128;
+constexpr size_t many_shots = 32768;
+
+/// Set when another thread of the call that this thread helps has thrown. Engines outlive calls, so they look here.
+thread_local const std::atomic<bool>* call_has_failed = nullptr;
+struct Abandoned : std::exception {};
+
+}  // namespace
+
+EnginePool::EnginePool(const std::shared_ptr<const CssCode>& code, const DecoderSpec& spec, std::optional<double> p,
+                       std::optional<double> q, const Resources& resources)
+    : decoder_(resolve(spec, code->kind, code->lattice.dimension)),
+      placement_(place(resources, decoder_)),
+      p_(checked_probability(p.value_or(default_p), "p")),
+      q_(checked_probability(q.value_or(p_), "q")),
+      poll_(resources.poll) {
+    if (decoder_.plan.belief && !p) refuse("belief-sweep needs p, the error rate that it should assume");
+    plan_ = make_plan(code, decoder_.plan);
+    backend_ = make_backend(placement_, plan_);
+}
+
+EngineOptions EnginePool::options() const {
+    EngineOptions options = engine_options(decoder_, plan_, p_, q_);
+    options.poll = [poll = poll_] {
+        if (call_has_failed && *call_has_failed) throw Abandoned();
+        if (poll) poll();
+    };
+    return options;
+}
+
+void EnginePool::check_cycles(size_t cycles) const {
+    if (cycles < 1 || cycles > max_cycles) refuse("cycles is {}, but must be 1 to {}", cycles, max_cycles);
+    check_history_length(BatchShape::of(*plan_), decoder_, cycles);
+}
+
+size_t EnginePool::io_bytes(size_t cycles) const {
+    return record_bytes(cycles * code().checks.rows()) + record_bytes(code().qubits());
+}
+
+size_t EnginePool::shots_per_call(size_t cycles) const {
+    const bool is_gpu = placement_.kind == BackendKind::cuda;
+    const size_t most_bytes = size_t{is_gpu ? 256U : 16U} << 20;
+    const size_t each = std::clamp<size_t>(most_bytes / io_bytes(cycles), block_shots, is_gpu ? many_shots : 2048);
+    const size_t shots = each / block_shots * block_shots * placement_.threads;
+    require_memory(static_cast<double>(shots) * static_cast<double>(io_bytes(cycles)), "a batch of records");
+    return shots;
+}
+
+void EnginePool::require_room(size_t shots, size_t cycles) const {
+    if (placement_.kind == BackendKind::cuda) return;
+    const BatchShape shape = BatchShape::of(*plan_);
+    const size_t engines = (shots + engine_lanes(shape) - 1) / engine_lanes(shape);
+    require_memory(static_cast<double>(engines) * engine_bytes(shape, decoder_, cycles, p_ + q_),
+                   "decoding these shots");
+}
+
+std::unique_ptr<Engine> EnginePool::make_engine(Purpose purpose) const {
+    EngineOptions sized = options();
+    sized.most_shots = purpose.first;
+    sized.io_bytes = io_bytes(purpose.second);
+    return backend_->make_engine(std::move(sized));
+}
+
+std::unique_ptr<Engine> EnginePool::take(Purpose purpose) {
+    {
+        const std::scoped_lock lock(mutex_);
+        if (std::exchange(idle_purpose_, purpose) != purpose) idle_.clear();
+        if (!idle_.empty()) {
+            std::unique_ptr<Engine> engine = std::move(idle_.back());
+            idle_.pop_back();
+            return engine;
+        }
+    }
+    require_room(purpose.first == few_shots ? 1 : placement_.threads * engine_lanes(BatchShape::of(*plan_)),
+                 purpose.second);
+    return make_engine(purpose);
+}
+
+void EnginePool::give_back(Purpose purpose, std::unique_ptr<Engine> engine) {
+    const std::scoped_lock lock(mutex_);
+    if (purpose == idle_purpose_ && std::ssize(idle_) < placement_.threads) idle_.push_back(std::move(engine));
+}
+
+void EnginePool::for_each_batch(size_t shots, size_t cycles, const BatchAction& action) {
+    if (shots == 0) return;
+    const Purpose purpose{shots <= few_shots ? few_shots : many_shots, cycles};
+    std::atomic<size_t> next = 0;
+    std::atomic<bool> has_failed = false;
+    const auto work = [&](std::unique_ptr<Engine> engine) {
+        const size_t capacity = engine->capacity();
+        for (size_t first = 0; (first = next.fetch_add(capacity)) < shots;) {
+            action(*engine, first, static_cast<uint32_t>(std::min(capacity, shots - first)));
+        }
+        give_back(purpose, std::move(engine));
+    };
+    const auto help = [&] {
+        call_has_failed = &has_failed;
+        work(take(purpose));
+    };
+    std::unique_ptr<Engine> own = take(purpose);
+    const size_t threads = std::min<size_t>(placement_.threads, (shots + own->capacity() - 1) / own->capacity());
+    std::vector<std::future<void>> helpers;
+    try {
+        for (size_t i = 1; i < threads; ++i) helpers.push_back(std::async(std::launch::async, help));
+        work(std::move(own));
+        for (std::future<void>& helper : helpers) {
+            while (poll_ && helper.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) poll_();
+            helper.get();
+        }
+    } catch (...) {
+        has_failed = true;
+        throw;
+    }
+}
+
+std::vector<std::unique_ptr<Engine>> EnginePool::engines_for(size_t shots) const {
+    if (shots == 0) refuse("a stream needs at least one shot");
+    require_room(shots, 1);
+    std::vector<std::unique_ptr<Engine>> engines;
+    for (size_t held = 0; held < shots; held += engines.back()->capacity()) {
+        engines.push_back(make_engine({shots - held, 1}));
+    }
+    return engines;
+}
+
+}  // namespace chromasweep

@@ -1,0 +1,54 @@
+// One decoder's plan and engines: spreads batches over threads, and keeps idle engines for the next call.
+#pragma once
+
+#include <mutex>
+
+#include "host/backends/placement.h"
+
+namespace chromasweep {
+
+class EnginePool {
+public:
+    using BatchAction = std::function<void(Engine& engine, size_t first, uint32_t shots)>;
+
+    EnginePool(const std::shared_ptr<const CssCode>& code, const DecoderSpec& spec, std::optional<double> p,
+               std::optional<double> q, const Resources& resources);
+
+    const CssCode& code() const { return *plan_->code; }
+    const Plan& plan() const { return *plan_; }
+    const Placement& placement() const { return placement_; }
+    EngineOptions options() const;
+
+    /// Refuses a number of cycles that is past the limit.
+    void check_cycles(size_t cycles) const;
+    /// How many shots keep every thread busy, within a bound on their records' memory.
+    size_t shots_per_call(size_t cycles) const;
+
+    void for_each_batch(size_t shots, size_t cycles, const BatchAction& action);
+    /// New engines that hold this many shots between them.
+    std::vector<std::unique_ptr<Engine>> engines_for(size_t shots) const;
+
+private:
+    /// What an engine was sized for: most shots, and cycles.
+    using Purpose = std::pair<size_t, size_t>;
+
+    size_t io_bytes(size_t cycles) const;
+    void require_room(size_t shots, size_t cycles) const;
+    std::unique_ptr<Engine> make_engine(Purpose purpose) const;
+    std::unique_ptr<Engine> take(Purpose purpose);
+    void give_back(Purpose purpose, std::unique_ptr<Engine> engine);
+
+    const ResolvedDecoder decoder_;
+    const Placement placement_;
+    const double p_;
+    const double q_;
+    const std::function<void()> poll_;
+    std::shared_ptr<const Plan> plan_;
+    std::unique_ptr<Backend> backend_;
+
+    std::mutex mutex_;
+    Purpose idle_purpose_;
+    std::vector<std::unique_ptr<Engine>> idle_;
+};
+
+}  // namespace chromasweep

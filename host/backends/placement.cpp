@@ -1,0 +1,60 @@
+#include "host/backends/placement.h"
+
+#include <thread>
+
+#include "host/reference/reference_backend.h"
+#include "host/support/machine.h"
+#include "host/support/names.h"
+#include "kernels/cpu/cpu_backend.h"
+#include "kernels/cuda/cuda_backend.h"
+#include "lattices/base/refuse.h"
+
+namespace chromasweep {
+namespace {
+
+constexpr int max_threads = 1024;
+
+int default_threads(LocalRank local) {
+    const auto machine = static_cast<int>(std::thread::hardware_concurrency());
+    return std::clamp(std::min(available_cores(), machine / local.ranks), 1, max_threads);
+}
+
+}  // namespace
+
+Placement place(const Resources& resources, const ResolvedDecoder& decoder, LocalRank local) {
+    constexpr std::string_view backends[] = {"auto", "cpu", "cuda", "reference"};
+    const std::string_view backend = backends[choose(resources.backend, backends, "backend")];
+    if (resources.threads < 0 || resources.threads > max_threads) {
+        refuse("threads is {}, but must be 1 to {}, or 0 for all cores", resources.threads, max_threads);
+    }
+    const bool needs_gpu = backend == "cuda" || resources.device;
+    std::string why_not_gpu;
+    if (backend == "auto" || backend == "cuda") {
+        const CudaStatus cuda = decoder.plan.sweep
+                                    ? cuda_status()
+                                    : CudaStatus{{}, fmt::format("{} runs on the CPU only", decoder.label())};
+        const auto count = static_cast<int>(cuda.devices.size());
+        if (count > 0) {
+            const int device = resources.device.value_or(local.rank % count);
+            if (device < 0 || device >= count) refuse("there is no GPU {}; the devices are 0 to {}", device, count - 1);
+            return {BackendKind::cuda, device, engines_per_gpu,
+                    fmt::format("cuda (device {}, {})", device, cuda.devices[device])};
+        }
+        if (needs_gpu) refuse("the cuda backend cannot be used: {}", cuda.reason);
+        why_not_gpu = "; no GPU is used: " + cuda.reason;
+    } else if (needs_gpu) {
+        refuse("a device is given, but the {} backend uses no GPU", backend);
+    }
+    const int threads = resources.threads > 0 ? resources.threads : default_threads(local);
+    const std::string count = fmt::format("{} thread{}", threads, threads == 1 ? "" : "s");
+    if (backend == "reference") return {BackendKind::reference, 0, threads, fmt::format("reference ({})", count)};
+    return {BackendKind::cpu, 0, threads, fmt::format("cpu ({}, {}){}", cpu_targets().back().name, count, why_not_gpu)};
+}
+
+std::unique_ptr<Backend> make_backend(const Placement& placement, std::shared_ptr<const Plan> plan) {
+    if (placement.kind == BackendKind::cuda) return make_cuda_backend(std::move(plan), placement.device);
+    if (placement.kind == BackendKind::reference) return make_reference_backend(std::move(plan));
+    return make_cpu_backend(std::move(plan));
+}
+
+}  // namespace chromasweep

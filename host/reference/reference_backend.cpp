@@ -1,0 +1,107 @@
+#include "host/reference/reference_backend.h"
+
+#include <algorithm>
+
+#include "host/formats/records.h"
+#include "host/reference/reference_decoder.h"
+#include "host/reference/sampler.h"
+
+namespace chromasweep {
+namespace {
+
+class ReferenceEngine final : public Engine {
+public:
+    ReferenceEngine(const Plan& plan, EngineOptions options)
+        : plan_(plan), code_(*plan.code), options_(std::move(options)) {}
+
+    uint32_t capacity() const override { return Sampler::group_shots; }
+
+    std::vector<Counts> run(const NoiseModel& noise, uint64_t first, uint64_t end) override {
+        std::vector<Counts> counts((end - 1) / block_shots - first / block_shots + 1);
+        for (uint64_t shot = first; shot < end; ++shot) {
+            counts[shot / block_shots - first / block_shots] += run_shot(noise, shot);
+        }
+        return counts;
+    }
+
+    void begin(uint32_t shots) override {
+        shots_.clear();
+        for (uint32_t shot = 0; shot < shots; ++shot) shots_.emplace_back(plan_, options_);
+    }
+
+    void feed(std::span<const uint8_t> records, uint32_t rounds, bool is_last) override {
+        const size_t stride = records.size() / shots_.size();
+        const size_t checks = code_.checks.rows();
+        for (size_t shot = 0; shot < shots_.size(); ++shot) {
+            for (uint32_t round = 0; round < rounds; ++round) {
+                const Bits measured = unpack_bits(records.subspan(shot * stride), round * checks, checks);
+                take(shots_[shot], measured, is_last && round + 1 == rounds);
+            }
+        }
+    }
+
+    void collect(const Decoded& decoded) override {
+        for (size_t shot = 0; shot < shots_.size(); ++shot) {
+            const auto write = [&](const Bits& bits, std::span<uint8_t> records) {
+                if (!records.empty()) std::ranges::copy(pack_bits(bits), &records[shot * record_bytes(bits.size())]);
+            };
+            write(shots_[shot].correction, decoded.corrections);
+            write(code_.logicals.times(shots_[shot].correction), decoded.observables);
+            if (!decoded.status.empty()) decoded.status[shot] = shots_[shot].status;
+        }
+    }
+
+private:
+    void take(ReferenceDecoder& decoder, const Bits& measured, bool is_perfect) const {
+        options_.check_stop();
+        if (is_perfect) {
+            decoder.finish(measured);
+        } else {
+            decoder.noisy_cycle(measured);
+        }
+    }
+
+    Counts run_shot(const NoiseModel& noise, uint64_t shot) const {
+        ReferenceDecoder decoder(plan_, options_);
+        Bits error(code_.qubits());
+        for (uint32_t cycle = 0; cycle < noise.cycles; ++cycle) {
+            add_to(error, flips_of_shot(noise.qubit_flips, noise.qubit_key(cycle), shot, code_.qubits()));
+            Bits measured = code_.checks.times(error);
+            const bool is_perfect = cycle + 1 == noise.cycles;
+            if (!is_perfect) {
+                add_to(measured,
+                       flips_of_shot(noise.measurement_flips, noise.measurement_key(cycle), shot, code_.checks.rows()));
+            }
+            take(decoder, measured, is_perfect);
+        }
+        add_to(error, decoder.correction);
+        const bool is_corrected =
+            decoder.status == status_ok && is_zero(code_.checks.times(error)) && is_zero(code_.logicals.times(error));
+        return {1, is_corrected ? 0U : 1U, decoder.status == status_timeout ? 1U : 0U, decoder.steps};
+    }
+
+    const Plan& plan_;
+    const CssCode& code_;
+    const EngineOptions options_;
+    std::vector<ReferenceDecoder> shots_;
+};
+
+class ReferenceBackend final : public Backend {
+public:
+    explicit ReferenceBackend(std::shared_ptr<const Plan> plan) : plan_(std::move(plan)) {}
+
+    std::unique_ptr<Engine> make_engine(EngineOptions options) const override {
+        return std::make_unique<ReferenceEngine>(*plan_, std::move(options));
+    }
+
+private:
+    std::shared_ptr<const Plan> plan_;
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> make_reference_backend(std::shared_ptr<const Plan> plan) {
+    return std::make_unique<ReferenceBackend>(std::move(plan));
+}
+
+}  // namespace chromasweep

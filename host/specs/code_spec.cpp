@@ -1,0 +1,61 @@
+#include "host/specs/code_spec.h"
+
+#include "host/formats/lattice_file.h"
+#include "host/support/file.h"
+#include "host/support/names.h"
+#include "lattices/base/refuse.h"
+
+namespace chromasweep {
+
+CodeSpec CodeSpec::named(const std::string& name, const std::filesystem::path& directory) {
+    const std::vector<std::string_view> built_in = built_in_lattice_names();
+    const std::filesystem::path path = directory / name;
+    std::error_code error;
+    const bool is_path = name.find_first_of("./") != std::string::npos || std::filesystem::is_regular_file(path, error);
+    if (find_name(name, built_in) || !is_path) {
+        return {std::string(built_in[choose(name, built_in, "lattice")]), nullptr, {}};
+    }
+    const std::string bytes = read_file(path, max_lattice_file_bytes);
+    return of(within(path.string(), [&] { return parse_lattice(bytes); }));
+}
+
+CodeSpec CodeSpec::of(Lattice lattice) {
+    return {"file", std::make_shared<const Lattice>(std::move(lattice)), {}};
+}
+
+void CodeSpec::set_kind(std::string_view family, int type, std::span<const int> colors) {
+    kind = resolved({static_cast<Family>(choose(family, family_names, "family")), type, color_set_of(colors)},
+                    outline(file ? 0 : smallest_size(lattice)));
+}
+
+int CodeSpec::dimension() const {
+    return outline(file ? 0 : smallest_size(lattice)).dimension;
+}
+
+LatticeOutline CodeSpec::outline(int size) const {
+    if (file && size != 0) refuse("a lattice file has its own size; give none");
+    if (!file && size == 0) refuse("the {} lattice needs a size", lattice);
+    return file ? outline_of(*file) : built_in_outline(lattice, size);
+}
+
+std::shared_ptr<const CssCode> CodeSpec::build(int size) const {
+    return std::make_shared<const CssCode>(make_code(file ? *file : built_in_lattice(lattice, size), kind));
+}
+
+ColorSet color_set_of(std::span<const int> colors) {
+    ColorSet set = 0;
+    for (int color : colors) {
+        if (color < 0 || color > max_dimension) refuse("there is no color {}", color);
+        if (set >> color & 1) refuse("colors has {} twice", color);
+        set |= 1U << color;
+    }
+    return set;
+}
+
+std::vector<int> colors_in(ColorSet set) {
+    std::vector<int> colors;
+    for (; set != 0; set &= set - 1) colors.push_back(std::countr_zero(set));
+    return colors;
+}
+
+}  // namespace chromasweep

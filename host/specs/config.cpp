@@ -1,0 +1,156 @@
+#include "host/specs/config.h"
+
+#include "host/formats/json_input.h"
+#include "host/support/file.h"
+#include "host/support/names.h"
+#include "host/support/numbers.h"
+#include "lattices/base/refuse.h"
+
+namespace chromasweep {
+namespace {
+
+constexpr size_t max_points = 100'000;
+constexpr auto named_decoders = std::span(decoder_names).first<4>();
+
+double probability(const JsonValue& value) {
+    const double p = value.number();
+    return checked_probability(p, is_probability(p) ? "" : value.place());
+}
+
+std::vector<double> read_probabilities(const JsonValue& value) {
+    std::vector<double> list;
+    if (!value.is_object()) {
+        for (const JsonValue& item : value.one_or_many()) list.push_back(probability(item));
+        return list;
+    }
+    value.expect_keys({"from", "to", "points"});
+    const double from = probability(value.at("from"));
+    const double to = probability(value.at("to"));
+    const uint64_t points = value.at("points").count(from == to ? 1 : 2, max_points);
+    for (uint64_t i = 0; i < points; ++i) {
+        const double p = i == 0 ? from : from + (to - from) * static_cast<double>(i) / static_cast<double>(points - 1);
+        // Rounded, so that it is the same point as when it is typed out.
+        list.push_back(std::max(0.0, parse_number(fmt::format("{:.12g}", p)).value_or(p)));
+    }
+    return list;
+}
+
+void read_noise(const JsonValue& noise, Config& config) {
+    noise.expect_keys({"p", "q", "cycles"});
+    config.p = read_probabilities(noise.at("p"));
+    if (const auto q = noise.find("q")) {
+        config.q = q->is_text() && folded(q->text()) == "p" ? std::nullopt : std::optional(probability(*q));
+    }
+    if (const auto cycles = noise.find("cycles")) {
+        config.cycles.clear();
+        for (const JsonValue& item : cycles->one_or_many()) config.cycles.push_back(item.count(1, max_cycles));
+    }
+}
+
+CodeSpec read_code(const JsonValue& code, const std::filesystem::path& directory) {
+    code.expect_keys({"family", "lattice", "type", "colors"});
+    const auto lattice = code.find("lattice");
+    const std::string name = lattice ? lattice->text() : "bcc";
+    CodeSpec spec = within("code.lattice", [&] { return CodeSpec::named(name, directory); });
+
+    const auto family = code.find("family");
+    const auto type = code.find("type");
+    std::vector<int> colors;
+    if (const auto list = code.find("colors")) {
+        for (const JsonValue& color : list->one_or_many()) {
+            colors.push_back(static_cast<int>(color.count(0, max_dimension)));
+        }
+    }
+    const std::string_view family_name = family_names[family ? family->choice(family_names, "family") : 0];
+    const auto k = static_cast<int>(type ? type->count(1, max_dimension) : 0);
+    within("code", [&] { spec.set_kind(family_name, k, colors); });
+    return spec;
+}
+
+std::vector<int> read_sizes(const JsonValue& root, const CodeSpec& code) {
+    if (code.file) {
+        if (const auto sizes = root.find("sizes")) sizes->reject("a lattice file has its own size; leave this key out");
+        return {0};
+    }
+    std::vector<int> sizes;
+    for (const JsonValue& item : root.at("sizes").one_or_many()) {
+        sizes.push_back(static_cast<int>(item.count(1, INT32_MAX)));
+        within("sizes", [&] { return code.outline(sizes.back()); });
+    }
+    return sizes;
+}
+
+DecoderSpec read_decoder(const JsonValue& value) {
+    DecoderSpec spec;
+    if (const auto name = value.is_text() ? value : value.is_object() ? value.find("name") : std::nullopt) {
+        spec.name = static_cast<DecoderName>(name->choice(named_decoders, "decoder"));
+    }
+    if (value.is_text()) return spec;
+    value.expect_keys({"name", "decode_on", "rule", "directions", "lift_color", "period", "max_steps",
+                       "steps_per_cycle", "iterations", "iterations_per_cycle"});
+    constexpr std::string_view rules[] = {"trailing", "greedy"};
+    constexpr std::string_view schedules[] = {"rotating", "fixed"};
+    if (const auto on = value.find("decode_on")) {
+        spec.decode_on = static_cast<DecodeOn>(on->choice(decode_on_names, "lattice"));
+    }
+    if (const auto rule = value.find("rule")) spec.trailing = rule->choice(rules, "rule") == 0;
+    if (const auto directions = value.find("directions")) {
+        spec.rotating = directions->choice(schedules, "schedule") == 0;
+    }
+    const auto count = [&](std::string_view key, uint64_t least, uint64_t most) -> std::optional<uint32_t> {
+        if (const auto member = value.find(key)) return member->count(least, most);
+        return std::nullopt;
+    };
+    spec.lift_color = count("lift_color", 0, max_dimension);
+    spec.period = count("period", 1, 1'000'000'000);
+    spec.max_steps = count("max_steps", 1, 1'000'000'000);
+    spec.steps_per_cycle = count("steps_per_cycle", 0, 1'000'000);
+    spec.iterations = count("iterations", 0, 1'000'000);
+    spec.iterations_per_cycle = count("iterations_per_cycle", 0, 1'000'000);
+    return spec;
+}
+
+}  // namespace
+
+Config parse_config(std::string_view bytes, const std::filesystem::path& directory) {
+    const JsonValue root = JsonValue::parse(bytes);
+    root.expect_keys({"code", "sizes", "noise", "decoder", "max_shots", "max_errors", "seed"});
+    Config config;
+    config.code = read_code(root.find("code").value_or(JsonValue::parse("{}")), directory);
+    config.sizes = read_sizes(root, config.code);
+    read_noise(root.at("noise"), config);
+    for (const JsonValue& item : root.find("decoder").value_or(JsonValue::parse("{}")).one_or_many()) {
+        const DecoderSpec spec = read_decoder(item);
+        const std::string place =
+            fmt::format("decoder{}", config.decoders.empty() ? "" : fmt::format("[{}]", config.decoders.size()));
+        config.decoders.push_back(
+            within(place, [&] { return resolve(spec, config.code.kind, config.code.dimension()); }));
+    }
+    config.max_shots = root.at("max_shots").count(1, max_shots_limit);
+    if (const auto errors = root.find("max_errors")) config.max_errors = errors->count(1, max_shots_limit);
+    if (const auto seed = root.find("seed")) config.seed = seed->count(0, UINT64_MAX);
+
+    double points = 1;
+    for (size_t factor : {config.sizes.size(), config.p.size(), config.cycles.size(), config.decoders.size()}) {
+        points *= static_cast<double>(factor);
+    }
+    if (points > max_points) {
+        refuse("sizes, p, cycles and decoders make {:.0f} points, past the limit of {}", points, max_points);
+    }
+    return config;
+}
+
+Config read_config(const std::filesystem::path& path) {
+    const std::string bytes = read_file(path, max_config_bytes);
+    return within(path.string(), [&] { return parse_config(bytes, path.parent_path()); });
+}
+
+DecoderSpec parse_decoder(std::string_view text) {
+    text = trimmed(text);
+    DecoderSpec spec;
+    if (text.starts_with('{')) return within("decoder", [&] { return read_decoder(JsonValue::parse(text)); });
+    if (!text.empty()) spec.name = static_cast<DecoderName>(choose(text, named_decoders, "decoder"));
+    return spec;
+}
+
+}  // namespace chromasweep

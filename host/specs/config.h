@@ -1,0 +1,35 @@
+// The config of a threshold study. docs/config.md describes its keys.
+#pragma once
+
+#include <filesystem>
+
+#include "host/specs/code_spec.h"
+#include "host/specs/decoder_spec.h"
+
+namespace chromasweep {
+
+inline constexpr size_t max_config_bytes = size_t{1} << 20;
+inline constexpr uint64_t max_shots_limit = 1'000'000'000'000'000;
+
+struct Config {
+    CodeSpec code;
+    /// For a lattice file, one zero.
+    std::vector<int> sizes;
+    std::vector<double> p;
+    /// Empty where q is p.
+    std::optional<double> q = 0.0;
+    std::vector<uint32_t> cycles{1};
+    std::vector<ResolvedDecoder> decoders;
+    uint64_t max_shots = 0;
+    uint64_t max_errors = UINT64_MAX;
+    std::optional<uint64_t> seed;
+};
+
+/// A lattice file's path is taken from `directory`.
+Config parse_config(std::string_view bytes, const std::filesystem::path& directory);
+Config read_config(const std::filesystem::path& path);
+
+/// A decoder's name, or its JSON object. Empty text is the default decoder.
+DecoderSpec parse_decoder(std::string_view text);
+
+}  // namespace chromasweep

@@ -82,17 +82,16 @@ void ReferenceDecoder::sweep_step(std::vector<Bits>& syndromes, uint32_t directi
         for (uint32_t vertex = 0; vertex < tables.sites.size(); ++vertex) {
             const SweepSite& site = tables.sites[vertex];
             const SweepStencil& stencil = tables.stencil(direction, vertex);
-            const int32_t* future = tables.offsets.data() + stencil.row;
-            const int32_t* past = future + stencil.future_edges;
-            const int32_t* faces = past + stencil.past_edges;
+            const StencilRow<SweepStencil> row = tables.row(stencil);
+            const std::span past(row.past_edges(), stencil.past_edges);
             const auto is_lit = [&](int32_t edge) { return before[site.edge_base + edge] != 0; };
 
             uint32_t lit = 0;
-            for (int i = 0; i < stencil.future_edges; ++i) lit |= (is_lit(future[i]) ? 1U : 0U) << i;
-            if (lit == 0 || (options_.settings.sweep.trailing && std::any_of(past, faces, is_lit))) continue;
+            for (int i = 0; i < stencil.future_edges; ++i) lit |= (is_lit(row.future_edges[i]) ? 1U : 0U) << i;
+            if (lit == 0 || (options_.settings.sweep.trailing && std::ranges::any_of(past, is_lit))) continue;
             for (int i = 0; i < stencil.faces; ++i) {
                 if (!(tables.table(stencil)[lit] >> i & 1)) continue;
-                const uint32_t face = site.face_base + faces[i];
+                const uint32_t face = site.face_base + row.faces()[i];
                 frames[copy][face] ^= 1;
                 for (uint32_t edge : boundary_[face]) syndromes[copy][edge] ^= 1;
             }

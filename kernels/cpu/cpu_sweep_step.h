@@ -54,39 +54,40 @@ struct StepLoops : StepState {
         constexpr size_t ahead = 4;
         const SweepTurn* prefetch_end = turns.data() + (prefetches && turns.size() > ahead ? turns.size() - ahead : 0);
         for (const SweepTurn& turn : turns) {
-            if (&turn < prefetch_end) prefetch<reads, flips>((&turn)[ahead].site);
+            const SweepSite* later = &turn < prefetch_end ? &(&turn)[ahead].site : nullptr;
             if constexpr (is_bcc) {
+                if (later) prefetch<reads, flips>(Circuit1{}, *later);
                 action(Circuit1{}, turn);
             } else {
+                if (later) prefetch<reads, flips>(sweep.stencils[later->shape], *later);
                 with_rule(sweep, turn.site.shape, [&](const auto& rule) INLINED { action(rule, turn); });
             }
         }
     }
 
     /// Where all vertices take their turns, the future edges were just read as the past edges of others.
-    template <bool reads, bool flips>
-    SITE_FUNCTION void prefetch(const SweepSite& site) const {
-        const SweepStencil& stencil = sweep.stencils[site.shape];
-        const int future = is_bcc ? Circuit1::future_edges : stencil.future_edges;
-        const int past = is_bcc ? Circuit1::past_edges : stencil.past_edges;
-        const auto fetch = [&](ScaledColumn words, int first, int count) INLINED {
+    template <bool reads, bool flips, class Counts>
+    SITE_FUNCTION void prefetch(const Counts& counts, const SweepSite& site) const {
+        const StencilRow<Counts> row = row_of(counts, site);
+        const auto fetch = [](ScaledColumn words, const int32_t* offsets, int count) INLINED {
             UNROLLED_BY(12)
-            for (int i = 0; i < count; ++i) fetch_soon(words[row_of(site)[first + i]]);
+            for (int i = 0; i < count; ++i) fetch_soon(words[offsets[i]]);
         };
-        if (woken || !reads) fetch({syndrome, site.edge_base}, 0, future);
-        if (reads) fetch({syndrome, site.edge_base}, future, past);
-        if (flips) fetch({frame, site.face_base}, future + past, is_bcc ? Circuit1::faces : stencil.faces);
+        if (woken || !reads) fetch({syndrome, site.edge_base}, row.future_edges, counts.future_edges);
+        if (reads) fetch({syndrome, site.edge_base}, row.past_edges(), counts.past_edges);
+        if (flips) fetch({frame, site.face_base}, row.faces(), counts.faces);
     }
 
-    SITE_FUNCTION const int32_t* row_of(const SweepSite& site) const {
-        return sweep.offsets + sweep.stencils[site.shape].row;
+    template <class Counts>
+    SITE_FUNCTION StencilRow<Counts> row_of(const Counts& counts, const SweepSite& site) const {
+        return {counts, sweep.offsets + sweep.stencils[site.shape].row};
     }
 
     /// Returns whether the vertex acts in any shot.
     template <class Rule>
     SITE_FUNCTION bool read(const Rule& rule, const SweepTurn& turn, SimdWord* lit, StepOutcome& outcome) const {
         const ScaledColumn edges(syndrome, turn.site.edge_base);
-        const SimdWord acting = read_edges(rule, row_of(turn.site), edges, trailing, lit);
+        const SimdWord acting = read_edges(row_of(rule, turn.site), edges, trailing, lit);
         outcome.moved |= acting;
         outcome.acting_vertices += any(acting) ? 1 : 0;
         return any(acting);
@@ -96,12 +97,12 @@ struct StepLoops : StepState {
     SITE_FUNCTION void flip(const Rule& rule, const SweepTurn& turn, const SimdWord* lit) const {
         const SweepSite& site = turn.site;
         const FlipTarget<Rule, SimdWord, ScaledColumn> target{
-            rule, row_of(site), {syndrome, site.edge_base}, {frame, site.face_base}};
+            row_of(rule, site), {syndrome, site.edge_base}, {frame, site.face_base}};
         flip_faces(lit, target);
         if (!woken) return;
         const int neighbors = is_bcc ? Circuit1::future_edges : sweep.stencils[site.shape].neighbors;
         for (int i = 0; i < neighbors; ++i) {
-            const int32_t offset = target.neighbors()[i] >> std::countr_zero<unsigned>(ScaledColumn::scale);
+            const int32_t offset = target.row.neighbors()[i] >> std::countr_zero<unsigned>(ScaledColumn::scale);
             const uint32_t bit = turn_of[turn.vertex + offset];
             woken[bit / 64] |= uint64_t{1} << bit % 64;
         }

@@ -20,13 +20,14 @@ struct SweepStep {
 
     SITE_FUNCTION void operator()(uint32_t vertex, uint32_t column) const {
         const SweepSite site = sweep.sites[vertex];
-        const int32_t* row = sweep.offsets + sweep.stencils[site.shape].row;
+        const int32_t* offsets = sweep.offsets + sweep.stencils[site.shape].row;
         with_rule(sweep, site.shape, [&]<class Rule>(const Rule& rule) {
+            const StencilRow<Rule> row{rule, offsets};
             uint32_t lit[Rule::most_edges];
-            const uint32_t acting = read_edges(rule, row, before[column].from(site.edge_base), trailing, lit);
+            const uint32_t acting = read_edges(row, before[column].from(site.edge_base), trailing, lit);
             if (acting == 0) return;
             if (moved) raise_flags(moved[column], acting);
-            flip_faces(lit, FlipTarget<Rule, uint32_t>{rule, row, after[column].from(site.edge_base),
+            flip_faces(lit, FlipTarget<Rule, uint32_t>{row, after[column].from(site.edge_base),
                                                        frames[column].from(site.face_base)});
         });
     }

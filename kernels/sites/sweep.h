@@ -25,20 +25,20 @@ SITE_FUNCTION void with_rule(const SweepView& sweep, uint32_t shape, Action&& ac
 
 /// Returns the shots in which the vertex acts, and in `lit` their lit future edges.
 template <class Rule, class Words, class Word>
-SITE_FUNCTION Word read_edges(const Rule& rule, const int32_t* row, Words edges, bool trailing, Word* lit) {
+SITE_FUNCTION Word read_edges(StencilRow<Rule> row, Words edges, bool trailing, Word* lit) {
+    const Rule& rule = row.counts;
     Word future[Rule::most_edges] = {};
     Word any{};
     Word idle{};  // No set of faces has an odd number of edges at the vertex.
     UNROLLED
     for (int i = 0; i < Rule::most_edges; ++i) {
         if (i >= rule.future_edges) break;
-        future[i] = edges[row[i]];
+        future[i] = edges[row.future_edges[i]];
         any |= future[i];
         idle ^= future[i];
     }
     if (trailing) {
-        const int32_t* past = row + rule.future_edges;
-        for (int i = 0; i < rule.past_edges; ++i) idle |= edges[past[i]];
+        for (int i = 0; i < rule.past_edges; ++i) idle |= edges[row.past_edges()[i]];
     }
     UNROLLED
     for (int i = 0; i < Rule::most_edges; ++i) {
@@ -51,23 +51,18 @@ SITE_FUNCTION Word read_edges(const Rule& rule, const int32_t* row, Words edges,
 /// Where a vertex's flips go: faces into the frame ρ, and their boundary into the syndrome.
 template <class Rule, class Word, class Words = Column<Word>>
 struct FlipTarget {
-    const Rule& rule;
-    const int32_t* row;
+    StencilRow<Rule> row;
     Words edges;
     Words frame;
 
-    SITE_FUNCTION const int32_t* faces() const { return row + rule.future_edges + rule.past_edges; }
-    SITE_FUNCTION const int32_t* far_edges(int face) const { return faces() + rule.faces + face * rule.far_edges; }
-    SITE_FUNCTION const int32_t* neighbors() const { return far_edges(rule.faces); }
-
-    SITE_FUNCTION void flip_edge(int edge, const Word& shots) const { edges.add_shared(row[edge], shots); }
+    SITE_FUNCTION void flip_edge(int edge, const Word& shots) const { edges.add_shared(row.future_edges[edge], shots); }
     /// A face has one lowest vertex, so no other site writes it.
     SITE_FUNCTION void flip_face(int face, const Word& shots) const {
 #ifdef __CUDA_ARCH__
         if (shots == 0) return;
 #endif
-        frame.add(faces()[face], shots);
-        for (int i = 0; i < rule.far_edges; ++i) edges.add_shared(far_edges(face)[i], shots);
+        frame.add(row.faces()[face], shots);
+        for (int i = 0; i < row.counts.far_edges; ++i) edges.add_shared(row.far_edges(face)[i], shots);
     }
 };
 
@@ -78,7 +73,7 @@ SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<Circuit, Word, W
 
 template <class Word, class Words>
 SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<TableRule, Word, Words>& target) {
-    const TableRule& rule = target.rule;
+    const TableRule& rule = target.row.counts;
     for (uint32_t part = 0; part < limbs<Word>; ++part) {
         uint32_t acting = 0;
         UNROLLED
@@ -98,13 +93,13 @@ SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<TableRule, Word,
             if (faces == 0) continue;
             const uint32_t shot = 1U << lane;
             for (; pattern != 0; pattern &= pattern - 1) {
-                toggle(limb(target.edges[target.row[lowest_bit(pattern)]], part), shot);
+                toggle(limb(target.edges[target.row.future_edges[lowest_bit(pattern)]], part), shot);
             }
             for (; faces != 0; faces &= faces - 1) {
                 const int face = lowest_bit(faces);
-                limb(target.frame[target.faces()[face]], part) ^= shot;
+                limb(target.frame[target.row.faces()[face]], part) ^= shot;
                 for (int i = 0; i < rule.far_edges; ++i) {
-                    toggle(limb(target.edges[target.far_edges(face)[i]], part), shot);
+                    toggle(limb(target.edges[target.row.far_edges(face)[i]], part), shot);
                 }
             }
         }

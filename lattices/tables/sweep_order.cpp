@@ -27,7 +27,8 @@ SweepOrder order_toward(const CellComplex& complex, const SweepTables& tables, u
     order.turns.reserve(complex.cells(0));
     std::vector<bool> has_read(complex.cells(0));
     for (uint32_t vertex : from_the_top(complex, complex.torus->directions()[direction])) {
-        const bool can_flip = std::ranges::all_of(tables.neighbors(tables.stencil(direction, vertex)),
+        const SweepStencil& stencil = tables.stencil(direction, vertex);
+        const bool can_flip = std::ranges::all_of(std::span(tables.row(stencil).neighbors(), stencil.neighbors),
                                                   [&](int32_t offset) -> bool { return has_read[vertex + offset]; });
         (can_flip ? rest : order.turns).push_back({vertex, tables.sites[vertex]});
         has_read[vertex] = true;

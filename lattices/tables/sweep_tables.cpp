@@ -151,19 +151,21 @@ private:
                    complex_.points[vertex], future.size(), faces.size(), max_future_edges, max_future_faces);
         }
 
-        std::vector<int32_t>& row = rows_[direction];
+        std::vector<int32_t>& rows = rows_[direction];
         const auto count = [](const auto& list) { return static_cast<uint8_t>(list.size()); };
-        stencils_[direction].push_back({static_cast<uint32_t>(row.size()), table_for(count(future), link),
-                                        count(future), count(past), count(faces),
-                                        static_cast<uint8_t>(sides_[0].size() - 2), count(neighbors)});
-        const auto append = [&](const std::vector<uint32_t>& indices, uint32_t base) {
-            for (uint32_t index : indices) row.push_back(relative(index, base));
+        const SweepStencil& stencil = stencils_[direction].emplace_back(
+            SweepStencil{static_cast<uint32_t>(rows.size()), table_for(count(future), link), count(future), count(past),
+                         count(faces), static_cast<uint8_t>(sides_[0].size() - 2), count(neighbors)});
+        rows.resize(rows.size() + future.size() + past.size() + faces.size() + far_edges.size() + neighbors.size());
+        const StencilRow<SweepStencil, int32_t> row{stencil, rows.data() + stencil.row};
+        const auto write = [](const std::vector<uint32_t>& indices, uint32_t base, int32_t* part) {
+            for (uint32_t index : indices) *part++ = relative(index, base);
         };
-        append(future, site.edge_base);
-        append(past, site.edge_base);
-        append(faces, site.face_base);
-        append(far_edges, site.edge_base);
-        append(neighbors, vertex);
+        write(future, site.edge_base, row.future_edges);
+        write(past, site.edge_base, row.past_edges());
+        write(faces, site.face_base, row.faces());
+        write(far_edges, site.edge_base, row.far_edges(0));
+        write(neighbors, vertex, row.neighbors());
     }
 
     const CellComplex& complex_;

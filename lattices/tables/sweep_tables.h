@@ -14,9 +14,9 @@ struct SweepSite {
     uint32_t face_base;
 };
 
-/// What the vertices of one shape do in one direction. Their row of `offsets` holds, in this order: future edges,
-/// past edges, future faces, for each of those its edges away from the vertex, and the faces' other vertices.
+/// What the vertices of one shape do in one direction.
 struct SweepStencil {
+    /// Where their StencilRow starts in `offsets`.
     uint32_t row;
     /// Where the rule's table starts in `flips`.
     uint32_t table;
@@ -25,6 +25,21 @@ struct SweepStencil {
     uint8_t faces;
     uint8_t far_edges;  // For each face.
     uint8_t neighbors;
+};
+
+/// The parts of a row of offsets, in their order. `Counts` is a SweepStencil, or a circuit that has its counts as
+/// constants.
+template <class Counts, class Offset = const int32_t>
+struct StencilRow {
+    const Counts& counts;
+    Offset* future_edges;
+
+    constexpr Offset* past_edges() const { return future_edges + counts.future_edges; }
+    constexpr Offset* faces() const { return past_edges() + counts.past_edges; }
+    /// A future face's edges away from the vertex.
+    constexpr Offset* far_edges(int face) const { return faces() + counts.faces + face * counts.far_edges; }
+    /// The other vertices of the future faces.
+    constexpr Offset* neighbors() const { return far_edges(counts.faces); }
 };
 
 struct SweepTables {
@@ -38,10 +53,7 @@ struct SweepTables {
     const SweepStencil& stencil(uint32_t direction, uint32_t vertex) const {
         return stencils[size_t{direction} * shapes + sites[vertex].shape];
     }
-    std::span<const int32_t> neighbors(const SweepStencil& stencil) const {
-        const size_t before = stencil.future_edges + stencil.past_edges + stencil.faces * (1 + stencil.far_edges);
-        return std::span(offsets).subspan(stencil.row + before, stencil.neighbors);
-    }
+    StencilRow<SweepStencil> row(const SweepStencil& stencil) const { return {stencil, offsets.data() + stencil.row}; }
     std::span<const uint64_t> table(const SweepStencil& stencil) const {
         return std::span(flips).subspan(stencil.table, size_t{1} << stencil.future_edges);
     }

@@ -19,8 +19,7 @@ void expect_synchronous(const Plan& plan) {
         for (const SweepTurn& turn : std::span(order.turns).subspan(order.seam)) {
             for (uint32_t edge : edges_at[turn.vertex]) ASSERT_FALSE(is_changed[edge]);
             const SweepStencil& stencil = plan.sweep.stencil(direction, turn.vertex);
-            const int32_t* faces = &plan.sweep.offsets[stencil.row] + stencil.future_edges + stencil.past_edges;
-            for (int32_t face : std::span(faces, stencil.faces)) {
+            for (int32_t face : std::span(plan.sweep.row(stencil).faces(), stencil.faces)) {
                 for (uint32_t edge : complex.boundary[2][turn.site.face_base + face]) is_changed[edge] = 1;
             }
         }

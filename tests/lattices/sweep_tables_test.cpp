@@ -10,14 +10,12 @@ namespace {
 
 /// The future edges that each future face of a vertex holds, read from the lattice itself.
 std::vector<uint32_t> face_boundaries(const Plan& plan, const SweepSite& site, const SweepStencil& stencil) {
-    const int32_t* row = plan.sweep.offsets.data() + stencil.row;
+    const StencilRow<SweepStencil> row = plan.sweep.row(stencil);
     std::vector<uint32_t> boundaries(stencil.faces);
     for (int face = 0; face < stencil.faces; ++face) {
-        for (uint32_t edge :
-             plan.restrictions.complex
-                 ->boundary[2][site.face_base + row[stencil.future_edges + stencil.past_edges + face]]) {
+        for (uint32_t edge : plan.restrictions.complex->boundary[2][site.face_base + row.faces()[face]]) {
             for (int i = 0; i < stencil.future_edges; ++i) {
-                boundaries[face] |= site.edge_base + row[i] == edge ? 1U << i : 0;
+                boundaries[face] |= site.edge_base + row.future_edges[i] == edge ? 1U << i : 0;
             }
         }
     }

@@ -4,8 +4,8 @@
 #include <bit>
 #include <fstream>
 #include <iostream>
+#include <ranges>
 #include <set>
-#include <tuple>
 
 #include "kernels/circuits/synthesis.h"
 #include "lattices/codes/restrictions.h"
@@ -24,22 +24,14 @@ struct Rule {
     auto operator<=>(const Rule&) const = default;
 };
 
-std::set<Rule, std::greater<>> built_in_rules() {
-    std::set<Rule, std::greater<>> rules;
-    for (const auto& [name, family, decode_on] :
-         {std::tuple{"bcc", Family::color, DecodeOn::original}, std::tuple{"bcc", Family::color, DecodeOn::restricted},
-          std::tuple{"cubic", Family::toric, DecodeOn::original},
-          std::tuple{"rhombic", Family::toric, DecodeOn::original}}) {
-        const CssCode code = make_code(built_in_lattice(name, 4), {family, 2});
-        const SweepTables tables = make_sweep_tables(*make_restrictions(code, decode_on, 0).complex);
-        for (const SweepStencil& stencil : tables.stencils) {
-            const auto table = tables.table(stencil);
-            rules.insert({stencil.future_edges,
-                          stencil.past_edges,
-                          stencil.faces,
-                          stencil.far_edges,
-                          {table.begin(), table.end()}});
-        }
+std::set<Rule> rules_of(const std::string& lattice, Family family, DecodeOn decode_on = DecodeOn::original) {
+    const CssCode code = make_code(built_in_lattice(lattice, 4), {family, 2});
+    const SweepTables tables = make_sweep_tables(*make_restrictions(code, decode_on, 0).complex);
+    std::set<Rule> rules;
+    for (const SweepStencil& stencil : tables.stencils) {
+        const auto table = tables.table(stencil);
+        rules.insert(
+            {stencil.future_edges, stencil.past_edges, stencil.faces, stencil.far_edges, {table.begin(), table.end()}});
     }
     return rules;
 }
@@ -84,9 +76,17 @@ std::string statements(const Rule& rule) {
 std::string header() {
     std::string circuits;
     std::string cases;
+    const std::set<Rule> bcc = rules_of("bcc", Family::color);
+    if (bcc.size() != 1) throw std::logic_error("the CPU's fastest loops expect all vertices of bcc to share a rule");
+    std::set<Rule> rules = bcc;
+    rules.merge(rules_of("bcc", Family::color, DecodeOn::restricted));
+    rules.merge(rules_of("cubic", Family::toric));
+    rules.merge(rules_of("rhombic", Family::toric));
     int count = 0;
-    for (const Rule& rule : built_in_rules()) {
+    for (const Rule& rule : rules | std::views::reverse) {
+        ++count;
         circuits += fmt::format(R"(struct Circuit{} {{
+    static constexpr int number = {};
     static constexpr int future_edges = {}, most_edges = {}, past_edges = {}, faces = {}, far_edges = {};
     static constexpr uint64_t table[] = {{{}}};
 
@@ -96,8 +96,9 @@ std::string header() {
 }};
 
 )",
-                                ++count, rule.edges, rule.edges, rule.past_edges, rule.faces, rule.far_edges,
+                                count, count, rule.edges, rule.edges, rule.past_edges, rule.faces, rule.far_edges,
                                 fmt::join(rule.table, ", "), statements(rule));
+        if (bcc.contains(rule)) circuits += fmt::format("using BccCircuit = Circuit{};\n\n", count);
         cases += fmt::format("    if (circuit == {0}) return action(Circuit{0}{{}}), true;\n", count);
     }
     return fmt::format(

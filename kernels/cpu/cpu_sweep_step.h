@@ -46,7 +46,7 @@ struct StepState {
     const uint32_t* turn_of;
 };
 
-/// The loops are compiled once more for the lattice that matters most, whose vertices all have the first circuit.
+/// The loops are compiled once more for the lattice that matters most, whose vertices all have one circuit.
 template <bool is_bcc>
 struct StepLoops : StepState {
     template <bool reads, bool flips, class Action>
@@ -56,8 +56,8 @@ struct StepLoops : StepState {
         for (const SweepTurn& turn : turns) {
             const SweepSite* later = &turn < prefetch_end ? &(&turn)[ahead].site : nullptr;
             if constexpr (is_bcc) {
-                if (later) prefetch<reads, flips>(Circuit1{}, *later);
-                action(Circuit1{}, turn);
+                if (later) prefetch<reads, flips>(BccCircuit{}, *later);
+                action(BccCircuit{}, turn);
             } else {
                 if (later) prefetch<reads, flips>(sweep.stencils[later->shape], *later);
                 with_rule(sweep, turn.site.shape, [&](const auto& rule) INLINED { action(rule, turn); });
@@ -100,7 +100,7 @@ struct StepLoops : StepState {
             row_of(rule, site), {syndrome, site.edge_base}, {frame, site.face_base}};
         flip_faces(lit, target);
         if (!woken) return;
-        const int neighbors = is_bcc ? Circuit1::future_edges : sweep.stencils[site.shape].neighbors;
+        const int neighbors = is_bcc ? BccCircuit::future_edges : sweep.stencils[site.shape].neighbors;
         for (int i = 0; i < neighbors; ++i) {
             const int32_t offset = target.row.neighbors()[i] >> std::countr_zero<unsigned>(ScaledColumn::scale);
             const uint32_t bit = turn_of[turn.vertex + offset];

@@ -15,7 +15,7 @@ public:
           view_(view),
           settings_(settings),
           vertices_(plan.sweep.sites.size()),
-          is_bcc_(std::ranges::all_of(plan.circuits, [](uint8_t circuit) { return circuit == 1; })),
+          is_bcc_(std::ranges::all_of(plan.circuits, [](uint8_t circuit) { return circuit == BccCircuit::number; })),
           column_bytes_((size_t{plan.restrictions.checks()} + plan.restrictions.qubits()) * sizeof(SimdWord)),
           offsets_(plan.sweep.offsets),
           woken_((vertices_ + 63) / 64),

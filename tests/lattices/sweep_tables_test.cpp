@@ -112,7 +112,7 @@ TEST(SweepCircuits, AgreeWithTheirTablesOnEveryInput) {
             }
         }));
     }
-    EXPECT_THAT(Trial(code_on("bcc", 8), "", 0).plan->circuits, ::testing::Each(::testing::Ne(0)));
+    EXPECT_THAT(Trial(code_on("bcc", 8), "", 0).plan->circuits, ::testing::Each(scalar::BccCircuit::number));
 }
 
 TEST(SweepTables, RefuseALatticeThatCannotBeSwept) {

@@ -53,7 +53,8 @@ struct Columns {
     }
 
     Job job;
-    CpuDevice device;
+    CpuPlan plan{*job.plan};
+    CpuDevice device{plan};
     PlanView view;
     FieldBuffer<CpuDevice> error_buffer, syndrome_buffer, frame_buffer;
     Field<SimdWord> error, syndrome, frame;
@@ -63,7 +64,7 @@ struct Columns {
 /// Goal: a step takes at most twice as long as the pass. They take turns, so that they meet the same machine.
 void sweep_step(benchmark::State& state) {
     Columns columns(state.range(0));
-    CpuSweeper sweeper(*columns.job.plan, columns.view.sweep, columns.job.options().settings.sweep);
+    CpuSweeper sweeper(columns.plan, columns.view.sweep, columns.job.options().settings.sweep);
     const auto xor_pass = [&] {
         for (const Field<SimdWord>& field : {columns.syndrome, columns.frame}) {
             for (uint32_t site = 0; site < field.sites; ++site) field.data[site] ^= 0x55555555;

@@ -3,28 +3,30 @@
 namespace chromasweep {
 
 namespace baseline {
-std::unique_ptr<Engine> make_engine(const Plan& plan, EngineOptions options);
+std::unique_ptr<Engine> make_engine(const CpuPlan& plan, EngineOptions options);
 }
 namespace avx2 {
-std::unique_ptr<Engine> make_engine(const Plan& plan, EngineOptions options);
+std::unique_ptr<Engine> make_engine(const CpuPlan& plan, EngineOptions options);
 }
 namespace avx512 {
-std::unique_ptr<Engine> make_engine(const Plan& plan, EngineOptions options);
+std::unique_ptr<Engine> make_engine(const CpuPlan& plan, EngineOptions options);
 }
 
 namespace {
 
 class CpuBackend final : public Backend {
 public:
-    CpuBackend(std::shared_ptr<const Plan> plan, const CpuTarget* target) : plan_(std::move(plan)), target_(target) {}
+    CpuBackend(std::shared_ptr<const Plan> plan, const CpuTarget* target)
+        : plan_(std::move(plan)), cpu_plan_(*plan_), target_(target) {}
 
     std::unique_ptr<Engine> make_engine(EngineOptions options) const override {
         const CpuTarget& target = target_ ? *target_ : cpu_target_for(BatchShape::of(*plan_), options.most_shots);
-        return target.make_engine(*plan_, std::move(options));
+        return target.make_engine(cpu_plan_, std::move(options));
     }
 
 private:
     std::shared_ptr<const Plan> plan_;
+    CpuPlan cpu_plan_;
     const CpuTarget* target_;
 };
 

@@ -3,6 +3,7 @@
 
 #include <string_view>
 
+#include "kernels/cpu/cpu_plan.h"
 #include "kernels/plan/engine.h"
 
 namespace chromasweep {
@@ -10,7 +11,7 @@ namespace chromasweep {
 struct CpuTarget {
     std::string_view name;
     uint32_t lanes;
-    std::unique_ptr<Engine> (*make_engine)(const Plan& plan, EngineOptions options);
+    std::unique_ptr<Engine> (*make_engine)(const CpuPlan& plan, EngineOptions options);
 };
 
 /// The targets that this processor can run, narrowest first.

@@ -14,6 +14,8 @@ struct CpuDevice {
     template <class T>
     using Buffer = AlignedBuffer<T>;
 
+    const CpuPlan& plan;
+
     /// Belief propagation takes one vector of shots through all its iterations, so that its messages stay in the cache.
     static constexpr uint32_t most_belief_columns = 1;
 

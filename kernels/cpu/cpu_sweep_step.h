@@ -4,6 +4,7 @@
 
 #include "kernels/cpu/scaled_column.h"
 #include "kernels/sites/sweep.h"
+#include "lattices/tables/sweep_order.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

@@ -4,23 +4,25 @@
 // neighbors of those are woken for the next step.
 #pragma once
 
+#include "kernels/cpu/cpu_plan.h"
 #include "kernels/cpu/cpu_sweep_step.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
 class CpuSweeper {
 public:
-    CpuSweeper(const Plan& plan, const SweepView& view, const SweepSettings& settings)
-        : orders_(plan.sweep_orders),
+    CpuSweeper(const CpuPlan& cpu, const SweepView& view, const SweepSettings& settings)
+        : orders_(cpu.orders),
           view_(view),
           settings_(settings),
-          vertices_(plan.sweep.sites.size()),
-          is_bcc_(std::ranges::all_of(plan.circuits, [](uint8_t circuit) { return circuit == BccCircuit::number; })),
-          column_bytes_((size_t{plan.restrictions.checks()} + plan.restrictions.qubits()) * sizeof(SimdWord)),
-          offsets_(plan.sweep.offsets),
+          vertices_(cpu.plan.sweep.sites.size()),
+          is_bcc_(
+              std::ranges::all_of(cpu.plan.circuits, [](uint8_t circuit) { return circuit == BccCircuit::number; })),
+          column_bytes_((size_t{cpu.plan.restrictions.checks()} + cpu.plan.restrictions.qubits()) * sizeof(SimdWord)),
+          offsets_(cpu.plan.sweep.offsets),
           woken_((vertices_ + 63) / 64),
           queued_turns_(FlipQueue::block + vertices_),
-          queued_lit_(block_edges + most_seam_edges(plan)) {
+          queued_lit_(block_edges + most_seam_edges(cpu)) {
         for (int32_t& offset : offsets_) offset *= ScaledColumn::scale;
         view_.offsets = offsets_.data();
     }
@@ -58,13 +60,13 @@ public:
 private:
     static constexpr size_t block_edges = FlipQueue::block * max_future_edges;
 
-    static size_t most_seam_edges(const Plan& plan) {
+    static size_t most_seam_edges(const CpuPlan& cpu) {
         size_t most = 0;
-        for (uint32_t direction = 0; direction < plan.sweep_orders.size(); ++direction) {
-            const SweepOrder& order = plan.sweep_orders[direction];
+        for (uint32_t direction = 0; direction < cpu.orders.size(); ++direction) {
+            const SweepOrder& order = cpu.orders[direction];
             size_t edges = 0;
             for (uint32_t turn = 0; turn < order.seam; ++turn) {
-                edges += plan.sweep.stencil(direction, order.turns[turn].vertex).future_edges;
+                edges += cpu.plan.sweep.stencil(direction, order.turns[turn].vertex).future_edges;
             }
             most = std::max(most, edges);
         }

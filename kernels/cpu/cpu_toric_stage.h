@@ -6,15 +6,14 @@
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
-struct CpuDevice;
-
 class CpuToricStage {
 public:
-    CpuToricStage(CpuDevice& /*device*/, const Plan& plan, const PlanView& view, const EngineOptions& options,
+    template <class Device>
+    CpuToricStage(const Device& device, const Plan& plan, const PlanView& view, const EngineOptions& options,
                   uint32_t /*most_words*/)
         : plan_(plan),
           options_(options),
-          sweeper_(plan, view.sweep, options.settings.sweep),
+          sweeper_(device.plan, view.sweep, options.settings.sweep),
           events_(plan.restrictions.parts.size()) {}
 
     void begin(uint32_t shots, Field<SimdWord> restricted, Field<SimdWord> frames) {

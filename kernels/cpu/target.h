@@ -17,6 +17,7 @@
 
 #include "kernels/batch/steady_watch.h"
 #include "kernels/cpu/aligned_buffer.h"
+#include "kernels/cpu/cpu_plan.h"
 #include "kernels/plan/belief_constants.h"
 #include "kernels/plan/engine.h"
 
@@ -42,9 +43,9 @@ CHROMASWEEP_ENABLE(CHROMASWEEP_FEATURES)
 namespace chromasweep::CHROMASWEEP_TARGET {
 
 // NOLINTNEXTLINE(misc-definitions-in-headers): each target includes this once, in a namespace of its own.
-std::unique_ptr<Engine> make_engine(const Plan& plan, EngineOptions options) {
-    const PlanView view = view_of(plan, [](const auto& array) { return array.data(); });
-    return std::unique_ptr<Engine>(new DeviceEngine<CpuDevice>({}, plan, view, std::move(options), 1));
+std::unique_ptr<Engine> make_engine(const CpuPlan& cpu, EngineOptions options) {
+    const PlanView view = view_of(cpu.plan, [](const auto& array) { return array.data(); });
+    return std::unique_ptr<Engine>(new DeviceEngine<CpuDevice>({cpu}, cpu.plan, view, std::move(options), 1));
 }
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -51,7 +51,6 @@ std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const
     if (kind.sweep) {
         if (code->kind.family == Family::color && code->complex->torus) renumber_for_sweep(plan->restrictions);
         plan->sweep = make_sweep_tables(*plan->restrictions.complex);
-        plan->sweep_orders = make_sweep_orders(*plan->restrictions.complex, plan->sweep);
         for (const SweepStencil& stencil : plan->sweep.stencils) {
             plan->circuits.push_back(circuit_for(plan->sweep, stencil));
         }

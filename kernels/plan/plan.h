@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "lattices/tables/lift_tables.h"
-#include "lattices/tables/sweep_order.h"
+#include "lattices/tables/sweep_tables.h"
 
 namespace chromasweep {
 
@@ -18,8 +18,6 @@ struct Plan {
     SweepTables sweep;
     /// For each sweep stencil, its compiled circuit, or 0 if its table is looked up.
     std::vector<uint8_t> circuits;
-    /// For each direction. Only the CPU takes the vertices in an order.
-    std::vector<SweepOrder> sweep_orders;
     /// Empty unless belief propagation runs first.
     Csr layers;
     /// The code's checks in the order of `layers`, so that a layer's messages lie together.

@@ -7,7 +7,7 @@
 namespace chromasweep {
 
 namespace wide {
-std::unique_ptr<Engine> make_engine(const Plan& plan, EngineOptions options);
+std::unique_ptr<Engine> make_engine(const CpuPlan& plan, EngineOptions options);
 }
 
 namespace {

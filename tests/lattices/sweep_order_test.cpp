@@ -1,4 +1,5 @@
 #include "host/reference/reference_backend.h"
+#include "kernels/cpu/cpu_plan.h"
 #include "tests/support/trial.h"
 
 namespace chromasweep {
@@ -8,9 +9,10 @@ namespace {
 void expect_synchronous(const Plan& plan) {
     const CellComplex& complex = *plan.restrictions.complex;
     const Csr edges_at = complex.boundary[1].transposed();
-    ASSERT_EQ(plan.sweep_orders.size(), plan.sweep.directions);
+    const CpuPlan cpu(plan);
+    ASSERT_EQ(cpu.orders.size(), plan.sweep.directions);
     for (uint32_t direction = 0; direction < plan.sweep.directions; ++direction) {
-        const SweepOrder& order = plan.sweep_orders[direction];
+        const SweepOrder& order = cpu.orders[direction];
         ASSERT_EQ(order.turns.size(), complex.cells(0));
         for (uint32_t vertex = 0; vertex < complex.cells(0); ++vertex) {
             ASSERT_EQ(order.turns[order.turn_of[vertex]].vertex, vertex);
@@ -42,7 +44,8 @@ TEST(SweepOrder, KeepsAStepSynchronousInAnyDirectionOnAShuffledLattice) {
 
 TEST(SweepOrder, HasThreeLevelsOfBccInItsSeam) {
     const Trial trial(code_on("bcc", 10), "", 0);
-    for (const SweepOrder& order : trial.plan->sweep_orders) EXPECT_EQ(order.seam, 3 * 10 * 10);
+    const CpuPlan cpu(*trial.plan);
+    for (const SweepOrder& order : cpu.orders) EXPECT_EQ(order.seam, 3 * 10 * 10);
 }
 
 TEST(SweepNumbering, GivesBccTheSameFewShapesAtEverySize) {

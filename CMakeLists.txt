@@ -6,6 +6,7 @@ project(chromasweep VERSION ${version} LANGUAGES CXX)
 
 option(CHROMASWEEP_CUDA "Build the cuda backend if a CUDA Toolkit is found" ON)
 option(CHROMASWEEP_MPI "Let the program run across MPI ranks if MPI is found" ON)
+option(CHROMASWEEP_NATIVE "Build the cpu backend for this processor's widest instructions alone" OFF)
 option(CHROMASWEEP_PYTHON "Build the Python module" OFF)
 option(CHROMASWEEP_TESTS "Build the tests" OFF)
 option(CHROMASWEEP_BENCHMARKS "Build the benchmarks" OFF)
@@ -17,6 +18,7 @@ option(CHROMASWEEP_DOWNLOAD "Download the libraries that are not installed" ON)
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)
 endif()
+string(REPLACE -O3 -O2 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")  # The kernels keep -O3.
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
@@ -26,6 +28,7 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(GNUInstallDirs)
+include(cmake/rooms.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/cuda.cmake)
 

@@ -15,7 +15,7 @@ def common_flags() -> list[str]:
     """The include paths and definitions of the whole build. Its own commands are for g++ and nvcc."""
     flags = {("-std=c++20",), ("-Wall",), ("-Wextra",), ("-Wno-psabi",)}
     for entry in json.loads((ROOT / "build/compile_commands.json").read_text()):
-        if "/nanobind/src/" in entry["file"] or entry["file"].endswith(".cu"):
+        if "/nanobind-static.dir/" in entry["command"] or entry["file"].endswith(".cu"):
             continue
         words = shlex.split(entry["command"])
         for word, following in zip(words, [*words[1:], ""], strict=True):

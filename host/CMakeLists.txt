@@ -1,20 +1,27 @@
 add_library(chromasweep_host OBJECT
     support/file.cpp support/machine.cpp support/names.cpp support/numbers.cpp support/sha256.cpp support/text.cpp
-    formats/csv.cpp formats/json_input.cpp formats/lattice_file.cpp formats/matrix_market.cpp formats/results_csv.cpp
+    formats/csv.cpp formats/json_input.cpp formats/lattice_file.cpp formats/matrix_market.cpp
     formats/results_file.cpp formats/shot_reader.cpp formats/shot_writer.cpp
     graphs/graph_decoder.cpp graphs/matching_regions.cpp graphs/matching_trees.cpp graphs/space_time.cpp
     graphs/union_find.cpp
     reference/reference_backend.cpp reference/reference_belief.cpp reference/reference_decoder.cpp reference/sampler.cpp
     specs/code_spec.cpp specs/config.cpp specs/decoder_spec.cpp
     backends/engine_pool.cpp backends/memory.cpp backends/placement.cpp
-    experiments/ledger.cpp experiments/study.cpp experiments/task.cpp experiments/workers.cpp
-    fits/crossings.cpp fits/families.cpp fits/fits_json.cpp fits/scaling.cpp fits/toric_estimate.cpp
+    experiments/ledger.cpp experiments/study.cpp experiments/workers.cpp
+    fits/crossings.cpp fits/scaling.cpp fits/toric_estimate.cpp
     api/code.cpp api/decoder.cpp api/study.cpp)
+compile_by_folder(chromasweep_host)
 target_link_libraries(chromasweep_host PUBLIC chromasweep_settings PRIVATE headers::json headers::eigen)
+
+# These only handle metadata, through a large template library. Optimizing them would take longer than they ever run.
+add_library(chromasweep_metadata OBJECT formats/results_csv.cpp experiments/task.cpp fits/families.cpp fits/fits_json.cpp)
+set_target_properties(chromasweep_metadata PROPERTIES UNITY_BUILD ON)
+target_compile_options(chromasweep_metadata PRIVATE -Og)
+target_link_libraries(chromasweep_metadata PRIVATE chromasweep_settings headers::json)
 
 add_library(chromasweep STATIC
     $<TARGET_OBJECTS:chromasweep_lattices> $<TARGET_OBJECTS:chromasweep_kernels> $<TARGET_OBJECTS:chromasweep_cuda>
-    $<TARGET_OBJECTS:chromasweep_host>)
+    $<TARGET_OBJECTS:chromasweep_host> $<TARGET_OBJECTS:chromasweep_metadata>)
 add_library(chromasweep::chromasweep ALIAS chromasweep)
 set_target_properties(chromasweep PROPERTIES LINKER_LANGUAGE CXX)
 target_compile_features(chromasweep PUBLIC cxx_std_20)
@@ -31,16 +38,13 @@ endif()
 add_executable(chromasweep_cli
     cli/cluster.cpp cli/display.cpp cli/main.cpp cli/shot_commands.cpp cli/signals.cpp cli/study_commands.cpp)
 set_target_properties(chromasweep_cli PROPERTIES OUTPUT_NAME chromasweep RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+compile_by_folder(chromasweep_cli)
+target_compile_options(chromasweep_cli PRIVATE -Og)  # It parses options, and leaves the work to the library.
 target_link_libraries(chromasweep_cli PRIVATE chromasweep chromasweep_settings headers::cli11)
 if(MPI_CXX_FOUND)
     target_link_libraries(chromasweep_cli PRIVATE MPI::MPI_CXX)
     target_compile_definitions(chromasweep_cli PRIVATE CHROMASWEEP_MPI)
 endif()
-
-# These files only read options and metadata, through large template libraries. Optimizing them would double the build.
-set_source_files_properties(
-    cli/main.cpp experiments/task.cpp fits/families.cpp fits/fits_json.cpp formats/results_csv.cpp
-    PROPERTIES COMPILE_OPTIONS -Og)
 
 if(SKBUILD)
     install(TARGETS chromasweep_cli DESTINATION ${SKBUILD_SCRIPTS_DIR})

@@ -6,3 +6,4 @@ add_library(chromasweep_lattices OBJECT
     tables/lift_tables.cpp tables/sweep_numbering.cpp tables/sweep_order.cpp tables/sweep_rule.cpp
     tables/sweep_tables.cpp)
 target_link_libraries(chromasweep_lattices PUBLIC chromasweep_settings)
+compile_by_folder(chromasweep_lattices)

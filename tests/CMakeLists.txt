@@ -40,5 +40,5 @@ target_link_libraries(probes PUBLIC chromasweep_settings)
 target_compile_options(probes PRIVATE ${cuda_options})
 add_executable(simulator_tests cuda/in_simulator.cpp)
 target_link_libraries(simulator_tests PRIVATE cuda_test_cases test_support simulator probes
-    chromasweep_lattices chromasweep_kernels chromasweep_cuda chromasweep_host)
+    chromasweep_lattices chromasweep_kernels chromasweep_cuda chromasweep_host chromasweep_metadata)
 gtest_discover_tests(simulator_tests TEST_PREFIX simulator. DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES LABELS cuda)

@@ -5,6 +5,7 @@
 
 #include "host/support/numbers.h"
 #include "lattices/base/refuse.h"
+#include "lattices/codes/restrictions.h"
 
 namespace chromasweep {
 

@@ -34,15 +34,21 @@ private:
 
 std::span<const CpuTarget> cpu_targets() {
     static const std::vector<CpuTarget> targets = [] {
-        std::vector<CpuTarget> found{{"baseline", 128, baseline::make_engine}};
-#ifdef __x86_64__
+        std::vector<CpuTarget> found;
+#ifdef CHROMASWEEP_HAS_BASELINE
+        found.push_back({"baseline", 128, baseline::make_engine});
+#endif
+#if defined(__x86_64__) && defined(CHROMASWEEP_HAS_AVX2)
         if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) {
             found.push_back({"avx2", 256, avx2::make_engine});
-            if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw")) {
-                found.push_back({"avx512", 512, avx512::make_engine});
-            }
         }
 #endif
+#if defined(__x86_64__) && defined(CHROMASWEEP_HAS_AVX512)
+        if (__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("bmi2")) {
+            found.push_back({"avx512", 512, avx512::make_engine});
+        }
+#endif
+        if (found.empty()) throw std::runtime_error("this was built for another processor, with CHROMASWEEP_NATIVE");
         return found;
     }();
     return targets;

@@ -1,0 +1,10 @@
+# Most of a small file's compile time goes to the headers that it shares with its neighbors. So the files of a folder are
+# compiled as one, and their private names must differ. clang-tidy still sees each alone.
+function(compile_by_folder target)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+    get_target_property(sources ${target} SOURCES)
+    foreach(source IN LISTS sources)
+        cmake_path(GET source PARENT_PATH folder)
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP "room_${folder}")
+    endforeach()
+endfunction()

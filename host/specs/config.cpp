@@ -29,8 +29,7 @@ std::vector<double> read_probabilities(const JsonValue& value) {
     const uint64_t points = value.at("points").count(from == to ? 1 : 2, max_points);
     for (uint64_t i = 0; i < points; ++i) {
         const double p = i == 0 ? from : from + (to - from) * static_cast<double>(i) / static_cast<double>(points - 1);
-        // Rounded, so that it is the same point as when it is typed out.
-        list.push_back(std::max(0.0, parse_number(fmt::format("{:.12g}", p)).value_or(p)));
+        list.push_back(std::max(0.0, as_typed(p)));
     }
     return list;
 }

@@ -2,6 +2,7 @@
 
 #include <charconv>
 #include <cmath>
+#include <sstream>
 
 #include "host/support/names.h"
 #include "lattices/base/refuse.h"
@@ -9,28 +10,36 @@
 namespace chromasweep {
 namespace {
 
-template <class Number>
-std::optional<Number> parse_all(std::string_view text) {
+std::string_view without_plus(std::string_view text) {
     text = trimmed(text);
-    if (text.starts_with('+')) text.remove_prefix(1);
-    Number value{};
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
-    return value;
+    return text.substr(text.starts_with('+') ? 1 : 0);
 }
 
 }  // namespace
 
+// Not from_chars, which libc++ lacks for doubles before LLVM 20, and not strtod, which follows the user's locale.
 std::optional<double> parse_number(std::string_view text) {
-    const auto value = parse_all<double>(text);
-    return value && std::isfinite(*value) ? value : std::nullopt;
+    text = without_plus(text);
+    if (text.starts_with('+') || text.find_first_not_of("0123456789+-.eE") != std::string_view::npos)
+        return std::nullopt;
+    std::istringstream stream{std::string(text)};
+    stream.imbue(std::locale::classic());
+    double value = 0;
+    return stream >> value && stream.eof() && std::isfinite(value) ? std::optional(value) : std::nullopt;
 }
 
 std::optional<uint64_t> parse_count(std::string_view text) {
-    if (const auto exact = parse_all<uint64_t>(text)) return exact;
+    const std::string_view digits = without_plus(text);
+    uint64_t exact = 0;
+    const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), exact);
+    if (error == std::errc{} && end == digits.data() + digits.size()) return exact;
     const auto value = parse_number(text);
     if (!value || *value < 0 || *value > 0x1p53 || *value != std::floor(*value)) return std::nullopt;
     return static_cast<uint64_t>(*value);
+}
+
+double as_typed(double number) {
+    return parse_number(fmt::format("{:.12g}", number)).value_or(number);
 }
 
 bool is_probability(double p) {

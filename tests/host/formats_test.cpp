@@ -4,6 +4,7 @@
 #include "host/formats/results_csv.h"
 #include "host/formats/shot_formats.h"
 #include "host/support/names.h"
+#include "host/support/numbers.h"
 #include "host/support/sha256.h"
 #include "tests/support/trial.h"
 
@@ -63,6 +64,19 @@ TEST(Messages, QuoteLettersAsTheyAreAndShowWhatCannotBeSeen) {
     EXPECT_EQ(in_quotes("a\x1b[m\u00a0\u200b"), R"("a\x1b[m\xc2\xa0\xe2\x80\x8b")");
     EXPECT_EQ(in_quotes("\xe9t\xc0\xaf\xed\xa0\x80\xe6\xa0"), R"("\xe9t\xc0\xaf\xed\xa0\x80\xe6\xa0")");
     EXPECT_EQ(in_quotes(std::string(59, 'a') + "éé"), "\"" + std::string(59, 'a') + "é...\"");
+}
+
+TEST(Numbers, AreReadWholeAndWithAPointInAnyLocale) {
+    struct Comma : std::numpunct<char> {
+        char do_decimal_point() const override { return ','; }
+    };
+    const std::locale before = std::locale::global(std::locale(std::locale::classic(), new Comma));
+    EXPECT_EQ(parse_number(" +1.5e-3 "), 0.0015);
+    EXPECT_EQ(parse_number("0.18000000000000002"), 0.18000000000000002);
+    for (const char* text : {"", "1,5", "1e", "1.2.3", "1-2", "++1", "0x10", "inf", "nan", "1e999"}) {
+        EXPECT_EQ(parse_number(text), std::nullopt) << text;
+    }
+    std::locale::global(before);
 }
 
 TEST(LatticeFile, SurvivesWritingAndReading) {

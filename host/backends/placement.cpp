@@ -1,6 +1,6 @@
 #include "host/backends/placement.h"
 
-#include <thread>
+#include <algorithm>
 
 #include "host/reference/reference_backend.h"
 #include "host/support/machine.h"
@@ -14,9 +14,14 @@ namespace {
 
 constexpr int max_threads = 1024;
 
-int default_threads(LocalRank local) {
-    const auto machine = static_cast<int>(std::thread::hardware_concurrency());
-    return std::clamp(std::min(available_cores(), machine / local.ranks), 1, max_threads);
+std::string binding_warning(const Machine& machine, int threads, bool were_given, LocalRank local) {
+    const int wanted = were_given ? threads : machine.cores / local.ranks;
+    if (!local.is_launched || wanted <= machine.own_cores) return {};
+    return fmt::format(
+        "the launcher has bound each rank to {} core(s), where {} could work; use `mpirun --bind-to none`, or give "
+        "srun "
+        "--cpus-per-task",
+        machine.own_cores, wanted);
 }
 
 }  // namespace
@@ -38,17 +43,23 @@ Placement place(const Resources& resources, const ResolvedDecoder& decoder, Loca
             const int device = resources.device.value_or(local.rank % count);
             if (device < 0 || device >= count) refuse("there is no GPU {}; the devices are 0 to {}", device, count - 1);
             return {BackendKind::cuda, device, engines_per_gpu,
-                    fmt::format("cuda (device {}, {})", device, cuda.devices[device])};
+                    fmt::format("cuda (device {}, {})", device, cuda.devices[device]),
+                    resources.threads > 0 ? "threads has no effect on a GPU; use the cpu backend for them" : ""};
         }
         if (needs_gpu) refuse("the cuda backend cannot be used: {}", cuda.reason);
         why_not_gpu = "; no GPU is used: " + cuda.reason;
     } else if (needs_gpu) {
         refuse("a device is given, but the {} backend uses no GPU", backend);
     }
-    const int threads = resources.threads > 0 ? resources.threads : default_threads(local);
+    const Machine machine = Machine::read();
+    const int share = std::clamp(std::min(machine.own_cores, machine.cores / local.ranks), 1, max_threads);
+    const int threads = resources.threads > 0 ? resources.threads : share;
+    const std::string warning = binding_warning(machine, threads, resources.threads > 0, local);
     const std::string count = fmt::format("{} thread{}", threads, threads == 1 ? "" : "s");
-    if (backend == "reference") return {BackendKind::reference, 0, threads, fmt::format("reference ({})", count)};
-    return {BackendKind::cpu, 0, threads, fmt::format("cpu ({}, {}){}", cpu_targets().back().name, count, why_not_gpu)};
+    if (backend == "reference")
+        return {BackendKind::reference, 0, threads, fmt::format("reference ({})", count), warning};
+    return {BackendKind::cpu, 0, threads, fmt::format("cpu ({}, {}){}", cpu_targets().back().name, count, why_not_gpu),
+            warning};
 }
 
 std::unique_ptr<Backend> make_backend(const Placement& placement, std::shared_ptr<const Plan> plan) {

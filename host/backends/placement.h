@@ -12,6 +12,7 @@ enum class BackendKind : uint8_t { cpu, cuda, reference };
 struct LocalRank {
     int rank = 0;
     int ranks = 1;
+    bool is_launched = false;
 };
 
 struct Placement {
@@ -19,6 +20,8 @@ struct Placement {
     int device = 0;
     int threads = 1;
     std::string description;
+    /// Empty unless the resources are not used as the user would expect.
+    std::string warning;
 };
 
 /// Refuses "cuda" where there is no GPU or the decoder does not run on one.

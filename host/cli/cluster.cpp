@@ -16,13 +16,21 @@
 namespace chromasweep {
 namespace {
 
-/// MPI is started only under a launcher, so that use on one machine needs none of its daemons.
-bool is_one_of_many() {
-    for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
-        if (const char* value = std::getenv(name)) return parse_count(value).value_or(1) > 1;
+std::optional<uint64_t> first_in_environment(std::initializer_list<const char*> names) {
+    for (const char* name : names) {
+        if (const char* value = std::getenv(name)) return parse_count(value);
     }
-    return false;
+    return std::nullopt;
 }
+
+/// What a launcher has told this process. Some give its rank alone, and then rank 0 cannot tell if there are others.
+struct Launch {
+    std::optional<uint64_t> ranks = first_in_environment({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"});
+    std::optional<uint64_t> rank = first_in_environment({"PMIX_RANK", "PALS_RANKID", "PMI_RANK"});
+
+    bool is_one_of_many() const { return ranks ? ranks > 1U : rank > 0U; }
+    bool may_be_one_of_many() const { return ranks ? ranks > 1U : rank.has_value(); }
+};
 
 }  // namespace
 
@@ -93,7 +101,7 @@ std::optional<Work> ask_leader(const Report& report) {
 }
 
 LocalRank rank_in(MPI_Comm communicator) {
-    LocalRank place;
+    LocalRank place{.is_launched = true};
     MPI_Comm_rank(communicator, &place.rank);
     MPI_Comm_size(communicator, &place.ranks);
     return place;
@@ -103,8 +111,8 @@ std::optional<std::vector<ResultRow>> run_on_ranks(const Config& config, const R
     int threading = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &threading);
     if (threading < MPI_THREAD_SERIALIZED) throw std::runtime_error("this MPI library does not support threads");
-    const auto [rank, ranks] = rank_in(MPI_COMM_WORLD);
-    if (ranks == 1) {
+    const auto [rank, ranks, is_launched] = rank_in(MPI_COMM_WORLD);
+    if (ranks == 1 && Launch{}.is_one_of_many()) {
         refuse("several copies were launched, but MPI sees one; use the launcher of the MPI that this was built with");
     }
     MPI_Comm machine = MPI_COMM_NULL;
@@ -164,7 +172,8 @@ void abort_cluster(int /*status*/) {}
 #endif
 
 std::optional<std::vector<ResultRow>> run_on_cluster(const Config& config, const RunOptions& options) {
-    if (is_one_of_many()) return run_on_ranks(config, options);
+    // MPI is started only under a launcher, so that use on one machine needs none of its daemons.
+    if (has_mpi() ? Launch{}.may_be_one_of_many() : Launch{}.is_one_of_many()) return run_on_ranks(config, options);
     return Study(config, options).lead();
 }
 

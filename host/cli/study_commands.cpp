@@ -59,8 +59,8 @@ void fit_command(const Arguments& arguments) {
 void info_command(const Arguments& /*arguments*/) {
     std::vector<std::string_view> targets;
     for (const CpuTarget& target : cpu_targets()) targets.push_back(target.name);
-    std::string text = fmt::format("chromasweep {}\ncpu:      {} cores; {}\n", CHROMASWEEP_VERSION, available_cores(),
-                                   fmt::join(targets, ", "));
+    std::string text = fmt::format("chromasweep {}\ncpu:      {} cores; {}\n", CHROMASWEEP_VERSION,
+                                   Machine::read().own_cores, fmt::join(targets, ", "));
     const CudaStatus cuda = cuda_status();
     for (size_t device = 0; device < cuda.devices.size(); ++device) {
         text += fmt::format("cuda:     device {}: {}\n", device, cuda.devices[device]);

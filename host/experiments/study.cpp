@@ -26,10 +26,11 @@ Study::Study(Config config, RunOptions options, LocalRank local)
         const Placement& placement = placements_.emplace_back(place(options_.resources, decoder, local));
         const BatchShape shape = estimated_shape(lattice, config_.code.kind, decoder.plan);
         const int engines = placement.kind == BackendKind::cpu ? placement.threads : 0;
-        require_memory(local.ranks * (lattice_bytes(lattice) +
-                                      engines * engine_bytes(shape, decoder, cycles, p + config_.q.value_or(p))),
-                       fmt::format("{} with {} on {} thread(s)", size ? fmt::format("size {}", size) : "this lattice",
-                                   decoder.label(), local.ranks * placement.threads));
+        Machine::read().require_memory(
+            lattice_bytes(lattice) + engines * engine_bytes(shape, decoder, cycles, p + config_.q.value_or(p)),
+            fmt::format("{} with {} on {} thread(s)", size ? fmt::format("size {}", size) : "this lattice",
+                        decoder.label(), local.ranks * placement.threads),
+            local.ranks);
         check_history_length(shape, decoder, cycles);
         // Only a user's lattice can turn out not to suit the decoder.
         if (config_.code.file) make_plan(config_.code.build(0), decoder.plan);
@@ -59,7 +60,9 @@ std::vector<ResultRow> Study::lead(const ServeOthers& serve_others) const {
     for (const std::string& warning : warnings) say("warning: " + warning);
     std::set<std::string> backends;
     for (const Placement& placement : placements_) {
-        if (backends.insert(placement.description).second) say("backend: " + placement.description);
+        if (!backends.insert(placement.description).second) continue;
+        say("backend: " + placement.description);
+        if (!placement.warning.empty()) say("warning: " + placement.warning);
     }
 
     Ledger ledger(config_, tasks_, choose_seed(), earlier);
@@ -70,6 +73,7 @@ std::vector<ResultRow> Study::lead(const ServeOthers& serve_others) const {
         for (const ResultRow& row : ledger.take_rows(all)) {
             if (file) file->append(row);
         }
+        if (file) file->sync(all ? 0s : 1s);
     };
     const Exchange exchange = [&](const Report& report) { return ledger.exchange(report); };
     Workers workers(config_, tasks_, placements_, exchange);
@@ -102,7 +106,6 @@ std::vector<ResultRow> Study::lead(const ServeOthers& serve_others) const {
         }
     }
     write_rows(true);
-    if (file) file->sync();
     if (interruption) std::rethrow_exception(interruption);
     return ledger.totals();
 }

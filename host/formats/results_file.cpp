@@ -79,6 +79,13 @@ void ResultsFile::write(std::string_view bytes) {
     }
 }
 
+void ResultsFile::sync(std::chrono::seconds pause) {
+    if (size_ == synced_size_ || std::chrono::steady_clock::now() - synced_ < pause) return;
+    file_.sync();
+    synced_size_ = size_;
+    synced_ = std::chrono::steady_clock::now();
+}
+
 std::vector<ResultRow> read_results(const std::filesystem::path& path, std::vector<std::string>& warnings) {
     return read_table(path == "-" ? File::standard_input() : File(path, O_RDONLY), warnings).rows;
 }

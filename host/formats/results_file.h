@@ -1,6 +1,8 @@
 // The results file of a run: locked against a second writer, read for what is already done, and only ever added to.
 #pragma once
 
+#include <chrono>
+
 #include "host/formats/results_csv.h"
 #include "host/support/file.h"
 
@@ -16,7 +18,8 @@ public:
 
     /// Writes the whole row, or throws and leaves the file as it was.
     void append(const ResultRow& row) { write(dialect_.format(row)); }
-    void sync() const { file_.sync(); }
+    /// Puts new rows on the disk, unless that was last done less than `pause` ago.
+    void sync(std::chrono::seconds pause);
 
 private:
     void resume(std::vector<std::string>& warnings);
@@ -27,6 +30,8 @@ private:
     Dialect dialect_;
     std::vector<ResultRow> earlier_;
     size_t size_ = 0;
+    size_t synced_size_ = 0;
+    std::chrono::steady_clock::time_point synced_;
 };
 
 /// parse_results, with the name in every refusal, and a warning for a torn row.

@@ -14,10 +14,10 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
-def stand_in(name, command):
+def stand_in(name, command, first=""):
     path = Path("bin", name)
     path.parent.mkdir(exist_ok=True)
-    path.write_text(f'#!/bin/sh\nexec {command} "$@"\n')
+    path.write_text(f'#!/bin/sh\n{first}\nexec {command} "$@"\n')
     path.chmod(0o755)
 
 
@@ -37,7 +37,7 @@ def test_examples_run(page, monkeypatch, request):
         if label == "mpi":
             # One machine stands in for the cluster.
             launcher = request.getfixturevalue("mpirun")
-            stand_in("srun", " ".join([*launcher, "2"]))
+            stand_in("srun", " ".join([*launcher, "2"]), "case $1 in --cpus-per-task=*) shift; esac")
             stand_in("mpirun", " ".join(launcher[:-1]))
         if label == "build":
             # These build the project itself. CI runs ./dev, and tests/packaging runs the installations.

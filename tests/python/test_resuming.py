@@ -1,3 +1,4 @@
+import itertools
 import os
 import random
 import resource
@@ -154,3 +155,39 @@ def test_a_killed_rank_changes_no_count(mpirun):
     with start(*mpirun, "2") as run:
         run.stderr.read()
     assert totals(OUT.read_text()) == expected
+
+
+def test_ranks_that_are_bound_to_one_core_are_warned_of(mpirun, monkeypatch):
+    write_config()
+    monkeypatch.setenv("SLURM_CPUS_ON_NODE", "16")
+    one_core = ["taskset", "-c", str(min(os.sched_getaffinity(0)))]
+    command = [*mpirun, "2", *one_core, PROGRAM, "run", "config.json", "--backend", "cpu"]
+    assert "bound each rank to 1 core(s), where 8" in subprocess.run(command, capture_output=True, text=True).stderr
+    assert "warning" not in subprocess.run([*command, "--threads", "1"], capture_output=True, text=True).stderr
+
+
+def test_ranks_that_are_told_only_their_rank_share_the_study(mpirun):
+    expected = study(1000)
+    with start(*mpirun, "2", "env", "-u", "OMPI_COMM_WORLD_SIZE") as run:
+        assert run.stderr.read().count("ranks: 2") == 1
+    assert totals(OUT.read_text()) == expected
+
+
+@pytest.mark.usefixtures("mpirun")
+def test_a_rank_of_a_foreign_launcher_does_not_repeat_the_study():
+    write_config()
+    assert "launcher" in cli(*RUN, status=2, env={**os.environ, "PALS_RANKID": "1"}).stderr
+    assert not OUT.exists()
+    cli(*RUN, env={**os.environ, "PALS_RANKID": "0"})
+
+
+def test_rows_are_synced_while_the_run_goes_on():
+    Path("spy.cpp").write_text('#include <unistd.h>\nextern "C" int fsync(int) { return write(2, "sync\\n", 5) - 5; }')
+    subprocess.run(["c++", "-shared", "-fPIC", "spy.cpp", "-o", "spy.so"], check=True)
+    write_config(max_shots=1e12)
+    with start("env", "LD_PRELOAD=./spy.so", "timeout", "-s", "KILL", "60") as run:
+        try:
+            syncs = (line for line in run.stderr if line == "sync\n")
+            assert len(list(itertools.islice(syncs, 2))) == 2
+        finally:
+            run.terminate()

@@ -9,17 +9,33 @@ namespace chromasweep {
 Ledger::Ledger(const Config& config, const std::vector<Task>& tasks, uint64_t seed,
                const std::vector<ResultRow>& earlier)
     : seed_(seed), max_errors_(config.max_errors), accounts_(tasks.size()) {
+    std::multimap<std::string, const ResultRow*> by_point;
     std::map<std::string_view, const ResultRow*> by_id;
-    for (const ResultRow& row : earlier) by_id[row.strong_id] = &row;
+    for (const ResultRow& row : earlier) {
+        by_point.emplace(point_key(row.decoder, row.metadata), &row);
+        by_id[row.strong_id] = &row;
+    }
     for (size_t index = 0; index < tasks.size(); ++index) {
         const Task& task = tasks[index];
         Account& account = accounts_[index];
-        ResultRow& total = account.total;
-        total = account.unwritten = {
-            0, 0, 0, 0, std::string(config.decoders[task.decoder].label()), task.strong_id, task.metadata, {}};
-        if (by_id.contains(task.strong_id)) total += *by_id[task.strong_id];
+        const std::string decoder(config.decoders[task.decoder].label());
+        account.unwritten = {0, 0, 0, 0, decoder, task.strong_id, task.metadata, {}};
+        // All spellings of the point count. New shots go on from the task's own, or else from the first one stored.
+        const auto [first, end] = by_point.equal_range(point_key(decoder, task.metadata));
+        const ResultRow* stored = by_id.contains(task.strong_id) ? by_id[task.strong_id] : nullptr;
+        if (!stored && first != end) {
+            stored = first->second;
+            account.unwritten.strong_id = stored->strong_id;
+            account.unwritten.metadata = stored->metadata;
+        }
+        std::tie(account.p, account.q) = noise_in(account.unwritten.metadata);
+        ResultRow& total = account.total = account.unwritten;
+        if (stored) total += *stored;
         // Shots whose seed is not recorded might be of this one, so they are skipped too.
         account.counted = account.issued = total.count(seed_shots_key(seed)) + total.shots - seeded_shots(total);
+        for (auto other = first; other != end; ++other) {
+            if (other->second != stored) total += *other->second;
+        }
         account.end = account.counted + config.max_shots - std::min(config.max_shots, total.shots);
         account.cost = std::pow(std::max(task.size, 1), config.code.dimension()) * (task.cycles + 4.0 * task.size);
     }
@@ -56,7 +72,7 @@ std::optional<Work> Ledger::exchange(const Report& report) {
         if (account.started == Clock::time_point{}) account.started = account.written = Clock::now();
         const uint64_t blocks = report.work.task == next_task_ ? report.appetite : 1;
         const uint64_t end = std::min(account.end, (account.issued / block_shots + blocks) * block_shots);
-        return Work{next_task_, std::exchange(account.issued, end), end, seed_};
+        return Work{next_task_, std::exchange(account.issued, end), end, seed_, account.p, account.q};
     }
     return std::nullopt;
 }

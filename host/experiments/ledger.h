@@ -36,6 +36,8 @@ private:
     struct Account {
         ResultRow total;
         ResultRow unwritten;
+        double p = 0;
+        double q = 0;
         /// Shots of this run's seed: the next to count, the next to hand out, and where max_shots is reached.
         uint64_t counted = 0;
         uint64_t issued = 0;

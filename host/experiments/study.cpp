@@ -19,7 +19,7 @@ using namespace std::chrono_literals;
 Study::Study(Config config, RunOptions options, LocalRank local)
     : config_(std::move(config)), options_(std::move(options)) {
     const int size = std::ranges::max(config_.sizes);
-    const uint32_t cycles = std::ranges::max(config_.cycles);
+    const uint64_t cycles = config_.most_cycles();
     const double p = std::ranges::max(config_.p);
     const LatticeOutline lattice = config_.code.outline(size);
     for (const ResolvedDecoder& decoder : config_.decoders) {
@@ -50,7 +50,7 @@ uint64_t Study::choose_seed() const {
 }
 
 std::vector<ResultRow> Study::lead(const ServeOthers& serve_others) const {
-    std::vector<std::string> warnings;
+    std::vector<std::string> warnings = config_.idle_keys();
     std::optional<ResultsFile> file;
     std::vector<ResultRow> earlier;
     if (!options_.out.empty()) {

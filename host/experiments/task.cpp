@@ -1,10 +1,13 @@
 #include "host/experiments/task.h"
 
+#include <fmt/format.h>
+
 #include <cmath>
 #include <nlohmann/json.hpp>
 #include <set>
 
 #include "host/formats/lattice_file.h"
+#include "host/support/numbers.h"
 #include "host/support/sha256.h"
 
 namespace chromasweep {
@@ -16,17 +19,15 @@ using nlohmann::json;
 json code_metadata(const CodeSpec& spec, int size) {
     json metadata{{"family", family_names[static_cast<size_t>(spec.kind.family)]},
                   {"lattice", spec.lattice},
+                  {"size", spec.linear_size(size)},
                   {"type", spec.kind.type}};
     if (spec.kind.colors != 0) metadata["colors"] = colors_in(spec.kind.colors);
     const int built = spec.file ? 0 : smallest_size(spec.lattice);
     const double qubits = spec.build(built)->qubits();
     if (spec.file) {
         metadata["lattice_sha256"] = sha256(lattice_json(*spec.file->colex));
-        metadata["size"] =
-            spec.file->size > 0 ? spec.file->size : std::lround(std::pow(qubits, 1.0 / spec.dimension()));
         metadata["qubits"] = std::llround(qubits);
     } else {
-        metadata["size"] = size;
         metadata["qubits"] = std::llround(qubits * std::pow(static_cast<double>(size) / built, spec.dimension()));
     }
     return metadata;
@@ -55,6 +56,19 @@ json decoder_metadata(const ResolvedDecoder& decoder, Family family) {
 
 }  // namespace
 
+std::string point_key(std::string_view decoder, const std::string& metadata) {
+    json rounded = json::parse(metadata);
+    for (const char* key : {"p", "q"}) {
+        if (rounded.contains(key) && rounded[key].is_number()) rounded[key] = as_typed(rounded[key]);
+    }
+    return fmt::format("{} {}", decoder, rounded.dump());
+}
+
+std::pair<double, double> noise_in(const std::string& metadata) {
+    const json values = json::parse(metadata);
+    return {values["p"], values["q"]};
+}
+
 std::vector<Task> make_tasks(const Config& config) {
     std::vector<Task> tasks;
     std::set<std::string> seen;
@@ -63,13 +77,17 @@ std::vector<Task> make_tasks(const Config& config) {
         for (size_t index = 0; index < config.decoders.size(); ++index) {
             json metadata = code;
             metadata.update(decoder_metadata(config.decoders[index], config.code.kind.family));
-            for (uint32_t cycles : config.cycles) {
+            for (const Cycles& rule : config.cycles) {
+                const auto cycles = static_cast<uint32_t>(rule.at(code["size"]));
+                metadata.erase("cycles_per_size");
+                if (rule.is_per_size) metadata["cycles_per_size"] = rule.count;
                 for (double p : config.p) {
                     const double q = config.q.value_or(p);
                     metadata.update({{"p", p}, {"q", q}, {"cycles", cycles}});
                     const json description{{"decoder", config.decoders[index].label()}, {"json_metadata", metadata}};
-                    Task task{size, index, p, q, cycles, metadata.dump(), sha256(description.dump())};
-                    if (seen.insert(task.strong_id).second) tasks.push_back(std::move(task));
+                    Task task{size, index, cycles, metadata.dump(), sha256(description.dump())};
+                    if (seen.insert(point_key(config.decoders[index].label(), task.metadata)).second)
+                        tasks.push_back(std::move(task));
                 }
             }
         }

@@ -8,13 +8,16 @@ namespace chromasweep {
 struct Task {
     int size;
     size_t decoder;
-    double p;
-    double q;
     uint32_t cycles;
     /// These two are frozen: resuming finds a point by them.
     std::string metadata;
     std::string strong_id;
 };
+
+/// Equal for metadata that differ only in the last digits of p or q, such as 0.18 and 0.18000000000000002.
+std::string point_key(std::string_view decoder, const std::string& metadata);
+/// The p and q of a task's metadata.
+std::pair<double, double> noise_in(const std::string& metadata);
 
 /// Each distinct point once, with those that share a lattice and a decoder together. Builds no built-in lattice of
 /// the study's sizes.

@@ -13,6 +13,9 @@ struct Work {
     uint64_t first = 0;
     uint64_t end = 0;
     uint64_t seed = 0;
+    /// To the last digit as in the rows that the results already have, since the shots depend on that.
+    double p = 0;
+    double q = 0;
 };
 
 struct Report {

@@ -1,5 +1,7 @@
 #include "host/specs/code_spec.h"
 
+#include <cmath>
+
 #include "host/formats/lattice_file.h"
 #include "host/support/file.h"
 #include "host/support/names.h"
@@ -9,8 +11,14 @@ namespace chromasweep {
 
 CodeSpec CodeSpec::named(const std::string& name, const std::filesystem::path& directory) {
     const std::vector<std::string_view> built_in = built_in_lattice_names();
+    constexpr std::pair<std::string_view, std::string_view> tilings[] = {
+        {"4.8.8", "square-octagon"}, {"488", "square-octagon"}, {"6.6.6", "hexagonal"}, {"666", "hexagonal"}};
     const std::filesystem::path path = directory / name;
     std::error_code error;
+    for (const auto& [tiling, known] : tilings) {
+        if (name == tiling && !std::filesystem::exists(path, error))
+            refuse("the {} lattice is called {} here", name, known);
+    }
     const bool is_path = name.find_first_of("./") != std::string::npos || std::filesystem::is_regular_file(path, error);
     if (find_name(name, built_in) || !is_path) {
         return {std::string(built_in[choose(name, built_in, "lattice")]), nullptr, {}};
@@ -36,6 +44,11 @@ LatticeOutline CodeSpec::outline(int size) const {
     if (file && size != 0) refuse("a lattice file has its own size; give none");
     if (!file && size == 0) refuse("the {} lattice needs a size", lattice);
     return file ? outline_of(*file) : built_in_outline(lattice, size);
+}
+
+int CodeSpec::linear_size(int size) const {
+    if (!file || file->size > 0) return file ? file->size : size;
+    return static_cast<int>(std::lround(std::pow(build(0)->qubits(), 1.0 / dimension())));
 }
 
 std::shared_ptr<const CssCode> CodeSpec::build(int size) const {

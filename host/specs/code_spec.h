@@ -27,6 +27,8 @@ struct CodeSpec {
     int dimension() const;
     /// A lattice file takes size 0, and no other.
     LatticeOutline outline(int size) const;
+    /// The L that results record: `size`, or a lattice file's own.
+    int linear_size(int size) const;
     std::shared_ptr<const CssCode> build(int size) const;
 };
 

@@ -1,5 +1,7 @@
 #include "host/specs/config.h"
 
+#include <algorithm>
+
 #include "host/formats/json_input.h"
 #include "host/support/file.h"
 #include "host/support/names.h"
@@ -34,6 +36,19 @@ std::vector<double> read_probabilities(const JsonValue& value) {
     return list;
 }
 
+Cycles read_cycles(const JsonValue& value) {
+    std::string text = value.is_text() ? folded(value.text()) : "";
+    std::erase_if(text, [](char letter) { return letter == '_' || letter == '*'; });
+    if (!text.ends_with('l') && !text.ends_with('d')) return {static_cast<uint32_t>(value.count(1, max_cycles))};
+    text.pop_back();
+    const uint64_t factor = text.empty() ? 1 : parse_count(text).value_or(0);
+    if (factor < 1 || factor > max_cycles || value.text().find('-') != std::string::npos) {
+        value.reject(fmt::format(R"(expected a whole number, "L" or a multiple such as "3L", but found {})",
+                                 in_quotes(value.text())));
+    }
+    return {static_cast<uint32_t>(factor), true};
+}
+
 void read_noise(const JsonValue& noise, Config& config) {
     noise.expect_keys({"p", "q", "cycles"});
     config.p = read_probabilities(noise.at("p"));
@@ -42,7 +57,7 @@ void read_noise(const JsonValue& noise, Config& config) {
     }
     if (const auto cycles = noise.find("cycles")) {
         config.cycles.clear();
-        for (const JsonValue& item : cycles->one_or_many()) config.cycles.push_back(item.count(1, max_cycles));
+        for (const JsonValue& item : cycles->one_or_many()) config.cycles.push_back(read_cycles(item));
     }
 }
 
@@ -79,10 +94,17 @@ std::vector<int> read_sizes(const JsonValue& root, const CodeSpec& code) {
     return sizes;
 }
 
+DecoderName decoder_named(std::string_view name) {
+    constexpr std::string_view matchers[] = {"pymatching", "matching", "blossom", "sparse-blossom", "fusion-blossom"};
+    if (find_name(name, matchers)) refuse("unknown decoder {}; for minimum-weight matching, use mwpm", in_quotes(name));
+    return static_cast<DecoderName>(choose(name, named_decoders, "decoder"));
+}
+
 DecoderSpec read_decoder(const JsonValue& value) {
     DecoderSpec spec;
     if (const auto name = value.is_text() ? value : value.is_object() ? value.find("name") : std::nullopt) {
-        spec.name = static_cast<DecoderName>(name->choice(named_decoders, "decoder"));
+        const std::string text = name->text();
+        spec.name = within(name->place(), [&] { return decoder_named(text); });
     }
     if (value.is_text()) return spec;
     value.expect_keys({"name", "decode_on", "rule", "directions", "lift_color", "period", "max_steps",
@@ -111,6 +133,27 @@ DecoderSpec read_decoder(const JsonValue& value) {
 
 }  // namespace
 
+uint64_t Config::most_cycles() const {
+    const int size = code.linear_size(std::ranges::max(sizes));
+    uint64_t most = 0;
+    for (const Cycles& item : cycles) most = std::max(most, item.at(size));
+    return most;
+}
+
+std::vector<std::string> Config::idle_keys() const {
+    std::vector<std::string> sentences;
+    if (most_cycles() == 1 && q != 0.0) sentences.emplace_back(idle_q);
+    if (max_errors != UINT64_MAX && max_errors > max_shots) {
+        sentences.emplace_back("max_errors has no effect: it is more than max_shots");
+    }
+    for (const ResolvedDecoder& decoder : decoders) {
+        for (const std::string& sentence : idle_options(decoder, most_cycles())) {
+            if (std::ranges::count(sentences, sentence) == 0) sentences.push_back(sentence);
+        }
+    }
+    return sentences;
+}
+
 Config parse_config(std::string_view bytes, const std::filesystem::path& directory) {
     const JsonValue root = JsonValue::parse(bytes);
     root.expect_keys({"code", "sizes", "noise", "decoder", "max_shots", "max_errors", "seed"});
@@ -129,6 +172,9 @@ Config parse_config(std::string_view bytes, const std::filesystem::path& directo
     if (const auto errors = root.find("max_errors")) config.max_errors = errors->count(1, max_shots_limit);
     if (const auto seed = root.find("seed")) config.seed = seed->count(0, UINT64_MAX);
 
+    if (config.most_cycles() > max_cycles) {
+        refuse("noise.cycles comes to {} at the largest size, past the limit of {}", config.most_cycles(), max_cycles);
+    }
     double points = 1;
     for (size_t factor : {config.sizes.size(), config.p.size(), config.cycles.size(), config.decoders.size()}) {
         points *= static_cast<double>(factor);
@@ -148,7 +194,7 @@ DecoderSpec parse_decoder(std::string_view text) {
     text = trimmed(text);
     DecoderSpec spec;
     if (text.starts_with('{')) return within("decoder", [&] { return read_decoder(JsonValue::parse(text)); });
-    if (!text.empty()) spec.name = static_cast<DecoderName>(choose(text, named_decoders, "decoder"));
+    if (!text.empty()) spec.name = decoder_named(text);
     return spec;
 }
 

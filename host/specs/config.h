@@ -11,6 +11,14 @@ namespace chromasweep {
 inline constexpr size_t max_config_bytes = size_t{1} << 20;
 inline constexpr uint64_t max_shots_limit = 1'000'000'000'000'000;
 
+/// A number of cycles, or a multiple of the size.
+struct Cycles {
+    uint32_t count = 1;
+    bool is_per_size = false;
+
+    uint64_t at(int size) const { return uint64_t{count} * (is_per_size ? size : 1); }
+};
+
 struct Config {
     CodeSpec code;
     /// For a lattice file, one zero.
@@ -18,11 +26,15 @@ struct Config {
     std::vector<double> p;
     /// Empty where q is p.
     std::optional<double> q = 0.0;
-    std::vector<uint32_t> cycles{1};
+    std::vector<Cycles> cycles{Cycles{}};
     std::vector<ResolvedDecoder> decoders;
     uint64_t max_shots = 0;
     uint64_t max_errors = UINT64_MAX;
     std::optional<uint64_t> seed;
+
+    uint64_t most_cycles() const;
+    /// A sentence for each key that is given and can change nothing.
+    std::vector<std::string> idle_keys() const;
 };
 
 /// A lattice file's path is taken from `directory`.

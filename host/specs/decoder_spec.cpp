@@ -40,6 +40,8 @@ std::unique_ptr<ToricDecoder> on_graph(const ToricProblem& problem) {
 
 ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, int dimension) {
     ResolvedDecoder decoder;
+    decoder.given = spec;
+    decoder.family = code.family;
     decoder.name = choose_name(spec, code.type);
     PlanKind& plan = decoder.plan;
     plan.belief = decoder.name == DecoderName::belief_sweep;
@@ -82,6 +84,20 @@ ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, int dimen
     if (decoder.name == DecoderName::mwpm) decoder.toric_decoder = on_graph<Matching>;
     if (decoder.name == DecoderName::union_find) decoder.toric_decoder = on_graph<UnionFind>;
     return decoder;
+}
+
+std::vector<std::string> idle_options(const ResolvedDecoder& decoder, uint64_t cycles) {
+    const DecoderSpec& given = decoder.given;
+    std::vector<std::string> sentences;
+    const auto idle_if = [&](bool holds, std::string_view key, std::string_view why) {
+        if (holds) sentences.push_back(fmt::format("{} has no effect {}", key, why));
+    };
+    idle_if(given.steps_per_cycle && cycles == 1, "steps_per_cycle", "with one cycle; give more cycles");
+    idle_if(given.iterations_per_cycle && cycles == 1, "iterations_per_cycle", "with one cycle; give more cycles");
+    idle_if(given.period && !decoder.rotating, "period", "in a fixed direction");
+    idle_if(given.decode_on && decoder.family == Family::toric, "decode_on",
+            "on a toric code, which is not restricted");
+    return sentences;
 }
 
 EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_ptr<const Plan>& plan, double p,

@@ -35,6 +35,7 @@ struct DecoderSpec {
 /// A spec with its defaults filled in, but for those that depend on the lattice's size.
 struct ResolvedDecoder {
     DecoderName name = DecoderName::sweep;
+    Family family = Family::color;
     PlanKind plan;
     bool trailing = true;
     bool rotating = true;
@@ -45,12 +46,20 @@ struct ResolvedDecoder {
     uint32_t iterations_per_cycle = 0;
     /// Set unless the toric decoder is the sweep.
     ToricDecoderFactory toric_decoder;
+    /// What was asked for, without the defaults.
+    DecoderSpec given;
 
     std::string_view label() const { return decoder_names[static_cast<size_t>(name)]; }
 };
 
 /// Refuses a decoder that does not suit the code, and options that the decoder does not have.
 ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, int dimension);
+
+inline constexpr std::string_view idle_q =
+    "q has no effect with one cycle, whose measurement is perfect; give more cycles for noisy measurements";
+
+/// A sentence for each option that was given and can change nothing in up to so many cycles.
+std::vector<std::string> idle_options(const ResolvedDecoder& decoder, uint64_t cycles);
 
 /// What an engine needs to run the decoder, assuming noise p and q.
 EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_ptr<const Plan>& plan, double p,

@@ -204,3 +204,32 @@ def test_every_shipped_config_runs():
         )
         decoders = len(config["decoder"]) if isinstance(config["decoder"], list) else 1
         assert len(totals(cli("run", "config.json").stdout.decode())) == decoders, path
+
+
+@pytest.mark.parametrize(
+    ("keys", "idle"),
+    [
+        ({"noise": {"p": 0.1, "q": "p"}}, "q"),
+        ({"decoder": {"steps_per_cycle": 2}}, "steps_per_cycle"),
+        ({"decoder": {"name": "belief-sweep", "iterations_per_cycle": 2}}, "iterations_per_cycle"),
+        ({"decoder": {"directions": "fixed", "period": 2}}, "period"),
+        ({"code": {"lattice": "cubic", "family": "toric"}, "decoder": {"decode_on": "original"}}, "decode_on"),
+        ({"max_errors": 100}, "max_errors"),
+    ],
+)
+def test_a_key_without_effect_is_warned_of(keys, idle):
+    assert f"warning: {idle} has no effect" in cli("run", write_config(max_shots=10, **keys)).stderr
+
+
+def test_cycles_can_follow_the_size():
+    def run(cycles, sizes):
+        return cli("run", write_config(sizes=sizes, noise={"p": 0.02, "q": "p", "cycles": cycles}, max_shots=100))
+
+    result = run([4, "L", "3L"], [4, 6])
+    assert "warning" not in result.stderr
+    points = totals(result.stdout.decode())
+    assert sorted(json.loads(metadata)["cycles"] for metadata in points) == [4, 4, 4, 6, 12, 18]
+    assert next(iter(totals(run(18, 6).stdout.decode()).values())) in points.values()
+    fits = json.loads(cli("fit", "-", "--json", input=result.stdout).stdout)
+    assert {one["metadata"]["cycles"]: one["sizes"] for one in fits} == {4: [4, 6], "L": [4, 6], "3L": [4, 6]}
+    assert '"3L", but found "1.5L"' in cli("run", write_config(noise={"p": 0.1, "cycles": "1.5L"}), status=2).stderr

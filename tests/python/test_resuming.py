@@ -1,4 +1,5 @@
 import itertools
+import json
 import os
 import random
 import resource
@@ -191,3 +192,22 @@ def test_rows_are_synced_while_the_run_goes_on():
             assert len(list(itertools.islice(syncs, 2))) == 2
         finally:
             run.terminate()
+
+
+@pytest.mark.parametrize(("stored", "asked"), [(0.18000000000000002, 0.18), (0.18, 0.18000000000000002)])
+def test_two_spellings_of_p_are_one_point(stored, asked):
+    write_config(noise={"p": stored}, max_shots=600)
+    cli(*RUN)
+    write_config(noise={"p": [asked, stored]}, max_shots=1500)
+    cli(*RUN)
+    undisturbed = cli("run", write_config(noise={"p": stored}, max_shots=1500)).stdout.decode()
+    assert totals(OUT.read_text()) == totals(undisturbed)
+
+
+def test_two_spellings_that_are_both_stored_count_together():
+    for p in (0.18, 0.18000000000000002):
+        with OUT.open("ab") as file:
+            file.write(cli("run", write_config(noise={"p": p}, max_shots=600)).stdout)
+    write_config(noise={"p": 0.18}, max_shots=1200)
+    assert "1 of 1 points are finished" in cli(*RUN).stderr
+    assert [point["shots"] for point in json.loads(cli("fit", OUT, "--json").stdout)[0]["points"]] == [1200]

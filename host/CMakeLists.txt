@@ -8,7 +8,7 @@ add_library(chromasweep_host OBJECT
     specs/code_spec.cpp specs/config.cpp specs/decoder_spec.cpp
     backends/engine_pool.cpp backends/memory.cpp backends/placement.cpp
     experiments/ledger.cpp experiments/study.cpp experiments/workers.cpp
-    fits/crossings.cpp fits/scaling.cpp fits/toric_estimate.cpp
+    fits/crossings.cpp fits/scaling.cpp fits/size_bound.cpp fits/toric_estimate.cpp
     api/code.cpp api/decoder.cpp api/study.cpp)
 compile_by_folder(chromasweep_host)
 target_link_libraries(chromasweep_host PUBLIC chromasweep_settings PRIVATE headers::json headers::eigen)

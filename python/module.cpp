@@ -115,10 +115,11 @@ void bind_studies(nb::module_& module) {
         },
         nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
     module.def("fit",
-               [](const std::vector<nb::bytes>& contents, const std::function<void(const std::string&)>& on_warning) {
+               [](const std::vector<nb::bytes>& contents, const std::function<void(const std::string&)>& on_warning,
+                  const std::string& size_key, const std::vector<std::string>& ignore) {
                    std::vector<std::string> results(contents.size());
                    std::ranges::transform(contents, results.begin(), text_of);
-                   return without_gil([&] { return fit(results, on_warning); });
+                   return without_gil([&] { return fit(results, on_warning, {size_key, ignore}); });
                });
     module.attr("max_config_bytes") = max_config_bytes;
     module.attr("max_results_bytes") = max_results_bytes;

@@ -16,14 +16,15 @@ std::string run(std::string_view config, const RunOptions& options) {
     return csv;
 }
 
-std::string fit(std::span<const std::string> results, const std::function<void(const std::string&)>& on_warning) {
+std::string fit(std::span<const std::string> results, const std::function<void(const std::string&)>& on_warning,
+                const FitOptions& options) {
     std::vector<std::string> warnings;
     std::vector<ResultRow> rows;
     for (size_t i = 0; i < results.size(); ++i) {
         const std::vector<ResultRow> more = named_results(fmt::format("results[{}]", i), results[i], warnings).rows;
         rows.insert(rows.end(), more.begin(), more.end());
     }
-    const std::vector<FamilyFit> fits = fit_families(combine(rows, warnings), warnings);
+    const std::vector<FamilyFit> fits = fit_families(combine(rows, warnings), warnings, options);
     for (const std::string& warning : warnings) {
         if (on_warning) on_warning(warning);
     }

@@ -5,13 +5,14 @@
 #include <string>
 #include <vector>
 
-#include "chromasweep/decoder.h"
+#include "chromasweep/study.h"
 
 namespace chromasweep {
 
 struct Arguments {
     CodeOptions code;
     Resources resources;
+    FitOptions fit;
     std::string config;
     std::vector<std::string> results;
     std::string decoder;

@@ -109,6 +109,12 @@ void declare_commands(CLI::App& app, Arguments& arguments) {
         ->required()
         ->type_name("FILE");
     fit.app.add_flag("--json", arguments.json, "Print JSON");
+    fit.text("size_key", "KEY", arguments.fit.size_key, "The metadata that holds the size [size, L, d or distance]");
+    fit.option("ignore", "KEY,...", "Metadata that does not tell families apart",
+               [&arguments](const std::string& list) {
+                   for (const std::string& key : CLI::detail::split(list, ','))
+                       arguments.fit.ignore.emplace_back(trimmed(key));
+               });
 
     Command export_code(app, "export", "Write a code's checks, stabilizers, logicals and lattice", arguments,
                         export_command);

@@ -48,7 +48,7 @@ void fit_command(const Arguments& arguments) {
         const std::vector<ResultRow> more = read_results(path, warnings);
         rows.insert(rows.end(), more.begin(), more.end());
     }
-    const std::vector<FamilyFit> fits = fit_families(combine(rows, warnings), warnings);
+    const std::vector<FamilyFit> fits = fit_families(combine(rows, warnings), warnings, arguments.fit);
     for (const std::string& warning : warnings) tell("warning: " + warning);
     if (fits.empty()) refuse("there are no points to fit in {}", fmt::join(arguments.results, ", "));
     std::string text;

@@ -87,6 +87,8 @@ PairCrossing find_crossing(std::span<const CurvePoint> smaller, std::span<const 
                             "p or more shots",
                             gaps.front().p)};
     }
+    if (std::ranges::all_of(gaps, [](const Gap& gap) { return gap.level > 2; }))
+        return {{}, 0, "no crossing in range: nearly every shot fails; add lower p"};
     return {{},
             0,
             "no crossing in range: the curves do not differ beyond their error bars; take more shots or a wider range "

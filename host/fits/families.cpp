@@ -6,10 +6,12 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "host/fits/size_bound.h"
 #include "host/fits/toric_estimate.h"
 #include "host/specs/code_spec.h"
 #include "host/specs/decoder_spec.h"
 #include "host/support/names.h"
+#include "host/support/numbers.h"
 
 namespace chromasweep {
 namespace {
@@ -30,24 +32,46 @@ struct Member {
     }
 };
 
-std::optional<Member> member_of(const ResultRow& row) {
+std::optional<Member> member_of(const ResultRow& row, const FitOptions& options) {
     json metadata = json::parse(row.metadata);
     if (!metadata.is_object() || row.shots == row.discards) return std::nullopt;
-    // Circuits made by Stim and sinter's users call the size d.
-    const char* size_key = metadata.contains("size") ? "size" : metadata.contains("L") ? "L" : "d";
+    std::string size_key = options.size_key;
+    for (const char* usual : {"size", "L", "d", "distance"}) {
+        if (size_key.empty() && metadata.contains(usual)) size_key = usual;
+    }
     const json size = metadata.value(size_key, json());
     const json p = metadata.value("p", json());
     if (!size.is_number() || !p.is_number() || size < 1 || size > 1e9 || p < 0 || p > 1) return std::nullopt;
     const json hash = metadata.value("lattice_sha256", json());
-    const bool q_is_p = metadata.value("q", json()) == p;
-    for (const char* key : {size_key, "p", "qubits", "lattice_sha256"}) metadata.erase(key);
+    if (const json factor = metadata.value("cycles_per_size", json()); factor.is_number()) {
+        metadata["cycles"] = (factor == 1 ? "" : factor.dump()) + "L";
+    }
+    for (const char* key : {size_key.c_str(), "p", "qubits", "lattice_sha256", "cycles_per_size"}) metadata.erase(key);
+    for (const std::string& key : options.ignore) metadata.erase(key);
+    if (metadata.value("q", json()).is_number_float()) metadata["q"] = as_typed(metadata["q"]);
+    const bool q_is_p = metadata.value("q", json()) == as_typed(p);
     const auto known = find_name(row.decoder, decoder_names);
     const std::string decoder(known ? decoder_names[*known] : std::string_view(row.decoder));
-    return Member{{size.get<int>(), p.get<double>(), static_cast<double>(row.shots - row.discards),
-                   static_cast<double>(row.errors)},
-                  {{"decoder", decoder}, {"metadata", metadata}},
-                  hash,
-                  q_is_p};
+    return Member{
+        {size.get<int>(), as_typed(p), static_cast<double>(row.shots - row.discards), static_cast<double>(row.errors)},
+        {{"decoder", decoder}, {"metadata", metadata}},
+        hash,
+        q_is_p};
+}
+
+void join_sizes(std::vector<Member>& members) {
+    std::vector<SizedMetadata> points;
+    for (const Member& member : members) {
+        SizedMetadata& point =
+            points.emplace_back(SizedMetadata{member.point.size, member.point.p, member.key["decoder"], {}});
+        for (const auto& [key, value] : member.key["metadata"].items()) {
+            if (!value.is_number_float() || (key != "q" && value >= 1)) point.values[key] = value.dump();
+        }
+    }
+    hide_what_follows_from_size(points);
+    for (size_t i = 0; i < members.size(); ++i) {
+        for (const auto& [key, value] : points[i].values) members[i].key["metadata"][key] = json::parse(value);
+    }
 }
 
 /// A row with q = p may belong to the family where q is p, to the one with that fixed q, or to both.
@@ -82,7 +106,9 @@ std::string title_of(const json& key) {
     };
     std::string title = plain(key["decoder"]) + ":";
     for (const auto& [name, value] : key["metadata"].items()) title += fmt::format(" {}={}", plain(name), plain(value));
-    return title;
+    const json& metadata = key["metadata"];
+    const bool is_idle = metadata.value("cycles", json()) == 1 && metadata.value("q", json(0)) != 0;
+    return is_idle ? title + " (with one cycle, q has no effect)" : title;
 }
 
 std::optional<double> color_code_estimate(const json& metadata, double threshold) {
@@ -143,16 +169,26 @@ void add_sustainable_thresholds(std::vector<FamilyFit>& fits) {
 
 }  // namespace
 
-std::vector<FamilyFit> fit_families(const std::vector<ResultRow>& totals, std::vector<std::string>& warnings) {
+std::vector<FamilyFit> fit_families(const std::vector<ResultRow>& totals, std::vector<std::string>& warnings,
+                                    const FitOptions& options) {
     std::vector<Member> members;
     for (const ResultRow& row : totals) {
-        if (auto member = member_of(row)) members.push_back(std::move(*member));
+        if (auto member = member_of(row, options)) members.push_back(std::move(*member));
     }
     if (members.size() < totals.size()) {
         warnings.push_back(
-            fmt::format("{} of {} points were left out: they have no shots, or no \"size\" and \"p\" in their metadata",
-                        totals.size() - members.size(), totals.size()));
+            fmt::format("{} of {} points were left out: they have no shots, or no \"p\" and {} in their metadata",
+                        totals.size() - members.size(), totals.size(),
+                        options.size_key.empty() ? "size (size, L, d, distance, or the size_key given)"
+                                                 : in_quotes(options.size_key)));
     }
+    for (const std::string& key : options.ignore) {
+        if (std::ranges::none_of(totals,
+                                 [&](const ResultRow& row) { return json::parse(row.metadata).contains(key); })) {
+            warnings.push_back(fmt::format("ignoring {} has no effect: no point has that key", in_quotes(key)));
+        }
+    }
+    join_sizes(members);
     std::vector<FamilyFit> fits;
     for (const auto& [key, family] : group(members)) fits.push_back(fit_family(key, family));
     add_sustainable_thresholds(fits);

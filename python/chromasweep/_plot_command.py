@@ -23,6 +23,9 @@ def _parser() -> argparse.ArgumentParser:
     for name, text in (("threshold", "failure curves and their threshold"), ("cycles", "thresholds against cycles")):
         command = commands.add_parser(name, help=text, description=f"Plot {text}.")
         command.add_argument("results", nargs="+", type=Path, help="results files")
+        command.add_argument("--match", default="", metavar="TEXT", help="only families with this in their title")
+        command.add_argument("--size_key", "--size-key", metavar="KEY", help="as for `chromasweep fit`")
+        command.add_argument("--ignore", default=(), metavar="KEY,...", help="as for `chromasweep fit`")
         command.add_argument("--out", type=Path, default=Path(f"{name}.png"), help="a .png, .pdf or .svg [%(default)s]")
     shot = commands.add_parser("shot", help="an animation of one shot", description="Animate the sweep of one shot.")
     shot.add_argument("--lattice", default="bcc", help="a built-in lattice or a lattice file [%(default)s]")
@@ -41,7 +44,8 @@ def _draw(arguments: argparse.Namespace) -> Callable[[Path], None]:
     from chromasweep import plot
 
     if arguments.command != "shot":
-        figure = (plot.plot_threshold if arguments.command == "threshold" else plot.plot_cycles)(arguments.results)
+        draw = plot.plot_threshold if arguments.command == "threshold" else plot.plot_cycles
+        figure = draw(arguments.results, match=arguments.match, size_key=arguments.size_key, ignore=arguments.ignore)
         return lambda path: figure.savefig(path, dpi=130)
     code = Code(arguments.lattice, arguments.size, family=arguments.family)
     decoder = Decoder(code, arguments.decoder, p=arguments.p, backend="reference")

@@ -106,12 +106,15 @@ def _as_csv(points: Iterable[Any]) -> bytes:
     return text.getvalue().encode()
 
 
-def fit(results: Results) -> list[dict[str, Any]]:
+def fit(results: Results, *, size_key: str | None = None, ignore: str | Iterable[str] = ()) -> list[dict[str, Any]]:
     """Fits a threshold to each family of curves. The dicts are those of `chromasweep fit --json`.
 
     Args:
         results: A results file, or any number of files, `Point`s and `sinter.TaskStats`.
+        size_key: The key of the metadata that holds the size. By default "size", "L", "d" or "distance".
+        ignore: Keys that do not tell families apart. Those that follow from the size are found without this.
     """
+    ignored = [key.strip() for key in ignore.split(",")] if isinstance(ignore, str) else list(ignore)
     items = [results] if isinstance(results, str | os.PathLike) else list(results)
     paths = [item for item in items if isinstance(item, str | os.PathLike)]
     contents = [_read(path, _core.max_results_bytes) for path in paths]
@@ -124,7 +127,7 @@ def fit(results: Results) -> list[dict[str, Any]]:
 
     messages: list[str] = []
     try:
-        fits: list[dict[str, Any]] = json.loads(_core.fit(contents, messages.append))
+        fits: list[dict[str, Any]] = json.loads(_core.fit(contents, messages.append, size_key or "", ignored))
     except ValueError as error:
         raise ValueError(named(str(error))) from None
     for message in messages:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import textwrap
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,11 +21,27 @@ __all__ = ["animate", "plot_cycles", "plot_threshold"]
 
 Fit = dict[str, Any]
 
+_MOST_FAMILIES = 12
 
-def _fits(results: Results) -> list[Fit]:
-    if not (fits := fit(results)):
+
+def _fits(results: Results, match: str, options: dict[str, Any]) -> list[Fit]:
+    if not (fits := fit(results, **options)):
         raise ValueError("the results hold no points to plot")
+    words = [" ".join([one["decoder"], *(f"{key}={value}" for key, value in one["metadata"].items())]) for one in fits]
+    if not (fits := [one for one, text in zip(fits, words, strict=True) if match in text]):
+        raise ValueError(f"no family has {match!r} in its decoder or metadata")
     return fits
+
+
+def _few(families: list[Any]) -> list[Any]:
+    if len(families) > _MOST_FAMILIES:
+        message = f"showing {_MOST_FAMILIES} of {len(families)} families; choose among them with match"
+        warnings.warn(message, stacklevel=3)
+    return families[:_MOST_FAMILIES]
+
+
+def _wrapped(name: str) -> str:
+    return textwrap.fill(name, 60, max_lines=3, placeholder=" …")
 
 
 def _names(fits: Sequence[Fit], without: str = "") -> list[str]:
@@ -64,6 +82,8 @@ def _draw_family(axes: Axes, family: Fit) -> None:
         if inset is not None:
             inset.plot((p - threshold) * size ** (1 / family["nu"]), rate, "o", markersize=2.5, color=line.get_color())
     axes.set(xlabel="error rate p (%)", ylabel="failure rate (95% interval)")
+    if (rates := [one["p"] for one in family["points"]]) and max(rates) >= 10 * min(rates) > 0:
+        axes.set(xscale="log", yscale="log" if any(one["errors"] for one in family["points"]) else "linear")
     axes.grid(alpha=0.25)
     title = "no threshold in range"
     if inset is not None:
@@ -73,25 +93,37 @@ def _draw_family(axes: Axes, family: Fit) -> None:
         title = f"threshold {_percent(threshold, error)}" + (" (poor fit)" if family["poor_fit"] else "")
         inset.set_xlabel(rf"$(p - p_\mathrm{{th}})\,L^{{1/\nu}}$, $\nu$ = {family['nu']:.2f}", fontsize=8, labelpad=1)
         inset.tick_params(labelsize=7)
-    axes.legend(title=title, loc="upper left", alignment="left", frameon=False)
+    axes.legend(title=title, loc="upper left", alignment="left", frameon=False, ncols=1 + len(family["sizes"]) // 7)
 
 
-def plot_threshold(results: Results) -> Figure:
-    """Failure curves with their intervals, the threshold and the scaling collapse: a panel for each family."""
-    fits = _fits(results)
+def plot_threshold(results: Results, *, match: str = "", **fit_options: Any) -> Figure:
+    """Failure curves with their intervals, the threshold and the scaling collapse: a panel for each family.
+
+    Args:
+        results: As for `chromasweep.fit`, which also gets `fit_options`.
+        match: Only the families that have this text in their decoder or in a "key=value" of their metadata.
+            Of more than 12, those with a threshold come first and the rest are left out.
+    """
+    fits = _fits(results, match, fit_options)
+    if len(fits) > _MOST_FAMILIES:
+        fits = _few(sorted(fits, key=lambda one: one["threshold"] is None))
     columns = min(3, math.ceil(math.sqrt(len(fits))))
     rows = math.ceil(len(fits) / columns)
     figure = plt.figure(figsize=(6.2 * columns, 4.4 * rows), layout="constrained")
     for index, (family, name) in enumerate(zip(fits, _names(fits), strict=True), start=1):
         axes = figure.add_subplot(rows, columns, index)
         _draw_family(axes, family)
-        axes.set_title(name, fontsize=11, parse_math=False)
+        axes.set_title(_wrapped(name), fontsize=11, parse_math=False)
     return figure
 
 
-def plot_cycles(results: Results) -> Figure:
+def plot_cycles(results: Results, *, match: str = "", **fit_options: Any) -> Figure:
     """Thresholds against the number of cycles, with the sustainable threshold where it can be extrapolated."""
-    fits = [one for one in _fits(results) if one["threshold"] is not None and "cycles" in one["metadata"]]
+    fits = [
+        one
+        for one in _fits(results, match, fit_options)
+        if one["threshold"] is not None and isinstance(one["metadata"].get("cycles"), int | float)
+    ]
     if not fits:
         raise ValueError("the results hold no threshold with a number of cycles")
     series: dict[str, list[Fit]] = {}
@@ -99,12 +131,12 @@ def plot_cycles(results: Results) -> Figure:
         series.setdefault(name if "q =" in name else f"{name}, q = {family['metadata'].get('q', 0)}", []).append(family)
     figure, axes = plt.subplots(figsize=(6.2, 4.4), layout="constrained")
     handles, labels = [], []
-    for name, families in series.items():
+    for name, families in _few(list(series.items())):
         cycles, value, error = np.array(
             sorted((one["metadata"]["cycles"], one["threshold"], one["threshold_error"]) for one in families)
         ).T
         handles.append(axes.errorbar(cycles, 100 * value, 100 * error, marker="o", markersize=4, capsize=2))
-        labels.append(name)
+        labels.append(_wrapped(name))
         if limit := families[0].get("sustainable_threshold"):
             axes.axhline(100 * limit, color=handles[-1][0].get_color(), linestyle="--", linewidth=0.8)
             labels[-1] += f"\nsustainable: {_percent(limit, families[0]['sustainable_threshold_error'])}"

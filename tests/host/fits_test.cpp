@@ -42,6 +42,8 @@ TEST(Fit, SaysWhyThereIsNoCrossing) {
     EXPECT_THAT(fit_threshold(planted(0.14, 0.15, 0.19, 1)).reason, ::testing::HasSubstr("add lower p"));
     EXPECT_THAT(fit_threshold({{8, 0.1, 100, 0}, {8, 0.2, 100, 0}, {12, 0.1, 100, 0}, {12, 0.2, 100, 0}}).reason,
                 ::testing::HasSubstr("do not differ"));
+    EXPECT_THAT(fit_threshold({{8, 0.1, 99, 99}, {8, 0.2, 99, 99}, {12, 0.1, 99, 98}, {12, 0.2, 99, 99}}).reason,
+                ::testing::HasSubstr("every shot fails; add lower p"));
     EXPECT_THAT(fit_threshold({{8, 0.1, 100, 3}}).reason, ::testing::HasSubstr("two sizes"));
 }
 

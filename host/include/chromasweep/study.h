@@ -33,7 +33,15 @@ struct RunOptions {
 /// Runs the study that a config, given as JSON, describes. Returns sinter's CSV with one row for each point.
 std::string run(std::string_view config, const RunOptions& options = {});
 
+struct FitOptions {
+    /// The key of the metadata that holds the size. By default "size", "L", "d" or "distance".
+    std::string size_key = {};
+    /// Keys that do not tell families apart.
+    std::vector<std::string> ignore = {};
+};
+
 /// Fits the thresholds in the contents of some results files. Returns the JSON of `chromasweep fit --json`.
-std::string fit(std::span<const std::string> results, const std::function<void(const std::string&)>& on_warning = {});
+std::string fit(std::span<const std::string> results, const std::function<void(const std::string&)>& on_warning = {},
+                const FitOptions& options = {});
 
 }  // namespace chromasweep

@@ -22,6 +22,8 @@ struct Arguments {
     uint64_t shots = 0;
     uint64_t cycles = 1;
     bool json = false;
+    bool detection_events = false;
+    bool appended_observables = false;
 
     // Paths. Where `in` or `out` is empty, they are the standard streams. Any other output is then not wanted.
     std::string in;

@@ -25,12 +25,12 @@ public:
 
     CLI::Option* option(const std::string& name, const std::string& type, const std::string& help,
                         const std::function<void(const std::string&)>& take) {
-        std::string dashed = name;
-        std::ranges::replace(dashed, '_', '-');
         const auto callback = [name, take](const std::string& text) { within("--" + name, [&] { take(text); }); };
-        return app
-            .add_option_function<std::string>("--" + name + (dashed == name ? "" : ",--" + dashed), callback, help)
-            ->type_name(type);
+        return app.add_option_function<std::string>(spellings(name), callback, help)->type_name(type);
+    }
+
+    void flag(const std::string& name, bool& target, const std::string& help) {
+        app.add_flag(spellings(name), target, help);
     }
 
     CLI::Option* text(const std::string& name, const std::string& type, std::string& target, const std::string& help) {
@@ -79,12 +79,18 @@ public:
     void record_options(const std::string& out_help) {
         count("cycles", arguments_.cycles, 1, max_cycles, "Syndromes in a record; the last is perfect [1]");
         text("out", "FILE", arguments_.out, out_help + " [standard output]");
-        text("out_format", "FMT", arguments_.out_format, "01, b8, hits, dets or ptb64 [01]");
+        text("out_format", "FMT", arguments_.out_format, "01, b8, r8, hits, dets or ptb64 [01]");
     }
 
     CLI::App& app;
 
 private:
+    static std::string spellings(const std::string& name) {
+        std::string dashed = name;
+        std::ranges::replace(dashed, '_', '-');
+        return "--" + name + (dashed == name ? "" : ",--" + dashed);
+    }
+
     static uint64_t count_in(const std::string& text, uint64_t least, uint64_t most) {
         const auto count = parse_count(text);
         if (!count || *count < least || *count > most) {
@@ -108,7 +114,7 @@ void declare_commands(CLI::App& app, Arguments& arguments) {
     fit.app.add_option("results", arguments.results, "Results files, or - for standard input")
         ->required()
         ->type_name("FILE");
-    fit.app.add_flag("--json", arguments.json, "Print JSON");
+    fit.flag("json", arguments.json, "Print JSON");
     fit.text("size_key", "KEY", arguments.fit.size_key, "The metadata that holds the size [size, L, d or distance]");
     fit.option("ignore", "KEY,...", "Metadata that does not tell families apart",
                [&arguments](const std::string& list) {
@@ -137,7 +143,9 @@ void declare_commands(CLI::App& app, Arguments& arguments) {
     decode.probability("p", arguments.p, "The error rate to assume; belief-sweep needs it");
     decode.probability("q", arguments.q, "The measurement error rate to assume [p]");
     decode.text("in", "FILE", arguments.in, "The syndromes [standard input]");
-    decode.text("in_format", "FMT", arguments.in_format, "01, b8, hits, dets or ptb64 [01]");
+    decode.text("in_format", "FMT", arguments.in_format, "01, b8, r8, hits, dets or ptb64 [01]");
+    decode.flag("in_includes_appended_observables", arguments.appended_observables,
+                "Each record ends with the observables, which are dropped");
     decode.record_options("Where the corrections go");
     decode.text("obs_out", "FILE", arguments.obs_out, "Where their overlaps with the logicals go");
     decode.text("status_out", "FILE", arguments.status_out, "Where ok, timeout or invalid goes for each shot");

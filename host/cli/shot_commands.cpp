@@ -109,7 +109,8 @@ void decode_command(const Arguments& arguments) {
         stop_if_signalled();
         return input.read_some(buffer);
     };
-    ShotReader reader(read_some, in_format, arguments.cycles * code.num_checks());
+    ShotReader reader(read_some, in_format, arguments.cycles * code.num_checks(), code.num_logicals(),
+                      arguments.appended_observables);
     constexpr std::string_view status_lines[] = {"ok\n", "timeout\n", "invalid\n"};
     uint64_t counts[3] = {};
     for (size_t shots = step; shots == step;) {

@@ -21,9 +21,14 @@ bool is_digit(int letter) {
 
 }  // namespace
 
-ShotReader::ShotReader(Source source, ShotFormat format, size_t bits)
-    : source_(std::move(source)), format_(format), bits_(bits), buffer_(size_t{1} << 16) {
-    if (format == ShotFormat::b8 || format == ShotFormat::ptb64) return;
+ShotReader::ShotReader(Source source, ShotFormat format, size_t bits, size_t observables, bool are_appended)
+    : source_(std::move(source)),
+      format_(format),
+      bits_(bits),
+      observables_(observables),
+      stored_bits_(bits + (are_appended ? observables : 0)),
+      buffer_(size_t{1} << 16) {
+    if (format == ShotFormat::b8 || format == ShotFormat::ptb64 || format == ShotFormat::r8) return;
     while (filled_ < 4 && refill()) {
     }
     encoding_ = Encoding::of({buffer_.data(), filled_});
@@ -37,14 +42,25 @@ std::vector<uint8_t> ShotReader::read(size_t most) {
     records.reserve(most / group * group_bytes);
     for (size_t count = 0; count < most; count += group, records_ += group) {
         records.resize(records.size() + group_bytes);
-        const std::span<uint8_t> room = std::span(records).last(group_bytes);
-        const bool is_b8 = format_ == ShotFormat::b8;
-        const bool has_read = is_b8 ? read_b8(room) : format_ == ShotFormat::ptb64 ? read_ptb64(room) : read_line(room);
-        if (has_read) continue;
+        if (read_group(std::span(records).last(group_bytes))) continue;
         records.resize(records.size() - group_bytes);
         break;
     }
     return records;
+}
+
+bool ShotReader::read_group(std::span<uint8_t> records) {
+    switch (format_) {
+        case ShotFormat::b8: return read_b8(records);
+        case ShotFormat::r8: return read_r8(records);
+        case ShotFormat::ptb64: return read_ptb64(records);
+        default: return read_line(records);
+    }
+}
+
+std::string ShotReader::hint() const {
+    if (observables_ == 0 || stored_bits_ > bits_) return "";
+    return "; if the observables are appended, give --in_includes_appended_observables";
 }
 
 /// Keeps what is unread, and adds to it.
@@ -70,26 +86,47 @@ size_t ShotReader::read_bytes(std::span<uint8_t> bytes) {
 }
 
 bool ShotReader::read_b8(std::span<uint8_t> record) {
-    const size_t count = read_bytes(record);
+    size_t count = read_bytes(record);
     if (count == 0) return false;
-    if (count < record.size()) {
-        refuse("record {} has {} bytes, but {} were expected", records_ + 1, count, record.size());
+    uint8_t last = record.back();
+    while (count < record_bytes(stored_bits_) && read_bytes({&last, 1}) == 1) ++count;
+    if (count < record_bytes(stored_bits_)) {
+        refuse("record {} has {} bytes, but {} were expected{}", records_ + 1, count, record_bytes(stored_bits_),
+               hint());
     }
-    if (bits_ % 8 != 0 && record.back() >> bits_ % 8 != 0) {
-        refuse("record {} has a one in the padding after its {} bits; is this b8 for this code?", records_ + 1, bits_);
+    if (stored_bits_ % 8 != 0 && last >> stored_bits_ % 8 != 0) {
+        refuse("record {} has a one in the padding after its {} bits, so it is not b8 for this code{}", records_ + 1,
+               stored_bits_, hint());
     }
+    if (bits_ % 8 != 0) record.back() &= (1U << bits_ % 8) - 1;
     return true;
 }
 
+/// A byte counts the zeros before a one, but 255 is that many zeros alone. A record ends with a one past its last bit.
+bool ShotReader::read_r8(std::span<uint8_t> record) {
+    size_t bit = 0;
+    for (uint8_t zeros = 0; read_bytes({&zeros, 1}) == 1;) {
+        bit += zeros;
+        if (bit > stored_bits_) refuse("record {} runs past its {} bits{}", records_ + 1, stored_bits_, hint());
+        if (zeros == 255) continue;
+        if (bit == stored_bits_) return true;
+        if (bit < bits_) flip_bit(record, bit);
+        ++bit;
+    }
+    if (bit > 0) refuse("record {} ends after {} of its {} bits{}", records_ + 1, bit, stored_bits_, hint());
+    return false;
+}
+
 bool ShotReader::read_ptb64(std::span<uint8_t> records) {
-    std::vector<uint8_t> group(bits_ * 8);
+    std::vector<uint8_t> group(stored_bits_ * 8);
     const size_t count = read_bytes(group);
     if (count == 0) return false;
     if (count < group.size()) {
-        refuse("the group of 64 from record {} has {} bytes, but {} were expected", records_ + 1, count, group.size());
+        refuse("the group of 64 from record {} has {} bytes, but {} were expected{}", records_ + 1, count, group.size(),
+               hint());
     }
     const size_t stride = records.size() / 64;
-    for (size_t byte = 0; byte < group.size(); ++byte) {
+    for (size_t byte = 0; byte < bits_ * 8; ++byte) {
         for (unsigned ones = group[byte]; ones != 0; ones &= ones - 1) {
             flip_bit(records.subspan((byte % 8 * 8 + std::countr_zero(ones)) * stride), byte / 8);
         }
@@ -129,8 +166,10 @@ bool ShotReader::read_line(std::span<uint8_t> record) {
     if (letter == end) return false;
     if (format_ != ShotFormat::zero_one) {
         read_indices(record, letter);
-    } else if (const size_t length = read_zeros_and_ones(record, letter); length != bits_) {
-        refuse("line {} has {} bits, but {} were expected", line_, length, bits_);
+    } else if (const size_t length = read_zeros_and_ones(record, letter); length != stored_bits_) {
+        const bool shows_observables = records_ == 0 && length == bits_ + observables_;
+        if (!shows_observables) refuse("line {} has {} bits, but {} were expected", line_, length, stored_bits_);
+        stored_bits_ = length;
     }
     return true;
 }
@@ -179,7 +218,10 @@ void ShotReader::read_indices(std::span<uint8_t> record, int letter) {
             index = index * 10 + (letter - '0');
         }
         if (is_observable) continue;
-        if (index >= bits_) refuse("line {} has the index {}, but a record has {} bits", line_, index, bits_);
+        if (index >= (is_dets ? bits_ : stored_bits_)) {
+            refuse("line {} has the index {}, but a record has {} bits{}", line_, index, bits_, is_dets ? "" : hint());
+        }
+        if (index >= bits_) continue;
         if (bit_at(record, index)) refuse("line {} has the index {} twice", line_, index);
         flip_bit(record, index);
     }

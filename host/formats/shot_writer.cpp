@@ -34,6 +34,16 @@ std::string format_shots(std::span<const uint8_t> records, size_t shots, size_t 
             for_each_one(record, [&](size_t bit) { flip_bit(group, bit * 64 + shot % 64); });
             continue;
         }
+        if (format == ShotFormat::r8) {
+            size_t next = 0;
+            const auto run_to = [&](size_t one) {
+                text.append((one - next) / 255, '\xFF') += static_cast<char>((one - next) % 255);
+                next = one + 1;
+            };
+            for_each_one(record, run_to);
+            run_to(bits);
+            continue;
+        }
         if (format == ShotFormat::zero_one) {
             text.append(bits, '0');
             for_each_one(record, [&](size_t bit) { text[start + bit] = '1'; });

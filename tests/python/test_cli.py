@@ -13,7 +13,9 @@ import scipy.io
 import stim
 from conftest import BCC4, DATA, PROGRAM, ROOT, cli, totals, write_config
 
-FORMATS = ["01", "b8", "hits", "dets", "ptb64"]
+from chromasweep import Code
+
+FORMATS = ["01", "b8", "hits", "dets", "ptb64", "r8"]
 
 
 def read(path, fmt, **widths):
@@ -130,6 +132,24 @@ def test_stim_reads_what_we_write_and_we_read_what_it_writes(fmt):
     corrections = read("c", fmt, num_measurements=162)
     assert np.array_equal(corrections @ checks.T % 2, syndromes)
     assert np.array_equal(corrections @ logicals.T % 2, read("o", fmt, num_observables=4))
+
+
+@pytest.mark.parametrize("fmt", FORMATS)
+@pytest.mark.parametrize(("lattice", "size"), [("hexagonal", 6), ("bcc", 4)])
+def test_appended_observables_are_dropped(fmt, lattice, size):
+    code = Code(lattice, size)
+    shots = code.to_stim_circuit(0.02).compile_detector_sampler(seed=1).sample(64, append_observables=True)
+    shots[0, :] = 0  # A run of more than 255 zeros.
+    widths = {"num_detectors": code.num_checks}
+    stim.write_shot_data_file(data=shots[:, : code.num_checks], path="plain", format=fmt, **widths)
+    stim.write_shot_data_file(data=shots, path="longer", format=fmt, num_observables=code.num_logicals, **widths)
+    decode = ["decode", "--lattice", lattice, "--size", size, "--in_format", fmt, "--in"]
+    expected = cli(*decode, "plain").stdout
+    assert cli(*decode, "longer", "--in_includes_appended_observables").stdout == expected
+    if fmt in ("01", "dets"):
+        assert cli(*decode, "longer").stdout == expected
+    else:
+        assert "--in_includes_appended_observables" in cli(*decode, "longer", status=2).stderr
 
 
 def test_sample_and_decode_through_a_pipe_agree_with_run():

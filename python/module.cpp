@@ -11,6 +11,7 @@
 
 #include "chromasweep/study.h"
 #include "host/api/internals.h"
+#include "host/backends/engine_pool.h"
 #include "host/formats/lattice_file.h"
 #include "host/formats/results_csv.h"
 #include "host/graphs/matching.h"
@@ -94,10 +95,12 @@ void bind_decoder(nb::module_& module) {
             nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg(),
             nb::arg().none())
         .def("decode_batch",
-             [](const Decoder& decoder, const ByteRows& rows, size_t cycles) {
-                 return as_tuple(without_gil([&] { return decoder.decode_batch(bytes_of(rows), cycles); }));
+             [](const Decoder& decoder, const ByteRows& rows, size_t cycles, bool detection_events) {
+                 return as_tuple(
+                     without_gil([&] { return decoder.decode_batch(bytes_of(rows), {cycles, detection_events}); }));
              })
         .def("stream", &Decoder::stream, nb::call_guard<nb::gil_scoped_release>())
+        .def("warnings", [](const Decoder& decoder, size_t cycles) { return Internals::of(decoder).warnings(cycles); })
         .def("trace", trace_sweep)
         .def_prop_ro("backend", &Decoder::backend);
 }
@@ -121,6 +124,7 @@ void bind_studies(nb::module_& module) {
                    std::ranges::transform(contents, results.begin(), text_of);
                    return without_gil([&] { return fit(results, on_warning, {size_key, ignore}); });
                });
+    module.attr("idle_q") = std::string(idle_q);
     module.attr("max_config_bytes") = max_config_bytes;
     module.attr("max_results_bytes") = max_results_bytes;
 }

@@ -2,6 +2,7 @@
 
 #include "host/api/internals.h"
 #include "host/backends/engine_pool.h"
+#include "host/formats/detection_events.h"
 #include "host/specs/config.h"
 #include "lattices/base/refuse.h"
 
@@ -95,6 +96,11 @@ Decoder::Decoder(const Code& code, const DecoderOptions& options) {
 }
 
 Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, size_t cycles) const {
+    return decode_batch(syndromes, BatchOptions{cycles});
+}
+
+Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, const BatchOptions& options) const {
+    const size_t cycles = options.cycles;
     pool_->check_cycles(cycles);
     const size_t stride = record_bytes(cycles * pool_->code().checks.rows());
     if (syndromes.size() % stride != 0) {
@@ -103,8 +109,15 @@ Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, size_t cyc
     const size_t shots = syndromes.size() / stride;
     Results results(pool_->code(), shots);
     pool_->for_each_batch(shots, cycles, [&](Engine& engine, size_t first, uint32_t count) {
+        std::span<const uint8_t> records = syndromes.subspan(first * stride, count * stride);
+        std::vector<uint8_t> raw;
+        if (options.detection_events && cycles > 1) {
+            raw.assign(records.begin(), records.end());
+            to_raw_syndromes(raw, cycles, pool_->code().checks.rows());
+            records = raw;
+        }
         engine.begin(count);
-        engine.feed(syndromes.subspan(first * stride, count * stride), static_cast<uint32_t>(cycles), true);
+        engine.feed(records, static_cast<uint32_t>(cycles), true);
         engine.collect(results.slice(first, count));
     });
     return std::move(results.all);

@@ -29,7 +29,8 @@ EnginePool::EnginePool(const std::shared_ptr<const CssCode>& code, const Decoder
       placement_(place(resources, decoder_)),
       p_(checked_probability(p.value_or(default_p), "p")),
       q_(checked_probability(q.value_or(p_), "q")),
-      poll_(resources.poll) {
+      poll_(resources.poll),
+      was_told_noise_(p || q) {
     if (decoder_.plan.belief && !p) refuse("belief-sweep needs p, the error rate that it should assume");
     plan_ = make_plan(code, decoder_.plan);
     backend_ = make_backend(placement_, plan_);
@@ -42,6 +43,15 @@ EngineOptions EnginePool::options() const {
         if (poll) poll();
     };
     return options;
+}
+
+std::vector<std::string> EnginePool::warnings(size_t cycles) const {
+    std::vector<std::string> sentences = idle_options(decoder_, cycles);
+    if (was_told_noise_ && decoder_.name == DecoderName::sweep) {
+        sentences.emplace_back("p and q have no effect on sweep, which assumes no noise; belief-sweep uses them");
+    }
+    if (!placement_.warning.empty()) sentences.push_back(placement_.warning);
+    return sentences;
 }
 
 void EnginePool::check_cycles(size_t cycles) const {

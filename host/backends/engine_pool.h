@@ -19,6 +19,8 @@ public:
     const Placement& placement() const { return placement_; }
     EngineOptions options() const;
 
+    /// A sentence for each option that has no effect on records of so many cycles.
+    std::vector<std::string> warnings(size_t cycles) const;
     /// Refuses a number of cycles that is past the limit.
     void check_cycles(size_t cycles) const;
     /// How many shots keep every thread busy, within a bound on their records' memory.
@@ -43,6 +45,7 @@ private:
     const double p_;
     const double q_;
     const std::function<void()> poll_;
+    const bool was_told_noise_;
     std::shared_ptr<const Plan> plan_;
     std::unique_ptr<Backend> backend_;
 

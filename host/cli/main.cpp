@@ -78,6 +78,8 @@ public:
 
     void record_options(const std::string& out_help) {
         count("cycles", arguments_.cycles, 1, max_cycles, "Syndromes in a record; the last is perfect [1]");
+        flag("detection_events", arguments_.detection_events,
+             "Records hold changes between cycles, as Stim's detectors do, and not raw syndromes");
         text("out", "FILE", arguments_.out, out_help + " [standard output]");
         text("out_format", "FMT", arguments_.out_format, "01, b8, r8, hits, dets or ptb64 [01]");
     }

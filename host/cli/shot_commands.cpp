@@ -10,6 +10,7 @@
 #include "host/cli/outputs.h"
 #include "host/cli/signals.h"
 #include "host/experiments/study.h"
+#include "host/formats/detection_events.h"
 #include "host/formats/lattice_file.h"
 #include "host/formats/matrix_market.h"
 #include "host/formats/shot_formats.h"
@@ -35,6 +36,19 @@ void write_shots(const File* file, std::span<const uint8_t> records, size_t shot
         stop_if_signalled();
         const size_t count = std::min(step, shots - first);
         file->write(format_shots(records.subspan(first * stride, count * stride), count, bits, format, prefix));
+    }
+}
+
+/// The two readings of several cycles look alike, and the wrong one gives wrong corrections that seem fine.
+void tell_reading(const Arguments& arguments, ShotFormat format) {
+    if (arguments.cycles == 1) {
+        if (arguments.q > 0) tell(fmt::format("warning: {}", idle_q));
+    } else if (arguments.detection_events) {
+        tell("records: detection events");
+    } else if (format == ShotFormat::dets) {
+        tell("warning: these dets are raw syndromes; for Stim's detection events, give --detection_events");
+    } else {
+        tell("records: raw syndromes; for Stim's detection events, give --detection_events");
     }
 }
 
@@ -71,6 +85,7 @@ void sample_command(const Arguments& arguments) {
     const size_t bits = arguments.cycles * code.checks.rows();
     require_memory(24 * static_cast<double>(bits), "a group of records");
     Sampler sampler(code, noise);
+    tell_reading(arguments, format);
 
     Outputs outputs(arguments);
     const File* syndromes_out = outputs.open("--out", arguments.out.empty() ? "-" : arguments.out);
@@ -81,6 +96,7 @@ void sample_command(const Arguments& arguments) {
         std::vector<uint8_t> syndromes;
         std::vector<uint8_t> errors;
         sampler.sample(first, shots, syndromes, errors);
+        if (arguments.detection_events) to_detection_events(syndromes, arguments.cycles, code.checks.rows());
         write_shots(syndromes_out, syndromes, shots, bits, format, 'D');
         write_shots(errors_out, errors, shots, code.qubits(), format, 'M');
     }
@@ -104,6 +120,8 @@ void decode_command(const Arguments& arguments) {
     const File* observables_out = outputs.open("--obs_out", arguments.obs_out);
     const File* status_out = outputs.open("--status_out", arguments.status_out);
     tell("backend: " + decoder.backend());
+    tell_reading(arguments, in_format);
+    for (const std::string& warning : Internals::of(decoder).warnings(arguments.cycles)) tell("warning: " + warning);
 
     const auto read_some = [&](std::span<char> buffer) {
         stop_if_signalled();
@@ -115,7 +133,8 @@ void decode_command(const Arguments& arguments) {
     uint64_t counts[3] = {};
     for (size_t shots = step; shots == step;) {
         const Corrections corrections =
-            decoder.decode_batch(within(input.name(), [&] { return reader.read(step); }), arguments.cycles);
+            decoder.decode_batch(within(input.name(), [&] { return reader.read(step); }),
+                                 BatchOptions{arguments.cycles, arguments.detection_events});
         shots = corrections.status.size();
         write_shots(corrections_out, corrections.qubits, shots, code.num_qubits(), format, 'M');
         write_shots(observables_out, corrections.observables, shots, code.num_logicals(), format, 'L');

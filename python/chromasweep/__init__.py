@@ -5,7 +5,9 @@ Pictures are in `chromasweep.plot`, and the decoder for sinter is in `chromaswee
 
 from chromasweep import _core
 from chromasweep._code import Code
-from chromasweep._decoder import Decoder, Status, Stream, Trace
+from chromasweep._decoder import Decoder, Trace
+from chromasweep._records import Status
+from chromasweep._stream import Stream
 from chromasweep._study import Point, fit, run
 
 __all__ = ["Code", "Decoder", "Point", "Status", "Stream", "Trace", "fit", "run"]

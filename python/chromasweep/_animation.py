@@ -9,7 +9,8 @@ from matplotlib import pyplot as plt
 from matplotlib.animation import FuncAnimation
 from mpl_toolkits.mplot3d.art3d import Line3DCollection
 
-from chromasweep._decoder import Status, Trace
+from chromasweep._decoder import Trace
+from chromasweep._records import Status
 
 _COLOR_LETTERS = "RGBYPQS"
 _FRAMES_HELD_AT_THE_END = 3

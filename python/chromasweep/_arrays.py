@@ -18,7 +18,8 @@ Bits = NDArray[np.uint8]
 
 def as_bytes(values: ArrayLike, name: str, largest: int = 1) -> Bits:
     """`values` as contiguous uint8. They may be bool or any integer type, from 0 to `largest`."""
-    array = np.asarray(values)
+    given: Any = values
+    array = np.asarray(given.toarray() if scipy.sparse.issparse(given) else given)
     if array.dtype.kind not in "biu" and array.size:
         raise TypeError(f"{name} must have a bool or integer dtype, not {array.dtype}")
     can_be_wrong = array.size and not (array.dtype == np.bool_ or (array.dtype == np.uint8 and largest == 255))
@@ -62,6 +63,13 @@ def whole(value: int, name: str, least: int = 0, most: int = 2**31 - 1) -> int:
     if not least <= number <= most:
         raise ValueError(f"{name} is {number}, but must be from {least} to {most}")
     return number
+
+
+def probability(value: Any, name: str) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} must be one number, for all qubits, not {value!r:.40}") from None
 
 
 def to_json(value: Any) -> str:

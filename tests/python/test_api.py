@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.sparse
 from conftest import DATA, cli, totals, write_config
 
 import chromasweep
@@ -32,6 +33,20 @@ def test_any_integer_type_and_layout(dtype):
     assert np.array_equal(DECODER.decode_batch(np.asfortranarray(SYNDROMES, dtype)[::-2]), CORRECTIONS[::-2])
 
 
+def test_sparse_syndromes():
+    assert np.array_equal(DECODER.decode_batch(scipy.sparse.csr_array(SYNDROMES)), CORRECTIONS)
+    assert np.array_equal(DECODER.decode(scipy.sparse.csr_matrix(SYNDROMES)[3]), CORRECTIONS[3])
+
+
+def test_an_option_without_effect_is_warned_of():
+    with pytest.warns(UserWarning, match="q has no effect with one cycle"):
+        Decoder(CODE, "belief-sweep", p=0.1, q=0.1).decode(SYNDROMES[0])
+    with pytest.warns(UserWarning, match="no effect on sweep"):
+        Decoder(CODE, p=0.1).decode(SYNDROMES[0])
+    with pytest.warns(UserWarning, match="q has no effect with one cycle"):
+        CODE.to_stim_circuit(0.1, 0.1)
+
+
 def test_bit_packed_lists_and_no_shots():
     packed = np.packbits(SYNDROMES, axis=1, bitorder="little")
     result = DECODER.decode_batch(packed, bit_packed_shots=True, bit_packed_predictions=True)
@@ -51,6 +66,12 @@ def test_bit_packed_lists_and_no_shots():
         (lambda: DECODER.decode(np.full(896, 256)), ValueError, r"syndrome\[0\] is 256"),
         (lambda: Decoder(CODE, rul="greedy"), ValueError, 'nearest known is "rule"'),
         (lambda: Decoder(CODE, "belief-sweep", p=22), ValueError, "percent"),
+        (lambda: DECODER.decode_batch(np.zeros((1, 905), bool)), ValueError, "separate_observables"),
+        (lambda: Decoder(CODE, p="high"), TypeError, "p must be"),
+        (lambda: Decoder(CODE, "PyMatching"), ValueError, "use mwpm"),
+        (lambda: Decoder(Code("hexagonal", 3), toric_decoder=lambda *_: 5).decode([0] * 9), TypeError, "decode_batch"),
+        (lambda: Code("4.8.8", 4), ValueError, "square-octagon"),
+        (lambda: Code("6.6.6", 3), ValueError, "hexagonal"),
         (lambda: Decoder("bcc"), TypeError, "Code"),
         (lambda: Code("bcc", size=5), ValueError, "sizes that work"),
         (lambda: Code("bcc", size=4.5), TypeError, "size"),
@@ -79,7 +100,7 @@ def test_a_stream_equals_the_batch(code, name):
     errors = np.cumsum(rng.random((5, 300, code.num_qubits)) < 0.01, axis=0) % 2
     rounds = np.array([error @ code.checks.T % 2 for error in errors])
     rounds[:-1] ^= rng.random(rounds[:-1].shape) < 0.01
-    decoder = Decoder(code, name, p=0.01)
+    decoder = Decoder(code, name, p=None if name == "sweep" else 0.01)
     expected, status = decoder.decode_batch(rounds.transpose(1, 0, 2), return_status=True)
     many, one = decoder.stream(300), decoder.stream()
     for measured in rounds[:-1]:
@@ -89,6 +110,12 @@ def test_a_stream_equals_the_batch(code, name):
     assert np.array_equal(one.finish(rounds[-1, 0]), expected[0])
     assert np.array_equal(decoder.decode(rounds[:, 0]), expected[0])
     assert np.mean(status == Status.OK) > 0.9
+    events = np.diff(rounds[:, 0], axis=0, prepend=0) % 2
+    assert np.array_equal(decoder.decode(events, detection_events=True), expected[0])
+    changes = decoder.stream(detection_events=True)
+    for measured in events[:-1]:
+        changes.push(measured)
+    assert np.array_equal(changes.finish(events[-1]), expected[0])
 
 
 def test_pickles_hold_everything():

@@ -13,7 +13,7 @@ import scipy.io
 import stim
 from conftest import BCC4, DATA, PROGRAM, ROOT, cli, totals, write_config
 
-from chromasweep import Code
+from chromasweep import Code, Decoder
 
 FORMATS = ["01", "b8", "hits", "dets", "ptb64", "r8"]
 
@@ -168,6 +168,35 @@ def test_sample_and_decode_through_a_pipe_agree_with_run():
     (counts,) = totals(cli("run", config).stdout.decode()).values()
     assert (failures.sum(), timeouts.sum()) == (counts["errors"], counts["timeouts"])
     assert f"{timeouts.sum()} of 5000 shots are not ok" in result.stderr
+
+
+@pytest.mark.parametrize("size", [3, 6])
+def test_stims_detection_events_are_read_as_such_only_when_asked(size):
+    code = Code("hexagonal", size)
+    sampler = code.to_stim_circuit(0.001, 0.001, 4).compile_detector_sampler(seed=1)
+    events, flips = sampler.sample(2000, separate_observables=True)
+    stim.write_shot_data_file(data=events, path="events", format="dets", num_detectors=4 * code.num_checks)
+    decode = ["decode", "--lattice", "hexagonal", "--size", size, "--cycles", 4, "--in", "events", "--obs_out", "o"]
+
+    def wrong():
+        return (read("o", "01", num_observables=4) != flips).any(axis=1).sum()
+
+    assert "warning: these dets are raw syndromes" in cli(*decode, "--in_format", "dets").stderr
+    misread = wrong()
+    assert "records: detection events" in cli(*decode, "--in_format", "dets", "--detection_events").stderr
+    assert wrong() < misread * (0.02 if size == 6 else 0.8)
+    twin = Decoder(code).decode_batch(events, cycles=4, detection_events=True, observables=True)
+    assert np.array_equal(twin, read("o", "01", num_observables=4))
+
+
+def test_sample_writes_either_reading_and_says_which():
+    sample = ["sample", "--lattice", "hexagonal", "--size", 3, "--p", 0.1, "--q", 0.1, "--shots", 99, "--seed", 1]
+    assert "records: raw syndromes" in cli(*sample, "--cycles", 5, "--out", "raw").stderr
+    cli(*sample, "--cycles", 5, "--out", "events", "--detection-events")
+    raw, events = (read(name, "01", num_detectors=45).reshape(99, 5, 9) for name in ("raw", "events"))
+    assert np.array_equal(np.bitwise_xor.accumulate(events, axis=1), raw)
+    assert "warning: q has no effect" in cli(*sample).stderr
+    assert "warning: p and q have no effect on sweep" in cli("decode", *BCC4, "--p", 0.1, input=b"").stderr
 
 
 def test_a_failed_decode_leaves_no_output_and_harms_no_file():

@@ -40,6 +40,13 @@ struct DecoderOptions {
     Resources resources = {};
 };
 
+/// What the records of a batch hold.
+struct BatchOptions {
+    size_t cycles = 1;
+    /// Each round is the change since the one before, as Stim's detectors are, and not the raw syndrome.
+    bool detection_events = false;
+};
+
 /// One record or status for each shot. A shot that is not ok has the zero correction.
 struct Corrections {
     std::vector<uint8_t> qubits;
@@ -76,6 +83,7 @@ public:
 
     /// Each record holds `cycles` measured syndromes, one after another. The last is perfect.
     Corrections decode_batch(std::span<const uint8_t> syndromes, size_t cycles = 1) const;
+    Corrections decode_batch(std::span<const uint8_t> syndromes, const BatchOptions& options) const;
     DecoderStream stream(size_t shots = 1) const;
 
     /// The backend in use, such as "cpu (avx2, 8 threads)".

@@ -5,6 +5,8 @@ from __future__ import annotations
 import json
 import operator
 import os
+from collections.abc import Sequence
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -41,6 +43,17 @@ def from_core(matrix: _core.Matrix) -> scipy.sparse.csr_array:
     offsets, indices, columns = matrix
     parts = (np.ones(len(indices), np.uint8), indices.astype(np.int32), offsets.astype(np.int32))
     return scipy.sparse.csr_array(parts, shape=(len(offsets) - 1, columns))
+
+
+def supports(matrix: scipy.sparse.csr_array) -> list[tuple[int, ...]]:
+    """The columns of each row."""
+    indices = matrix.indices.tolist()
+    return [tuple(indices[start:end]) for start, end in pairwise(matrix.indptr)]
+
+
+def from_supports(rows: Sequence[Sequence[int]], columns: int) -> scipy.sparse.csr_array:
+    indices = np.fromiter(chain.from_iterable(rows), np.uint32)
+    return from_core((np.cumsum([0, *map(len, rows)], dtype=np.uint32), indices, columns))
 
 
 def as_binary_matrix(matrix: Any, name: str) -> scipy.sparse.csr_array:

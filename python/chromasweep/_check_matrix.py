@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
-
 import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
-
-def _supports(matrix: scipy.sparse.csr_array) -> list[tuple[int, ...]]:
-    indices = matrix.indices.tolist()
-    return [tuple(indices[start:end]) for start, end in pairwise(matrix.indptr)]
+from chromasweep._arrays import supports
 
 
 def _first_rows(matrix: scipy.sparse.csr_array) -> dict[tuple[int, ...], int]:
     first: dict[tuple[int, ...], int] = {}
-    for row, support in enumerate(_supports(matrix)):
+    for row, support in enumerate(supports(matrix)):
         if support:
             first.setdefault(support, row)
     return first
@@ -42,9 +37,9 @@ def rows_of(ours: scipy.sparse.csr_array, theirs: scipy.sparse.csr_array) -> NDA
     if ours.shape[1] != theirs.shape[1]:
         raise ValueError(f"checks has {theirs.shape[1]} columns, but there are {ours.shape[1]} qubits")
     first = _first_rows(theirs)
-    supports = _supports(ours)
-    if extra := first.keys() - set(supports):
+    own = supports(ours)
+    if extra := first.keys() - set(own):
         raise ValueError(f"row {min(first[support] for support in extra)} of checks is no check of this type of code")
-    if missing := [support for support in supports if support not in first]:
+    if missing := [support for support in own if support not in first]:
         raise ValueError(f"checks lacks the check on the qubits {list(missing[0])}")
-    return np.array([first[support] for support in supports])
+    return np.array([first[support] for support in own])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,7 @@ import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
 from chromasweep import _check_matrix, _core
-from chromasweep._arrays import as_binary_matrix, from_core, to_json, whole
+from chromasweep._arrays import as_binary_matrix, from_core, from_supports, probability, supports, to_json, whole
 
 if TYPE_CHECKING:
     import stim
@@ -53,23 +54,26 @@ class Code:
         self._their_checks: scipy.sparse.csr_array | None = None
         self._their_rows: NDArray[np.int64] | None = None
 
+    def _adopt(self, checks: scipy.sparse.csr_array) -> None:
+        self._their_rows = _check_matrix.rows_of(self.checks, checks)
+        self._their_checks = checks
+
     def _recipe(self) -> list[Any]:
-        """The arguments of `_build`, with a lattice file's content in place of its path."""
+        """The arguments of `_build`, with a lattice file's content in place of its path, and any checks of the user."""
         name, size, *kind = self._arguments
-        return [name, False, size, *kind] if size else [self._core.lattice_json(), True, 0, *kind]
+        arguments = [name, False, size, *kind] if size else [self._core.lattice_json(), True, 0, *kind]
+        return arguments if self._their_checks is None else [*arguments, supports(self._their_checks)]
 
     @classmethod
     def _from_recipe(cls, recipe: Sequence[Any]) -> Code:
         code = cls.__new__(cls)
-        code._build(*recipe)
+        code._build(*recipe[:6])
+        if len(recipe) > 6:
+            code._adopt(from_supports(recipe[6], code.num_qubits))
         return code
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return (
-            self._from_recipe,
-            (self._recipe(),),
-            {"_their_checks": self._their_checks, "_their_rows": self._their_rows},
-        )
+        return self._from_recipe, (self._recipe(),)
 
     def __repr__(self) -> str:
         name, size, _, family, _ = self._arguments
@@ -109,9 +113,7 @@ class Code:
         lattice = {"simplices": simplices, "coordinates": coordinates, "periods": periods, "directions": directions}
         code = cls(lattice, type=type)
         if checks is not None or code._core.type == 1:
-            theirs = vertex_checks if checks is None else as_binary_matrix(checks, "checks")
-            code._their_rows = _check_matrix.rows_of(code.checks, theirs)
-            code._their_checks = theirs
+            code._adopt(vertex_checks if checks is None else as_binary_matrix(checks, "checks"))
         return code
 
     @property
@@ -151,6 +153,13 @@ class Code:
 
     def to_stim_circuit(self, p: float, q: float = 0, cycles: int = 1) -> stim.Circuit:
         """The memory experiment of `run` as a Stim circuit, which `chromasweep.sinter.SinterDecoder` can decode."""
-        from chromasweep._circuit import memory_circuit
+        from chromasweep import _circuit
 
-        return memory_circuit(self, p, q, whole(cycles, "cycles", 1))
+        p, q, cycles = probability(p, "p"), probability(q, "q"), whole(cycles, "cycles", 1)
+        for name, value in (("p", p), ("q", q)):
+            if not 0 <= value <= 0.5:
+                raise ValueError(f"{name} is {value}, but must be a probability from 0 to 0.5")
+        if q and cycles == 1:
+            warnings.warn(_core.idle_q, stacklevel=2)
+        circuit = _circuit.memory_circuit(self.checks, self.logicals, p, q, cycles)
+        return _circuit.tagged(circuit, {"code": self._recipe(), "p": p, "q": q})

@@ -69,7 +69,7 @@ def test_pymatching_serves_as_the_toric_decoder(cycles):
 
 def panqec_verdicts(theirs, code, part, p, name=None):
     """Draws errors on one half of PanQEC's symplectic vector, and lets PanQEC say if each was corrected."""
-    decoder = Decoder(code, name, p=p)
+    decoder = Decoder(code, name, p=None if name == "sweep" else p)
     verdicts = []
     for flips in draw(40, theirs.n, p):
         error = np.zeros((2, theirs.n), np.uint8)
@@ -138,6 +138,43 @@ def test_sinter_collect_agrees_with_run(lattice, size, noise):
     assert 0.05 < rate < 0.6
     # sinter takes no seed. At 4.5 standard deviations this fails by chance once in 100,000 runs.
     assert theirs.errors / theirs.shots == pytest.approx(rate, abs=4.5 * np.sqrt(1.1 * rate * (1 - rate) / shots))
+
+
+def test_sinter_counts_timeouts_as_run_does():
+    config = {"code": {"lattice": "cubic", "family": "toric"}, "sizes": 4, "noise": {"p": 0.1}, "max_shots": 2e5}
+    (ours,) = chromasweep.run(config, seed=1)
+    circuit = Code("cubic", 4, family="toric").to_stim_circuit(0.1)
+    Path("cubic.stim").write_text(str(circuit.flattened()))
+    flags = "--circuits cubic.stim --decoders chromasweep chromasweep-belief --max_shots 40000 --processes 2 --quiet"
+    module = ["--custom_decoders_module_function", "chromasweep.sinter:sinter_decoders"]
+    command = [Path(sys.executable).with_name("sinter"), "collect", *flags.split(), *module]
+    subprocess.run([*command, "--save_resume_filepath", "out.csv"], check=True)
+    theirs = {one.decoder: one for one in sinter.read_stats_from_csv_files("out.csv")}
+    # A quarter of the failures are timeouts in which no observable flipped. The margin is 5 standard deviations.
+    assert theirs["chromasweep"].errors == pytest.approx(ours.errors / 5, abs=320)
+    assert theirs["chromasweep"].discards == 0
+    assert theirs["chromasweep-belief"].errors < theirs["chromasweep"].errors
+
+
+def test_a_circuit_survives_flattening_and_keeps_the_users_order_of_checks():
+    code = Code.from_check_matrix(Code("hexagonal", 6).checks[[*range(36), 0]][::-1])
+    circuit = code.to_stim_circuit(0.003, 0.003, 5)
+    events, flips = circuit.compile_detector_sampler(seed=1).sample(500, separate_observables=True, bit_packed=True)
+    packed = {"bit_packed_shots": True, "bit_packed_predictions": True}
+    direct = Decoder(code, p=0.003).decode_batch(events, cycles=5, detection_events=True, observables=True, **packed)
+    assert np.mean(direct != flips) < 0.02 < np.mean(flips != 0)
+    for model in (circuit.flattened().detector_error_model(), circuit.detector_error_model().flattened()):
+        compiled = SinterDecoder().compile_decoder_for_dem(dem=model)
+        assert np.array_equal(compiled.decode_shots_bit_packed(bit_packed_detection_event_data=events), direct)
+
+
+def test_ldpc_serves_as_the_toric_decoder():
+    def osd(checks, rates):
+        return BpOsdDecoder(scipy.sparse.csr_matrix(checks), error_channel=list(rates))
+
+    code = Code("hexagonal", 6)
+    syndromes = draw(50, code.num_qubits, 0.05) @ code.checks.T % 2
+    assert np.array_equal(Decoder(code, toric_decoder=osd).decode_batch(syndromes) @ code.checks.T % 2, syndromes)
 
 
 def test_sinter_reads_combines_and_plots_our_results():

@@ -108,11 +108,12 @@ LocalRank rank_in(MPI_Comm communicator) {
 }
 
 std::optional<std::vector<ResultRow>> run_on_ranks(const Config& config, const RunOptions& options) {
+    const Launch launch;  // Starting MPI changes the environment.
     int threading = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &threading);
     if (threading < MPI_THREAD_SERIALIZED) throw std::runtime_error("this MPI library does not support threads");
     const auto [rank, ranks, is_launched] = rank_in(MPI_COMM_WORLD);
-    if (ranks == 1 && Launch{}.is_one_of_many()) {
+    if (ranks == 1 && launch.is_one_of_many()) {
         refuse("several copies were launched, but MPI sees one; use the launcher of the MPI that this was built with");
     }
     MPI_Comm machine = MPI_COMM_NULL;

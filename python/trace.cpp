@@ -46,13 +46,13 @@ nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& syndrome) {
     without_gil([&] { reference.finish(unpack_bits({syndrome.data(), syndrome.size()}, 0, checks)); });
 
     const CellComplex& complex = *plan.restrictions.complex;
-    const size_t dimension = complex.torus->dimension();
+    const size_t dimension = complex.space->dimension();
     std::vector<double> segments;
     std::vector<uint32_t> colors;
     for (size_t part = 0; part < parts.size(); ++part) {
         for (uint32_t edge : part_edges[part]) {
             const auto ends = complex.boundary[1][edge];
-            const Point& start = complex.torus->coordinates()[complex.points[ends[0]]];
+            const Point& start = complex.space->coordinates()[complex.points[ends[0]]];
             const Point way = complex.displacement(ends[0], ends[1]);
             for (size_t i = 0; i < 2 * dimension; ++i) {
                 segments.push_back(start[i % dimension] + (i < dimension ? 0 : way[i % dimension]));

@@ -25,7 +25,7 @@ struct Abandoned : std::exception {};
 
 EnginePool::EnginePool(const std::shared_ptr<const CssCode>& code, const DecoderSpec& spec, std::optional<double> p,
                        std::optional<double> q, const Resources& resources)
-    : decoder_(resolve(spec, code->kind, code->lattice.dimension)),
+    : decoder_(resolve(spec, code->kind, outline_of(code->lattice))),
       placement_(place(resources, decoder_)),
       p_(checked_probability(p.value_or(default_p), "p")),
       q_(checked_probability(q.value_or(p_), "q")),

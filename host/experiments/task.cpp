@@ -15,7 +15,7 @@ namespace {
 
 using nlohmann::json;
 
-/// A built-in lattice's qubits grow with its volume, so its smallest size tells them all.
+/// A closed built-in lattice's qubits grow with its volume, so its smallest size tells them all.
 json code_metadata(const CodeSpec& spec, int size) {
     json metadata{{"family", family_names[static_cast<size_t>(spec.kind.family)]},
                   {"lattice", spec.lattice},
@@ -27,6 +27,8 @@ json code_metadata(const CodeSpec& spec, int size) {
     if (spec.file) {
         metadata["lattice_sha256"] = sha256(lattice_json(*spec.file->colex));
         metadata["qubits"] = std::llround(qubits);
+    } else if (const LatticeOutline outline = spec.outline(size); outline.has_boundaries) {
+        metadata["qubits"] = outline.cells;
     } else {
         metadata["qubits"] = std::llround(qubits * std::pow(static_cast<double>(size) / built, spec.dimension()));
     }
@@ -42,7 +44,7 @@ json decoder_metadata(const ResolvedDecoder& decoder, Family family) {
     }
     if (!decoder.plan.sweep) return metadata;
     metadata["rule"] = decoder.trailing ? "trailing" : "greedy";
-    metadata["directions"] = decoder.rotating ? "rotating" : "fixed";
+    metadata["directions"] = schedule_names[static_cast<size_t>(decoder.schedule)];
     if (decoder.period) metadata["period"] = *decoder.period;
     if (decoder.max_steps) metadata["max_steps"] = *decoder.max_steps;
     if (decoder.plan.belief) {

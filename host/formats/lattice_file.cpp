@@ -39,7 +39,7 @@ void write_list(std::string& text, std::string_view key, size_t count, Item item
 
 Lattice parse_lattice(std::string_view bytes) {
     const JsonValue root = JsonValue::parse(bytes);
-    root.expect_keys({"simplices", "colors", "coordinates", "periods", "directions"});
+    root.expect_keys({"simplices", "colors", "coordinates", "periods", "directions", "boundaries"});
     const JsonValue simplices = root.at("simplices");
     if (simplices.size() == 0) simplices.reject("the list is empty");
     const size_t corners = simplices[0].size();
@@ -62,10 +62,19 @@ Lattice parse_lattice(std::string_view bytes) {
     for (size_t i = 0; colors && i < colors->size(); ++i) {
         description.colors.push_back((*colors)[i].count(0, corners - 1));
     }
+    const auto boundaries = root.find("boundaries");
+    for (size_t i = 0; boundaries && i < boundaries->size(); ++i) {
+        description.boundaries.push_back((*boundaries)[i].count(0, INT32_MAX));
+    }
+    if (description.boundaries.size() > max_boundaries) {
+        root.at("boundaries").reject(fmt::format("has more than {} vertices, the limit", max_boundaries));
+    }
     description.coordinates = read_points(root, "coordinates", corners - 1);
     description.periods = read_points(root, "periods", corners - 1);
     description.directions = read_points(root, "directions", corners - 1);
-    if (description.directions.size() > 64) root.at("directions").reject("has more than 64 directions, the limit");
+    if (description.directions.size() > max_directions) {
+        root.at("directions").reject(fmt::format("has more than {} directions, the limit", max_directions));
+    }
     return checked_lattice(description);
 }
 
@@ -78,6 +87,8 @@ std::string lattice_json(const Colex& colex) {
                            fmt::join(std::span(lattice.simplices).subspan(i * (dimension + 1), dimension + 1), ", "));
     });
     write_list(text, "colors", lattice.colors.size(), [&](size_t i) { return std::to_string(lattice.colors[i]); });
+    write_list(text, "boundaries", lattice.boundaries.size(),
+               [&](size_t i) { return std::to_string(lattice.boundaries[i]); });
     const auto write_points = [&](std::string_view key, const std::vector<Point>& points) {
         write_list(text, key, points.size(), [&](size_t i) {
             return fmt::format("[{}]", fmt::join(std::span(points[i]).first(dimension), ", "));

@@ -10,7 +10,8 @@ ReferenceDecoder::ReferenceDecoder(const Plan& plan, const EngineOptions& option
       plan_(plan),
       options_(options),
       boundary_(plan.restrictions.complex->boundary[plan.restrictions.type]),
-      belief_(plan, options.settings.belief) {}
+      belief_(plan, options.settings.belief),
+      sides_(plan.sides) {}
 
 // The paper's Algorithm 1.
 void ReferenceDecoder::finish(const Bits& syndrome) {
@@ -32,6 +33,7 @@ void ReferenceDecoder::finish(const Bits& syndrome) {
 
     // For each vertex v: τ_v = Lift(B_v, ρ|v). The correction is their sum.
     add_to(correction, lift());
+    sides_.lift(frames, correction);
 
     if (status == status_ok && plan_.code->checks.times(correction) != syndrome) status = status_invalid;
     if (status != status_ok) std::ranges::fill(correction, 0);
@@ -46,6 +48,7 @@ void ReferenceDecoder::noisy_cycle(const Bits& measured) {
         for (uint32_t step = 0; step < sweep.steps_per_cycle; ++step) {
             sweep_step(syndromes, sweep.direction_in_cycle(cycle_));
         }
+        sides_.follow(frames);
     } else {
         history_.push_back(restrict(measured));
     }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/reference/reference_belief.h"
+#include "host/reference/reference_sides.h"
 #include "kernels/plan/engine.h"
 
 namespace chromasweep {
@@ -35,6 +36,7 @@ private:
     const EngineOptions& options_;
     const Csr& boundary_;
     ReferenceBelief belief_;
+    ReferenceSides sides_;
     std::vector<std::vector<Bits>> history_;  // For a host toric decoder: the restricted syndromes of each cycle.
     uint32_t cycle_ = 0;
 };

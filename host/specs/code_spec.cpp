@@ -12,12 +12,12 @@ namespace chromasweep {
 CodeSpec CodeSpec::named(const std::string& name, const std::filesystem::path& directory) {
     const std::vector<std::string_view> built_in = built_in_lattice_names();
     constexpr std::pair<std::string_view, std::string_view> tilings[] = {
-        {"4.8.8", "square-octagon"}, {"488", "square-octagon"}, {"6.6.6", "hexagonal"}, {"666", "hexagonal"}};
+        {"4.8.8", "square-octagon on a torus, and triangular-488"}, {"6.6.6", "hexagonal on a torus, and triangular"}};
     const std::filesystem::path path = directory / name;
     std::error_code error;
     for (const auto& [tiling, known] : tilings) {
         if (name == tiling && !std::filesystem::exists(path, error))
-            refuse("the {} lattice is called {} here", name, known);
+            refuse("the {} lattice is called {} with boundaries", name, known);
     }
     const bool is_path = name.find_first_of("./") != std::string::npos || std::filesystem::is_regular_file(path, error);
     if (find_name(name, built_in) || !is_path) {

@@ -110,13 +110,12 @@ DecoderSpec read_decoder(const JsonValue& value) {
     value.expect_keys({"name", "decode_on", "rule", "directions", "lift_color", "period", "max_steps",
                        "steps_per_cycle", "iterations", "iterations_per_cycle"});
     constexpr std::string_view rules[] = {"trailing", "greedy"};
-    constexpr std::string_view schedules[] = {"rotating", "fixed"};
     if (const auto on = value.find("decode_on")) {
         spec.decode_on = static_cast<DecodeOn>(on->choice(decode_on_names, "lattice"));
     }
     if (const auto rule = value.find("rule")) spec.trailing = rule->choice(rules, "rule") == 0;
     if (const auto directions = value.find("directions")) {
-        spec.rotating = directions->choice(schedules, "schedule") == 0;
+        spec.schedule = static_cast<Schedule>(directions->choice(schedule_names, "schedule"));
     }
     const auto count = [&](std::string_view key, uint64_t least, uint64_t most) -> std::optional<uint32_t> {
         if (const auto member = value.find(key)) return member->count(least, most);
@@ -166,7 +165,7 @@ Config parse_config(std::string_view bytes, const std::filesystem::path& directo
         const std::string place =
             fmt::format("decoder{}", config.decoders.empty() ? "" : fmt::format("[{}]", config.decoders.size()));
         config.decoders.push_back(
-            within(place, [&] { return resolve(spec, config.code.kind, config.code.dimension()); }));
+            within(place, [&] { return resolve(spec, config.code.kind, config.code.outline(config.sizes[0])); }));
     }
     config.max_shots = root.at("max_shots").count(1, max_shots_limit);
     if (const auto errors = root.find("max_errors")) config.max_errors = errors->count(1, max_shots_limit);

@@ -38,7 +38,8 @@ std::unique_ptr<ToricDecoder> on_graph(const ToricProblem& problem) {
 
 }  // namespace
 
-ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, int dimension) {
+ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, const LatticeOutline& lattice) {
+    const int dimension = lattice.dimension;
     ResolvedDecoder decoder;
     decoder.given = spec;
     decoder.family = code.family;
@@ -47,11 +48,15 @@ ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, int dimen
     plan.belief = decoder.name == DecoderName::belief_sweep;
     plan.sweep = plan.belief || decoder.name == DecoderName::sweep;
 
+    if (lattice.has_boundaries && (!plan.sweep || dimension != 3)) {
+        refuse("{} does not decode this code with boundaries; the sweeps decode type 2 in 3D", decoder.label());
+    }
+
     const auto only_if = [&](bool applies, bool is_given, std::string_view key) {
         if (is_given && !applies) refuse("\"{}\" is not an option of {}", key, decoder.label());
     };
     only_if(plan.sweep, spec.trailing.has_value(), "rule");
-    only_if(plan.sweep, spec.rotating.has_value(), "directions");
+    only_if(plan.sweep, spec.schedule.has_value(), "directions");
     only_if(plan.sweep, spec.period.has_value(), "period");
     only_if(plan.sweep, spec.max_steps.has_value(), "max_steps");
     only_if(plan.sweep && !plan.belief, spec.steps_per_cycle.has_value(), "steps_per_cycle");
@@ -74,7 +79,7 @@ ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, int dimen
     }
 
     decoder.trailing = spec.trailing.value_or(true);
-    decoder.rotating = spec.rotating.value_or(true);
+    decoder.schedule = spec.schedule.value_or(lattice.has_boundaries ? Schedule::growing : Schedule::rotating);
     decoder.period = spec.period;
     decoder.max_steps = spec.max_steps;
     decoder.steps_per_cycle = spec.steps_per_cycle.value_or(1);
@@ -94,7 +99,7 @@ std::vector<std::string> idle_options(const ResolvedDecoder& decoder, uint64_t c
     };
     idle_if(given.steps_per_cycle && cycles == 1, "steps_per_cycle", "with one cycle; give more cycles");
     idle_if(given.iterations_per_cycle && cycles == 1, "iterations_per_cycle", "with one cycle; give more cycles");
-    idle_if(given.period && !decoder.rotating, "period", "in a fixed direction");
+    idle_if(given.period && decoder.schedule == Schedule::fixed, "period", "in a fixed direction");
     idle_if(given.decode_on && decoder.family == Family::toric, "decode_on",
             "on a toric code, which is not restricted");
     return sentences;
@@ -106,8 +111,9 @@ EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_p
     const auto size = static_cast<uint32_t>(std::max(1, plan->code->lattice.size));
     options.settings.sweep = {
         .trailing = decoder.trailing,
-        .directions = decoder.rotating ? plan->sweep.directions : 1,
+        .directions = decoder.schedule == Schedule::fixed ? 1 : plan->sweep.directions,
         .period = decoder.period.value_or(size),
+        .is_growing = decoder.schedule == Schedule::growing,
         .noisy_period = decoder.period.value_or(std::max(1U, static_cast<uint32_t>(std::log(size)))),
         .steps_per_cycle = decoder.steps_per_cycle,
         .max_steps = decoder.max_steps.value_or(32 * size),

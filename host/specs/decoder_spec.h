@@ -11,9 +11,12 @@ namespace chromasweep {
 
 enum class DecoderName : uint8_t { sweep, belief_sweep, mwpm, union_find, custom };
 
-/// By DecoderName and by DecodeOn.
+enum class Schedule : uint8_t { rotating, fixed, growing };
+
+/// By DecoderName, DecodeOn and Schedule.
 inline constexpr std::string_view decoder_names[] = {"sweep", "belief-sweep", "mwpm", "union-find", "custom"};
 inline constexpr std::string_view decode_on_names[] = {"original", "restricted"};
+inline constexpr std::string_view schedule_names[] = {"rotating", "fixed", "growing"};
 
 inline constexpr uint32_t max_cycles = 10'000'000;
 
@@ -22,7 +25,7 @@ struct DecoderSpec {
     std::optional<DecoderName> name;
     std::optional<DecodeOn> decode_on;
     std::optional<bool> trailing;
-    std::optional<bool> rotating;
+    std::optional<Schedule> schedule;
     std::optional<uint32_t> lift_color;
     std::optional<uint32_t> period;
     std::optional<uint32_t> max_steps;
@@ -38,7 +41,7 @@ struct ResolvedDecoder {
     Family family = Family::color;
     PlanKind plan;
     bool trailing = true;
-    bool rotating = true;
+    Schedule schedule = Schedule::rotating;
     std::optional<uint32_t> period;
     std::optional<uint32_t> max_steps;
     uint32_t steps_per_cycle = 0;
@@ -53,7 +56,7 @@ struct ResolvedDecoder {
 };
 
 /// Refuses a decoder that does not suit the code, and options that the decoder does not have.
-ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, int dimension);
+ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, const LatticeOutline& lattice);
 
 inline constexpr std::string_view idle_q =
     "q has no effect with one cycle, whose measurement is perfect; give more cycles for noisy measurements";

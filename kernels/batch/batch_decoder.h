@@ -5,31 +5,11 @@
 #pragma once
 
 #include "kernels/batch/belief_stage.h"
+#include "kernels/batch/side_stage.h"
 #include "kernels/sites/lift.h"
 #include "kernels/sites/verdict.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
-
-/// Room for a field of up to `most_words` words in each copy.
-template <class Device>
-class FieldBuffer {
-public:
-    using Word = typename Device::Word;
-
-    FieldBuffer(uint32_t sites, uint32_t most_words, uint32_t copies = 1)
-        : buffer_(size_t{sites} * most_words * copies), sites_(sites), copies_(copies) {}
-
-    Field<Word> field(uint32_t words) { return {buffer_.data(), sites_, words * copies_}; }
-    Field<Word> cleared(Device& device, uint32_t words) {
-        device.clear(field(words));
-        return field(words);
-    }
-
-private:
-    typename Device::template Buffer<Word> buffer_;
-    uint32_t sites_;
-    uint32_t copies_;
-};
 
 template <class Device>
 class BatchDecoder {
@@ -43,6 +23,7 @@ public:
           view_(view),
           toric_(device, plan, view, options, most_words),
           belief_(device, plan, view, options, most_words),
+          sides_(device, plan, view, most_words),
           previous_buffer_(plan.code->checks.rows(), most_words),
           restricted_buffer_(plan.restrictions.checks(), most_words, plan.restrictions.copies),
           frame_buffer_(plan.restrictions.qubits(), most_words, plan.restrictions.copies),
@@ -58,6 +39,7 @@ public:
         flags = flag_buffer_.cleared(device_, words);
         toric_.begin(shots, restricted_, frames_);
         belief_.begin(shots);
+        sides_.begin(frames_, words);
     }
 
     /// Takes a syndrome that may have faults. Those make the ρ_C disagree, so they stay frames and nothing is lifted.
@@ -67,6 +49,7 @@ public:
         } else {
             restrict(measured);
             toric_.noisy_cycle(cycle_);
+            sides_.follow();
         }
         ++cycle_;
     }
@@ -83,6 +66,7 @@ public:
         toric_.finish(cycle_, flags);
         device_.launch(static_cast<uint32_t>(plan_.lift.sites.size()), words_,
                        Lift<Word>{view_.lift_sites, view_.lift_steps, frames_, correction});
+        sides_.lift(correction);
         device_.launch(measured.sites, words_, CompareSyndrome<Word>{view_.checks, correction, measured, flags});
     }
 
@@ -102,6 +86,7 @@ private:
     const PlanView& view_;
     typename Device::ToricStage toric_;
     BeliefStage<Device> belief_;
+    SideStage<Device> sides_;
     FieldBuffer<Device> previous_buffer_, restricted_buffer_, frame_buffer_, correction_buffer_, flag_buffer_;
 
     // Of one batch.

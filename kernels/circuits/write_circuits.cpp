@@ -4,6 +4,7 @@
 #include <bit>
 #include <fstream>
 #include <iostream>
+#include <map>
 #include <ranges>
 #include <set>
 
@@ -19,19 +20,25 @@ struct Rule {
     int past_edges;
     int faces;
     int far_edges;
+    uint64_t open_faces;
     std::vector<uint64_t> table;
 
     auto operator<=>(const Rule&) const = default;
 };
 
-std::set<Rule> rules_of(const std::string& lattice, Family family, DecodeOn decode_on = DecodeOn::original) {
-    const CssCode code = make_code(built_in_lattice(lattice, 4), {family, 2});
+std::set<Rule> rules_of(const std::string& lattice, int size, Family family, DecodeOn decode_on = DecodeOn::original) {
+    const CssCode code = make_code(built_in_lattice(lattice, size), {family, 2});
     const SweepTables tables = make_sweep_tables(*make_restrictions(code, decode_on, 0).complex);
     std::set<Rule> rules;
     for (const SweepStencil& stencil : tables.stencils) {
+        if (stencil.future_edges == 0) continue;
         const auto table = tables.table(stencil);
-        rules.insert(
-            {stencil.future_edges, stencil.past_edges, stencil.faces, stencil.far_edges, {table.begin(), table.end()}});
+        rules.insert({stencil.future_edges,
+                      stencil.past_edges,
+                      stencil.faces,
+                      stencil.far_edges,
+                      stencil.open_faces,
+                      {table.begin(), table.end()}});
     }
     return rules;
 }
@@ -76,18 +83,22 @@ std::string statements(const Rule& rule) {
 std::string header() {
     std::string circuits;
     std::string cases;
-    const std::set<Rule> bcc = rules_of("bcc", Family::color);
+    const std::set<Rule> bcc = rules_of("bcc", 4, Family::color);
     if (bcc.size() != 1) throw std::logic_error("the CPU's fastest loops expect all vertices of bcc to share a rule");
     std::set<Rule> rules = bcc;
-    rules.merge(rules_of("bcc", Family::color, DecodeOn::restricted));
-    rules.merge(rules_of("cubic", Family::toric));
-    rules.merge(rules_of("rhombic", Family::toric));
+    rules.merge(rules_of("bcc", 4, Family::color, DecodeOn::restricted));
+    rules.merge(rules_of("cubic", 4, Family::toric));
+    rules.merge(rules_of("rhombic", 4, Family::toric));
+    rules.merge(rules_of("tetrahedral", 13, Family::color));
+    std::map<std::vector<uint64_t>, std::string> by_table;
     int count = 0;
     for (const Rule& rule : rules | std::views::reverse) {
         ++count;
+        if (!by_table.contains(rule.table)) by_table[rule.table] = statements(rule);
         circuits += fmt::format(R"(struct Circuit{} {{
     static constexpr int number = {};
     static constexpr int future_edges = {}, most_edges = {}, past_edges = {}, faces = {}, far_edges = {};
+    static constexpr uint64_t open_faces = {};
     static constexpr uint64_t table[] = {{{}}};
 
     template <class Word, class Target>
@@ -97,7 +108,7 @@ std::string header() {
 
 )",
                                 count, count, rule.edges, rule.edges, rule.past_edges, rule.faces, rule.far_edges,
-                                fmt::join(rule.table, ", "), statements(rule));
+                                rule.open_faces, fmt::join(rule.table, ", "), by_table[rule.table]);
         if (bcc.contains(rule)) circuits += fmt::format("using BccCircuit = Circuit{};\n\n", count);
         cases += fmt::format("    if (circuit == {0}) return action(Circuit{0}{{}}), true;\n", count);
     }

@@ -39,15 +39,20 @@ public:
     void sweep_out(Field<SimdWord> syndrome, Field<SimdWord> frame, uint32_t* steps, const EngineOptions& options) {
         prefetches_ = column_bytes_ > cached_bytes;
         last_acting_ = vertices_;
+        SweepSettings::Leg leg{0, 0};
         for (uint32_t now = 0; now < settings_.max_steps;) {
             options.check_stop();
-            if (now == 0 || (now % settings_.period == 0 && settings_.directions > 1)) are_all_awake_ = true;
+            if (now == leg.end) {
+                leg = settings_.leg_at(now);
+                are_all_awake_ |= now == 0 || settings_.directions > 1;
+            }
             const bool is_sparse = last_acting_ < vertices_ / 8;
-            const SimdWord moved = step(syndrome, frame, settings_.direction_at_step(now++), is_sparse).moved;
+            const SimdWord moved = step(syndrome, frame, leg.direction, is_sparse).moved;
+            ++now;
             for_each_lane(moved, [&](uint32_t lane) { steps[lane] = std::max(steps[lane], now); });
             if (any(moved)) continue;
             if (settings_.directions == 1 || !any(lit_shots(syndrome))) return;
-            now = (now + settings_.period - 1) / settings_.period * settings_.period;
+            now = leg.end;
         }
     }
 

@@ -18,7 +18,8 @@ uint8_t circuit_for(const SweepTables& tables, const SweepStencil& stencil) {
     for (uint8_t circuit = 1; circuit <= scalar::circuit_count; ++circuit) {
         scalar::with_circuit(circuit, [&]<class Circuit>(Circuit) {
             if (stencil.past_edges == Circuit::past_edges && stencil.faces == Circuit::faces &&
-                stencil.far_edges == Circuit::far_edges && std::ranges::equal(tables.table(stencil), Circuit::table)) {
+                stencil.far_edges == Circuit::far_edges && stencil.open_faces == Circuit::open_faces &&
+                std::ranges::equal(tables.table(stencil), Circuit::table)) {
                 found = circuit;
             }
         });
@@ -49,13 +50,14 @@ std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const
     auto plan = std::make_shared<Plan>();
     plan->restrictions = make_restrictions(*code, kind.decode_on, kind.lift_color);
     if (kind.sweep) {
-        if (code->kind.family == Family::color && code->complex->torus) renumber_for_sweep(plan->restrictions);
+        if (code->kind.family == Family::color && code->complex->space) renumber_for_sweep(plan->restrictions);
         plan->sweep = make_sweep_tables(*plan->restrictions.complex);
         for (const SweepStencil& stencil : plan->sweep.stencils) {
             plan->circuits.push_back(circuit_for(plan->sweep, stencil));
         }
     }
     plan->lift = make_lift_tables(*code, plan->restrictions);
+    plan->sides = make_side_tables(*code, plan->restrictions);
     if (kind.belief) {
         check_belief_limits(code->checks);
         plan->relations = check_relations(*code);

@@ -35,6 +35,8 @@ struct PlanView {
     SweepView sweep;
     const LiftSite* lift_sites;
     const LiftStep* lift_steps;
+    const SideQubit* side_qubits;
+    const uint32_t* side_starts;
     const uint32_t* layers;
     CsrView layered_checks;
     CsrView relations;
@@ -53,6 +55,8 @@ PlanView view_of(const Plan& plan, Place&& place) {
              sweep.shapes},
             place(plan.lift.sites),
             place(plan.lift.steps),
+            place(plan.sides.qubits),
+            place(plan.sides.starts),
             place(plan.layers.entries),
             csr(plan.layered_checks),
             csr(plan.relations),

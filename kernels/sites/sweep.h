@@ -62,6 +62,7 @@ struct FlipTarget {
         if (shots == 0) return;
 #endif
         frame.add(row.faces()[face], shots);
+        if (row.counts.open_faces >> face & 1) return;
         for (int i = 0; i < row.counts.far_edges; ++i) edges.add_shared(row.far_edges(face)[i], shots);
     }
 };
@@ -98,7 +99,7 @@ SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<TableRule, Word,
             for (; faces != 0; faces &= faces - 1) {
                 const int face = lowest_bit(faces);
                 limb(target.frame[target.row.faces()[face]], part) ^= shot;
-                for (int i = 0; i < rule.far_edges; ++i) {
+                for (int i = 0; i < rule.far_edges && !(rule.open_faces >> face & 1); ++i) {
                     toggle(limb(target.edges[target.row.far_edges(face)[i]], part), shot);
                 }
             }

@@ -1,17 +1,20 @@
 #include "lattices/codes/check_layers.h"
 
 #include <algorithm>
+#include <map>
 
 namespace chromasweep {
 
 Csr check_layers(const CssCode& code) {
     Csr layer_of;
     if (code.kind.family == Family::color) {
-        const std::vector<ColorSet> sets = color_sets(code.lattice.dimension, code.kind.type);
-        for (uint32_t check = 0; check < code.checks.rows(); ++check) {
-            const ColorSet colors = code.lattice.colex->colors(code.kind.type - 1, check);
-            layer_of.add_row({static_cast<uint32_t>(std::ranges::find(sets, colors) - sets.begin())});
-        }
+        std::map<std::pair<ColorSet, size_t>, uint32_t> layers;
+        const auto kind_of = [&](uint32_t check) {
+            return std::pair(code.check_colors[check], code.checks[check].size());
+        };
+        for (uint32_t check = 0; check < code.checks.rows(); ++check) layers[kind_of(check)] = 0;
+        for (uint32_t next = 0; auto& [kind, layer] : layers) layer = next++;
+        for (uint32_t check = 0; check < code.checks.rows(); ++check) layer_of.add_row({layers[kind_of(check)]});
     } else {
         // Each check takes the first layer that none of its earlier neighbors has.
         const Csr& checks_of = code.complex->boundary[code.kind.type];

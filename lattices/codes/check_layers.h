@@ -5,7 +5,8 @@
 
 namespace chromasweep {
 
-/// Each row lists the checks of one layer. For a color code, a layer is the checks of one set of colors.
+/// Each row lists the checks of one layer. For a color code, a layer is the checks of one set of colors and
+/// one weight.
 Csr check_layers(const CssCode& code);
 
 }  // namespace chromasweep

@@ -10,9 +10,9 @@ Csr check_relations(const CssCode& code) {
     Csr relations(edges_at.columns);
     for (uint32_t vertex = 0; vertex < edges_at.rows(); ++vertex) {
         for (ColorSet pair : pairs) {
-            if (pair & colex.colors(0, vertex)) continue;
+            if (pair & colex.colors(0, vertex) || colex.is_outer(0, vertex)) continue;
             for (uint32_t edge : edges_at[vertex]) {
-                if (colex.colors(1, edge) & pair) relations.entries.push_back(edge);
+                if (code.check_colors[edge] & pair) relations.entries.push_back(edge);
             }
             relations.end_row();
         }

@@ -6,7 +6,7 @@
 namespace chromasweep {
 
 /// Each row is a set of checks of which an even number is lit, unless a measurement is wrong. In a toric code those are
-/// the edges at a vertex. In a color code they are the edges from a vertex to two of the other colors.
+/// the edges at a vertex. In a color code they are the edges from an inner vertex to two of the other colors.
 Csr check_relations(const CssCode& code);
 
 }  // namespace chromasweep

@@ -1,36 +1,54 @@
 #include "lattices/codes/css_code.h"
 
 #include "lattices/base/refuse.h"
+#include "lattices/codes/logicals.h"
 #include "lattices/complexes/cohomology.h"
 
 namespace chromasweep {
 namespace {
 
 Csr cocycles(const CellComplex& complex, int k) {
-    return complex.torus ? torus_cocycles(complex, k) : eliminated_cocycles(complex, k);
+    return complex.space ? torus_cocycles(complex, k) : eliminated_cocycles(complex, k);
+}
+
+Csr stars_of(const Colex& colex, int k, bool are_outer) {
+    Csr stars(colex.stars(k).columns);
+    for (uint32_t simplex = 0; simplex < colex.count(k); ++simplex) {
+        if (colex.is_outer(k, simplex) == are_outer) stars.add_row(colex.stars(k)[simplex]);
+    }
+    return stars;
+}
+
+/// Every cocycle, pulled back through every restriction π_C (paper, section 5.2).
+Csr pulled_back(const Csr& classes, const Colex& colex, int k) {
+    Csr logicals(colex.count(colex.dimension()));
+    for (ColorSet colors : restriction_colors(colex.dimension(), k, 0)) {
+        for (uint32_t row = 0; row < classes.rows(); ++row) {
+            for (uint32_t simplex : classes[row]) {
+                if (colex.colors(k, simplex) != colors) continue;
+                for (uint32_t qubit : colex.stars(k)[simplex]) logicals.entries.push_back(qubit);
+            }
+            logicals.end_row();
+        }
+    }
+    return logicals;
 }
 
 void make_color_code(CssCode& code) {
     const Colex& colex = *code.lattice.colex;
-    const int d = colex.dimension();
     const int k = code.kind.type;
-    code.checks = colex.stars(k - 1);
-    code.stabilizers = colex.stars(d - k - 1);
-    code.complex =
-        std::make_shared<CellComplex>(restricted_lattice(colex, colex.all_colors(), colex.torus() ? k : k + 1).complex);
-
-    // Every cocycle, pulled back through every restriction π_C (paper, section 5.2).
-    const Csr classes = cocycles(*code.complex, k);
-    code.logicals = Csr(colex.count(d));
-    for (ColorSet colors : restriction_colors(d, k, 0)) {
-        for (uint32_t row = 0; row < classes.rows(); ++row) {
-            for (uint32_t simplex : classes[row]) {
-                if (colex.colors(k, simplex) != colors) continue;
-                for (uint32_t qubit : colex.stars(k)[simplex]) code.logicals.entries.push_back(qubit);
-            }
-            code.logicals.end_row();
-        }
+    code.checks = stars_of(colex, k - 1, false);
+    code.stabilizers = stars_of(colex, colex.dimension() - k - 1, false);
+    for (uint32_t simplex = 0; simplex < colex.count(k - 1); ++simplex) {
+        if (!colex.is_outer(k - 1, simplex)) code.check_colors.push_back(colex.colors(k - 1, simplex));
     }
+    const bool needs_elimination = !colex.space() && !code.has_boundaries();
+    code.complex = std::make_shared<CellComplex>(
+        restricted_lattice(colex, colex.all_colors(), needs_elimination ? k + 1 : k).complex);
+    // The checks that a boundary leaves out are logical ones.
+    code.logicals = code.has_boundaries()
+                        ? eliminated_logicals(code.checks, code.stabilizers, stars_of(colex, k - 1, true))
+                        : pulled_back(cocycles(*code.complex, k), colex, k);
     code.logicals.sort_rows();
 }
 
@@ -54,6 +72,8 @@ CodeKind resolved(CodeKind kind, const LatticeOutline& lattice) {
     if (kind.family == Family::color && !lattice.is_colex) {
         refuse("this lattice is not a colex and has no color code; set the family to \"toric\"");
     }
+    if (kind.family == Family::toric && lattice.has_boundaries)
+        refuse("a lattice with boundaries has color codes only");
     int highest_type = d - 1;
     if (kind.colors != 0) {
         if (kind.family != Family::toric) refuse("colors are for toric codes only; set the family to \"toric\"");
@@ -72,7 +92,8 @@ CodeKind resolved(CodeKind kind, const LatticeOutline& lattice) {
 
 LatticeOutline outline_of(const Lattice& lattice) {
     if (lattice.colex) {
-        return {lattice.dimension, true, lattice.colex->count(0), lattice.colex->count(lattice.dimension)};
+        return {lattice.dimension, true, lattice.colex->count(0), lattice.colex->count(lattice.dimension),
+                !lattice.colex->boundaries().empty()};
     }
     return {lattice.dimension, false, lattice.complex->cells(0), lattice.complex->cells(1)};
 }

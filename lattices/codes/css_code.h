@@ -32,6 +32,10 @@ struct CssCode {
     /// An error without a syndrome is harmful iff it has odd overlap with a row.
     Csr logicals;
 
+    /// For a color code.
+    std::vector<uint8_t> check_colors;
+
+    bool has_boundaries() const { return lattice.colex && !lattice.colex->boundaries().empty(); }
     uint32_t qubits() const { return checks.columns; }
 };
 

@@ -1,8 +1,15 @@
 #include "lattices/codes/restrictions.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace chromasweep {
+
+uint32_t Restrictions::copies_lifted_at(ColorSet color) const {
+    if (color == 1U << lift_color) return (1U << copies) - 1;
+    if (decode_on == DecodeOn::restricted) return 0;
+    return 1U << std::ranges::find_if(parts, [&](const auto& part) { return !(part.colors & color); })->copy;
+}
 
 Restrictions make_restrictions(const CssCode& code, DecodeOn decode_on, int lift_color) {
     const int k = code.kind.type;
@@ -22,8 +29,11 @@ Restrictions make_restrictions(const CssCode& code, DecodeOn decode_on, int lift
         for (uint32_t copy = 0; copy < result.copies; ++copy) {
             result.parts.push_back({color_sets[copy], copy, 0, result.checks(), 0, result.qubits()});
         }
+        for (uint32_t simplex = 0, next = 0; code.has_boundaries() && simplex < colex.count(k); ++simplex) {
+            result.qubit_of.push_back(colex.is_outer(k, simplex) ? no_index : next++);
+        }
     } else {
-        CellComplex side_by_side{std::vector<Csr>(k + 1), colex.torus(), {}};
+        CellComplex side_by_side{std::vector<Csr>(k + 1), colex.space(), {}, colex.boundaries()};
         result.qubit_of.assign(colex.count(k), no_index);
         for (ColorSet colors : color_sets) {
             const auto [complex, cell_of] = restricted_lattice(colex, colors, k);
@@ -44,7 +54,7 @@ Restrictions make_restrictions(const CssCode& code, DecodeOn decode_on, int lift
     for (uint32_t check = 0; check < code.checks.rows(); ++check) {
         for (size_t i = 0; i < result.parts.size(); ++i) {
             const Restriction& part = result.parts[i];
-            if (colex.colors(k - 1, check) & ~part.colors) continue;
+            if (code.check_colors[check] & ~part.colors) continue;
             const uint32_t target = decode_on == DecodeOn::original ? check : part.first_check + seen[i]++;
             result.targets.entries.push_back(target * Restrictions::copy_stride + part.copy);
         }

@@ -37,6 +37,9 @@ struct Restrictions {
     uint32_t checks() const { return complex->cells(type - 1); }
     uint32_t qubits() const { return complex->cells(type); }
     uint32_t toric_qubit(uint32_t simplex) const { return qubit_of.empty() ? simplex : qubit_of[simplex]; }
+    /// A vertex of the lift color lifts the sum of all ρ_C. In the original lattice, any other lifts the ρ_C without
+    /// it.
+    uint32_t copies_lifted_at(ColorSet color) const;
 };
 
 /// `original` needs a code of type d-1.

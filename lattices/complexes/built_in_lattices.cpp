@@ -1,4 +1,4 @@
-// The periodic lattices that have names. Their numbering is part of the file formats.
+// The lattices that have names, and how the periodic ones are built. Their numbering is part of the file formats.
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "lattices/base/refuse.h"
-#include "lattices/complexes/lattice.h"
+#include "lattices/complexes/bounded_lattices.h"
 
 namespace chromasweep {
 namespace {
@@ -52,25 +52,25 @@ public:
         return cell << centered_ | (site[0] & centered_);
     }
 
-    std::shared_ptr<const Torus> torus() const {
+    std::shared_ptr<const Space> space() const {
         std::vector<Point> coordinates(sites.size(), Point{});
         for (size_t i = 0; i < sites.size(); ++i) std::ranges::copy(sites[i], coordinates[i].begin());
         std::vector<Point> periods(dimension_, Point{});
         for (int i = 0; i < dimension_; ++i) periods[i][i] = side_;
-        return std::make_shared<Torus>(std::move(coordinates), std::move(periods));
+        return std::make_shared<Space>(std::move(coordinates), std::move(periods));
     }
 
     Lattice colex(const std::vector<uint32_t>& simplices, const std::function<int(const Site&)>& color_of) const {
         std::vector<uint8_t> colors(sites.size());
         std::ranges::transform(sites, colors.begin(), color_of);
-        return {dimension_, 0, std::make_shared<Colex>(dimension_, simplices, colors, torus()), nullptr};
+        return {dimension_, 0, std::make_shared<Colex>(dimension_, simplices, colors, space()), nullptr};
     }
 
     CellComplex vertices() const {
         std::vector<uint32_t> points(sites.size());
         std::iota(points.begin(), points.end(), 0);
         CellComplex complex;
-        complex.torus = torus();
+        complex.space = space();
         complex.set_vertices(std::move(points));
         return complex;
     }
@@ -163,7 +163,7 @@ Lattice rhombic(int size) {
     const auto is_rg = [&](uint32_t edge) { return triangles_at[edge].size() == 2; };
 
     CellComplex complex;
-    complex.torus = triangles.torus;
+    complex.space = triangles.space;
     complex.set_vertices(triangles.points);
     Csr edges(complex.cells(0));
     std::vector<uint32_t> edge_of(triangles.cells(1), no_index);
@@ -204,6 +204,8 @@ struct BuiltIn {
     double vertices;  // This and `cells` are for each L^dimension.
     double cells;
     Lattice (*build)(int size);
+    /// Set for a lattice with boundaries, where `cells` is only the leading term.
+    double (*exact_cells)(double distance) = nullptr;
 };
 
 const std::map<std::string, BuiltIn>& built_ins() {
@@ -215,6 +217,14 @@ const std::map<std::string, BuiltIn>& built_ins() {
         {"square", {2, false, 3, 1, 1, 2, [](int size) { return hypercubic(2, size); }}},
         {"cubic", {3, false, 3, 1, 1, 3, [](int size) { return hypercubic(3, size); }}},
         {"rhombic", {3, false, 4, 2, 1.5, 4, rhombic}},
+        {"tetrahedral",
+         {3, true, 3, 2, 1.0 / 12, 0.5, [](int d) { return simplex_lattice(3, d); },
+          [](double d) { return (d * d * d + d) / 2; }}},
+        {"triangular",
+         {2, true, 3, 2, 0.375, 0.75, [](int d) { return simplex_lattice(2, d); },
+          [](double d) { return (3 * d * d + 1) / 4; }}},
+        {"triangular-488",
+         {2, true, 3, 2, 0.25, 0.5, triangular_488_lattice, [](double d) { return (d * d + 2 * d - 1) / 2; }}},
     };
     return lattices;
 }
@@ -233,18 +243,18 @@ int smallest_size(const std::string& name) {
 
 LatticeOutline built_in_outline(const std::string& name, int64_t size) {
     const BuiltIn& lattice = built_ins().at(name);
-    if (size < lattice.smallest_size || size % lattice.size_step != 0) {
+    if (size < lattice.smallest_size || (size - lattice.smallest_size) % lattice.size_step != 0) {
         const int first = lattice.smallest_size;
         refuse("the {} lattice degenerates at size {}; the sizes that work are {}, {}, {}, ...", name, size, first,
                first + lattice.size_step, first + 2 * lattice.size_step);
     }
     const double volume = std::pow(static_cast<double>(size), lattice.dimension);
-    if (lattice.cells * volume > static_cast<double>(max_qubits)) {
-        refuse("the {} lattice of size {} has {:.3g} cells, past the limit of {}", name, size, lattice.cells * volume,
-               max_qubits);
+    const double cells = lattice.exact_cells ? lattice.exact_cells(static_cast<double>(size)) : lattice.cells * volume;
+    if (cells > static_cast<double>(max_qubits)) {
+        refuse("the {} lattice of size {} has {:.3g} cells, past the limit of {}", name, size, cells, max_qubits);
     }
     return {lattice.dimension, lattice.is_colex, static_cast<uint64_t>(lattice.vertices * volume),
-            static_cast<uint64_t>(lattice.cells * volume)};
+            static_cast<uint64_t>(cells), lattice.exact_cells != nullptr};
 }
 
 Lattice built_in_lattice(const std::string& name, int size) {

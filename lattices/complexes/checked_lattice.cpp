@@ -19,7 +19,15 @@ public:
     explicit Gluing(const LatticeDescription& description)
         : corners(description.dimension + 1),
           vertices(description.simplices),
-          count(static_cast<uint32_t>(vertices.size() / corners)) {}
+          count(static_cast<uint32_t>(vertices.size() / corners)),
+          boundaries(description.boundaries) {
+        std::ranges::sort(boundaries);
+    }
+
+    bool is_boundary(uint32_t vertex) const { return std::ranges::binary_search(boundaries, vertex); }
+    bool is_outer(std::span<const uint32_t> simplex) const {
+        return std::ranges::all_of(simplex, [&](uint32_t vertex) { return is_boundary(vertex); });
+    }
 
     std::span<const uint32_t> simplex(uint32_t index) const {
         return vertices.subspan(size_t{index} * corners, corners);
@@ -32,13 +40,15 @@ public:
     uint32_t count_vertices() const {
         std::vector<uint32_t> degree;
         for (uint32_t index = 0; index < count; ++index) {
+            if (is_outer(simplex(index)))
+                refuse("{} has only boundary vertices, so no check sees it; leave it out", name(index));
             for (uint32_t vertex : simplex(index)) {
                 if (vertex >= vertices.size()) {
                     refuse("{} has vertex {}, but vertices must be numbered from 0 without gaps", name(index), vertex);
                 }
                 if (std::ranges::count(simplex(index), vertex) > 1) refuse("{} repeats vertex {}", name(index), vertex);
                 if (vertex >= degree.size()) degree.resize(vertex + 1);
-                if (++degree[vertex] > max_star) {
+                if (++degree[vertex] > max_star && !is_boundary(vertex)) {
                     refuse("{}: vertex {} is in more than {} simplices, the limit", name(index), vertex, max_star);
                 }
             }
@@ -47,10 +57,16 @@ public:
             refuse("vertex {} is in no simplex; vertices must be numbered from 0 without gaps",
                    unused - degree.begin());
         }
+        if (const auto twice = std::ranges::adjacent_find(boundaries); twice != boundaries.end()) {
+            refuse("boundaries has vertex {} twice", *twice);
+        }
+        if (!boundaries.empty() && boundaries.back() >= degree.size()) {
+            refuse("boundaries has vertex {}, which is in no simplex", boundaries.back());
+        }
         return static_cast<uint32_t>(degree.size());
     }
 
-    /// Finds the mirror image of each corner in the facet opposite to it.
+    /// Finds the mirror image of each corner in the facet opposite to it. Where the lattice ends, it is its own.
     void glue() {
         using Facet = std::pair<std::array<uint32_t, max_dimension>, uint32_t>;
         std::vector<Facet> facets(vertices.size());
@@ -63,6 +79,7 @@ public:
         }
         std::ranges::sort(facets);
         mirror.resize(vertices.size());
+        std::iota(mirror.begin(), mirror.end(), 0);
         std::string not_closed;
         for (size_t first = 0, end = 0; first < facets.size(); first = end) {
             for (end = first + 1; end < facets.size() && facets[end].first == facets[first].first; ++end) {
@@ -74,10 +91,12 @@ public:
                     mirror[b] = a;
                 }
             }
-            if (end - first == 2 || !not_closed.empty()) continue;
-            not_closed = fmt::format("{}: its face [{}] is in {} simplices, but in a closed lattice each is in 2",
-                                     name(facets[end - 1].second / corners),
-                                     fmt::join(std::span(facets[first].first).first(corners - 1), ","), end - first);
+            const auto face = std::span(facets[first].first).first(corners - 1);
+            if (end - first == 2 || (end - first == 1 && is_outer(face)) || !not_closed.empty()) continue;
+            not_closed = fmt::format(
+                "{}: its face [{}] is in {} simplices, but in a closed lattice each is in 2{}",
+                name(facets[end - 1].second / corners), fmt::join(face, ","), end - first,
+                end - first == 1 ? "; a lattice may end only at faces whose vertices are all in \"boundaries\"" : "");
         }
         if (!not_closed.empty()) refuse("{}", not_closed);
     }
@@ -100,6 +119,7 @@ public:
     const uint32_t corners;
     const std::span<const uint32_t> vertices;
     const uint32_t count;
+    std::vector<uint32_t> boundaries;
     std::vector<uint32_t> mirror;
 };
 
@@ -135,13 +155,14 @@ void check_colors(const Gluing& gluing, const std::vector<uint8_t>& colors, bool
     }
 }
 
-/// The lift needs every link to be a sphere. Links are checked to be connected, and by their Euler characteristic.
-/// Up to three dimensions that is a proof.
+/// The lift needs the link of every inner simplex to be a sphere. Links are checked to be connected, and by their Euler
+/// characteristic. Up to three dimensions that is a proof.
 void check_links(const Gluing& gluing, const Colex& colex) {
     const int d = colex.dimension();
     for (int k = 0; k < d - 1; ++k) {
         std::vector<uint32_t> marks(gluing.count, no_index);
         for (uint32_t simplex = 0; simplex < colex.count(k); ++simplex) {
+            if (colex.is_outer(k, simplex)) continue;
             const auto star = colex.stars(k)[simplex];
             gluing.flood(star[0], simplex, marks, [&](uint32_t corner) {
                 return !(colex.colors(0, gluing.vertices[corner]) & colex.colors(k, simplex));
@@ -161,23 +182,23 @@ void check_links(const Gluing& gluing, const Colex& colex) {
         }
     }
     for (uint32_t vertex = 0; vertex < colex.count(0); ++vertex) {
-        if (euler[vertex] == (d % 2 ? 2 : 0)) continue;
+        if (colex.is_outer(0, vertex) || euler[vertex] == (d % 2 ? 2 : 0)) continue;
         refuse("{}: the simplices around vertex {} do not form a ball", gluing.name(colex.stars(0)[vertex][0]), vertex);
     }
 }
 
 /// Checks that every simplex closes up on the torus, and returns the lattice's L.
-int check_geometry(const Gluing& gluing, const Torus& torus) {
+int check_geometry(const Gluing& gluing, const Space& space) {
     double longest_edge = 0;
     for (uint32_t index = 0; index < gluing.count; ++index) {
         const auto simplex = gluing.simplex(index);
         for (uint32_t a : simplex) {
             for (uint32_t b : simplex) {
-                if (torus.wraps(a, b) != (torus.wraps(simplex[0], a) ^ torus.wraps(simplex[0], b))) {
+                if (space.wraps(a, b) != (space.wraps(simplex[0], a) ^ space.wraps(simplex[0], b))) {
                     refuse("{} winds around the torus: its edges must be shorter than half a period",
                            gluing.name(index));
                 }
-                const Point edge = torus.displacement(a, b);
+                const Point edge = space.displacement(a, b);
                 if (a != b && dot(edge, edge) == 0) {
                     refuse("{}: vertices {} and {} have the same coordinates", gluing.name(index), a, b);
                 }
@@ -186,10 +207,20 @@ int check_geometry(const Gluing& gluing, const Torus& torus) {
         }
     }
     double longest_period = 0;
-    for (const Point& period : torus.periods()) longest_period = std::max(longest_period, dot(period, period));
+    for (const Point& period : space.periods()) longest_period = std::max(longest_period, dot(period, period));
     const double size = std::round(std::sqrt(longest_period / longest_edge));
     if (!(size <= gluing.count)) refuse("the periods are far longer than the lattice: they do not close it");
     return std::max(1, static_cast<int>(size));
+}
+
+/// The fewest qubits on an outer simplex of dimension d-2. In the usual codes, that string is the distance.
+int shortest_outer_string(const Colex& colex) {
+    const int k = colex.dimension() - 2;
+    size_t shortest = SIZE_MAX;
+    for (uint32_t simplex = 0; simplex < colex.count(k); ++simplex) {
+        if (colex.is_outer(k, simplex)) shortest = std::min(shortest, colex.stars(k)[simplex].size());
+    }
+    return static_cast<int>(shortest < SIZE_MAX ? shortest : std::lround(std::pow(colex.count(k + 2), 1.0 / (k + 2))));
 }
 
 }  // namespace
@@ -213,17 +244,27 @@ Lattice checked_lattice(const LatticeDescription& description) {
     check_colors(gluing, colors, !description.colors.empty());
 
     Lattice lattice{d, 0, nullptr, nullptr};
-    std::shared_ptr<const Torus> torus;
-    if (!description.periods.empty()) {
+    std::shared_ptr<const Space> space;
+    const bool has_boundaries = !gluing.boundaries.empty();
+    if (has_boundaries && !description.periods.empty()) {
+        refuse("a lattice with boundaries takes no periods; if it wraps around, leave out its coordinates too");
+    }
+    if (has_boundaries && !description.coordinates.empty()) {
+        space =
+            std::make_shared<Space>(Space::open(d, description.coordinates, gluing.boundaries, description.directions));
+    } else if (has_boundaries && !description.directions.empty()) {
+        refuse("there are directions but no coordinates");
+    } else if (!description.periods.empty()) {
         if (description.coordinates.empty()) refuse("there are periods but no coordinates");
         if (std::ssize(description.periods) != d) {
             refuse("there are {} periods, but a torus in {} dimensions has {}", description.periods.size(), d, d);
         }
-        torus = std::make_shared<Torus>(description.coordinates, description.periods, description.directions);
-        lattice.size = check_geometry(gluing, *torus);
+        space = std::make_shared<Space>(description.coordinates, description.periods, description.directions);
+        lattice.size = check_geometry(gluing, *space);
     }
-    lattice.colex = std::make_shared<Colex>(d, description.simplices, colors, torus);
+    lattice.colex = std::make_shared<Colex>(d, description.simplices, colors, space, gluing.boundaries);
     check_links(gluing, *lattice.colex);
+    if (has_boundaries) lattice.size = shortest_outer_string(*lattice.colex);
     return lattice;
 }
 
@@ -236,10 +277,11 @@ LatticeDescription describe(const Colex& colex) {
     for (uint32_t vertex = 0; vertex < colex.count(0); ++vertex) {
         description.colors.push_back(std::countr_zero(colex.colors(0, vertex)));
     }
-    if (const auto& torus = colex.torus()) {
-        description.coordinates = torus->coordinates();
-        description.periods = torus->periods();
-        if (torus->directions() != natural_directions(d)) description.directions = torus->directions();
+    description.boundaries = colex.boundaries();
+    if (const auto& space = colex.space()) {
+        description.coordinates = space->coordinates();
+        description.periods = space->periods();
+        if (space->directions() != natural_directions(d)) description.directions = space->directions();
     }
     return description;
 }

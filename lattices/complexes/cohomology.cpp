@@ -112,7 +112,7 @@ private:
 // With a(v) the number of times that v lies across the seam of axis i, seen from inside one cell, the product of the
 // wrap cocycle of axis i with φ is the coboundary of a·φ. That holds for cells of any shape.
 Csr torus_cocycles(const CellComplex& complex, int k) {
-    const int d = complex.torus->dimension();
+    const int d = complex.space->dimension();
     std::vector<uint32_t> anchors = complex.points;       // One vertex of each cell.
     std::vector<uint32_t> products(complex.cells(0), 1);  // Bit s: the value of the product over axis_sets[s].
     std::vector<ColorSet> axis_sets{0};
@@ -130,7 +130,7 @@ Csr torus_cocycles(const CellComplex& complex, int k) {
             const auto facets = complex.boundary[j][cell];
             next_anchors[cell] = anchors[facets[0]];
             for (uint32_t facet : facets.subspan(1)) {
-                const uint32_t wraps = products[facet] ? complex.torus->wraps(next_anchors[cell], anchors[facet]) : 0;
+                const uint32_t wraps = products[facet] ? complex.space->wraps(next_anchors[cell], anchors[facet]) : 0;
                 for (size_t s = 0; wraps != 0 && s < factors.size(); ++s) {
                     next_products[cell] ^= (wraps >> factors[s].first & products[facet] >> factors[s].second & 1) << s;
                 }

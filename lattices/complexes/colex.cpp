@@ -14,8 +14,17 @@ std::vector<ColorSet> color_sets(int dimension, int size) {
 }
 
 Colex::Colex(int dimension, std::span<const uint32_t> simplices, const std::vector<uint8_t>& colors,
-             std::shared_ptr<const Torus> torus)
-    : dimension_(dimension), stars_(dimension), colors_(dimension), faces_(all_colors()), torus_(std::move(torus)) {
+             std::shared_ptr<const Space> space, std::vector<uint32_t> boundaries)
+    : dimension_(dimension),
+      stars_(dimension),
+      colors_(dimension),
+      faces_(all_colors()),
+      space_(std::move(space)),
+      boundaries_(std::move(boundaries)),
+      is_outer_(dimension) {
+    std::ranges::sort(boundaries_);
+    is_outer_[0].resize(colors.size());
+    for (uint32_t vertex : boundaries_) is_outer_[0][vertex] = true;
     const size_t corners = dimension + 1;
     const size_t tops = simplices.size() / corners;
     for (ColorSet set = 1; set < all_colors(); ++set) faces_[set].resize(tops);
@@ -35,30 +44,23 @@ void Colex::number_simplices(int k) {
     const Csr& parents = stars_[k - 1];
     Csr& stars = stars_[k] = Csr(parents.columns);
     stars.entries.reserve(color_sets(dimension_, k + 1).size() * parents.columns);
-    std::vector<uint32_t> last_parent(count(0), no_index);
-    std::vector<uint32_t> apexes;
+    std::vector<uint64_t> tops;  // Each under its apex.
     for (uint32_t parent = 0; parent < parents.rows(); ++parent) {
         const ColorSet parent_colors = colors_[k - 1][parent];
-        apexes.clear();
+        tops.clear();
         for (ColorSet color = std::bit_floor(parent_colors) * 2; color < all_colors(); color *= 2) {
-            for (uint32_t top : parents[parent]) {
-                const uint32_t apex = faces_[color][top];
-                if (std::exchange(last_parent[apex], parent) != parent) apexes.push_back(apex);
-            }
+            for (uint32_t top : parents[parent]) tops.push_back(uint64_t{faces_[color][top]} << 32 | top);
         }
-        std::ranges::sort(apexes);
-        for (uint32_t apex : apexes) {
-            const ColorSet color = colors_[0][apex];
-            const uint32_t* apex_of = faces_[color].data();
-            uint32_t* simplex_of = faces_[parent_colors | color].data();
-            const uint32_t simplex = stars.rows();
-            for (uint32_t top : parents[parent]) {
-                if (apex_of[top] != apex) continue;
-                simplex_of[top] = simplex;
-                stars.entries.push_back(top);
-            }
+        std::ranges::sort(tops);
+        for (size_t i = 0; i < tops.size(); ++i) {
+            const auto apex = static_cast<uint32_t>(tops[i] >> 32);
+            const ColorSet colors = parent_colors | colors_[0][apex];
+            stars.entries.push_back(static_cast<uint32_t>(tops[i]));
+            faces_[colors][stars.entries.back()] = stars.rows();
+            if (i + 1 < tops.size() && tops[i + 1] >> 32 == apex) continue;
             stars.end_row();
-            colors_[k].push_back(parent_colors | color);
+            colors_[k].push_back(colors);
+            is_outer_[k].push_back(is_outer_[k - 1][parent] && is_outer_[0][apex]);
         }
     }
 }
@@ -66,13 +68,14 @@ void Colex::number_simplices(int k) {
 RestrictedLattice restricted_lattice(const Colex& colex, ColorSet colors, int top) {
     RestrictedLattice lattice;
     CellComplex& complex = lattice.complex;
-    complex.torus = colex.torus();
+    complex.space = colex.space();
+    complex.boundaries = colex.boundaries();
     const int color_count = std::popcount(colors);
     for (int k = 0; k <= top && k < color_count; ++k) {
         std::vector<uint32_t> simplices;
         std::vector<uint32_t>& cell_of = lattice.cell_of.emplace_back(colex.count(k), no_index);
         for (uint32_t simplex = 0; simplex < colex.count(k); ++simplex) {
-            if (colex.colors(k, simplex) & ~colors) continue;
+            if (colex.colors(k, simplex) & ~colors || (k > 0 && colex.is_outer(k, simplex))) continue;
             cell_of[simplex] = static_cast<uint32_t>(simplices.size());
             simplices.push_back(simplex);
         }
@@ -86,9 +89,9 @@ RestrictedLattice restricted_lattice(const Colex& colex, ColorSet colors, int to
         for (uint32_t simplex : simplices) {
             const ColorSet own = colex.colors(k, simplex);
             for (ColorSet color = std::bit_floor(own); color != 0; color /= 2) {
-                if (own & color) {
-                    boundary.entries.push_back(lattice.cell_of[k - 1][colex.face(k, simplex, own ^ color)]);
-                }
+                const uint32_t facet =
+                    own & color ? lattice.cell_of[k - 1][colex.face(k, simplex, own ^ color)] : no_index;
+                if (facet != no_index) boundary.entries.push_back(facet);
             }
             boundary.end_row();
         }

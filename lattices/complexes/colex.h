@@ -1,4 +1,6 @@
-// A d-colex: a closed simplicial complex whose vertices have d+1 colors (paper, section 4.1).
+// A d-colex: a simplicial complex whose vertices have d+1 colors (paper, section 4.1).
+//
+// A boundary is a vertex. The complex is closed, except that it may end at simplices made only of such vertices.
 #pragma once
 
 #include <bit>
@@ -23,12 +25,17 @@ public:
     /// `simplices` holds dimension+1 vertices for each top simplex, one of each color. See checked_lattice for input
     /// that cannot be trusted.
     Colex(int dimension, std::span<const uint32_t> simplices, const std::vector<uint8_t>& colors,
-          std::shared_ptr<const Torus> torus);
+          std::shared_ptr<const Space> space, std::vector<uint32_t> boundaries = {});
 
     int dimension() const { return dimension_; }
     ColorSet all_colors() const { return (2U << dimension_) - 1; }
     uint32_t count(int k) const { return k == dimension_ ? stars_[0].columns : stars_[k].rows(); }
-    const std::shared_ptr<const Torus>& torus() const { return torus_; }
+    const std::shared_ptr<const Space>& space() const { return space_; }
+
+    /// Sorted.
+    const std::vector<uint32_t>& boundaries() const { return boundaries_; }
+    /// Whether the simplex has only boundary vertices. Then it is no check and no stabilizer.
+    bool is_outer(int k, uint32_t simplex) const { return k < dimension_ && is_outer_[k][simplex]; }
 
     /// For k < d: the top simplices that hold each k-simplex.
     const Csr& stars(int k) const { return stars_[k]; }
@@ -47,13 +54,16 @@ private:
     std::vector<Csr> stars_;
     std::vector<std::vector<uint8_t>> colors_;
     std::vector<std::vector<uint32_t>> faces_;
-    std::shared_ptr<const Torus> torus_;
+    std::shared_ptr<const Space> space_;
+    std::vector<uint32_t> boundaries_;
+    std::vector<std::vector<bool>> is_outer_;
 };
 
 /// The paper's L_C (section 4.3), or the colex itself when C has all colors.
 struct RestrictedLattice {
     CellComplex complex;
-    /// For each simplex of the colex, its number among the cells of its dimension, or no_index.
+    /// For each simplex of the colex, its number among the cells of its dimension, or no_index. Outer simplices
+    /// above the vertices are no cells.
     std::vector<std::vector<uint32_t>> cell_of;
 };
 

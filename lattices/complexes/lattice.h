@@ -11,7 +11,8 @@ namespace chromasweep {
 
 struct Lattice {
     int dimension = 0;
-    /// The linear size L, which sets the sweep's schedule. Zero for a lattice without periods.
+    /// The linear size L, which sets the sweep's schedule: with boundaries, the distance. Zero for a closed lattice
+    /// without periods.
     int size = 0;
     /// Exactly one of these is set.
     std::shared_ptr<const Colex> colex;
@@ -25,6 +26,7 @@ struct LatticeOutline {
     uint64_t vertices = 0;
     /// Top simplices of a colex. Otherwise the number of cells in the dimension that has most.
     uint64_t cells = 0;
+    bool has_boundaries = false;
 };
 
 std::vector<std::string_view> built_in_lattice_names();
@@ -41,6 +43,7 @@ struct LatticeDescription {
     std::vector<Point> coordinates;
     std::vector<Point> periods;
     std::vector<Point> directions;
+    std::vector<uint32_t> boundaries = {};
 };
 
 /// Checks that the description is a colex, and works out the colors if there are none.

@@ -99,15 +99,6 @@ LiftTables identity_lift(uint32_t qubits) {
     return tables;
 }
 
-/// A vertex of the lift color lifts the sum of all ρ_C. In the original lattice, any other lifts the ρ_C without it.
-uint32_t copies_to_lift(const Restrictions& restrictions, ColorSet color) {
-    if (color == 1U << restrictions.lift_color) return (1U << restrictions.copies) - 1;
-    if (restrictions.decode_on == DecodeOn::restricted) return 0;
-    return 1U << std::ranges::find_if(restrictions.parts, [&](const auto& part) {
-                     return !(part.colors & color);
-                 })->copy;
-}
-
 }  // namespace
 
 LiftTables make_lift_tables(const CssCode& code, const Restrictions& restrictions) {
@@ -122,8 +113,8 @@ LiftTables make_lift_tables(const CssCode& code, const Restrictions& restriction
     std::vector<uint32_t> table_starts{0};
     Shape shape;
     for (uint32_t vertex = 0; vertex < colex.count(0); ++vertex) {
-        const uint32_t copies = copies_to_lift(restrictions, colex.colors(0, vertex));
-        if (copies == 0) continue;
+        const uint32_t copies = restrictions.copies_lifted_at(colex.colors(0, vertex));
+        if (copies == 0 || colex.is_outer(0, vertex)) continue;
         const std::vector<ColorSet>& faces = face_colors[std::countr_zero(colex.colors(0, vertex))];
         const auto star = colex.stars(0)[vertex];
         const uint32_t input_base = restrictions.toric_qubit(colex.face(star[0], faces[0]));

@@ -37,13 +37,14 @@ std::vector<uint32_t> sort_cells(Csr& cells, const std::vector<Place>& places) {
     return numbers;
 }
 
-/// An edge belongs to its lower end.
+/// An edge belongs to its lower end, but never to a boundary.
 std::vector<Place> edge_places(const CellComplex& complex) {
     std::vector<Place> places(complex.cells(1));
     for (uint32_t edge = 0; edge < places.size(); ++edge) {
         const auto ends = complex.boundary[1][edge];
         const double rise = height(complex.displacement(ends[0], ends[1]));
-        places[edge] = {ends[rise > 0 ? 0 : 1], std::abs(rise)};
+        const bool is_first = complex.is_boundary(ends[1]) || (rise > 0 && !complex.is_boundary(ends[0]));
+        places[edge] = {ends[is_first ? 0 : 1], std::abs(rise)};
     }
     return places;
 }

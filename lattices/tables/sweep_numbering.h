@@ -8,7 +8,8 @@
 
 namespace chromasweep {
 
-/// For the restrictions of a color code of type 2 on a torus. Each restriction keeps its ranges of checks and qubits.
+/// For the restrictions of a color code of type 2 that has a place in space. Each restriction keeps its ranges of
+/// checks and qubits.
 void renumber_for_sweep(Restrictions& restrictions);
 
 }  // namespace chromasweep

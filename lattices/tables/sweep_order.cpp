@@ -3,30 +3,34 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lattices/tables/sweep_directions.h"
+
 namespace chromasweep {
 namespace {
 
-/// The vertices level by level, from the highest to the lowest. Rounding keeps a level in the order of its numbers.
-std::vector<uint32_t> from_the_top(const CellComplex& complex, const Point& direction) {
+/// The vertices level by level, from the highest to the lowest. Within a level, those with one table come together,
+/// which a processor can predict, and then in the order of their numbers.
+std::vector<uint32_t> from_the_top(const std::vector<double>& heights, const SweepTables& tables, uint32_t direction) {
     constexpr uint32_t levels = 1U << 20;
-    const std::vector<double> phases = complex.torus->phases(direction);
-    std::vector<uint64_t> ranked(complex.cells(0));
+    std::vector<std::pair<uint64_t, uint32_t>> ranked(heights.size());
     for (uint32_t vertex = 0; vertex < ranked.size(); ++vertex) {
-        const uint64_t level = std::llround(phases[complex.points[vertex]] * levels) % levels;
-        ranked[vertex] = (levels - level) << 32 | vertex;
+        const uint64_t level = std::llround(heights[vertex] * levels) % levels;
+        ranked[vertex] = {(levels - level) << 32 | tables.stencil(direction, vertex).table, vertex};
     }
     std::ranges::sort(ranked);
-    return {ranked.begin(), ranked.end()};
+    std::vector<uint32_t> vertices(ranked.size());
+    std::ranges::transform(ranked, vertices.begin(), [](const auto& item) { return item.second; });
+    return vertices;
 }
 
 /// The seam is found from the tables, so the order is right whatever the levels are.
-SweepOrder order_toward(const CellComplex& complex, const SweepTables& tables, uint32_t direction) {
+SweepOrder order_toward(const std::vector<double>& heights, const SweepTables& tables, uint32_t direction) {
     std::vector<SweepTurn> rest;
-    rest.reserve(complex.cells(0));
+    rest.reserve(heights.size());
     SweepOrder order;
-    order.turns.reserve(complex.cells(0));
-    std::vector<bool> has_read(complex.cells(0));
-    for (uint32_t vertex : from_the_top(complex, complex.torus->directions()[direction])) {
+    order.turns.reserve(heights.size());
+    std::vector<bool> has_read(heights.size());
+    for (uint32_t vertex : from_the_top(heights, tables, direction)) {
         const SweepStencil& stencil = tables.stencil(direction, vertex);
         const bool can_flip = std::ranges::all_of(std::span(tables.row(stencil).neighbors(), stencil.neighbors),
                                                   [&](int32_t offset) -> bool { return has_read[vertex + offset]; });
@@ -44,7 +48,9 @@ SweepOrder order_toward(const CellComplex& complex, const SweepTables& tables, u
 
 std::vector<SweepOrder> make_sweep_orders(const CellComplex& complex, const SweepTables& tables) {
     std::vector<SweepOrder> orders(tables.directions);
-    for (uint32_t i = 0; i < tables.directions; ++i) orders[i] = order_toward(complex, tables, i);
+    if (orders.empty()) return orders;
+    const SweepDirections directions(complex);
+    for (uint32_t i = 0; i < tables.directions; ++i) orders[i] = order_toward(directions.heights(i), tables, i);
     return orders;
 }
 

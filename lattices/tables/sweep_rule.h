@@ -11,7 +11,8 @@ namespace chromasweep {
 struct FutureFace {
     int lower;
     int upper;
-    /// Whether its third edge runs from the end of `lower` forward to the end of `upper`. Only triangles have one.
+    /// Whether its third edge runs from the end of `lower` forward to the end of `upper`. Only triangles have one, and
+    /// not those between two boundaries.
     bool is_causal;
 };
 

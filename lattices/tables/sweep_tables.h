@@ -16,6 +16,8 @@ struct SweepSite {
 
 /// What the vertices of one shape do in one direction.
 struct SweepStencil {
+    /// The faces between two boundaries, whose far edge is not measured. Its place in the row is unused.
+    uint64_t open_faces;
     /// Where their StencilRow starts in `offsets`.
     uint32_t row;
     /// Where the rule's table starts in `flips`.
@@ -38,7 +40,7 @@ struct StencilRow {
     constexpr Offset* faces() const { return past_edges() + counts.past_edges; }
     /// A future face's edges away from the vertex.
     constexpr Offset* far_edges(int face) const { return faces() + counts.faces + face * counts.far_edges; }
-    /// The other vertices of the future faces.
+    /// The other vertices of the future faces, but for boundaries.
     constexpr Offset* neighbors() const { return far_edges(counts.faces); }
 };
 
@@ -59,8 +61,8 @@ struct SweepTables {
     }
 };
 
-/// The faces must be all triangles or all parallelograms. Refuses a lattice without geometry, a direction that is
-/// perpendicular to an edge, and a vertex past the limits of a table.
+/// The faces must be all triangles or all parallelograms. Refuses what SweepDirections does, and a vertex past the
+/// limits of a table.
 SweepTables make_sweep_tables(const CellComplex& complex);
 
 }  // namespace chromasweep

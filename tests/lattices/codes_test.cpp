@@ -65,12 +65,14 @@ TEST(Lattices, TheBoundaryOfABoundaryIsZero) {
         const Lattice lattice = built_in_lattice(std::string(name), smallest_size(std::string(name)));
         std::vector<CellComplex> complexes;
         if (lattice.complex) complexes.push_back(*lattice.complex);
+        const int has_boundaries = outline_of(lattice).has_boundaries ? 1 : 0;
         for (ColorSet colors = 1; lattice.colex && colors <= lattice.colex->all_colors(); ++colors) {
-            const int top = std::min(std::popcount(colors), lattice.dimension);
+            const int top = std::min(std::popcount(colors) - has_boundaries, lattice.dimension);
             if (top > 1) complexes.push_back(restricted_lattice(*lattice.colex, colors, top).complex);
         }
         for (const CellComplex& complex : complexes) {
-            for (int k = 2; k <= complex.dimension(); ++k) {
+            // A boundary vertex is no check, and the edges between two of them are left out.
+            for (int k = 2 + has_boundaries; k <= complex.dimension(); ++k) {
                 EXPECT_TRUE(commute(complex.boundary[k], complex.boundary[k - 1].transposed())) << name;
             }
         }

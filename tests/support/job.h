@@ -13,7 +13,7 @@ struct Job {
     /// `decoder_text` is a decoder's name or JSON, or empty for the default.
     Job(std::shared_ptr<const CssCode> on, std::string_view decoder_text, double p, double q = 0, uint32_t cycles = 1)
         : code(std::move(on)),
-          decoder(resolve(parse_decoder(decoder_text), code->kind, code->lattice.dimension)),
+          decoder(resolve(parse_decoder(decoder_text), code->kind, outline_of(code->lattice))),
           plan(make_plan(code, decoder.plan)),
           p(p),
           q(q),

@@ -1,4 +1,4 @@
-#include "lattices/complexes/torus.h"
+#include "lattices/complexes/space.h"
 
 #include <algorithm>
 #include <cmath>
@@ -73,8 +73,11 @@ std::vector<Point> natural_directions(int dimension) {
     return directions;
 }
 
-Torus::Torus(std::vector<Point> coordinates, std::vector<Point> periods, std::vector<Point> directions)
-    : coordinates_(std::move(coordinates)), periods_(std::move(periods)), directions_(std::move(directions)) {
+Space::Space(std::vector<Point> coordinates, std::vector<Point> periods, std::vector<Point> directions)
+    : dimension_(static_cast<int>(periods.size())),
+      coordinates_(std::move(coordinates)),
+      periods_(std::move(periods)),
+      directions_(std::move(directions)) {
     if (directions_.empty()) directions_ = natural_directions(dimension());
     dual_basis(periods_);  // Shortening dependent vectors would divide by zero.
     axes_ = shortened(periods_);
@@ -85,23 +88,50 @@ Torus::Torus(std::vector<Point> coordinates, std::vector<Point> periods, std::ve
     }
 }
 
-double Torus::crossings(uint32_t from, uint32_t to, int axis) const {
+Space Space::open(int dimension, std::vector<Point> coordinates, std::span<const uint32_t> boundaries,
+                  std::vector<Point> directions) {
+    std::vector<Point> inner = coordinates;
+    for (uint32_t vertex : boundaries) inner[vertex] = {};
+    Point middle{};
+    for (const Point& point : inner)
+        add_multiple(middle, 1 / static_cast<double>(inner.size() - boundaries.size()), point);
+    std::vector<Point> outward = coordinates;
+    double radius = 0;
+    for (Point& way : outward) {
+        add_multiple(way, -1, middle);
+        radius = std::max(radius, std::sqrt(dot(way, way)));
+    }
+    Space space;
+    space.outward_.resize(coordinates.size());
+    for (uint32_t vertex : boundaries) {
+        const double length = std::sqrt(dot(outward[vertex], outward[vertex]));
+        if (length > 0) add_multiple(space.outward_[vertex], 8 * radius / length, outward[vertex]);
+    }
+    space.dimension_ = dimension;
+    space.coordinates_ = std::move(coordinates);
+    space.directions_ = directions.empty() ? natural_directions(dimension) : std::move(directions);
+    return space;
+}
+
+double Space::crossings(uint32_t from, uint32_t to, int axis) const {
     const size_t stride = axes_.size();
     const double difference = fractions_[to * stride + axis] - fractions_[from * stride + axis];
     return std::abs(difference) < 0.5 ? 0 : std::round(difference);
 }
 
-Point Torus::displacement(uint32_t from, uint32_t to) const {
-    Point way = coordinates_[to];
-    add_multiple(way, -1, coordinates_[from]);
-    for (int axis = 0; axis < dimension(); ++axis) {
+Point Space::displacement(uint32_t from, uint32_t to) const {
+    const bool is_far = !is_torus() && outward_[from] != outward_[to];
+    const std::vector<Point>& places = is_far ? outward_ : coordinates_;
+    Point way = places[to];
+    add_multiple(way, -1, places[from]);
+    for (int axis = 0; axis < std::ssize(axes_); ++axis) {
         const double count = crossings(from, to, axis);
         if (count != 0) add_multiple(way, -count, axes_[axis]);
     }
     return way;
 }
 
-uint32_t Torus::wraps(uint32_t from, uint32_t to) const {
+uint32_t Space::wraps(uint32_t from, uint32_t to) const {
     uint32_t axes = 0;
     for (int axis = 0; axis < dimension(); ++axis) {
         const double count = crossings(from, to, axis);
@@ -110,7 +140,14 @@ uint32_t Torus::wraps(uint32_t from, uint32_t to) const {
     return axes;
 }
 
-std::vector<double> Torus::phases(const Point& direction) const {
+std::vector<double> Space::phases(const Point& direction) const {
+    std::vector<double> phases(coordinates_.size());
+    if (!is_torus()) {
+        std::ranges::transform(coordinates_, phases.begin(), [&](const Point& point) { return dot(point, direction); });
+        const auto [low, high] = std::ranges::minmax(phases);
+        for (double& phase : phases) phase = high > low ? 0.9 * (phase - low) / (high - low) : 0;
+        return phases;
+    }
     // The phase must wind a whole number of times along each axis, and should do so as few times as it can.
     std::vector<double> windings(axes_.size());
     std::ranges::transform(axes_, windings.begin(), [&](const Point& axis) { return dot(axis, direction); });
@@ -120,7 +157,6 @@ std::vector<double> Torus::phases(const Point& direction) const {
     for (double rise : windings) unit = std::abs(rise) > steepest / 8 ? std::min(unit, std::abs(rise)) : unit;
     for (double& winding : windings) winding = std::round(winding / unit);
 
-    std::vector<double> phases(coordinates_.size());
     for (size_t vertex = 0; vertex < phases.size(); ++vertex) {
         const double turns =
             std::inner_product(windings.begin(), windings.end(), &fractions_[vertex * axes_.size()], 0.0);

@@ -1,0 +1,55 @@
+#include "lattices/tables/side_tables.h"
+
+#include <algorithm>
+
+namespace chromasweep {
+
+SideTables make_side_tables(const CssCode& code, const Restrictions& restrictions) {
+    SideTables tables;
+    if (!code.has_boundaries()) return tables;
+    const Colex& colex = *code.lattice.colex;
+    std::vector<uint32_t> place_of(code.qubits(), no_index);
+    for (uint32_t vertex : colex.boundaries()) {
+        const ColorSet color = colex.colors(0, vertex);
+        const uint32_t copies = restrictions.copies_lifted_at(color);
+        if (copies == 0) continue;
+        const std::vector<ColorSet> face_colors = restriction_colors(3, 2, std::countr_zero(color));
+        const auto reach = [&](uint32_t qubit) {
+            if (place_of[qubit] == no_index) {
+                place_of[qubit] = static_cast<uint32_t>(tables.qubits.size());
+                tables.qubits.push_back({qubit, copies, {no_index, no_index, no_index}, {}, 0});
+            }
+            return place_of[qubit];
+        };
+        for (uint32_t start : colex.stars(0)[vertex]) {
+            if (place_of[start] != no_index) continue;
+            for (uint32_t place = reach(start); place < tables.qubits.size(); ++place) {
+                const uint32_t qubit = tables.qubits[place].qubit;
+                std::vector<std::pair<uint32_t, uint32_t>> across;
+                for (ColorSet colors : face_colors) {
+                    const uint32_t face = colex.face(qubit, colors);
+                    if (colex.is_outer(2, face)) continue;
+                    const auto both = colex.stars(2)[face];
+                    across.emplace_back(reach(both[0] ^ both[1] ^ qubit), restrictions.toric_qubit(face));
+                }
+                std::ranges::sort(across);
+                for (size_t i = 0; i < across.size(); ++i) {
+                    std::tie(tables.qubits[place].neighbors[i], tables.qubits[place].faces[i]) = across[i];
+                }
+            }
+            tables.starts.push_back(static_cast<uint32_t>(tables.qubits.size()));
+        }
+        for (uint32_t qubit : colex.stars(0)[vertex]) place_of[qubit] = no_index;
+    }
+    const auto degree = [&](uint32_t place) {
+        return place == no_index
+                   ? 0
+                   : SideQubit::most_neighbors - std::ranges::count(tables.qubits[place].neighbors, no_index);
+    };
+    for (SideQubit& qubit : tables.qubits) {
+        qubit.quorum = (degree(qubit.neighbors[0]) + degree(qubit.neighbors[1]) + degree(qubit.neighbors[2])) / 2 + 1;
+    }
+    return tables;
+}
+
+}  // namespace chromasweep

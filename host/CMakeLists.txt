@@ -5,7 +5,7 @@ add_library(chromasweep_host OBJECT
     graphs/graph_decoder.cpp graphs/matching_regions.cpp graphs/matching_trees.cpp graphs/space_time.cpp
     graphs/union_find.cpp
     reference/reference_backend.cpp reference/reference_belief.cpp reference/reference_decoder.cpp 
-    reference/reference_sides.cpp reference/sampler.cpp
+    reference/reference_descent.cpp reference/reference_sides.cpp reference/sampler.cpp
     specs/code_spec.cpp specs/config.cpp specs/decoder_spec.cpp
     backends/engine_pool.cpp backends/memory.cpp backends/placement.cpp
     experiments/ledger.cpp experiments/study.cpp experiments/workers.cpp

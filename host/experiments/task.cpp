@@ -47,6 +47,7 @@ json decoder_metadata(const ResolvedDecoder& decoder, Family family) {
     metadata["directions"] = schedule_names[static_cast<size_t>(decoder.schedule)];
     if (decoder.period) metadata["period"] = *decoder.period;
     if (decoder.max_steps) metadata["max_steps"] = *decoder.max_steps;
+    if (decoder.descent > 0) metadata["descent"] = decoder.descent;
     if (decoder.plan.belief) {
         metadata["iterations"] = decoder.iterations;
         metadata["iterations_per_cycle"] = decoder.iterations_per_cycle;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "host/reference/reference_descent.h"
+
 namespace chromasweep {
 
 ReferenceDecoder::ReferenceDecoder(const Plan& plan, const EngineOptions& options)
@@ -34,6 +36,7 @@ void ReferenceDecoder::finish(const Bits& syndrome) {
     // For each vertex v: τ_v = Lift(B_v, ρ|v). The correction is their sum.
     add_to(correction, lift());
     sides_.lift(frames, correction);
+    if (options_.settings.descent > 0 && cycle_ == 0) correction = descended(correction, plan_.descent, options_);
 
     if (status == status_ok && plan_.code->checks.times(correction) != syndrome) status = status_invalid;
     if (status != status_ok) std::ranges::fill(correction, 0);

@@ -108,7 +108,7 @@ DecoderSpec read_decoder(const JsonValue& value) {
     }
     if (value.is_text()) return spec;
     value.expect_keys({"name", "decode_on", "rule", "directions", "lift_color", "period", "max_steps",
-                       "steps_per_cycle", "iterations", "iterations_per_cycle"});
+                       "steps_per_cycle", "iterations", "iterations_per_cycle", "descent"});
     constexpr std::string_view rules[] = {"trailing", "greedy"};
     if (const auto on = value.find("decode_on")) {
         spec.decode_on = static_cast<DecodeOn>(on->choice(decode_on_names, "lattice"));

@@ -62,6 +62,10 @@ ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, const Lat
     only_if(plan.sweep && !plan.belief, spec.steps_per_cycle.has_value(), "steps_per_cycle");
     only_if(plan.belief, spec.iterations.has_value(), "iterations");
     only_if(plan.belief, spec.iterations_per_cycle.has_value(), "iterations_per_cycle");
+    only_if(plan.sweep, spec.descent.has_value(), "descent");
+    decoder.descent = spec.descent.value_or(0);
+    plan.descent = decoder.descent > 0;
+    if (plan.descent && !lattice.has_boundaries) refuse("\"descent\" is for codes with boundaries");
 
     if (code.family == Family::color) {
         plan.decode_on =
@@ -99,6 +103,7 @@ std::vector<std::string> idle_options(const ResolvedDecoder& decoder, uint64_t c
     };
     idle_if(given.steps_per_cycle && cycles == 1, "steps_per_cycle", "with one cycle; give more cycles");
     idle_if(given.iterations_per_cycle && cycles == 1, "iterations_per_cycle", "with one cycle; give more cycles");
+    idle_if(decoder.descent > 0 && cycles > 1, "descent", "with more than one cycle");
     idle_if(given.period && decoder.schedule == Schedule::fixed, "period", "in a fixed direction");
     idle_if(given.decode_on && decoder.family == Family::toric, "decode_on",
             "on a toric code, which is not restricted");
@@ -119,6 +124,7 @@ EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_p
         .max_steps = decoder.max_steps.value_or(32 * size),
     };
     options.settings.belief = {decoder.iterations, decoder.iterations_per_cycle, p, q};
+    options.settings.descent = decoder.descent;
     if (decoder.toric_decoder) options.toric_decoder = space_time_decoder(plan, decoder.toric_decoder, p, q);
     return options;
 }

@@ -32,6 +32,7 @@ struct DecoderSpec {
     std::optional<uint32_t> steps_per_cycle;
     std::optional<uint32_t> iterations;
     std::optional<uint32_t> iterations_per_cycle;
+    std::optional<uint32_t> descent;
     ToricDecoderFactory toric_decoder;
 };
 
@@ -47,6 +48,7 @@ struct ResolvedDecoder {
     uint32_t steps_per_cycle = 0;
     uint32_t iterations = 0;
     uint32_t iterations_per_cycle = 0;
+    uint32_t descent = 0;
     /// Set unless the toric decoder is the sweep.
     ToricDecoderFactory toric_decoder;
     /// What was asked for, without the defaults.

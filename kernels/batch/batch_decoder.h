@@ -5,6 +5,7 @@
 #pragma once
 
 #include "kernels/batch/belief_stage.h"
+#include "kernels/batch/descent_stage.h"
 #include "kernels/batch/side_stage.h"
 #include "kernels/sites/lift.h"
 #include "kernels/sites/verdict.h"
@@ -24,6 +25,7 @@ public:
           toric_(device, plan, view, options, most_words),
           belief_(device, plan, view, options, most_words),
           sides_(device, plan, view, most_words),
+          descent_(device, plan, view, options, most_words),
           previous_buffer_(plan.code->checks.rows(), most_words),
           restricted_buffer_(plan.restrictions.checks(), most_words, plan.restrictions.copies),
           frame_buffer_(plan.restrictions.qubits(), most_words, plan.restrictions.copies),
@@ -67,6 +69,8 @@ public:
         device_.launch(static_cast<uint32_t>(plan_.lift.sites.size()), words_,
                        Lift<Word>{view_.lift_sites, view_.lift_steps, frames_, correction});
         sides_.lift(correction);
+        // Over several cycles, the lightest correction is not the likeliest.
+        if (cycle_ == 0) descent_.improve(correction);
         device_.launch(measured.sites, words_, CompareSyndrome<Word>{view_.checks, correction, measured, flags});
     }
 
@@ -87,6 +91,7 @@ private:
     typename Device::ToricStage toric_;
     BeliefStage<Device> belief_;
     SideStage<Device> sides_;
+    DescentStage<Device> descent_;
     FieldBuffer<Device> previous_buffer_, restricted_buffer_, frame_buffer_, correction_buffer_, flag_buffer_;
 
     // Of one batch.

@@ -106,14 +106,21 @@ struct BatchShape {
     uint64_t toric_checks = 0;  // This and toric_qubits over all restrictions.
     uint64_t toric_qubits = 0;
     bool belief = false;
+    bool descent = false;
 
     static BatchShape of(const Plan& plan) {
         const Restrictions& toric = plan.restrictions;
-        return {plan.code->qubits(), plan.code->checks.rows(), uint64_t{toric.checks()} * toric.copies,
-                uint64_t{toric.qubits()} * toric.copies, plan.has_belief()};
+        return {plan.code->qubits(),
+                plan.code->checks.rows(),
+                uint64_t{toric.checks()} * toric.copies,
+                uint64_t{toric.qubits()} * toric.copies,
+                plan.has_belief(),
+                plan.descent.stars.rows() > 0};
     }
-    /// The error, the correction, two measurements, σ_C, ρ_C and the beliefs.
-    uint64_t bits_per_shot() const { return (belief ? 18 : 2) * qubits + 2 * checks + toric_checks + toric_qubits; }
+    /// The error, the correction, two measurements, σ_C, ρ_C, the beliefs and the descent's two trials.
+    uint64_t bits_per_shot() const {
+        return ((belief ? 18 : 2) + (descent ? 2 : 0)) * qubits + 2 * checks + toric_checks + toric_qubits;
+    }
 };
 
 }  // namespace chromasweep

@@ -58,6 +58,7 @@ std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const
     }
     plan->lift = make_lift_tables(*code, plan->restrictions);
     plan->sides = make_side_tables(*code, plan->restrictions);
+    if (kind.descent) plan->descent = make_descent_tables(*code->lattice.colex);
     if (kind.belief) {
         check_belief_limits(code->checks);
         plan->relations = check_relations(*code);

@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "lattices/tables/descent_tables.h"
 #include "lattices/tables/lift_tables.h"
 #include "lattices/tables/side_tables.h"
 #include "lattices/tables/sweep_tables.h"
@@ -16,6 +17,8 @@ struct Plan {
     Restrictions restrictions;
     LiftTables lift;
     SideTables sides;
+    /// Empty without the descent.
+    DescentTables descent;
     /// Empty unless the toric decoder is the sweep.
     SweepTables sweep;
     /// For each sweep stencil, its compiled circuit, or 0 if its table is looked up.
@@ -40,6 +43,7 @@ struct PlanKind {
     int lift_color = 0;
     bool sweep = true;
     bool belief = false;
+    bool descent = false;
 
     bool operator==(const PlanKind&) const = default;
 };
@@ -88,6 +92,8 @@ struct BeliefSettings {
 struct Settings {
     SweepSettings sweep;
     BeliefSettings belief;
+    /// Rounds of the descent.
+    uint32_t descent = 0;
 };
 
 }  // namespace chromasweep

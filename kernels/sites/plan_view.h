@@ -37,6 +37,7 @@ struct PlanView {
     const LiftStep* lift_steps;
     const SideQubit* side_qubits;
     const uint32_t* side_starts;
+    CsrView descent_stars;
     const uint32_t* layers;
     CsrView layered_checks;
     CsrView relations;
@@ -57,6 +58,7 @@ PlanView view_of(const Plan& plan, Place&& place) {
             place(plan.lift.steps),
             place(plan.sides.qubits),
             place(plan.sides.starts),
+            csr(plan.descent.stars),
             place(plan.layers.entries),
             csr(plan.layered_checks),
             csr(plan.relations),

@@ -1,0 +1,11 @@
+// The descent for one shot.
+#pragma once
+
+#include "kernels/plan/engine.h"
+
+namespace chromasweep {
+
+/// The lightest of `correction` and of what the descent reaches from it and from its logical partners.
+Bits descended(const Bits& correction, const DescentTables& tables, const EngineOptions& options);
+
+}  // namespace chromasweep

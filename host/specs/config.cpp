@@ -127,6 +127,7 @@ DecoderSpec read_decoder(const JsonValue& value) {
     spec.steps_per_cycle = count("steps_per_cycle", 0, 1'000'000);
     spec.iterations = count("iterations", 0, 1'000'000);
     spec.iterations_per_cycle = count("iterations_per_cycle", 0, 1'000'000);
+    spec.descent = count("descent", 0, 1'000'000);
     return spec;
 }
 

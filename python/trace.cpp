@@ -1,9 +1,12 @@
 // One shot's sweep, step by step, as arrays.
+#include <cmath>
+
 #include "host/api/internals.h"
 #include "host/backends/engine_pool.h"
 #include "host/formats/records.h"
 #include "host/reference/reference_decoder.h"
 #include "lattices/base/refuse.h"
+#include "lattices/tables/sweep_directions.h"
 #include "python/bindings.h"
 
 namespace chromasweep {
@@ -22,6 +25,54 @@ Indices edges_of(const Restrictions& restrictions, const Restriction& part) {
     }
     return edges;
 }
+
+/// Where the edges of a complex are drawn. Without coordinates, a vertex's heights in the first directions stand in.
+class Drawing {
+public:
+    explicit Drawing(const CellComplex& complex) : complex_(complex), places_(complex.cells(0)) {
+        for (uint32_t vertex = 0; complex.space && vertex < places_.size(); ++vertex) {
+            places_[vertex] = complex.space->coordinates()[complex.points[vertex]];
+        }
+        if (!complex.space) {
+            const SweepDirections directions(complex);
+            for (uint32_t axis = 0; axis < std::min(3U, directions.count()); ++axis) {
+                const std::vector<double> heights = directions.heights(axis);
+                for (uint32_t vertex = 0; vertex < places_.size(); ++vertex) places_[vertex][axis] = heights[vertex];
+            }
+        }
+        for (uint32_t edge = 0; edge < complex.cells(1); ++edge) {
+            const auto ends = complex.boundary[1][edge];
+            if (complex.is_boundary(ends[0]) || complex.is_boundary(ends[1])) continue;
+            const Point step = way(ends[0], ends[1]);
+            stub_ += (std::sqrt(dot(step, step)) / 2 - stub_) / ++inner_edges_;
+        }
+    }
+
+    /// An edge to a boundary is a stub that points outward, half as long as the others.
+    std::array<Point, 2> segment(uint32_t edge) const {
+        const auto ends = complex_.boundary[1][edge];
+        const uint32_t from = ends[complex_.is_boundary(ends[0]) ? 1 : 0];
+        const uint32_t to = complex_.across(edge, from);
+        const Point step = way(from, to);
+        const double scale = complex_.is_boundary(to) && dot(step, step) > 0 ? stub_ / std::sqrt(dot(step, step)) : 1;
+        Point end = places_[from];
+        for (int i = 0; i < max_dimension; ++i) end[i] += scale * step[i];
+        return {places_[from], end};
+    }
+
+private:
+    Point way(uint32_t from, uint32_t to) const {
+        if (complex_.space) return complex_.displacement(from, to);
+        Point step = places_[to];
+        for (int i = 0; i < max_dimension; ++i) step[i] -= places_[from][i];
+        return step;
+    }
+
+    const CellComplex& complex_;
+    std::vector<Point> places_;
+    double stub_ = 1;
+    double inner_edges_ = 0;
+};
 
 }  // namespace
 
@@ -45,18 +96,13 @@ nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& syndrome) {
     };
     without_gil([&] { reference.finish(unpack_bits({syndrome.data(), syndrome.size()}, 0, checks)); });
 
-    const CellComplex& complex = *plan.restrictions.complex;
-    const size_t dimension = complex.space->dimension();
+    const Drawing drawing(*plan.restrictions.complex);
+    const size_t dimension = plan.code->lattice.dimension;
     std::vector<double> segments;
     std::vector<uint32_t> colors;
     for (size_t part = 0; part < parts.size(); ++part) {
         for (uint32_t edge : part_edges[part]) {
-            const auto ends = complex.boundary[1][edge];
-            const Point& start = complex.space->coordinates()[complex.points[ends[0]]];
-            const Point way = complex.displacement(ends[0], ends[1]);
-            for (size_t i = 0; i < 2 * dimension; ++i) {
-                segments.push_back(start[i % dimension] + (i < dimension ? 0 : way[i % dimension]));
-            }
+            for (const Point& end : drawing.segment(edge)) segments.insert(segments.end(), end.begin(), end.begin() + dimension);
             colors.push_back(parts[part].colors);
         }
     }

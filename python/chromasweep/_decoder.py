@@ -24,7 +24,8 @@ class Trace:
 
     #: (steps + 1, edges): the restricted syndromes before the first step and after each.
     lit: NDArray[np.bool_]
-    #: (edges, 2, d): each edge's ends. An edge across the seam of the torus sticks out of it.
+    #: (edges, 2, d): each edge's ends. An edge across the seam of the torus sticks out of it, and so does one to a
+    #: boundary.
     segments: NDArray[np.float64]
     #: (edges,): the colors of each edge's restriction, with bit c for color c.
     restriction: NDArray[np.uint32]

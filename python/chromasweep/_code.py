@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy.sparse
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from chromasweep import _check_matrix, _core
+from chromasweep import _check_matrix, _core, _their_checks
 from chromasweep._arrays import as_binary_matrix, from_core, from_supports, probability, supports, to_json, whole
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ class Code:
 
     Args:
         lattice: A built-in lattice's name, the path of a lattice file, or such a file's content as a dict.
-        size: L, for a built-in lattice.
+        size: L, for a built-in lattice. With boundaries, it is the distance.
         type: The paper's k: 1 has point-like syndromes and 2 has loops. By default d-1, but 2 in 4D.
         family: "color" or "toric".
         colors: Toric codes only: restrict to these colors first.
@@ -50,12 +50,12 @@ class Code:
     def _build(self, lattice: str, is_json: bool, size: int, type: int, family: str, colors: list[int]) -> None:
         self._core = _core.Code(lattice, is_json, size, type, family, colors)
         self._arguments = (lattice, size, type, family, colors)
-        # The user's own check matrix, if syndromes come in its order, and where our checks are in it.
+        # The user's own check matrix, if syndromes come in its order, and the sum of its rows that each of ours is.
         self._their_checks: scipy.sparse.csr_array | None = None
-        self._their_rows: NDArray[np.int64] | None = None
+        self._their_rows: scipy.sparse.csr_array | None = None
 
     def _adopt(self, checks: scipy.sparse.csr_array) -> None:
-        self._their_rows = _check_matrix.rows_of(self.checks, checks)
+        self._their_rows = _their_checks.sums_of_rows(self.checks, checks)
         self._their_checks = checks
 
     def _recipe(self) -> list[Any]:
@@ -93,25 +93,31 @@ class Code:
     ) -> Code:
         """The color code on the colex whose vertex checks are the rows of `H`. Qubits keep their order.
 
+        Boundaries are found from the qubits that are in fewer rows than others.
+
         Args:
-            H: A dense or sparse matrix, vertices by qubits. Rows may be repeated.
+            H: A dense or sparse matrix, vertices by qubits. Rows may be repeated, and those that are sums of
+                the others may be left out.
             type: As for `Code`.
             checks: The code's checks in your own order, which syndromes then have. For type 1 it is `H` by default.
-            coordinates: One point for each row of `H`. With `periods`, this is what the sweep needs.
+                Here too, sums of the others may be left out.
+            coordinates: One point for each row of `H`. The sweep needs them on a closed lattice, with `periods`.
             periods: The vectors that close the torus.
             directions: Sweep directions in place of the natural ones.
         """
         vertex_checks = as_binary_matrix(H, "H")
-        rows, simplices = _check_matrix.simplices_of(vertex_checks)
+        colex = _check_matrix.colex_of(vertex_checks)
         if coordinates is not None:
-            coordinates = np.asarray(coordinates)
+            coordinates = np.asarray(coordinates, float)
             if coordinates.ndim != 2 or len(coordinates) != vertex_checks.shape[0]:
                 raise ValueError(
                     f"coordinates has the shape {coordinates.shape}, but H has {vertex_checks.shape[0]} rows"
                 )
-            coordinates = coordinates[rows]
-        lattice = {"simplices": simplices, "coordinates": coordinates, "periods": periods, "directions": directions}
-        code = cls(lattice, type=type)
+        try:
+            code = cls(colex.lattice(coordinates, periods, directions), type=type)
+        except ValueError as error:
+            lead = "H is no color code: " if str(error).startswith("simplex ") else ""
+            raise ValueError(lead + colex.in_their_terms(str(error))) from None
         if checks is not None or code._core.type == 1:
             code._adopt(vertex_checks if checks is None else as_binary_matrix(checks, "checks"))
         return code

@@ -22,7 +22,8 @@ class Status(enum.IntEnum):
 def records_of(code: Code, bits: Bits) -> Bits:
     """Packs (shots, cycles, checks) in the library's order of checks."""
     if code._their_rows is not None:
-        bits = bits[:, :, code._their_rows]
+        sums = code._their_rows @ bits.reshape(-1, bits.shape[2]).T
+        bits = (sums.T & 1).reshape(len(bits), bits.shape[1], len(sums))
     return pack(bits.reshape(len(bits), bits.shape[1] * bits.shape[2]))
 
 

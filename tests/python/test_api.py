@@ -75,7 +75,7 @@ def test_bit_packed_lists_and_no_shots():
         (lambda: Decoder("bcc"), TypeError, "Code"),
         (lambda: Code("bcc", size=5), ValueError, "sizes that work"),
         (lambda: Code("bcc", size=4.5), TypeError, "size"),
-        (lambda: Code.from_check_matrix(np.triu(np.ones((3, 3)))), ValueError, "qubit 1 is in 2"),
+        (lambda: Code.from_check_matrix(np.triu(np.ones((3, 3)))), ValueError, "no color code: qubit"),
         (lambda: Code.from_check_matrix([[0, 2]]), ValueError, "only 0 and 1"),
         (lambda: chromasweep.run({"sizes": [4]}), ValueError, '"noise" is missing'),
         (lambda: chromasweep.fit(DATA / "config.json"), ValueError, "config.json: this is not a results file"),

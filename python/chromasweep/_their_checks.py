@@ -1,0 +1,56 @@
+"""From syndromes in the order of a user's own check matrix to syndromes of all our checks."""
+
+from __future__ import annotations
+
+import scipy.sparse
+
+from chromasweep._arrays import from_supports, supports
+
+
+def first_rows(matrix: scipy.sparse.csr_array) -> dict[tuple[int, ...], int]:
+    """Where each distinct row that is not empty first stands."""
+    first: dict[tuple[int, ...], int] = {}
+    for row, support in enumerate(supports(matrix)):
+        if support:
+            first.setdefault(support, row)
+    return first
+
+
+class _Span:
+    """The sums of some rows. Sets of qubits and of rows are the bits of integers."""
+
+    def __init__(self, rows: dict[tuple[int, ...], int]) -> None:
+        self._by_top_qubit: dict[int, tuple[int, int]] = {}
+        for support, row in rows.items():
+            qubits, used = self._reduce(support)
+            if qubits:
+                self._by_top_qubit[qubits.bit_length()] = (qubits, used ^ 1 << row)
+
+    def _reduce(self, support: tuple[int, ...]) -> tuple[int, int]:
+        qubits, used = sum(1 << qubit for qubit in support), 0
+        while pivot := self._by_top_qubit.get(qubits.bit_length()):
+            qubits, used = qubits ^ pivot[0], used ^ pivot[1]
+        return qubits, used
+
+    def rows_adding_to(self, support: tuple[int, ...]) -> list[int]:
+        qubits, used = self._reduce(support)
+        if qubits:
+            raise ValueError(f"checks lacks the check on the qubits {list(support)}, and no sum of its rows gives it")
+        rows = []
+        while used:
+            rows.append(used.bit_length() - 1)
+            used ^= 1 << rows[-1]
+        return rows[::-1]
+
+
+def sums_of_rows(ours: scipy.sparse.csr_array, theirs: scipy.sparse.csr_array) -> scipy.sparse.csr_array:
+    """For each of our checks, the first of their rows that equals it, or else those that add up to it."""
+    if ours.shape[1] != theirs.shape[1]:
+        raise ValueError(f"checks has {theirs.shape[1]} columns, but there are {ours.shape[1]} qubits")
+    first = first_rows(theirs)
+    own = supports(ours)
+    if extra := first.keys() - set(own):
+        raise ValueError(f"row {min(first[support] for support in extra)} of checks is no check of this type of code")
+    span = _Span(first if len(first) < len(own) else {})
+    sums = [[first[support]] if support in first else span.rows_adding_to(support) for support in own]
+    return from_supports(sums, theirs.shape[0])

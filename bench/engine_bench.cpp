@@ -10,8 +10,8 @@ namespace chromasweep {
 namespace {
 
 /// Samples, decodes, lifts and judges one batch in each iteration.
-void whole_job(benchmark::State& state, const char* decoder, double p, uint32_t cycles) {
-    const Job job(code_on("bcc", state.range(0)), decoder, p, p, cycles);
+void whole_job(benchmark::State& state, const char* lattice, const char* decoder, double p, uint32_t cycles) {
+    const Job job(code_on(lattice, state.range(0)), decoder, p, p, cycles);
     const auto backend = make_cpu_backend(job.plan);
     const auto engine = backend->make_engine(job.options());
     Counts total;
@@ -21,26 +21,24 @@ void whole_job(benchmark::State& state, const char* decoder, double p, uint32_t 
         }
     }
     const auto shots = static_cast<double>(total.shots);
+    state.counters["qubits"] = job.code->qubits();
     state.counters["lanes"] = engine->capacity();
     state.counters["failure_rate"] = static_cast<double>(total.errors) / shots;
     state.counters["steps"] = static_cast<double>(total.steps) / shots;
 }
-// Goal: 250 times BP+OSD-0.
-BENCHMARK_CAPTURE(whole_job, sweep, "sweep", 0.10, 1)->Arg(8);
-// Goal: 400 times BP+OSD-0.
-BENCHMARK_CAPTURE(whole_job, belief, "belief-sweep", 0.22, 1)->Arg(6);
-// Goal: a step of an unfinished shot costs at most 1.5 times its share of a busy step.
-BENCHMARK_CAPTURE(whole_job, near_threshold, "sweep", 0.16, 1)->Arg(12);
-// Goal: a qubit and cycle costs at most 3 times as much at L=32 as at L=8.
-BENCHMARK_CAPTURE(whole_job, noisy, "sweep", 0.01, 128)->Arg(8)->Arg(12)->Arg(32);
+BENCHMARK_CAPTURE(whole_job, sweep, "bcc", "sweep", 0.10, 1)->Arg(8);
+BENCHMARK_CAPTURE(whole_job, growing, "bcc", R"({"directions": "growing"})", 0.10, 1)->Arg(8)->Arg(32);
+BENCHMARK_CAPTURE(whole_job, tetrahedral, "tetrahedral", "sweep", 0.10, 1)->Arg(23);
+BENCHMARK_CAPTURE(whole_job, belief, "bcc", "belief-sweep", 0.22, 1)->Arg(6);
+BENCHMARK_CAPTURE(whole_job, near_threshold, "bcc", "sweep", 0.16, 1)->Arg(12);
+BENCHMARK_CAPTURE(whole_job, noisy, "bcc", "sweep", 0.01, 128)->Arg(8)->Arg(12)->Arg(32);
 
-/// Goal: linear in the number of qubits.
 void build_tables(benchmark::State& state) {
     while (state.KeepRunning()) benchmark::DoNotOptimize(Job(code_on("bcc", state.range(0)), "sweep", 0.1).plan.get());
 }
 BENCHMARK(build_tables)->Arg(32)->Arg(64)->Iterations(1)->Unit(benchmark::kSecond);
 
-/// The public decode_batch at L=8, p=0.10, with this many shots in a call. Goal: one shot does not pay for a batch.
+/// The public decode_batch at L=8, p=0.10, with this many shots in a call.
 void decode_batch(benchmark::State& state) {
     constexpr size_t shots = 4096;
     const Job job(code_on("bcc", 8), "sweep", 0.1);

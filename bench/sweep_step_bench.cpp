@@ -61,7 +61,7 @@ struct Columns {
     uint64_t key = 0;
 };
 
-/// Goal: a step takes at most twice as long as the pass. They take turns, so that they meet the same machine.
+/// The step and the pass take turns, so that they meet the same machine.
 void sweep_step(benchmark::State& state) {
     Columns columns(state.range(0));
     CpuSweeper sweeper(columns.plan, columns.view.sweep, columns.job.options().settings.sweep);

@@ -39,6 +39,17 @@ TEST_F(Gpu, BeliefSweepMatchesTheReference) {
                      4200);
 }
 
+TEST_F(Gpu, BoundariesMatchTheReference) {
+    const auto code = code_on("tetrahedral", 7);
+    for (const char* decoder :
+         {"sweep", R"({"name": "belief-sweep", "iterations": 3, "iterations_per_cycle": 2, "descent": 2})"}) {
+        expect_identical(Trial(code, decoder, 0.16), 70);
+        expect_identical(Trial(code, decoder, 0.02, 0.02, 8), 33, 1);
+    }
+    const Lattice file = checked_lattice(shuffled(describe(*code->lattice.colex), 1));
+    expect_identical(Trial(std::make_shared<CssCode>(make_code(file, {})), "", 0.1), 33);
+}
+
 TEST_F(Gpu, OtherLatticesAndDenseNoiseMatchTheReference) {
     expect_identical(Trial(code_on("kuhn-4d", 5), R"({"max_steps": 20})", 0.01), 33);
     expect_identical(Trial(code_on("rhombic", 4, {Family::toric}), "", 0.02, 0.02, 4), 100);

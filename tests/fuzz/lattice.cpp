@@ -7,5 +7,6 @@ void chromasweep::parse(std::string_view bytes) {
     const std::string text = lattice_json(*lattice.colex);
     require(lattice_json(*parse_lattice(text).colex) == text);
     const auto code = std::make_shared<const CssCode>(make_code(lattice, {}));
+    if (code->has_boundaries() && (lattice.dimension != 3 || code->kind.type != 2)) return;
     make_plan(code, {DecodeOn::restricted, 0, code->kind.type == 2, false});
 }

@@ -131,34 +131,8 @@ TEST(Theorem2, HoldsOnShuffledFilesWithUnequalSides) {
     expect_theorem_2_for_every_type_and_lift_color(checked_lattice(shuffled_kuhn_torus({4, 8, 12}, 1)));
 }
 
-/// Expects the decoder to undo each error exactly, up to a stabilizer.
-void expect_corrected(const Trial& trial, const std::vector<Indices>& errors) {
-    const CssCode& code = *trial.code;
-    const auto records_of = [&](const Csr& matrix) {
-        const Csr rows_at = matrix.transposed();
-        const size_t stride = record_bytes(matrix.rows());
-        std::vector<uint8_t> records(errors.size() * stride);
-        for (size_t shot = 0; shot < errors.size(); ++shot) {
-            for (uint32_t qubit : errors[shot]) {
-                for (uint32_t row : rows_at[qubit]) flip_bit(records, shot * stride * 8 + row);
-            }
-        }
-        return records;
-    };
-    const Outcome outcome = trial.decode(*make_cpu_backend(trial.plan), records_of(code.checks));
-    EXPECT_TRUE(is_zero(outcome.status));
-    EXPECT_TRUE(outcome.observables == records_of(code.logicals));
-}
-
 TEST(Sweep, CorrectsAllErrorsOfWeightOneAndTwoAtSizeSix) {
-    const Trial trial(code_on("bcc", 6), "", 0);
-    const uint32_t qubits = trial.code->qubits();
-    std::vector<Indices> errors;
-    for (uint32_t first = 0; first < qubits; ++first) {
-        errors.push_back({first});
-        for (uint32_t second = 0; second < first; ++second) errors.push_back({first, second});
-        if (errors.size() > 30000 || first + 1 == qubits) expect_corrected(trial, std::exchange(errors, {}));
-    }
+    Trial(code_on("bcc", 6), "", 0).expect_corrected_up_to(2);
 }
 
 TEST(Decoders, CorrectEverySingleError) {
@@ -167,10 +141,7 @@ TEST(Decoders, CorrectEverySingleError) {
           Trial(code_on("bcc", 4), "belief-sweep", 0.001), Trial(code_on("bcc", 4), "belief-sweep", 0.2),
           Trial(code_on("kuhn-4d", 5), "", 0), Trial(code_on("hexagonal", 6), "union-find", 0.01),
           Trial(code_on("bcc", 4, {Family::color, 1}), "", 0.01)}) {
-        std::vector<Indices> errors;
-        errors.reserve(trial.code->qubits());
-        for (uint32_t qubit = 0; qubit < trial.code->qubits(); ++qubit) errors.push_back({qubit});
-        expect_corrected(trial, errors);
+        trial.expect_corrected_up_to(1);
     }
 }
 

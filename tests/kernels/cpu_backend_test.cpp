@@ -83,6 +83,19 @@ TEST(CpuBackend, OtherLatticesAreIdenticalOnEveryTarget) {
         40);
 }
 
+TEST(CpuBackend, BoundariesAndTheGrowingScheduleAreIdenticalOnEveryTarget) {
+    const auto code = code_on("tetrahedral", 7);
+    for (const char* decoder :
+         {"sweep", "belief-sweep", R"({"descent": 3})", R"({"decode_on": "restricted", "rule": "greedy"})"}) {
+        expect_identical(Trial(code, decoder, 0.16), 140);
+        expect_identical(Trial(code, decoder, 0.02, 0.02, 20), 40);
+    }
+    expect_identical(Trial(code_on("tetrahedral", 25), "", 0.1), 2);
+    const Lattice file = checked_lattice(shuffled(describe(*code->lattice.colex), 1));
+    expect_identical(Trial(std::make_shared<CssCode>(make_code(file, {})), "", 0.03, 0.02, 4), 70);
+    expect_identical(Trial(code_on("bcc", 6), R"({"directions": "growing"})", 0.15), 40);
+}
+
 TEST(CpuBackend, MatchingAndUnionFindAreIdenticalOnEveryTarget) {
     for (const char* decoder : {"mwpm", "union-find", R"({"decode_on": "original"})"}) {
         expect_identical(Trial(code_on("hexagonal", 9), decoder, 0.07), 531);

@@ -34,6 +34,20 @@ TEST_F(CheckedLattice, NamesASimplexAtAHole) {
                 ::testing::MatchesRegex("simplex .* is in 1 simplices.*"));
 }
 
+TEST_F(CheckedLattice, EndsOnlyAtItsBoundaries) {
+    lattice = describe(*built_in_lattice("triangular", 3).colex);
+    const auto with_boundaries = [&](Indices boundaries) {
+        lattice.boundaries = std::move(boundaries);
+        return refusal_of([&] { checked_lattice(lattice); });
+    };
+    EXPECT_THAT(with_boundaries({}), ::testing::HasSubstr("\"boundaries\""));
+    EXPECT_THAT(with_boundaries({3, 4}), ::testing::HasSubstr("\"boundaries\""));
+    EXPECT_THAT(with_boundaries({3, 4, 5, 4}), ::testing::HasSubstr("vertex 4 twice"));
+    EXPECT_THAT(with_boundaries({3, 4, 5, 6}), ::testing::HasSubstr("vertex 6, which is in no simplex"));
+    lattice.simplices.insert(lattice.simplices.end(), {3, 4, 5});
+    EXPECT_THAT(with_boundaries({3, 4, 5}), ::testing::HasSubstr("simplex 7 [3,4,5] has only boundary vertices"));
+}
+
 TEST_F(CheckedLattice, NamesBadVerticesAndColors) {
     lattice.colors[0] = 1;
     EXPECT_REFUSED(checked_lattice(lattice), "simplex 0 [0,1,7] has two vertices of color 1");

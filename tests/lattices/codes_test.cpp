@@ -1,5 +1,6 @@
 #include "lattices/codes/check_relations.h"
 #include "lattices/codes/restrictions.h"
+#include "lattices/complexes/bounded_lattices.h"
 #include "tests/support/trial.h"
 
 namespace chromasweep {
@@ -55,6 +56,7 @@ TEST(Lattices, BuiltInsHaveTheirStatedQubits) {
 TEST(Lattices, DegenerateAndHugeSizesAreRefused) {
     EXPECT_REFUSED(built_in_lattice("bcc", 2), "4, 6, 8");
     EXPECT_REFUSED(built_in_lattice("bcc", 7), "4, 6, 8");
+    EXPECT_REFUSED(built_in_lattice("tetrahedral", 4), "3, 5, 7");
     EXPECT_REFUSED(built_in_lattice("hexagonal", 4), "3, 6, 9");
     EXPECT_REFUSED(built_in_lattice("kuhn-4d", 4), "5, 10, 15");
     EXPECT_REFUSED(built_in_lattice("bcc", 2000000000), "past the limit");
@@ -160,6 +162,8 @@ TEST(Codes, EverySyndromeIsEvenOnTheRelationsAmongChecks) {
         EXPECT_EQ(relations.entries.size(), for_each_check * code->checks.rows());
         EXPECT_TRUE(commute(relations, code->checks.transposed()));
     }
+    const auto bounded = code_on("tetrahedral", 7);
+    EXPECT_TRUE(commute(check_relations(*bounded), bounded->checks.transposed()));
 }
 
 TEST(Codes, ASphereHasNoLogicals) {
@@ -168,7 +172,46 @@ TEST(Codes, ASphereHasNoLogicals) {
     expect_complete_logicals(make_code(checked_lattice(octahedron), {}), 0);
 }
 
+TEST(Codes, WithBoundariesHaveTheirStatedQubitsAndOneLogical) {
+    for (int d : {3, 5, 7, 9}) {
+        for (const auto& [name, qubits] :
+             {std::pair{"tetrahedral", (d * d * d + d) / 2}, std::pair{"triangular", (3 * d * d + 1) / 4},
+              std::pair{"triangular-488", (d * d + 2 * d - 1) / 2}}) {
+            const Lattice lattice = built_in_lattice(name, d);
+            EXPECT_EQ(built_in_outline(name, d).cells, qubits);
+            for (int k = 1; k < lattice.dimension; ++k) {
+                const CssCode code = make_code(lattice, {Family::color, k});
+                EXPECT_EQ(code.qubits(), qubits);
+                expect_complete_logicals(code, 1);
+                const Lattice read = checked_lattice(describe(*lattice.colex));
+                EXPECT_EQ(make_code(read, code.kind).checks, code.checks);
+                EXPECT_EQ(read.size, d);
+            }
+        }
+    }
+    for (const auto& [d, qubits] : {std::pair{3, 31}, std::pair{5, 211}}) {
+        const Lattice lattice = checked_lattice(shuffled(describe(*simplex_lattice(4, d).colex), 1));
+        EXPECT_EQ(lattice.colex->count(4), qubits);
+        for (int k = 1; k < 4; ++k) expect_complete_logicals(make_code(lattice, {Family::color, k}), 1);
+    }
+}
+
+TEST(Codes, HolesAndHandlesHaveAllTheirLogicals) {
+    for (const auto& [name, size] : {std::pair{"hexagonal", 9}, std::pair{"bcc", 4}, std::pair{"triangular", 9}}) {
+        LatticeDescription description = shuffled(describe(*built_in_lattice(name, size).colex), 2);
+        for (uint32_t vertex : {3, 11, 12, 20, 25}) {
+            if (!std::ranges::count(description.boundaries, vertex)) description.boundaries.push_back(vertex);
+        }
+        for (int k = 1; k < description.dimension; ++k) {
+            const CssCode code = make_code(checked_lattice(description), {Family::color, k});
+            EXPECT_GT(code.logicals.rows(), 4);
+            expect_complete_logicals(code, code.logicals.rows());
+        }
+    }
+}
+
 TEST(Codes, KindsThatALatticeCannotCarryAreRefused) {
+    EXPECT_REFUSED(code_on("tetrahedral", 3, {Family::toric}), "color codes only");
     EXPECT_REFUSED(code_on("cubic", 4), "not a colex");
     EXPECT_REFUSED(code_on("bcc", 4, {Family::color, 3}), "type 1 to 2");
     EXPECT_REFUSED(code_on("bcc", 4, {Family::color, 0, 0b11}), "toric codes only");

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -21,6 +22,17 @@ def cli(*arguments, status=0, **options):
     result.stderr = result.stderr.decode()
     assert result.returncode == status, result.stderr
     return result
+
+
+def draw(shots, qubits, p, seed=1):
+    return (np.random.default_rng(seed).random((shots, qubits)) < p).astype(np.uint8)
+
+
+def failures(decoder, errors):
+    """For each error, whether the decoder's correction leaves a syndrome or a logical error."""
+    code = decoder.code
+    residual = errors ^ decoder.decode_batch(errors @ code.checks.T % 2, return_status=True)[0]
+    return (residual @ code.checks.T % 2).any(axis=1) | (residual @ code.logicals.T % 2).any(axis=1)
 
 
 def write_config(path="config.json", **keys):

@@ -9,17 +9,13 @@ import pymatching
 import pytest
 import scipy.sparse
 import sinter
-from conftest import DATA
+from conftest import DATA, draw
 from ldpc import BpOsdDecoder
 from panqec.codes import Color3DCode, Color488Code, Color666ToricCode
 
 import chromasweep
 from chromasweep import Code, Decoder, _core
 from chromasweep.sinter import SinterDecoder
-
-
-def draw(shots, qubits, p, seed=1):
-    return (np.random.default_rng(seed).random((shots, qubits)) < p).astype(np.uint8)
 
 
 def random_graph(nodes, edges):

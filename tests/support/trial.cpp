@@ -4,8 +4,10 @@
 
 #include <numeric>
 
+#include "host/formats/records.h"
 #include "host/reference/reference_backend.h"
 #include "host/reference/sampler.h"
+#include "kernels/cpu/cpu_backend.h"
 
 namespace chromasweep {
 
@@ -140,6 +142,60 @@ void Trial::expect_as_reference(const Backend& backend, size_t shots) const {
         << shots << " shots: counts";
     const std::vector<uint8_t> records = syndromes(shots);
     EXPECT_TRUE(decode(backend, records) == decode(*reference, records)) << shots << " shots: corrections";
+}
+
+void Trial::expect_corrected(const std::vector<Indices>& errors) const {
+    const auto records_of = [&](const Csr& matrix) {
+        const Csr rows_at = matrix.transposed();
+        const size_t stride = record_bytes(matrix.rows());
+        std::vector<uint8_t> records(errors.size() * stride);
+        for (size_t shot = 0; shot < errors.size(); ++shot) {
+            for (uint32_t qubit : errors[shot]) {
+                for (uint32_t row : rows_at[qubit]) flip_bit(records, shot * stride * 8 + row);
+            }
+        }
+        return records;
+    };
+    const Outcome outcome = decode(*make_cpu_backend(plan), records_of(code->checks));
+    EXPECT_TRUE(is_zero(outcome.status));
+    EXPECT_TRUE(outcome.observables == records_of(code->logicals));
+}
+
+void Trial::expect_corrected_up_to(size_t weight) const {
+    std::vector<Indices> errors;
+    const std::function<void(const Indices&)> extend = [&](const Indices& error) {
+        errors.push_back(error);
+        if (errors.size() > 30000) expect_corrected(std::exchange(errors, {}));
+        for (uint32_t qubit = 0; error.size() < weight && qubit < (error.empty() ? code->qubits() : error.back());
+             ++qubit) {
+            Indices longer = error;
+            longer.push_back(qubit);
+            extend(longer);
+        }
+    };
+    extend({});
+    expect_corrected(errors);
+}
+
+Counts Trial::run(uint64_t shots) const {
+    Counts total;
+    for (const Counts& counts : engine(*make_cpu_backend(plan), shots)->run(noise, 0, shots)) total += counts;
+    return total;
+}
+
+LatticeDescription shuffled(LatticeDescription lattice, uint64_t seed) {
+    std::mt19937_64 random(seed);
+    Indices numbers(lattice.colors.size());
+    std::iota(numbers.begin(), numbers.end(), 0);
+    std::ranges::shuffle(numbers, random);
+    const size_t corners = lattice.dimension + 1;
+    for (size_t top = lattice.simplices.size() / corners; top > 1; --top) {
+        std::ranges::swap_ranges(std::span(lattice.simplices).subspan((top - 1) * corners, corners),
+                                 std::span(lattice.simplices).subspan(random() % (top - 1) * corners, corners));
+    }
+    for (uint32_t& vertex : lattice.simplices) vertex = numbers[vertex];
+    for (uint32_t& vertex : lattice.boundaries) vertex = numbers[vertex];
+    return {lattice.dimension, lattice.simplices, {}, {}, {}, {}, lattice.boundaries};
 }
 
 std::vector<std::string> sweep_options(const std::string& more) {

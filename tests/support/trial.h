@@ -18,6 +18,9 @@ bool commute(const Csr& a, const Csr& b);
 /// A Kuhn torus with these sides, its vertices and simplices numbered at random, and without colors.
 LatticeDescription shuffled_kuhn_torus(const std::vector<int>& sides, uint64_t seed);
 
+/// The same colex, numbered at random, and without colors and coordinates.
+LatticeDescription shuffled(LatticeDescription lattice, uint64_t seed);
+
 /// The message with which `action` refuses its input.
 std::string refusal_of(const std::function<void()>& action);
 #define EXPECT_REFUSED(statement, text) EXPECT_THAT(refusal_of([&] { statement; }), ::testing::HasSubstr(text))
@@ -38,6 +41,12 @@ struct Trial : Job {
     std::vector<uint8_t> syndromes(size_t shots, std::vector<uint8_t>* errors = nullptr) const;
     Outcome decode(const Backend& backend, std::span<const uint8_t> records) const;
 
+    /// On the cpu backend.
+    Counts run(uint64_t shots) const;
+
+    /// Expects the decoder to undo each error exactly, up to a stabilizer.
+    void expect_corrected(const std::vector<Indices>& errors) const;
+    void expect_corrected_up_to(size_t weight) const;
     /// Expects the reference backend's counts and corrections from `backend`.
     void expect_as_reference(const Backend& backend, size_t shots) const;
 };

@@ -21,20 +21,24 @@ DecodingGraph::DecodingGraph(const SparseMatrix& checks, std::span<const uint32_
     for (uint32_t node = 0; node < nodes(); ++node) {
         for (uint32_t entry = offsets_[node]; entry < offsets_[node + 1]; ++entry) {
             const uint32_t edge = checks.indices[entry];
-            if (degree[edge] != 2) refuse("qubit {} is in {} checks, but an edge has 2 ends", edge, degree[edge]);
-            arcs_.push_back({ends[edge] ^ node, edge, 2 * weights[edge]});
+            if (degree[edge] > 2) refuse("qubit {} is in {} checks, but an edge has 2 ends", edge, degree[edge]);
+            has_boundary_ |= degree[edge] == 1;
+            arcs_.push_back({degree[edge] == 1 ? boundary() : ends[edge] ^ node, edge, 2 * weights[edge]});
         }
     }
 }
 
+double log_odds_against(double p) {
+    return std::log(std::max(1 - p, 1e-30) / std::max(p, 1e-30));
+}
+
 std::vector<uint32_t> integer_weights(std::span<const double> probabilities, uint32_t resolution) {
-    const auto weight = [](double p) { return std::log((1 - p) / std::max(p, 1e-30)); };
     const auto [least, most] = std::ranges::minmax(probabilities);
     std::vector<uint32_t> weights(probabilities.size(), 1);
     if (least == most) return weights;
-    const double scale = resolution / std::max(weight(least), 1e-30);
+    const double scale = resolution / std::max(log_odds_against(least), 1e-30);
     for (size_t i = 0; i < weights.size(); ++i) {
-        weights[i] = std::max(1U, static_cast<uint32_t>(std::lround(weight(probabilities[i]) * scale)));
+        weights[i] = std::max(1U, static_cast<uint32_t>(std::lround(log_odds_against(probabilities[i]) * scale)));
     }
     return weights;
 }

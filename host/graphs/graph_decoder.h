@@ -8,7 +8,7 @@
 
 namespace chromasweep {
 
-/// Checks are nodes and qubits are edges. Parallel edges are legal.
+/// Checks are nodes and qubits are edges. Parallel edges are legal, and an edge with one end leads to the boundary.
 class DecodingGraph {
 public:
     struct Arc {
@@ -18,22 +18,34 @@ public:
         uint32_t length;
     };
 
-    /// Every column of `checks` must have two entries, and a positive weight.
+    /// Every column of `checks` must have one or two entries, and a positive weight.
     DecodingGraph(const SparseMatrix& checks, std::span<const uint32_t> weights);
 
     uint32_t nodes() const { return static_cast<uint32_t>(offsets_.size() - 1); }
+    /// Where arcs to the boundary lead. It has no arcs of its own.
+    uint32_t boundary() const { return nodes(); }
+    bool has_boundary() const { return has_boundary_; }
     uint32_t edges() const { return edges_; }
     std::span<const Arc> arcs(uint32_t node) const {
         return {arcs_.data() + offsets_[node], arcs_.data() + offsets_[node + 1]};
     }
 
+    /// `weight_of` takes an edge, and must be positive.
+    template <class Weight>
+    void set_weights(Weight weight_of) {
+        for (Arc& arc : arcs_) arc.length = 2 * weight_of(arc.edge);
+    }
+
 private:
+    bool has_boundary_ = false;
     uint32_t edges_;
     std::vector<uint32_t> offsets_;
     std::vector<Arc> arcs_;
 };
 
-/// log((1-p)/p), scaled so that the largest is `resolution`, and rounded. All ones where the probabilities are equal.
+/// An error's weight: log((1-p)/p).
+double log_odds_against(double p);
+/// That, scaled so that the largest is `resolution`, and rounded. All ones where the probabilities are equal.
 std::vector<uint32_t> integer_weights(std::span<const double> probabilities, uint32_t resolution);
 
 class GraphDecoder : public ToricDecoder {

@@ -16,10 +16,15 @@ public:
 
     std::optional<Indices> decode(const Indices& defects) override;
 
+    /// Its weights may change between shots.
+    DecodingGraph& graph() { return graph_; }
+
 private:
     static constexpr int64_t never = INT64_MAX;
     /// Region 0 holds every node that no region has reached. It has radius 0 and never moves.
     static constexpr uint32_t unreached = 0;
+    /// Region 1 is the boundary. It never moves either, and any number of regions can be matched to it.
+    static constexpr uint32_t wall = 1;
 
     /// A set of edges: one edge and two earlier paths, any of which may be no_index. Paths never change, so a link can
     /// keep the one along which it was found, and no search is needed at the end.
@@ -111,7 +116,7 @@ private:
         return static_cast<uint32_t>(paths_.size() - 1);
     }
 
-    const DecodingGraph graph_;
+    DecodingGraph graph_;
 
     // Of one shot.
     std::vector<Node> nodes_;

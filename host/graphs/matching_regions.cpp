@@ -4,13 +4,15 @@
 namespace chromasweep {
 
 Matching::Matching(DecodingGraph graph)
-    : graph_(std::move(graph)), nodes_(graph_.nodes()), region_of_defect_(graph_.nodes()) {}
+    : graph_(std::move(graph)), nodes_(graph_.nodes() + 1), region_of_defect_(graph_.nodes()) {
+    nodes_[graph_.boundary()] = {wall, graph_.boundary()};
+}
 
 Matching::Matching(const ToricProblem& problem)
     : Matching(DecodingGraph(problem.checks, integer_weights(problem.error_probabilities, 1U << 16))) {}
 
 std::optional<Indices> Matching::decode(const Indices& defects) {
-    if (defects.size() % 2 != 0) return std::nullopt;
+    if (defects.size() % 2 != 0 && !graph_.has_boundary()) return std::nullopt;
     reset(defects);
     while (trees_ > 0) {
         if (queue_.empty()) return std::nullopt;
@@ -30,16 +32,16 @@ std::optional<Indices> Matching::decode(const Indices& defects) {
 void Matching::reset(const Indices& defects) {
     for (uint32_t node : touched_) nodes_[node] = {};
     touched_ = defects;
-    regions_.assign(defects.size() + 1, {});
-    last_member_.assign(defects.size() + 1, no_index);
+    regions_.assign(wall + 1 + defects.size(), {});
+    last_member_.assign(regions_.size(), no_index);
     children_.clear();
     paths_.clear();
     members_.clear();
     queue_.reset();
     trees_ = defects.size();
     visit_ = 0;
-    for (uint32_t region = 1; region <= defects.size(); ++region) {
-        const uint32_t node = defects[region - 1];
+    for (uint32_t region = wall + 1; region < regions_.size(); ++region) {
+        const uint32_t node = defects[region - wall - 1];
         nodes_[node].top = region_of_defect_[node] = region;
         nodes_[node].source = regions_[region].last_node = node;
         join_tree(region, region, 1);

@@ -11,7 +11,8 @@ void Matching::touch(const Link& link) {
     const uint32_t other = top(link.to);
     const uint32_t other_tree = regions_[other].tree;
     if (other_tree == tree) return form_blossom(link);
-    if (other_tree == no_index) {
+    const bool is_free = other == wall || (other_tree == no_index && regions_[other].match.to == graph_.boundary());
+    if (other_tree == no_index && !is_free) {
         const uint32_t partner = top(regions_[other].match.to);
         regions_[other].parent = link.reversed();
         join_tree(other, tree, -1);
@@ -19,10 +20,11 @@ void Matching::touch(const Link& link) {
         return schedule_area(partner);
     }
     augment(link);
-    augment(link.reversed());
+    if (!is_free) augment(link.reversed());
+    if (is_free && other != wall) regions_[other].match = link.reversed();
     changed_.clear();
     dissolve(tree);
-    dissolve(other_tree);
+    if (!is_free) dissolve(other_tree);
     for (uint32_t region : changed_) schedule_area(region);
 }
 
@@ -147,7 +149,7 @@ void Matching::shatter(uint32_t blossom) {
 Indices Matching::matched_edges() {
     // A blossom is numbered after its children, so its own match is known by the time that they are paired.
     Indices edges;
-    for (auto index = static_cast<uint32_t>(regions_.size() - 1); index > 0; --index) {
+    for (auto index = static_cast<uint32_t>(regions_.size() - 1); index > wall; --index) {
         const Region& region = regions_[index];
         if (region.children > 0) {
             const uint32_t base = place_in(index, region.match.from);

@@ -10,7 +10,9 @@ UnionFind::UnionFind(const ToricProblem& problem)
     : graph_(problem.checks, integer_weights(problem.error_probabilities, 8)),
       nodes_(graph_.nodes()),
       boundaries_(graph_.nodes()),
-      growth_(graph_.edges()) {}
+      growth_(graph_.edges()) {
+    if (graph_.has_boundary()) throw std::logic_error("union-find takes no boundary");
+}
 
 std::optional<Indices> UnionFind::decode(const Indices& defects) {
     reset();

@@ -38,6 +38,8 @@ target_include_directories(chromasweep_settings INTERFACE . host/include ${PROJE
 target_compile_definitions(chromasweep_settings INTERFACE CHROMASWEEP_VERSION="${PROJECT_VERSION}")
 target_compile_options(chromasweep_settings INTERFACE
     "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-psabi;$<$<BOOL:${CHROMASWEEP_STRICT}>:-Werror>>"
+    # Fused multiplications round differently, and results must not depend on the processor.
+    $<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=off>
     # g++ 12 sees overlaps and overflows in std::string and std::vector that are not there.
     "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-restrict;-Wno-stringop-overflow>")
 target_link_libraries(chromasweep_settings INTERFACE ${fmt_target} Threads::Threads)

@@ -1,16 +1,19 @@
 add_library(chromasweep_host OBJECT
     support/file.cpp support/machine.cpp support/names.cpp support/numbers.cpp support/sha256.cpp support/text.cpp
-    formats/csv.cpp formats/detection_events.cpp formats/json_input.cpp formats/lattice_file.cpp formats/matrix_market.cpp
+    formats/csv.cpp formats/detection_events.cpp formats/error_model.cpp
+    formats/json_input.cpp formats/lattice_file.cpp formats/matrix_market.cpp
     formats/results_file.cpp formats/shot_reader.cpp formats/shot_writer.cpp
     graphs/graph_decoder.cpp graphs/matching_regions.cpp graphs/matching_trees.cpp graphs/space_time.cpp
     graphs/union_find.cpp
+    concatenated/concatenated.cpp concatenated/lightest.cpp concatenated/posteriors.cpp concatenated/problem.cpp
+    models/model_problem.cpp concatenated/stages.cpp
     reference/reference_backend.cpp reference/reference_belief.cpp reference/reference_decoder.cpp 
     reference/reference_descent.cpp reference/reference_sides.cpp reference/sampler.cpp
     specs/code_spec.cpp specs/config.cpp specs/decoder_spec.cpp
-    backends/engine_pool.cpp backends/memory.cpp backends/placement.cpp
+    backends/engine_pool.cpp backends/memory.cpp backends/placement.cpp backends/share_work.cpp
     experiments/ledger.cpp experiments/study.cpp experiments/workers.cpp
     fits/crossings.cpp fits/scaling.cpp fits/size_bound.cpp fits/toric_estimate.cpp
-    api/code.cpp api/decoder.cpp api/study.cpp)
+    api/code.cpp api/decoder.cpp api/model_decoder.cpp api/study.cpp)
 compile_by_folder(chromasweep_host)
 target_link_libraries(chromasweep_host PUBLIC chromasweep_settings PRIVATE headers::json headers::eigen)
 
@@ -37,7 +40,8 @@ if(has_cuda)
 endif()
 
 add_executable(chromasweep_cli
-    cli/cluster.cpp cli/display.cpp cli/main.cpp cli/shot_commands.cpp cli/signals.cpp cli/study_commands.cpp)
+    cli/cluster.cpp cli/decode_command.cpp cli/display.cpp cli/main.cpp cli/shot_commands.cpp cli/shot_files.cpp
+    cli/signals.cpp cli/study_commands.cpp)
 set_target_properties(chromasweep_cli PROPERTIES OUTPUT_NAME chromasweep RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 compile_by_folder(chromasweep_cli)
 target_compile_options(chromasweep_cli PRIVATE -Og)  # It parses options, and leaves the work to the library.

@@ -9,9 +9,11 @@
 #include <chrono>
 #include <system_error>
 
+#include "chromasweep/model_decoder.h"
 #include "chromasweep/study.h"
 #include "host/api/internals.h"
 #include "host/backends/engine_pool.h"
+#include "host/formats/error_model.h"
 #include "host/formats/lattice_file.h"
 #include "host/formats/results_csv.h"
 #include "host/graphs/matching.h"
@@ -39,11 +41,12 @@ std::string text_of(const nb::bytes& bytes) {
     return {bytes.c_str(), bytes.size()};
 }
 
-/// (qubits, observables, status), the first two still flat.
+/// (qubits, observables, status, weights), the first two still flat.
 nb::tuple as_tuple(Corrections corrections) {
     const size_t shots = corrections.status.size();
     return nb::make_tuple(as_array(std::move(corrections.qubits)), as_array(std::move(corrections.observables)),
-                          as_array<uint8_t>(std::move(corrections.status), {shots}));
+                          as_array<uint8_t>(std::move(corrections.status), {shots}),
+                          as_array(std::move(corrections.weights)));
 }
 
 void bind_code(nb::module_& module) {
@@ -105,6 +108,25 @@ void bind_decoder(nb::module_& module) {
         .def_prop_ro("backend", &Decoder::backend);
 }
 
+void bind_model_decoder(nb::module_& module) {
+    nb::class_<ModelDecoder>(module, "ModelDecoder")
+        .def("__init__",
+             [](ModelDecoder* self, const nb::bytes& model, const std::string& decoder, const std::string& backend,
+                int threads) {
+                 const std::string_view text(model.c_str(), model.size());
+                 new (self) ModelDecoder(
+                     without_gil([&] { return ModelDecoder(text, decoder, {backend, threads, {}, check_signals}); }));
+             })
+        .def("decode_batch",
+             [](const ModelDecoder& decoder, const ByteRows& rows) {
+                 return as_tuple(without_gil([&] { return decoder.decode_batch(bytes_of(rows)); }));
+             })
+        .def_prop_ro("num_detectors", &ModelDecoder::num_detectors)
+        .def_prop_ro("num_observables", &ModelDecoder::num_observables)
+        .def_prop_ro("backend", &ModelDecoder::backend);
+    module.attr("max_model_bytes") = max_model_bytes;
+}
+
 void bind_studies(nb::module_& module) {
     module.def(
         "run",
@@ -162,6 +184,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): nano
     module.attr("version") = CHROMASWEEP_VERSION;
     bind_code(module);
     bind_decoder(module);
+    bind_model_decoder(module);
     bind_studies(module);
     module.def("match", match);
 }

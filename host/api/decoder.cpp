@@ -1,5 +1,7 @@
 #include "chromasweep/decoder.h"
 
+#include <cmath>
+
 #include "host/api/internals.h"
 #include "host/backends/engine_pool.h"
 #include "host/formats/detection_events.h"
@@ -11,16 +13,24 @@ namespace {
 
 /// Room for the results of some shots, which engines fill a batch at a time.
 struct Results {
-    Results(const CssCode& code, size_t shots)
-        : qubit_bytes(record_bytes(code.qubits())),
-          observable_bytes(record_bytes(code.logicals.rows())),
+    Results(const Plan& plan, size_t shots)
+        : qubit_bytes(record_bytes(plan.code->qubits())),
+          observable_bytes(record_bytes(plan.code->logicals.rows())),
           all{std::vector<uint8_t>(shots * qubit_bytes), std::vector<uint8_t>(shots * observable_bytes),
-              std::vector<Status>(shots)} {}
+              std::vector<Status>(shots), std::vector<double>(plan.has_sweep() ? 0 : shots)} {}
 
     Decoded slice(size_t first, size_t shots) {
         return {std::span(all.qubits).subspan(first * qubit_bytes, shots * qubit_bytes),
                 std::span(all.observables).subspan(first * observable_bytes, shots * observable_bytes),
-                {reinterpret_cast<uint8_t*>(all.status.data()) + first, shots}};
+                {reinterpret_cast<uint8_t*>(all.status.data()) + first, shots},
+                all.weights.empty() ? std::span<double>() : std::span(all.weights).subspan(first, shots)};
+    }
+
+    Corrections finish() {
+        for (size_t shot = 0; shot < all.weights.size(); ++shot) {
+            if (all.status[shot] != Status::ok) all.weights[shot] = HUGE_VAL;
+        }
+        return std::move(all);
     }
 
     size_t qubit_bytes;
@@ -83,10 +93,10 @@ void DecoderStream::push(std::span<const uint8_t> syndromes) {
 
 Corrections DecoderStream::finish(std::span<const uint8_t> syndromes) {
     const std::unique_ptr<State> state = State::feed(state_, syndromes, true);
-    Results results(state->pool->code(), state->shots);
+    Results results(state->pool->plan(), state->shots);
     state->for_each_batch(
         [&](Engine& engine, size_t first, size_t count) { engine.collect(results.slice(first, count)); });
-    return std::move(results.all);
+    return results.finish();
 }
 
 Decoder::Decoder(const Code& code, const DecoderOptions& options) {
@@ -107,7 +117,7 @@ Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, const Batc
         refuse("a record has {} bytes, but the syndromes have {}, which is no multiple", stride, syndromes.size());
     }
     const size_t shots = syndromes.size() / stride;
-    Results results(pool_->code(), shots);
+    Results results(pool_->plan(), shots);
     pool_->for_each_batch(shots, cycles, [&](Engine& engine, size_t first, uint32_t count) {
         std::span<const uint8_t> records = syndromes.subspan(first * stride, count * stride);
         std::vector<uint8_t> raw;
@@ -120,7 +130,7 @@ Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, const Batc
         engine.feed(records, static_cast<uint32_t>(cycles), true);
         engine.collect(results.slice(first, count));
     });
-    return std::move(results.all);
+    return results.finish();
 }
 
 DecoderStream Decoder::stream(size_t shots) const {

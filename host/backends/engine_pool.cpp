@@ -1,10 +1,10 @@
 #include "host/backends/engine_pool.h"
 
 #include <atomic>
-#include <future>
 #include <utility>
 
 #include "host/backends/memory.h"
+#include "host/backends/share_work.h"
 #include "host/support/machine.h"
 #include "host/support/numbers.h"
 #include "lattices/base/refuse.h"
@@ -17,10 +17,6 @@ constexpr double default_p = 0.01;
 constexpr size_t few_shots = 128;
 constexpr size_t many_shots = 32768;
 
-/// Set when another thread of the call that this thread helps has thrown. Engines outlive calls, so they look here.
-thread_local const std::atomic<bool>* call_has_failed = nullptr;
-struct Abandoned : std::exception {};
-
 }  // namespace
 
 EnginePool::EnginePool(const std::shared_ptr<const CssCode>& code, const DecoderSpec& spec, std::optional<double> p,
@@ -31,18 +27,18 @@ EnginePool::EnginePool(const std::shared_ptr<const CssCode>& code, const Decoder
       q_(checked_probability(q.value_or(p_), "q")),
       poll_(resources.poll),
       was_told_noise_(p || q) {
-    if (decoder_.plan.belief && !p) refuse("belief-sweep needs p, the error rate that it should assume");
+    if ((decoder_.plan.belief || decoder_.concatenated.ensemble > 0) && !p) {
+        refuse("{} needs p, the error rate that it should assume", decoder_.label());
+    }
     plan_ = make_plan(code, decoder_.plan);
     backend_ = make_backend(placement_, plan_);
 }
 
 EngineOptions EnginePool::options() const {
-    EngineOptions options = engine_options(decoder_, plan_, p_, q_);
-    options.poll = [poll = poll_] {
-        if (call_has_failed && *call_has_failed) throw Abandoned();
+    return engine_options(decoder_, plan_, p_, q_, [poll = poll_] {
+        stop_if_abandoned();
         if (poll) poll();
-    };
-    return options;
+    });
 }
 
 std::vector<std::string> EnginePool::warnings(size_t cycles) const {
@@ -111,7 +107,6 @@ void EnginePool::for_each_batch(size_t shots, size_t cycles, const BatchAction& 
     if (shots == 0) return;
     const Purpose purpose{shots <= few_shots ? few_shots : many_shots, cycles};
     std::atomic<size_t> next = 0;
-    std::atomic<bool> has_failed = false;
     const auto work = [&](std::unique_ptr<Engine> engine) {
         const size_t capacity = engine->capacity();
         for (size_t first = 0; (first = next.fetch_add(capacity)) < shots;) {
@@ -119,24 +114,9 @@ void EnginePool::for_each_batch(size_t shots, size_t cycles, const BatchAction& 
         }
         give_back(purpose, std::move(engine));
     };
-    const auto help = [&] {
-        call_has_failed = &has_failed;
-        work(take(purpose));
-    };
     std::unique_ptr<Engine> own = take(purpose);
     const size_t threads = std::min<size_t>(placement_.threads, (shots + own->capacity() - 1) / own->capacity());
-    std::vector<std::future<void>> helpers;
-    try {
-        for (size_t i = 1; i < threads; ++i) helpers.push_back(std::async(std::launch::async, help));
-        work(std::move(own));
-        for (std::future<void>& helper : helpers) {
-            while (poll_ && helper.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) poll_();
-            helper.get();
-        }
-    } catch (...) {
-        has_failed = true;
-        throw;
-    }
+    share_work(threads - 1, [&] { work(std::move(own)); }, [&] { work(take(purpose)); }, poll_);
 }
 
 std::vector<std::unique_ptr<Engine>> EnginePool::engines_for(size_t shots) const {

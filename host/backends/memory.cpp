@@ -32,6 +32,7 @@ BatchShape estimated_shape(const LatticeOutline& lattice, const CodeKind& kind, 
     const int k = kind.type;
     const auto count = [&](int j, double factor) { return static_cast<uint64_t>(cells(lattice, j) * factor); };
     if (kind.family == Family::toric) return {count(k, 1), count(k - 1, 1), count(k - 1, 1), count(k, 1), plan.belief};
+    if (plan.is_whole) return {lattice.cells, count(k - 1, 1), count(k - 1, 1), lattice.cells};
     // A restricted lattice has the simplices of k+1 of the sets of k colors, and of one of the sets of k+1.
     const bool is_original = plan.decode_on == DecodeOn::original;
     return {lattice.cells, count(k - 1, 1), count(k - 1, choose(d, k) * (is_original ? 1 : (k + 1) / choose(d + 1, k))),
@@ -50,6 +51,12 @@ double engine_bytes(const BatchShape& shape, const ResolvedDecoder& decoder, siz
         const double events = std::min(1.0, 16 * noise) * lanes * 8;
         bytes += static_cast<double>(cycles) * (static_cast<double>(shape.toric_checks) * (160 + events) +
                                                 static_cast<double>(shape.toric_qubits) * 60);
+    }
+    if (decoder.plan.is_whole) {
+        // A graph for each set of colors and one more color, and with belief their weights in each lane.
+        const double colors = static_cast<double>(decoder.colors);
+        bytes += static_cast<double>(cycles * (shape.qubits + shape.checks)) * colors * std::exp2(colors) *
+                 (decoder.concatenated.ensemble > 0 ? 32 : 16);
     }
     return bytes;
 }

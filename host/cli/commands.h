@@ -10,12 +10,13 @@
 namespace chromasweep {
 
 struct Arguments {
-    CodeOptions code;
+    CodeOptions code{.lattice = ""};
     Resources resources;
     FitOptions fit;
     std::string config;
     std::vector<std::string> results;
     std::string decoder;
+    std::string dem;
     std::optional<double> p;
     std::optional<double> q;
     std::optional<uint64_t> seed;

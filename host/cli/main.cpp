@@ -52,9 +52,10 @@ public:
         });
     }
 
-    void code_options() {
+    void code_options(bool is_required = true) {
         CodeOptions& code = arguments_.code;
-        text("lattice", "NAME|FILE", code.lattice, "A built-in lattice (see `info`), or a lattice file")->required();
+        text("lattice", "NAME|FILE", code.lattice, "A built-in lattice (see `info`), or a lattice file")
+            ->required(is_required);
         count("size", code.size, 1, INT32_MAX, "L, for a built-in lattice");
         count("type", code.type, 1, max_dimension, "1 for point-like syndromes, 2 for loops [d-1, but 2 in 4D]");
         text("family", "NAME", code.family, "color or toric [color]");
@@ -139,10 +140,9 @@ void declare_commands(CLI::App& app, Arguments& arguments) {
     sample.text("errors_out", "FILE", arguments.errors_out, "Where the errors go, summed over cycles");
 
     Command decode(app, "decode", "Decode syndromes into corrections", arguments, decode_command);
-    decode.code_options();
-    decode.text("decoder", "NAME|JSON", arguments.decoder,
-                "sweep, belief-sweep, mwpm, union-find, or a config's decoder");
-    decode.probability("p", arguments.p, "The error rate to assume; belief-sweep needs it");
+    decode.code_options(false);
+    decode.text("decoder", "NAME|JSON", arguments.decoder, "A decoder's name (see `info`), or a config's decoder");
+    decode.probability("p", arguments.p, "The error rate to assume; the belief decoders need it");
     decode.probability("q", arguments.q, "The measurement error rate to assume [p]");
     decode.text("in", "FILE", arguments.in, "The syndromes [standard input]");
     decode.text("in_format", "FMT", arguments.in_format, "01, b8, r8, hits, dets or ptb64 [01]");
@@ -152,6 +152,11 @@ void declare_commands(CLI::App& app, Arguments& arguments) {
     decode.text("obs_out", "FILE", arguments.obs_out, "Where their overlaps with the logicals go");
     decode.text("status_out", "FILE", arguments.status_out, "Where ok, timeout or invalid goes for each shot");
     decode.resource_options();
+    CLI::Option* dem = decode.text(
+        "dem", "FILE", arguments.dem,
+        "In place of a code: a detector error model. Detection events go in, and observable flips come out");
+    for (const char* name : {"--lattice", "--size", "--type", "--family", "--colors", "--p", "--q", "--cycles"})
+        dem->excludes(name);
 
     const Command info(app, "info", "Show the version, backends, lattices and decoders", arguments, info_command);
 }

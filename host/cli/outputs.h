@@ -17,7 +17,9 @@ public:
     explicit Outputs(const Arguments& arguments) {
         catch_signals();
         const auto built_in = built_in_lattice_names();
-        if (!find_name(arguments.code.lattice, built_in)) reserve("--lattice", arguments.code.lattice);
+        const std::string& lattice = arguments.code.lattice;
+        if (!lattice.empty() && !find_name(lattice, built_in)) reserve("--lattice", lattice);
+        if (!arguments.dem.empty()) reserve("--dem", arguments.dem);
     }
 
     void reserve(const std::string& flag, const std::string& path) {

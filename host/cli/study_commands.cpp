@@ -66,9 +66,8 @@ void info_command(const Arguments& /*arguments*/) {
         text += fmt::format("cuda:     device {}: {}\n", device, cuda.devices[device]);
     }
     if (cuda.devices.empty()) text += fmt::format("cuda:     none ({})\n", cuda.reason);
-    text +=
-        fmt::format("mpi:      {}\nlattices: {}\ndecoders: {}\n", has_mpi() ? "yes" : "not in this build",
-                    fmt::join(built_in_lattice_names(), ", "), fmt::join(std::span(decoder_names).first<4>(), ", "));
+    text += fmt::format("mpi:      {}\nlattices: {}\ndecoders: {}\n", has_mpi() ? "yes" : "not in this build",
+                        fmt::join(built_in_lattice_names(), ", "), fmt::join(built_in_decoder_names, ", "));
     File::standard_output().write(text);
 }
 

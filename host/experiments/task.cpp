@@ -38,7 +38,11 @@ json code_metadata(const CodeSpec& spec, int size) {
 /// The options that can change a result. Defaults that depend on the size are left out, so that sizes form a family.
 json decoder_metadata(const ResolvedDecoder& decoder, Family family) {
     json metadata = json::object();
-    if (family == Family::color) {
+    if (decoder.plan.is_whole) {
+        const auto& [relift, ensemble, iterations] = decoder.concatenated;
+        metadata["relift"] = relift;
+        if (ensemble > 0) metadata.update({{"ensemble", ensemble}, {"iterations", iterations}});
+    } else if (family == Family::color) {
         metadata["decode_on"] = decode_on_names[static_cast<size_t>(decoder.plan.decode_on)];
         metadata["lift_color"] = decoder.plan.lift_color;
     }

@@ -85,9 +85,8 @@ void Workers::work() {
         const Seat seat(*this, task);
         const std::shared_ptr<const Plan>& plan = seat.stage().plan;
         const NoiseModel noise(*plan->code, work->p, work->q, task.cycles, work->seed);
-        EngineOptions options = engine_options(config_.decoders[task.decoder], plan, work->p, work->q);
+        EngineOptions options = engine_options(config_.decoders[task.decoder], plan, work->p, work->q, poll);
         options.most_shots = config_.max_shots;
-        options.poll = poll;
         const std::unique_ptr<Engine> engine = seat.stage().backend->make_engine(std::move(options));
         while (work && work->task == index) {
             const Clock::time_point start = Clock::now();

@@ -177,6 +177,12 @@ size_t JsonValue::choice(std::span<const std::string_view> known, std::string_vi
     return within(place(), [&] { return choose(name, known, what); });
 }
 
+bool JsonValue::truth() const {
+    const std::string word = is_text() ? folded(text()) : value_->is_primitive() ? value_->dump() : "";
+    if (word != "true" && word != "false" && word != "1" && word != "0") expected("true or false");
+    return word == "true" || word == "1";
+}
+
 double JsonValue::number() const {
     if (value_->is_number()) return value_->get<double>();
     if (const auto parsed = is_text() ? parse_number(text()) : std::nullopt) return *parsed;

@@ -37,6 +37,7 @@ public:
 
     std::string text() const;
     size_t choice(std::span<const std::string_view> known, std::string_view what) const;
+    bool truth() const;
     /// Numbers may be in quotes.
     double number() const;
     uint64_t count(uint64_t least, uint64_t most) const;

@@ -1,6 +1,8 @@
 // Between one byte for each bit and packed records.
 #pragma once
 
+#include <bit>
+
 #include "kernels/plan/engine.h"
 
 namespace chromasweep {
@@ -11,6 +13,13 @@ inline bool bit_at(std::span<const uint8_t> record, size_t bit) {
 
 inline void flip_bit(std::span<uint8_t> record, size_t bit) {
     record[bit / 8] ^= 1U << bit % 8;
+}
+
+template <class Visit>
+void for_each_one(std::span<const uint8_t> record, Visit visit) {
+    for (size_t byte = 0; byte < record.size(); ++byte) {
+        for (unsigned ones = record[byte]; ones != 0; ones &= ones - 1) visit(byte * 8 + std::countr_zero(ones));
+    }
 }
 
 inline Bits unpack_bits(std::span<const uint8_t> record, size_t first, size_t count) {

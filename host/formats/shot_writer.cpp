@@ -1,22 +1,10 @@
 #include <fmt/format.h>
 
-#include <bit>
-
 #include "host/formats/records.h"
 #include "host/formats/shot_formats.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
-namespace {
-
-template <class Visit>
-void for_each_one(std::span<const uint8_t> record, Visit visit) {
-    for (size_t byte = 0; byte < record.size(); ++byte) {
-        for (unsigned ones = record[byte]; ones != 0; ones &= ones - 1) visit(byte * 8 + std::countr_zero(ones));
-    }
-}
-
-}  // namespace
 
 std::string format_shots(std::span<const uint8_t> records, size_t shots, size_t bits, ShotFormat format, char prefix) {
     if (format == ShotFormat::b8) return {records.begin(), records.end()};

@@ -1,5 +1,6 @@
 #include "host/graphs/space_time.h"
 
+#include "host/graphs/graph_decoder.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
@@ -32,27 +33,31 @@ ToricProblem toric_problem(const Plan& plan, size_t restriction, uint32_t cycles
 HostToricDecoder space_time_decoder(std::shared_ptr<const Plan> plan, ToricDecoderFactory factory, double p, double q) {
     struct Made {
         uint32_t cycles = 0;
-        size_t columns = 0;
+        std::vector<double> weights;  // By column.
         std::unique_ptr<ToricDecoder> decoder;
     };
     const auto all_made = std::make_shared<std::vector<Made>>(plan->restrictions.parts.size());
     return [plan = std::move(plan), factory = std::move(factory), p, q, all_made](
                size_t restriction, uint32_t cycles, std::span<const Indices> events,
-               std::span<std::optional<Indices>> corrections) {
+               std::span<std::optional<Indices>> corrections, std::span<double> weights) {
         Made& made = (*all_made)[restriction];
         if (made.cycles != cycles) {
             const ToricProblem problem = toric_problem(*plan, restriction, cycles, p, q);
-            made = {cycles, problem.checks.columns, factory(problem)};
+            made = {cycles, problem.error_probabilities, factory(problem)};
+            for (double& weight : made.weights) weight = log_odds_against(weight);
         }
         if (!made.decoder) refuse("the toric decoder's factory returned no decoder");
         for (std::optional<Indices>& correction : corrections) correction.reset();
         made.decoder->decode_batch(events, corrections);
 
         const uint32_t qubits = plan->restrictions.parts[restriction].qubits;
-        for (std::optional<Indices>& correction : corrections) {
+        for (size_t shot = 0; shot < corrections.size(); ++shot) {
+            std::optional<Indices>& correction = corrections[shot];
             if (!correction) continue;
             for (uint32_t column : *correction) {
-                if (column >= made.columns) refuse("the toric decoder flipped column {} of {}", column, made.columns);
+                if (column >= made.weights.size())
+                    refuse("the toric decoder flipped column {} of {}", column, made.weights.size());
+                weights[shot] += made.weights[column];
             }
             if (cycles == 1) continue;
             std::erase_if(*correction, [&](uint32_t column) { return column >= cycles * qubits; });

@@ -48,6 +48,7 @@ public:
             write(shots_[shot].correction, decoded.corrections);
             write(code_.logicals.times(shots_[shot].correction), decoded.observables);
             if (!decoded.status.empty()) decoded.status[shot] = shots_[shot].status;
+            if (!decoded.weights.empty()) decoded.weights[shot] = shots_[shot].weight;
         }
     }
 

@@ -127,7 +127,7 @@ bool ReferenceDecoder::decode_history() {
             }
         }
         std::optional<Indices> flips;
-        options_.toric_decoder(index, cycles, {&events, 1}, {&flips, 1});
+        options_.toric_decoder(index, cycles, {&events, 1}, {&flips, 1}, {&weight, 1});
         if (!flips) return false;
         for (uint32_t qubit : *flips) frames[part.copy][part.first_qubit + qubit] ^= 1;
     }

@@ -23,6 +23,7 @@ public:
     Bits correction;
     uint8_t status = status_ok;
     uint32_t steps = 0;
+    double weight = 0;
 
 private:
     std::vector<Bits> restrict(const Bits& syndrome) const;

@@ -12,7 +12,6 @@ namespace chromasweep {
 namespace {
 
 constexpr size_t max_points = 100'000;
-constexpr auto named_decoders = std::span(decoder_names).first<4>();
 
 double probability(const JsonValue& value) {
     const double p = value.number();
@@ -97,7 +96,7 @@ std::vector<int> read_sizes(const JsonValue& root, const CodeSpec& code) {
 DecoderName decoder_named(std::string_view name) {
     constexpr std::string_view matchers[] = {"pymatching", "matching", "blossom", "sparse-blossom", "fusion-blossom"};
     if (find_name(name, matchers)) refuse("unknown decoder {}; for minimum-weight matching, use mwpm", in_quotes(name));
-    return static_cast<DecoderName>(choose(name, named_decoders, "decoder"));
+    return static_cast<DecoderName>(choose(name, built_in_decoder_names, "decoder"));
 }
 
 DecoderSpec read_decoder(const JsonValue& value) {
@@ -108,7 +107,7 @@ DecoderSpec read_decoder(const JsonValue& value) {
     }
     if (value.is_text()) return spec;
     value.expect_keys({"name", "decode_on", "rule", "directions", "lift_color", "period", "max_steps",
-                       "steps_per_cycle", "iterations", "iterations_per_cycle", "descent"});
+                       "steps_per_cycle", "iterations", "iterations_per_cycle", "descent", "relift", "ensemble"});
     constexpr std::string_view rules[] = {"trailing", "greedy"};
     if (const auto on = value.find("decode_on")) {
         spec.decode_on = static_cast<DecodeOn>(on->choice(decode_on_names, "lattice"));
@@ -127,6 +126,8 @@ DecoderSpec read_decoder(const JsonValue& value) {
     spec.steps_per_cycle = count("steps_per_cycle", 0, 1'000'000);
     spec.iterations = count("iterations", 0, 1'000'000);
     spec.iterations_per_cycle = count("iterations_per_cycle", 0, 1'000'000);
+    if (const auto relift = value.find("relift")) spec.relift = relift->truth();
+    spec.ensemble = count("ensemble", 1, 1'000'000);
     spec.descent = count("descent", 0, 1'000'000);
     return spec;
 }

@@ -5,16 +5,19 @@
 #include <string_view>
 
 #include "chromasweep/toric_decoder.h"
+#include "host/concatenated/settings.h"
 #include "kernels/plan/engine.h"
 
 namespace chromasweep {
 
-enum class DecoderName : uint8_t { sweep, belief_sweep, mwpm, union_find, custom };
+enum class DecoderName : uint8_t { sweep, belief_sweep, mwpm, union_find, concatenated, belief_concatenated, custom };
 
 enum class Schedule : uint8_t { rotating, fixed, growing };
 
 /// By DecoderName, DecodeOn and Schedule.
-inline constexpr std::string_view decoder_names[] = {"sweep", "belief-sweep", "mwpm", "union-find", "custom"};
+inline constexpr std::string_view decoder_names[] = {"sweep",        "belief-sweep",        "mwpm",  "union-find",
+                                                     "concatenated", "belief-concatenated", "custom"};
+inline constexpr auto built_in_decoder_names = std::span(decoder_names).first<std::size(decoder_names) - 1>();
 inline constexpr std::string_view decode_on_names[] = {"original", "restricted"};
 inline constexpr std::string_view schedule_names[] = {"rotating", "fixed", "growing"};
 
@@ -33,6 +36,8 @@ struct DecoderSpec {
     std::optional<uint32_t> iterations;
     std::optional<uint32_t> iterations_per_cycle;
     std::optional<uint32_t> descent;
+    std::optional<bool> relift;
+    std::optional<uint32_t> ensemble;
     ToricDecoderFactory toric_decoder;
 };
 
@@ -40,6 +45,7 @@ struct DecoderSpec {
 struct ResolvedDecoder {
     DecoderName name = DecoderName::sweep;
     Family family = Family::color;
+    int colors = 0;
     PlanKind plan;
     bool trailing = true;
     Schedule schedule = Schedule::rotating;
@@ -49,7 +55,8 @@ struct ResolvedDecoder {
     uint32_t iterations = 0;
     uint32_t iterations_per_cycle = 0;
     uint32_t descent = 0;
-    /// Set unless the toric decoder is the sweep.
+    ConcatenatedSettings concatenated;
+    /// Set for a decoder that takes each restriction on the host.
     ToricDecoderFactory toric_decoder;
     /// What was asked for, without the defaults.
     DecoderSpec given;
@@ -60,6 +67,9 @@ struct ResolvedDecoder {
 /// Refuses a decoder that does not suit the code, and options that the decoder does not have.
 ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, const LatticeOutline& lattice);
 
+/// The same for a detector error model.
+ResolvedDecoder resolve_for_models(const DecoderSpec& spec);
+
 inline constexpr std::string_view idle_q =
     "q has no effect with one cycle, whose measurement is perfect; give more cycles for noisy measurements";
 
@@ -68,6 +78,6 @@ std::vector<std::string> idle_options(const ResolvedDecoder& decoder, uint64_t c
 
 /// What an engine needs to run the decoder, assuming noise p and q.
 EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_ptr<const Plan>& plan, double p,
-                             double q);
+                             double q, const std::function<void()>& poll = {});
 
 }  // namespace chromasweep

@@ -76,6 +76,7 @@ public:
 
     /// For each shot, the sweep steps that followed the last measurement.
     const uint32_t* steps() const { return toric_.steps(); }
+    std::span<const double> weights() const { return toric_.weights(); }
 
     Field<Word> correction;
     Field<Word> flags;

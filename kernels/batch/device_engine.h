@@ -1,6 +1,8 @@
 // The experiment's loop and the decoding of users' records, written once for every device.
 #pragma once
 
+#include <algorithm>
+
 #include "kernels/batch/batch_decoder.h"
 #include "kernels/sites/noise.h"
 #include "kernels/sites/transpose.h"
@@ -86,6 +88,7 @@ public:
         device_.launch(correction.sites, words_, DropFlagged<Word>{correction, decoder_.flags});
         if (!decoded.corrections.empty()) pack(correction, decoded.corrections);
         if (!decoded.observables.empty()) pack(overlaps(correction), decoded.observables);
+        if (!decoded.weights.empty()) std::ranges::copy(decoder_.weights(), decoded.weights.begin());
         if (!decoded.status.empty()) {
             device_.launch(shots_, 1, WriteStatus<Word>{{decoder_.flags, {}, nullptr}, device_.outbox(decoded.status)});
             device_.receive(decoded.status);

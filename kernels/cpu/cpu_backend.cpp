@@ -4,13 +4,16 @@ namespace chromasweep {
 
 namespace baseline {
 std::unique_ptr<Engine> make_engine(const CpuPlan& plan, EngineOptions options);
-}
+extern const SoftBeliefKernels soft_belief;
+}  // namespace baseline
 namespace avx2 {
 std::unique_ptr<Engine> make_engine(const CpuPlan& plan, EngineOptions options);
-}
+extern const SoftBeliefKernels soft_belief;
+}  // namespace avx2
 namespace avx512 {
 std::unique_ptr<Engine> make_engine(const CpuPlan& plan, EngineOptions options);
-}
+extern const SoftBeliefKernels soft_belief;
+}  // namespace avx512
 
 namespace {
 
@@ -36,16 +39,16 @@ std::span<const CpuTarget> cpu_targets() {
     static const std::vector<CpuTarget> targets = [] {
         std::vector<CpuTarget> found;
 #ifdef CHROMASWEEP_HAS_BASELINE
-        found.push_back({"baseline", 128, baseline::make_engine});
+        found.push_back({"baseline", 128, baseline::make_engine, &baseline::soft_belief});
 #endif
 #if defined(__x86_64__) && defined(CHROMASWEEP_HAS_AVX2)
         if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) {
-            found.push_back({"avx2", 256, avx2::make_engine});
+            found.push_back({"avx2", 256, avx2::make_engine, &avx2::soft_belief});
         }
 #endif
 #if defined(__x86_64__) && defined(CHROMASWEEP_HAS_AVX512)
         if (__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("bmi2")) {
-            found.push_back({"avx512", 512, avx512::make_engine});
+            found.push_back({"avx512", 512, avx512::make_engine, &avx512::soft_belief});
         }
 #endif
         if (found.empty()) throw std::runtime_error("this was built for another processor, with CHROMASWEEP_NATIVE");

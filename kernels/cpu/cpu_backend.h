@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "kernels/cpu/cpu_plan.h"
+#include "kernels/cpu/soft_belief.h"
 #include "kernels/plan/engine.h"
 
 namespace chromasweep {
@@ -12,6 +13,7 @@ struct CpuTarget {
     std::string_view name;
     uint32_t lanes;
     std::unique_ptr<Engine> (*make_engine)(const CpuPlan& plan, EngineOptions options);
+    const SoftBeliefKernels* soft_belief;
 };
 
 /// The targets that this processor can run, narrowest first.

@@ -20,6 +20,7 @@ public:
         restricted_ = restricted;
         frames_ = frames;
         std::fill(std::begin(steps_), std::end(steps_), 0);
+        weights_.assign(plan_.has_sweep() ? 0 : shots, 0);
         for (std::vector<Indices>& shot_events : events_) {
             shot_events.resize(plan_.has_sweep() ? 0 : shots);
             for (Indices& events : shot_events) events.clear();
@@ -53,6 +54,7 @@ public:
     }
 
     const uint32_t* steps() const { return steps_; }
+    std::span<const double> weights() const { return weights_; }
 
 private:
     static Field<SimdWord> only(Field<SimdWord> field, uint32_t column) { return {field[column].data, field.sites, 1}; }
@@ -77,7 +79,7 @@ private:
             const Restriction& part = plan_.restrictions.parts[index];
             const Column<SimdWord> frame = frames_[part.copy].from(part.first_qubit);
             corrections_.resize(events_[index].size());
-            options_.toric_decoder(index, cycles, events_[index], corrections_);
+            options_.toric_decoder(index, cycles, events_[index], corrections_, weights_);
             for (uint32_t lane = 0; lane < corrections_.size(); ++lane) {
                 const uint32_t shot = 1U << lane % 32;
                 if (const std::optional<Indices>& correction = corrections_[lane]) {
@@ -99,6 +101,7 @@ private:
     uint32_t steps_[limbs<SimdWord> * 32] = {};
     std::vector<std::vector<Indices>> events_;  // [restriction][shot]
     std::vector<std::optional<Indices>> corrections_;
+    std::vector<double> weights_;
 };
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

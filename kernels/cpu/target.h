@@ -18,6 +18,7 @@
 #include "kernels/batch/steady_watch.h"
 #include "kernels/cpu/aligned_buffer.h"
 #include "kernels/cpu/cpu_plan.h"
+#include "kernels/cpu/soft_belief.h"
 #include "kernels/plan/belief_constants.h"
 #include "kernels/plan/engine.h"
 
@@ -39,6 +40,7 @@ CHROMASWEEP_ENABLE(CHROMASWEEP_FEATURES)
 
 #include "kernels/batch/device_engine.h"
 #include "kernels/cpu/cpu_device.h"
+#include "kernels/cpu/soft_belief_loops.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
@@ -47,6 +49,9 @@ std::unique_ptr<Engine> make_engine(const CpuPlan& cpu, EngineOptions options) {
     const PlanView view = view_of(cpu.plan, [](const auto& array) { return array.data(); });
     return std::unique_ptr<Engine>(new DeviceEngine<CpuDevice>({cpu}, cpu.plan, view, std::move(options), 1));
 }
+
+// NOLINTNEXTLINE(misc-definitions-in-headers)
+extern const SoftBeliefKernels soft_belief{CHROMASWEEP_WORD_BYTES / 4, iterate_softly, combine_softly};
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET
 

@@ -71,6 +71,7 @@ public:
     }
 
     const uint32_t* steps() const { return steps_.data(); }
+    static std::span<const double> weights() { return {}; }
 
 private:
     static constexpr uint32_t burst = 16;

@@ -49,14 +49,17 @@ struct Decoded {
     std::span<uint8_t> corrections;
     std::span<uint8_t> observables;
     std::span<uint8_t> status;
+    /// Only a decoder on the host has these.
+    std::span<double> weights = {};
 };
 
 using Indices = std::vector<uint32_t>;
 
 /// Decodes one restriction for a batch on the host, in place of the sweep. Detection events are numbered
 /// cycle * checks + check. A correction lists qubits to flip, perhaps more than once, and is absent if there is none.
+/// Its weight is added to the shot's.
 using HostToricDecoder = std::function<void(size_t restriction, uint32_t cycles, std::span<const Indices> events,
-                                            std::span<std::optional<Indices>> corrections)>;
+                                            std::span<std::optional<Indices>> corrections, std::span<double> weights)>;
 
 struct EngineOptions {
     Settings settings;

@@ -48,7 +48,8 @@ uint32_t common_weight(const Csr& checks, std::span<const uint32_t> layer) {
 
 std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const PlanKind& kind) {
     auto plan = std::make_shared<Plan>();
-    plan->restrictions = make_restrictions(*code, kind.decode_on, kind.lift_color);
+    plan->restrictions =
+        kind.is_whole ? unrestricted(*code) : make_restrictions(*code, kind.decode_on, kind.lift_color);
     if (kind.sweep) {
         if (code->kind.family == Family::color && code->complex->space) renumber_for_sweep(plan->restrictions);
         plan->sweep = make_sweep_tables(*plan->restrictions.complex);

@@ -44,6 +44,8 @@ struct PlanKind {
     bool sweep = true;
     bool belief = false;
     bool descent = false;
+    /// The host's decoder gets the code itself, and not its restrictions.
+    bool is_whole = false;
 
     bool operator==(const PlanKind&) const = default;
 };

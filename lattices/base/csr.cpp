@@ -52,6 +52,19 @@ void add_to(Bits& sum, const Bits& term) {
     for (size_t i = 0; i < sum.size(); ++i) sum[i] ^= term[i];
 }
 
+void cancel_pairs(std::vector<uint32_t>& indices) {
+    std::ranges::sort(indices);
+    size_t kept = 0;
+    for (uint32_t index : indices) {
+        if (kept > 0 && indices[kept - 1] == index) {
+            --kept;
+        } else {
+            indices[kept++] = index;
+        }
+    }
+    indices.resize(kept);
+}
+
 bool is_zero(const Bits& bits) {
     return std::ranges::none_of(bits, [](uint8_t bit) { return bit != 0; });
 }

@@ -43,5 +43,7 @@ struct Csr {
 
 void add_to(Bits& sum, const Bits& term);
 bool is_zero(const Bits& bits);
+/// Sorts a list, and drops pairs of equal entries.
+void cancel_pairs(std::vector<uint32_t>& indices);
 
 }  // namespace chromasweep

@@ -11,16 +11,25 @@ uint32_t Restrictions::copies_lifted_at(ColorSet color) const {
     return 1U << std::ranges::find_if(parts, [&](const auto& part) { return !(part.colors & color); })->copy;
 }
 
+Restrictions unrestricted(const CssCode& code) {
+    const int k = code.kind.type;
+    Restrictions result{k, 0, DecodeOn::original, code.complex, 1, {}, {}, {}, true};
+    if (code.kind.family == Family::color) {
+        CellComplex chain{std::vector<Csr>(k + 1), nullptr, {}, {}};
+        chain.boundary[k - 1].offsets.resize(code.checks.rows() + 1);
+        chain.boundary[k] = code.checks.transposed();
+        result.complex = std::make_shared<CellComplex>(std::move(chain));
+    }
+    result.parts.push_back({code.kind.colors, 0, 0, result.checks(), 0, result.qubits()});
+    for (uint32_t check = 0; check < result.checks(); ++check)
+        result.targets.add_row({check * Restrictions::copy_stride});
+    return result;
+}
+
 Restrictions make_restrictions(const CssCode& code, DecodeOn decode_on, int lift_color) {
+    if (code.kind.family == Family::toric) return unrestricted(code);
     const int k = code.kind.type;
     Restrictions result{k, lift_color, decode_on, code.complex, 1, {}, {}, {}};
-    if (code.kind.family == Family::toric) {
-        result.parts.push_back({code.kind.colors, 0, 0, result.checks(), 0, result.qubits()});
-        for (uint32_t check = 0; check < result.checks(); ++check) {
-            result.targets.add_row({check * Restrictions::copy_stride});
-        }
-        return result;
-    }
 
     const Colex& colex = *code.lattice.colex;
     const std::vector<ColorSet> color_sets = restriction_colors(colex.dimension(), k, lift_color);

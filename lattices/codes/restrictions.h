@@ -19,7 +19,7 @@ struct Restriction {
 
 /// All restrictions share one complex, so that one kernel sweeps them all. In the original lattice each has its own
 /// copy of the state on that complex. Restricted lattices lie side by side in it, and there is one copy.
-/// A toric code is its own single restriction.
+/// A toric code is its own single restriction, and so is a color code whose decoder takes it whole.
 struct Restrictions {
     int type = 0;
     int lift_color = 0;
@@ -31,6 +31,8 @@ struct Restrictions {
     Csr targets;
     /// The toric qubit of each k-simplex of the colex, if it has one. Empty where the two are the same.
     std::vector<uint32_t> qubit_of;
+    /// Then the lift is the identity.
+    bool is_whole = false;
 
     static constexpr uint32_t copy_stride = 8;
 
@@ -44,6 +46,8 @@ struct Restrictions {
 
 /// `original` needs a code of type d-1.
 Restrictions make_restrictions(const CssCode& code, DecodeOn decode_on, int lift_color);
+
+Restrictions unrestricted(const CssCode& code);
 
 /// For each toric qubit of a restriction, how many physical qubits flip it. In the original lattice, 1.
 std::vector<uint32_t> multiplicities(const CssCode& code, const Restrictions& restrictions, const Restriction& part);

@@ -102,7 +102,7 @@ LiftTables identity_lift(uint32_t qubits) {
 }  // namespace
 
 LiftTables make_lift_tables(const CssCode& code, const Restrictions& restrictions) {
-    if (code.kind.family == Family::toric) return identity_lift(code.qubits());
+    if (restrictions.is_whole) return identity_lift(code.qubits());
     const Colex& colex = *code.lattice.colex;
     std::vector<std::vector<ColorSet>> face_colors;
     for (int color = 0; color <= colex.dimension(); ++color) {

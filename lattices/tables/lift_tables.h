@@ -32,7 +32,7 @@ struct LiftTables {
     std::vector<LiftStep> steps;
 };
 
-/// For a toric code the lift is the identity. Boundary vertices are in side_tables.h.
+/// Boundary vertices are in side_tables.h.
 LiftTables make_lift_tables(const CssCode& code, const Restrictions& restrictions);
 
 }  // namespace chromasweep

@@ -6,7 +6,7 @@ namespace chromasweep {
 
 SideTables make_side_tables(const CssCode& code, const Restrictions& restrictions) {
     SideTables tables;
-    if (!code.has_boundaries()) return tables;
+    if (!code.has_boundaries() || restrictions.is_whole) return tables;
     const Colex& colex = *code.lattice.colex;
     std::vector<uint32_t> place_of(code.qubits(), no_index);
     for (uint32_t vertex : colex.boundaries()) {

@@ -1,4 +1,4 @@
-"""Checks and converts the arrays and numbers that users give."""
+"""Checks and converts the arrays, numbers and files that users give."""
 
 from __future__ import annotations
 
@@ -94,3 +94,10 @@ def to_json(value: Any) -> str:
         return list(item) if isinstance(item, range) else os.fspath(item)
 
     return json.dumps(value, default=plain, allow_nan=False)
+
+
+def read_file(path: str | os.PathLike[str], limit: int) -> bytes:
+    with open(path, "rb") as file:
+        if os.fstat(file.fileno()).st_size > limit or len(content := file.read(limit + 1)) > limit:
+            raise ValueError(f"{path} is larger than {limit >> 20} MiB, the limit for this kind of file")
+    return content

@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 
 _Bytes: TypeAlias = NDArray[np.uint8]
 Matrix: TypeAlias = tuple[NDArray[np.uint32], NDArray[np.uint32], int]
-Corrections: TypeAlias = tuple[_Bytes, _Bytes, _Bytes]
+Corrections: TypeAlias = tuple[_Bytes, _Bytes, _Bytes, NDArray[np.float64]]
 
 version: str
 idle_q: str
 max_config_bytes: int
 max_results_bytes: int
+max_model_bytes: int
 
 class Code:
     num_qubits: int
@@ -50,6 +51,13 @@ class Decoder:
     def warnings(self, cycles: int, /) -> list[str]: ...
     def stream(self, shots: int, /) -> Stream: ...
     def trace(self, row: _Bytes, /) -> tuple[_Bytes, NDArray[np.float64], NDArray[np.uint32], int]: ...
+
+class ModelDecoder:
+    backend: str
+    num_detectors: int
+    num_observables: int
+    def __init__(self, model: bytes, decoder: str, backend: str, threads: int, /) -> None: ...
+    def decode_batch(self, rows: _Bytes, /) -> Corrections: ...
 
 def run(
     config: bytes,

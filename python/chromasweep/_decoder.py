@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import os
 import warnings
-from typing import Any, Literal, overload
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,9 +14,13 @@ from numpy.typing import ArrayLike, NDArray
 from chromasweep import _core
 from chromasweep._arrays import Bits, as_bytes, probability, to_json, unpack, whole
 from chromasweep._code import Code
-from chromasweep._records import Status, answer_of, records_of
+from chromasweep._model_decoder import ModelDecoder
+from chromasweep._records import Status, Wanted, records_of, rows_of
 from chromasweep._stream import Stream
 from chromasweep._toric_callback import ToricDecoderFactory, adapt
+
+if TYPE_CHECKING:
+    import stim
 
 
 @dataclasses.dataclass(frozen=True)
@@ -37,8 +42,9 @@ class Decoder:
 
     Args:
         code: The code.
-        name: "sweep", "belief-sweep", "mwpm" or "union-find". By default sweep for type 2 and mwpm for type 1.
-        p: The error rate to assume. Belief-sweep needs it.
+        name: For type 2, "sweep" (the default) or "belief-sweep". For type 1, "mwpm" (the default on a closed lattice),
+            "union-find", "concatenated" (the default with boundaries) or "belief-concatenated".
+        p: The error rate to assume. The belief decoders need it.
         q: The measurement error rate to assume. By default p.
         toric_decoder: In place of `name`. It is called with a restricted toric code's check matrix and its columns'
             error probabilities, and returns an object with `decode_batch` or `decode`, or a function like the first.
@@ -96,24 +102,19 @@ class Decoder:
         """The backend in use, such as "cpu (avx2, 8 threads)"."""
         return self._core.backend
 
-    @overload
-    def decode(
-        self,
-        syndrome: ArrayLike,
-        *,
-        detection_events: bool = ...,
-        observables: bool = ...,
-        return_status: Literal[False] = ...,
-    ) -> Bits: ...
-    @overload
-    def decode(
-        self,
-        syndrome: ArrayLike,
-        *,
-        detection_events: bool = ...,
-        observables: bool = ...,
-        return_status: Literal[True],
-    ) -> tuple[Bits, Status]: ...
+    @staticmethod
+    def from_detector_error_model(
+        dem: stim.DetectorErrorModel | str | os.PathLike[str], name: str | None = None, **options: Any
+    ) -> ModelDecoder:
+        """A decoder for a color code's detector error model with Chromobius's annotations.
+
+        Args:
+            dem: The model, its text, or the path of its file.
+            name: "concatenated", the default, or "belief-concatenated".
+            **options: `threads`, and the other keys of a config's "decoder".
+        """
+        return ModelDecoder(dem, name, **options)
+
     def decode(
         self,
         syndrome: ArrayLike,
@@ -121,41 +122,18 @@ class Decoder:
         detection_events: bool = False,
         observables: bool = False,
         return_status: bool = False,
-    ) -> Bits | tuple[Bits, Status]:
-        """The correction for one syndrome, or for (cycles, checks) measured ones of which the last is perfect."""
+        return_weights: bool = False,
+    ) -> Any:
+        """As `decode_batch`, for one syndrome, or for (cycles, checks) measured ones of which the last is perfect."""
         bits = as_bytes(syndrome, "syndrome")
         checks = self.code.num_checks
         if bits.ndim not in (1, 2) or bits.shape[-1] != checks:
             raise ValueError(f"syndrome has the shape {bits.shape}, but ({checks},) or (cycles, {checks}) was expected")
         rounds = np.atleast_2d(bits)
         result = self._decode(records_of(self.code, rounds[None]), len(rounds), detection_events)
-        answer, status = answer_of(self.code, result, observables, False, return_status)
-        return (answer[0], Status(status[0])) if return_status else answer[0]
+        wanted = Wanted(observables, False, return_status, return_weights, is_single=True)
+        return wanted.of(result, self.code.num_qubits, self.code.num_logicals)
 
-    @overload
-    def decode_batch(
-        self,
-        shots: ArrayLike,
-        *,
-        cycles: int = ...,
-        detection_events: bool = ...,
-        bit_packed_shots: bool = ...,
-        bit_packed_predictions: bool = ...,
-        observables: bool = ...,
-        return_status: Literal[False] = ...,
-    ) -> Bits: ...
-    @overload
-    def decode_batch(
-        self,
-        shots: ArrayLike,
-        *,
-        cycles: int = ...,
-        detection_events: bool = ...,
-        bit_packed_shots: bool = ...,
-        bit_packed_predictions: bool = ...,
-        observables: bool = ...,
-        return_status: Literal[True],
-    ) -> tuple[Bits, Bits]: ...
     def decode_batch(
         self,
         shots: ArrayLike,
@@ -166,8 +144,9 @@ class Decoder:
         bit_packed_predictions: bool = False,
         observables: bool = False,
         return_status: bool = False,
-    ) -> Bits | tuple[Bits, Bits]:
-        """The corrections for many shots, one to a row.
+        return_weights: bool = False,
+    ) -> Any:
+        """The corrections for many shots, one to a row. With a `return_` option, a tuple that starts with those.
 
         Args:
             shots: (shots, cycles * checks), or (shots, cycles, checks). A shot's last syndrome is perfect.
@@ -177,29 +156,21 @@ class Decoder:
             bit_packed_predictions: Return rows packed in that way.
             observables: Return the corrections' overlaps with the logicals.
             return_status: Also return each shot's `Status`, as uint8.
+            return_weights: Also return the sum of log((1-p)/p) over the faults that matching found in each shot, or
+                infinity for one that is not OK.
         """
-        array = as_bytes(shots, "shots", 255 if bit_packed_shots else 1)
         checks = self.code.num_checks
         cycles = whole(cycles, "cycles", 1)
-        if array.ndim == 3 and array.shape[2] == checks and cycles in (1, array.shape[1]) and not bit_packed_shots:
-            cycles = array.shape[1]
-            array = array.reshape(len(array), cycles * checks)
-        bits = cycles * checks
-        width = (bits + 7) // 8 if bit_packed_shots else bits
-        if array.ndim != 2 or array.shape[1] != width:
-            is_longer = not bit_packed_shots and array.shape[1:] == (bits + self.code.num_logicals,)
-            hint = "; leave out the observables, with Stim's separate_observables=True" if is_longer else ""
-            raise ValueError(f"shots has the shape {array.shape}, but (shots, {width}) was expected{hint}")
-        if bit_packed_shots and bits % 8 and np.any(array[:, -1] >> bits % 8):
-            raise ValueError(f'shots has ones after its {bits} bits; pack it with bitorder="little"')
+        shape = np.shape(shots)
+        if len(shape) == 3 and shape[2] == checks and cycles in (1, shape[1]) and not bit_packed_shots:
+            cycles = shape[1]
+            shots = np.reshape(shots, (shape[0], cycles * checks))
+        rows = rows_of(shots, cycles * checks, bit_packed_shots, self.code.num_logicals)
         if not bit_packed_shots or self.code._their_rows is not None:
-            array = records_of(
-                self.code, (unpack(array, bits) if bit_packed_shots else array).reshape(len(array), cycles, checks)
-            )
-        answer, status = answer_of(
-            self.code, self._decode(array, cycles, detection_events), observables, bit_packed_predictions, return_status
-        )
-        return (answer, status) if return_status else answer
+            bits = unpack(rows, cycles * checks) if bit_packed_shots else rows
+            rows = records_of(self.code, bits.reshape(len(rows), cycles, checks))
+        wanted = Wanted(observables, bit_packed_predictions, return_status, return_weights)
+        return wanted.of(self._decode(rows, cycles, detection_events), self.code.num_qubits, self.code.num_logicals)
 
     def stream(self, shots: int | None = None, *, detection_events: bool = False) -> Stream:
         """Starts a memory experiment of one shot, or of a batch of `shots`."""

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import dataclasses
 import enum
 import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from chromasweep import _core
-from chromasweep._arrays import Bits, pack, unpack
+from chromasweep._arrays import Bits, as_bytes, pack, unpack
 from chromasweep._code import Code
 
 
@@ -27,13 +32,43 @@ def records_of(code: Code, bits: Bits) -> Bits:
     return pack(bits.reshape(len(bits), bits.shape[1] * bits.shape[2]))
 
 
-def answer_of(
-    code: Code, result: _core.Corrections, observables: bool, bit_packed: bool, has_status: bool
-) -> tuple[Bits, Bits]:
-    qubits, overlaps, status = result
-    if not has_status and status.any():
-        message = "some shots could not be decoded and got the zero correction; return_status=True tells which"
-        warnings.warn(message, RuntimeWarning, stacklevel=3)
-    flat, width = (overlaps, code.num_logicals) if observables else (qubits, code.num_qubits)
-    records = flat.reshape(len(status), (width + 7) // 8)
-    return (records if bit_packed else unpack(records, width)), status
+def rows_of(shots: ArrayLike, bits: int, is_packed: bool, appended: int) -> Bits:
+    """Checks that each row has these bits. `appended` is how many observables Stim might have put after them."""
+    array = as_bytes(shots, "shots", 255 if is_packed else 1)
+    width = (bits + 7) // 8 if is_packed else bits
+    if array.ndim != 2 or array.shape[1] != width:
+        is_longer = not is_packed and array.shape[1:] == (bits + appended,)
+        hint = "; leave out the observables, with Stim's separate_observables=True" if is_longer else ""
+        raise ValueError(f"shots has the shape {array.shape}, but (shots, {width}) was expected{hint}")
+    if is_packed and bits % 8 and np.any(array[:, -1] >> bits % 8):
+        raise ValueError(f'shots has ones after its {bits} bits; pack it with bitorder="little"')
+    return array
+
+
+@dataclasses.dataclass(frozen=True)
+class Wanted:
+    """What a caller wants of the library's results."""
+
+    observables: bool = False
+    bit_packed: bool = False
+    status: bool = False
+    weights: bool = False
+    #: There is one shot, and the arrays lose its axis.
+    is_single: bool = False
+
+    def of(self, result: _core.Corrections, num_qubits: int, num_observables: int) -> Any:
+        qubits, overlaps, status, weights = result
+        if self.weights and len(weights) != len(status):
+            raise ValueError("the sweeps weigh nothing; return_weights is for the matching decoders")
+        if not self.status and status.any():
+            message = "some shots could not be decoded and got the zero correction; return_status=True tells which"
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
+        flat, width = (overlaps, num_observables) if self.observables else (qubits, num_qubits)
+        records = flat.reshape(len(status), (width + 7) // 8)
+        bits = records if self.bit_packed else unpack(records, width)
+        answer: list[Any] = [bits[0] if self.is_single else bits]
+        if self.status:
+            answer.append(Status(status[0]) if self.is_single else status)
+        if self.weights:
+            answer.append(float(weights[0]) if self.is_single else weights)
+        return tuple(answer) if len(answer) > 1 else answer[0]

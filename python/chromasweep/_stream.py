@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import threading
-from typing import Literal, overload
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from chromasweep import _core
 from chromasweep._arrays import Bits, as_bytes, whole
 from chromasweep._code import Code
-from chromasweep._records import Status, answer_of, records_of
+from chromasweep._records import Wanted, records_of
 
 
 class Stream:
@@ -38,19 +38,16 @@ class Stream:
         with self._lock:
             self._core.push(self._records(syndromes))
 
-    @overload
-    def finish(self, syndromes: ArrayLike, *, observables: bool = ..., return_status: Literal[False] = ...) -> Bits: ...
-    @overload
     def finish(
-        self, syndromes: ArrayLike, *, observables: bool = ..., return_status: Literal[True]
-    ) -> tuple[Bits, Bits | Status]: ...
-    def finish(
-        self, syndromes: ArrayLike, *, observables: bool = False, return_status: bool = False
-    ) -> Bits | tuple[Bits, Bits | Status]:
-        """Takes the last, perfect syndromes, and returns the corrections for all rounds together."""
+        self,
+        syndromes: ArrayLike,
+        *,
+        observables: bool = False,
+        return_status: bool = False,
+        return_weights: bool = False,
+    ) -> Any:
+        """Takes the last, perfect syndromes, and returns the corrections for all rounds together, as `decode_batch`."""
         with self._lock:
             result = self._core.finish(self._records(syndromes))
-        answer, status = answer_of(self._code, result, observables, False, return_status)
-        if len(self._shape) == 1:
-            return (answer[0], Status(status[0])) if return_status else answer[0]
-        return (answer, status) if return_status else answer
+        wanted = Wanted(observables, False, return_status, return_weights, is_single=len(self._shape) == 1)
+        return wanted.of(result, self._code.num_qubits, self._code.num_logicals)

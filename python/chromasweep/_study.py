@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from chromasweep import _core
-from chromasweep._arrays import to_json, whole
+from chromasweep._arrays import read_file, to_json, whole
 
 PathLike = str | os.PathLike[str]
 
@@ -35,13 +35,6 @@ class Point:
 
 #: Results files, or objects with the fields of `Point`.
 Results = PathLike | Iterable[Any]
-
-
-def _read(path: PathLike, limit: int) -> bytes:
-    with open(path, "rb") as file:
-        if os.fstat(file.fileno()).st_size > limit or len(content := file.read(limit + 1)) > limit:
-            raise ValueError(f"{path} is larger than {limit >> 20} MiB, the limit for this kind of file")
-    return content
 
 
 def _tell(message: str) -> None:
@@ -68,7 +61,7 @@ def run(
     if isinstance(config, Mapping):
         text, directory = to_json(dict(config)).encode(), Path()
     else:
-        text, directory = _read(config, _core.max_config_bytes), Path(config).parent
+        text, directory = read_file(config, _core.max_config_bytes), Path(config).parent
     table = _core.run(
         text,
         directory,
@@ -117,7 +110,7 @@ def fit(results: Results, *, size_key: str | None = None, ignore: str | Iterable
     ignored = [key.strip() for key in ignore.split(",")] if isinstance(ignore, str) else list(ignore)
     items = [results] if isinstance(results, str | os.PathLike) else list(results)
     paths = [item for item in items if isinstance(item, str | os.PathLike)]
-    contents = [_read(path, _core.max_results_bytes) for path in paths]
+    contents = [read_file(path, _core.max_results_bytes) for path in paths]
     contents.append(_as_csv(item for item in items if not isinstance(item, str | os.PathLike)))
 
     def named(message: str) -> str:

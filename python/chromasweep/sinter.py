@@ -47,7 +47,7 @@ class SinterDecoder(sinter.Decoder):
 
 class _WithBelief(SinterDecoder):
     def _name_for(self, has_loops: bool) -> str:
-        return "belief-sweep"
+        return "belief-sweep" if has_loops else "belief-concatenated"
 
 
 def sinter_decoders() -> dict[str, sinter.Decoder]:

@@ -21,7 +21,7 @@ void expect_identical(const Trial& trial, size_t shots) {
     const uint64_t first = (uint64_t{1} << 40) + 475;
     const std::vector<Counts> counts = trial.engine(*reference, shots)->run(trial.noise, first, first + shots);
     std::vector<CpuTarget> targets(cpu_targets().begin(), cpu_targets().end());
-    targets.push_back({"wide", 512, wide::make_engine});
+    targets.push_back({"wide", 512, wide::make_engine, nullptr});
     for (const CpuTarget& target : targets) {
         const auto backend = make_cpu_backend(trial.plan, &target);
         EXPECT_TRUE(trial.decode(*backend, records) == corrections) << target.name;

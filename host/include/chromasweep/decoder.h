@@ -32,7 +32,7 @@ struct Resources {
 struct DecoderOptions {
     /// A decoder's name, or a config's "decoder" as JSON. Empty for the code's default.
     std::string decoder = {};
-    /// The noise that the decoder assumes. Belief-sweep needs p. Without q, q is p.
+    /// The noise that the decoder assumes. The belief decoders need p. Without q, q is p.
     std::optional<double> p = {};
     std::optional<double> q = {};
     /// Takes the place of a named decoder.
@@ -53,6 +53,9 @@ struct Corrections {
     /// The corrections' overlaps with the logicals.
     std::vector<uint8_t> observables;
     std::vector<Status> status;
+    /// The sum of log((1-p)/p) over the faults that the decoder found, or infinity for a shot that is not ok. For mwpm
+    /// and union-find those are the edges of all restrictions. Empty for the sweeps, which weigh nothing.
+    std::vector<double> weights = {};
 };
 
 /// Decodes a batch of shots one round of measurements at a time.

@@ -1,0 +1,149 @@
+#include "host/concatenated/concatenated.h"
+
+#include <algorithm>
+
+namespace chromasweep {
+namespace {
+
+/// The solutions for one set of colors that go on to the next stage. Up to 3D, that is all of them.
+constexpr size_t most_solutions = 3;
+
+}  // namespace
+
+Concatenated::Concatenated(std::shared_ptr<const Stages> stages, const ConcatenatedSettings& settings,
+                           const SoftBeliefKernels& kernels, std::function<void()> poll)
+    : stages_(std::move(stages)),
+      settings_(settings),
+      poll_(std::move(poll)),
+      lightest_(*stages_),
+      found_(stages_->all_colors() + 1),
+      answers_(stages_->stages.size()) {
+    matchings_.reserve(stages_->stages.size());
+    for (const Stage& stage : stages_->stages) matchings_.emplace_back(graph_of(stage));
+    if (settings.ensemble > 0) posteriors_.emplace(*stages_, kernels);
+}
+
+void Concatenated::decode_batch(std::span<const Indices> syndromes, std::span<std::optional<Indices>> corrections) {
+    std::ranges::fill(corrections, std::nullopt);
+    const size_t group = posteriors_ ? posteriors_->lanes() : 8;
+    for (size_t first = 0; first < syndromes.size(); first += group) {
+        const size_t count = std::min(group, syndromes.size() - first);
+        if (poll_) poll_();
+        if (posteriors_) {
+            decode_with_belief(syndromes.subspan(first, count), corrections.subspan(first, count));
+            continue;
+        }
+        for (size_t shot = first; shot < first + count; ++shot)
+            improve(corrections[shot], syndromes[shot], stages_->weights);
+    }
+}
+
+void Concatenated::decode_with_belief(std::span<const Indices> syndromes,
+                                      std::span<std::optional<Indices>> corrections) {
+    for (uint32_t member = 0; member < settings_.ensemble; ++member) {
+        posteriors_->begin(syndromes, member);
+        for (uint32_t iteration = 0; iteration < settings_.iterations; ++iteration) {
+            if (poll_) poll_();
+            posteriors_->iterate();
+        }
+        if (member == 0) posteriors_->weigh_columns(column_weights_);
+        posteriors_->weigh_edges();
+        for (size_t lane = 0; lane < syndromes.size(); ++lane) {
+            if (poll_) poll_();
+            for (size_t stage = 0; stage < matchings_.size(); ++stage) {
+                matchings_[stage].graph().set_weights(
+                    [&](uint32_t edge) { return posteriors_->length(stage, edge, lane); });
+            }
+            improve(corrections[lane], syndromes[lane], column_weights_[lane]);
+        }
+    }
+}
+
+/// The decoder itself. Each order of colors gives a solution, and the lightest parts of all of them are kept.
+void Concatenated::improve(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights) {
+    if (syndrome.empty()) {
+        best.emplace();
+        return;
+    }
+    start_shot(syndrome);
+    for (size_t stage = 0; stage < matchings_.size(); ++stage) lift_all(stage);
+
+    std::vector<Indices>& solutions = found_[stages_->all_colors()];
+    lightest_.begin(std::move(best), weights);
+    for (Indices& columns : solutions) lightest_.offer(columns);
+    // If all orders agree, a relift would only ask again what they have asked.
+    const size_t first_relift =
+        matchings_.size() - (settings_.relift && solutions.size() > 1 ? stages_->problem.color_count : 0);
+    for (Indices& columns : solutions) {
+        for (size_t stage = first_relift; stage < matchings_.size(); ++stage) relift(stage, columns);
+    }
+    best = lightest_.take();
+}
+
+void Concatenated::start_shot(const Indices& syndrome) {
+    for (std::vector<Answer>& answers : answers_) answers.clear();
+    for (ColorSet colors = 1; colors < found_.size(); ++colors) {
+        found_[colors].resize(std::has_single_bit(colors) ? 1 : 0);
+        for (Indices& rows : found_[colors]) rows.clear();
+    }
+    for (uint32_t row : syndrome) {
+        const uint8_t color = stages_->problem.colors[row];
+        if (color != ColoredProblem::uncolored) found_[1U << color][0].push_back(stages_->places[row]);
+    }
+}
+
+/// Adds one color to each solution for the colors so far.
+void Concatenated::lift_all(size_t index) {
+    const Stage& stage = stages_->stages[index];
+    std::vector<Indices>& solutions = found_[stage.to()];
+    for (const Indices& cells : found_[stage.from]) {
+        std::optional<Indices> lifted = match(index, cells);
+        if (lifted && std::ranges::count(solutions, *lifted) == 0) solutions.push_back(std::move(*lifted));
+    }
+    if (stage.to() == stages_->all_colors() || solutions.size() <= most_solutions) return;
+    std::ranges::stable_sort(solutions, {}, [&](const Indices& cells) {
+        int64_t weight = 0;
+        for (uint32_t cell : cells) weight += stage.weights[cell];
+        return weight;
+    });
+    solutions.resize(most_solutions);
+}
+
+/// Projects a solution onto all colors but one, and lifts it again. Columns that are no edge of this stage stay.
+void Concatenated::relift(size_t index, Indices& columns) {
+    const Stage& stage = stages_->stages[index];
+    Indices lit;
+    Indices kept;
+    for (uint32_t column : columns) {
+        if (const auto ends = stage.ends[column]; !ends.empty()) {
+            if (ends[0] < stage.first_row) lit.push_back(ends[0]);
+            continue;
+        }
+        kept.push_back(column);
+        for (uint32_t row : stages_->problem.columns.lights[column]) {
+            if (stages_->problem.colors[row] == stage.color) lit.push_back(stage.first_row + stages_->places[row]);
+        }
+    }
+    std::optional<Indices> lifted = match(index, std::move(lit));
+    if (!lifted) return;
+    columns = std::move(*lifted);
+    columns.insert(columns.end(), kept.begin(), kept.end());
+    if (!kept.empty()) cancel_pairs(columns);
+    lightest_.offer(columns);
+}
+
+/// Matches these nodes together with the lit rows of the stage's new color.
+std::optional<Indices> Concatenated::match(size_t index, Indices lit) {
+    const Stage& stage = stages_->stages[index];
+    for (uint32_t place : found_[1U << stage.color][0]) lit.push_back(stage.first_row + place);
+    cancel_pairs(lit);
+    if (lit.empty()) return lit;
+    std::vector<Answer>& answers = answers_[index];
+    if (const auto known = std::ranges::find(answers, lit, &Answer::lit); known != answers.end()) return known->edges;
+    std::optional<Indices> edges = matchings_[index].decode(lit);
+    if (edges) cancel_pairs(*edges);
+    answers.push_back({std::move(lit), edges});
+    return edges;
+}
+
+}  // namespace chromasweep

@@ -1,0 +1,47 @@
+// Concatenated matching: restrict to two colors as the paper does, and lift by matching again, one color at a time.
+#pragma once
+
+#include "host/concatenated/lightest.h"
+#include "host/concatenated/posteriors.h"
+#include "host/concatenated/settings.h"
+#include "host/graphs/matching.h"
+
+namespace chromasweep {
+
+/// Serves one thread. A correction lists columns of the problem.
+class Concatenated final : public ToricDecoder {
+public:
+    /// `poll` is called now and then if it is set, and may throw.
+    Concatenated(std::shared_ptr<const Stages> stages, const ConcatenatedSettings& settings,
+                 const SoftBeliefKernels& kernels, std::function<void()> poll = {});
+
+    void decode_batch(std::span<const Indices> syndromes, std::span<std::optional<Indices>> corrections) override;
+
+private:
+    /// What a stage was asked in this shot, which several orders of colors often ask alike.
+    struct Answer {
+        Indices lit;
+        std::optional<Indices> edges;
+    };
+
+    void decode_with_belief(std::span<const Indices> syndromes, std::span<std::optional<Indices>> corrections);
+    void improve(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights);
+    void start_shot(const Indices& syndrome);
+    void lift_all(size_t stage);
+    void relift(size_t stage, Indices& columns);
+    std::optional<Indices> match(size_t stage, Indices lit);
+
+    const std::shared_ptr<const Stages> stages_;
+    const ConcatenatedSettings settings_;
+    const std::function<void()> poll_;
+    std::vector<Matching> matchings_;  // By stage.
+    std::optional<Posteriors> posteriors_;
+    std::vector<std::vector<int32_t>> column_weights_;  // By lane.
+    Lightest lightest_;
+
+    // Of one shot, under one set of weights.
+    std::vector<std::vector<Indices>> found_;   // By set of colors: sets of its cells that explain its lit rows.
+    std::vector<std::vector<Answer>> answers_;  // By stage.
+};
+
+}  // namespace chromasweep

@@ -1,0 +1,71 @@
+#include "host/concatenated/lightest.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace chromasweep {
+
+Lightest::Lightest(const Stages& stages)
+    : stages_(stages), is_chosen_(stages.weights.size()), member_at_(stages.places.size(), no_index) {}
+
+void Lightest::begin(std::optional<Indices> solution, std::span<const int32_t> weights) {
+    solution_ = std::move(solution);
+    weights_ = weights;
+}
+
+/// Replaces pairs of columns by their sums where that is lighter.
+void Lightest::fuse(Indices& columns) {
+    if (stages_.fusions.empty()) return;
+    const size_t given = columns.size();
+    for (uint32_t column : columns) is_chosen_[column] = 1;
+    for (size_t i = 0; i < columns.size(); ++i) {
+        const uint32_t column = columns[i];
+        const Fusion* best = nullptr;
+        const auto gain = [&](const Fusion& fusion) { return weights_[fusion.partner] - weights_[fusion.sum]; };
+        for (const Fusion& fusion : stages_.fusions[column]) {
+            if (is_chosen_[fusion.partner] && !is_chosen_[fusion.sum] && (!best || gain(fusion) > gain(*best)))
+                best = &fusion;
+        }
+        if (!best || !is_chosen_[column]) continue;
+        is_chosen_[column] = is_chosen_[best->partner] = 0;
+        is_chosen_[best->sum] = 1;
+        columns.push_back(best->sum);
+    }
+    const bool has_changed = columns.size() > given;
+    std::erase_if(columns, [&](uint32_t column) { return std::exchange(is_chosen_[column], 0) == 0; });
+    if (has_changed) std::ranges::sort(columns);
+}
+
+uint32_t Lightest::root(uint32_t member) {
+    while (parents_[member] != member) member = parents_[member] = parents_[parents_[member]];
+    return member;
+}
+
+void Lightest::offer(Indices& columns) {
+    fuse(columns);
+    if (!solution_) solution_ = columns;
+    const Csr& lights = stages_.problem.columns.lights;
+    difference_.clear();
+    std::ranges::set_symmetric_difference(*solution_, columns, std::back_inserter(difference_));
+    parents_.resize(difference_.size());
+    gains_.resize(difference_.size());
+    for (uint32_t member = 0; member < difference_.size(); ++member) {
+        const uint32_t column = difference_[member];
+        parents_[member] = member;
+        gains_[member] = std::ranges::binary_search(columns, column) ? -weights_[column] : weights_[column];
+        for (uint32_t row : lights[column]) {
+            const uint32_t other = std::exchange(member_at_[row], member);
+            if (other == no_index || root(other) == member) continue;
+            gains_[member] += gains_[root(other)];
+            parents_[root(other)] = member;
+        }
+    }
+    const size_t before = solution_->size();
+    for (uint32_t member = 0; member < difference_.size(); ++member) {
+        for (uint32_t row : lights[difference_[member]]) member_at_[row] = no_index;
+        if (gains_[root(member)] > 0) solution_->push_back(difference_[member]);
+    }
+    if (solution_->size() > before) cancel_pairs(*solution_);
+}
+
+}  // namespace chromasweep

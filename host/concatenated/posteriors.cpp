@@ -1,0 +1,86 @@
+#include "host/concatenated/posteriors.h"
+
+#include <algorithm>
+
+#include "kernels/words/random.h"
+
+namespace chromasweep {
+namespace {
+
+/// Neighboring errors share all their checks but one, so undamped messages count the same evidence again and again.
+constexpr float damping_in_2d = 0.85F;
+constexpr float damping_above = 0.7F;
+/// A perturbed prior's weight is off by up to this share.
+constexpr double perturbation = 0.35;
+
+const ErrorSet& causes_in(const ColoredProblem& problem) {
+    return problem.causes_of.rows() > 0 ? problem.causes : problem.columns;
+}
+
+}  // namespace
+
+Posteriors::Posteriors(const Stages& stages, const SoftBeliefKernels& kernels)
+    : stages_(stages),
+      kernels_(kernels),
+      checks_(causes_in(stages.problem).lights.transposed()),
+      signs_(size_t{checks_.rows()} * lanes()),
+      messages_(checks_.entries.size() * lanes()),
+      beliefs_(size_t{checks_.columns} * lanes()),
+      outside_(has_causes() ? size_t{checks_.columns} * lanes() : 0),
+      column_beliefs_(size_t{stages.problem.causes_of.rows()} * lanes()) {
+    for (double probability : causes_in(stages.problem).probabilities) priors_.push_back(weight_of(probability));
+    for (const Stage& stage : stages.stages) edge_weights_.emplace_back(stage.weights.size() * lanes());
+}
+
+void Posteriors::begin(std::span<const Indices> syndromes, uint32_t member) {
+    std::fill_n(signs_.data(), size_t{checks_.rows()} * lanes(), 1.0F);
+    for (size_t lane = 0; lane < syndromes.size(); ++lane) {
+        for (size_t row : syndromes[lane]) signs_.data()[row * lanes() + lane] = -1;
+    }
+    std::fill_n(messages_.data(), checks_.entries.size() * lanes(), 0);
+    scalar::RandomStream random{scalar::subkey(0, member)};
+    for (size_t error = 0; error < priors_.size(); ++error) {
+        const double factor = member == 0 ? 1 : 1 + static_cast<int16_t>(random.next()) * (perturbation / 32768);
+        std::fill_n(beliefs_.data() + error * lanes(), lanes(), static_cast<int32_t>(priors_[error] * factor));
+    }
+}
+
+void Posteriors::iterate() {
+    const float damping = stages_.problem.color_count == 3 ? damping_in_2d : damping_above;
+    kernels_.iterate(checks_, signs_.data(), damping, messages_.data(), beliefs_.data());
+}
+
+const int32_t* Posteriors::by_column(const int32_t* beliefs) {
+    if (!has_causes()) return beliefs;
+    kernels_.combine(stages_.problem.causes_of, beliefs, column_beliefs_.data());
+    return column_beliefs_.data();
+}
+
+void Posteriors::weigh_edges() {
+    const int32_t* columns = by_column(beliefs_.data());
+    for (size_t stage = 0; stage < edge_weights_.size(); ++stage) {
+        kernels_.combine(stages_.stages[stage].columns, columns, edge_weights_[stage].data());
+    }
+}
+
+void Posteriors::weigh_columns(std::vector<std::vector<int32_t>>& weights) {
+    const size_t width = lanes();
+    weights.assign(width, stages_.weights);
+    const std::vector<uint8_t>& colors = stages_.problem.colors;
+    if (!has_causes() || std::ranges::count(colors, ColoredProblem::uncolored) == 0) return;
+    for (size_t error = 0; error < priors_.size(); ++error)
+        std::fill_n(outside_.data() + error * width, width, priors_[error]);
+    for (uint32_t row = 0; row < checks_.rows(); ++row) {
+        if (colors[row] != ColoredProblem::uncolored) continue;
+        for (size_t entry = checks_.offsets[row]; entry < checks_.offsets[row + 1]; ++entry) {
+            int32_t* belief = outside_.data() + checks_.entries[entry] * width;
+            std::transform(belief, belief + width, messages_.data() + entry * width, belief, std::plus());
+        }
+    }
+    const int32_t* columns = by_column(outside_.data());
+    for (size_t column = 0; column < stages_.weights.size(); ++column) {
+        for (size_t lane = 0; lane < width; ++lane) weights[lane][column] = columns[column * width + lane];
+    }
+}
+
+}  // namespace chromasweep

@@ -1,0 +1,58 @@
+// The graphs of concatenated matching (Lee, Li and Bartlett, arXiv:2404.07482), derived once from a problem.
+//
+// A cell of a set of colors is what a column looks like when only the rows of those colors are seen: on a lattice, a
+// simplex. A stage adds one color to a set. Its nodes are the set's cells and the rows of the new color, and its edges
+// are the cells of the larger set. A cell without rows is the boundary.
+#pragma once
+
+#include "host/concatenated/problem.h"
+#include "host/graphs/graph_decoder.h"
+
+namespace chromasweep {
+
+struct Stage {
+    ColorSet from;
+    int color;
+    /// The nodes from here on are the rows of the new color, by their places among those.
+    uint32_t first_row;
+    /// For each cell of the larger set, its one or two nodes. It has none if it is no edge.
+    Csr ends;
+    /// For each such cell, the columns whose errors it stands for.
+    Csr columns;
+    std::vector<int32_t> weights;
+
+    ColorSet to() const { return from | 1U << color; }
+};
+
+/// A column that is the sum of two others.
+struct Fusion {
+    uint32_t partner;
+    uint32_t sum;
+};
+
+struct Stages {
+    explicit Stages(ColoredProblem problem);
+
+    ColorSet all_colors() const { return (1U << problem.color_count) - 1; }
+
+    ColoredProblem problem;
+    std::vector<int32_t> weights;
+    /// For each row, its place among those of its color. The cells of one color are its rows.
+    Indices places;
+    /// By the size of `from`. The cells of all colors are the columns.
+    std::vector<Stage> stages;
+    /// Some columns of a circuit are no edge in some stage, and matching finds them in two pieces. These are the ways
+    /// to put them together, by the lesser piece.
+    std::vector<std::vector<Fusion>> fusions;
+    /// The columns that no order of colors finds whole.
+    Indices broken;
+};
+
+/// The graph of a stage, with its own weights.
+DecodingGraph graph_of(const Stage& stage);
+/// A weight as matching takes it: coarser, and positive.
+inline uint32_t edge_length(int32_t weight) {
+    return weight > 0 ? (weight >> 10) + 1 : 1;
+}
+
+}  // namespace chromasweep

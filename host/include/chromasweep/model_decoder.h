@@ -1,0 +1,28 @@
+// Decoding a color code's detector error model, as Stim writes it and with Chromobius's annotations.
+#pragma once
+
+#include "chromasweep/decoder.h"
+
+namespace chromasweep {
+
+/// Builds its graphs once. Safe to call from several threads, and cheap to copy.
+class ModelDecoder {
+public:
+    /// `model` is the text of the model. `decoder` is "concatenated", the default, "belief-concatenated", or a config's
+    /// "decoder" as JSON. Refuses a model with an error that it could not explain.
+    explicit ModelDecoder(std::string_view model, std::string_view decoder = {}, const Resources& resources = {});
+
+    size_t num_detectors() const;
+    size_t num_observables() const;
+
+    /// Each record holds one shot's detection events. The result has no qubits.
+    Corrections decode_batch(std::span<const uint8_t> events) const;
+
+    std::string backend() const;
+
+private:
+    struct State;
+    std::shared_ptr<State> state_;
+};
+
+}  // namespace chromasweep

@@ -1,0 +1,75 @@
+"""Decoding a detector error model: detection events in, observable flips out."""
+
+from __future__ import annotations
+
+import functools
+import os
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from chromasweep import _core
+from chromasweep._arrays import as_bytes, pack, read_file, to_json, whole
+from chromasweep._records import Wanted, rows_of
+
+if TYPE_CHECKING:
+    import stim
+
+
+def _text_of(dem: Any) -> bytes:
+    if isinstance(dem, bytes):
+        return dem
+    if isinstance(dem, os.PathLike) or (isinstance(dem, str) and "(" not in dem and dem.strip()):
+        return read_file(dem, _core.max_model_bytes)
+    if not isinstance(dem, str) and not hasattr(dem, "num_errors"):
+        hint = "; give its detector_error_model()" if hasattr(dem, "detector_error_model") else ""
+        raise TypeError(f"dem must be a stim.DetectorErrorModel, its text or its path, not {type(dem).__name__}{hint}")
+    return str(dem).encode()
+
+
+class ModelDecoder:
+    """Made by `Decoder.from_detector_error_model`. Safe to call from several threads."""
+
+    def __init__(
+        self,
+        dem: stim.DetectorErrorModel | str | os.PathLike[str],
+        name: str | None = None,
+        *,
+        backend: str = "auto",
+        threads: int | None = None,
+        **options: Any,
+    ) -> None:
+        self._text = _text_of(dem)
+        self._options = dict(options, name=name, backend=backend, threads=threads)
+        count = 0 if threads is None else whole(threads, "threads", 1)
+        self._core = _core.ModelDecoder(self._text, to_json({"name": name, **options}), backend, count)
+        self.num_detectors: int = self._core.num_detectors
+        self.num_observables: int = self._core.num_observables
+        self.backend: str = self._core.backend
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        rebuild: Any = type(self)
+        return functools.partial(rebuild, self._text, **self._options), ()
+
+    def decode(self, events: ArrayLike, *, return_status: bool = False, return_weights: bool = False) -> Any:
+        """As `decode_batch`, for one shot."""
+        bits = as_bytes(events, "events")
+        if bits.shape != (self.num_detectors,):
+            raise ValueError(f"events has the shape {bits.shape}, but ({self.num_detectors},) was expected")
+        wanted = Wanted(True, False, return_status, return_weights, is_single=True)
+        return wanted.of(self._core.decode_batch(pack(bits[np.newaxis])), 0, self.num_observables)
+
+    def decode_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        bit_packed_shots: bool = False,
+        bit_packed_predictions: bool = False,
+        return_status: bool = False,
+        return_weights: bool = False,
+    ) -> Any:
+        """The observable flips for (shots, detectors) of detection events. The options are `Decoder.decode_batch`'s."""
+        rows = rows_of(shots, self.num_detectors, bit_packed_shots, self.num_observables)
+        result = self._core.decode_batch(rows if bit_packed_shots else pack(rows))
+        return Wanted(True, bit_packed_predictions, return_status, return_weights).of(result, 0, self.num_observables)

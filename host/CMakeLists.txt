@@ -6,7 +6,7 @@ add_library(chromasweep_host OBJECT
     graphs/graph_decoder.cpp graphs/matching_regions.cpp graphs/matching_trees.cpp graphs/space_time.cpp
     graphs/union_find.cpp
     concatenated/concatenated.cpp concatenated/lightest.cpp concatenated/posteriors.cpp concatenated/problem.cpp
-    models/model_problem.cpp concatenated/stages.cpp
+    models/model_problem.cpp models/model_rates.cpp concatenated/stages.cpp
     reference/reference_backend.cpp reference/reference_belief.cpp reference/reference_decoder.cpp 
     reference/reference_descent.cpp reference/reference_sides.cpp reference/sampler.cpp
     specs/code_spec.cpp specs/config.cpp specs/decoder_spec.cpp

@@ -5,7 +5,6 @@
 #include "host/api/internals.h"
 #include "host/backends/engine_pool.h"
 #include "host/formats/detection_events.h"
-#include "host/specs/config.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
@@ -100,9 +99,7 @@ Corrections DecoderStream::finish(std::span<const uint8_t> syndromes) {
 }
 
 Decoder::Decoder(const Code& code, const DecoderOptions& options) {
-    DecoderSpec spec = parse_decoder(options.decoder);
-    spec.toric_decoder = options.toric_decoder;
-    pool_ = std::make_shared<EnginePool>(Internals::of(code), spec, options.p, options.q, options.resources);
+    pool_ = std::make_shared<EnginePool>(Internals::of(code), options);
 }
 
 Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, size_t cycles) const {

@@ -5,6 +5,7 @@
 
 #include "host/backends/memory.h"
 #include "host/backends/share_work.h"
+#include "host/specs/config.h"
 #include "host/support/machine.h"
 #include "host/support/numbers.h"
 #include "lattices/base/refuse.h"
@@ -17,19 +18,34 @@ constexpr double default_p = 0.01;
 constexpr size_t few_shots = 128;
 constexpr size_t many_shots = 32768;
 
+ResolvedDecoder resolve_options(const CssCode& code, const DecoderOptions& options) {
+    DecoderSpec spec = parse_decoder(options.decoder);
+    spec.toric_decoder = options.toric_decoder;
+    return resolve(spec, code.kind, outline_of(code.lattice));
+}
+
+std::optional<Rates> rates_of(std::optional<double> one, std::vector<double> each, std::string_view name, size_t sites, std::string_view site) {
+    if (each.empty()) return one ? std::optional<Rates>(checked_probability(*one, name)) : std::nullopt;
+    if (one) refuse("give {} as one number or as a rate for each {}, not both", name, site);
+    if (each.size() != sites) refuse("{} has {} rates, but the code has {} {}s", name, each.size(), sites, site);
+    for (size_t i = 0; i < sites; ++i) {
+        each[i] = checked_probability(each[i], is_probability(each[i]) ? "" : fmt::format("{}[{}]", name, i));
+    }
+    return Rates(std::move(each));
+}
+
 }  // namespace
 
-EnginePool::EnginePool(const std::shared_ptr<const CssCode>& code, const DecoderSpec& spec, std::optional<double> p,
-                       std::optional<double> q, const Resources& resources)
-    : decoder_(resolve(spec, code->kind, outline_of(code->lattice))),
-      placement_(place(resources, decoder_)),
-      p_(checked_probability(p.value_or(default_p), "p")),
-      q_(checked_probability(q.value_or(p_), "q")),
-      poll_(resources.poll),
-      was_told_noise_(p || q) {
+EnginePool::EnginePool(const std::shared_ptr<const CssCode>& code, const DecoderOptions& options)
+    : decoder_(resolve_options(*code, options)), placement_(place(options.resources, decoder_)), poll_(options.resources.poll) {
+    const std::optional<Rates> p = rates_of(options.p, options.qubit_rates, "p", code->qubits(), "qubit");
+    const std::optional<Rates> q = rates_of(options.q, options.check_rates, "q", code->checks.rows(), "check");
     if ((decoder_.plan.belief || decoder_.concatenated.ensemble > 0) && !p) {
         refuse("{} needs p, the error rate that it should assume", decoder_.label());
     }
+    was_told_noise_ = p || q;
+    p_ = p.value_or(default_p);
+    q_ = q.value_or(p_.mean());
     plan_ = make_plan(code, decoder_.plan);
     backend_ = make_backend(placement_, plan_);
 }
@@ -72,7 +88,7 @@ void EnginePool::require_room(size_t shots, size_t cycles) const {
     if (placement_.kind == BackendKind::cuda) return;
     const BatchShape shape = BatchShape::of(*plan_);
     const size_t engines = (shots + engine_lanes(shape) - 1) / engine_lanes(shape);
-    require_memory(static_cast<double>(engines) * engine_bytes(shape, decoder_, cycles, p_ + q_),
+    require_memory(static_cast<double>(engines) * engine_bytes(shape, decoder_, cycles, p_.mean() + q_.mean()),
                    "decoding these shots");
 }
 

@@ -11,8 +11,7 @@ class EnginePool {
 public:
     using BatchAction = std::function<void(Engine& engine, size_t first, uint32_t shots)>;
 
-    EnginePool(const std::shared_ptr<const CssCode>& code, const DecoderSpec& spec, std::optional<double> p,
-               std::optional<double> q, const Resources& resources);
+    EnginePool(const std::shared_ptr<const CssCode>& code, const DecoderOptions& options);
 
     const CssCode& code() const { return *plan_->code; }
     const Plan& plan() const { return *plan_; }
@@ -42,10 +41,10 @@ private:
 
     const ResolvedDecoder decoder_;
     const Placement placement_;
-    const double p_;
-    const double q_;
+    Rates p_;
+    Rates q_;
     const std::function<void()> poll_;
-    const bool was_told_noise_;
+    bool was_told_noise_ = false;
     std::shared_ptr<const Plan> plan_;
     std::unique_ptr<Backend> backend_;
 

@@ -1,14 +1,46 @@
 #include "host/graphs/space_time.h"
 
+#include <cmath>
+
 #include "host/graphs/graph_decoder.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
+namespace {
 
-ToricProblem toric_problem(const Plan& plan, size_t restriction, uint32_t cycles, double p, double q) {
+/// In the original lattice, each edge counts as one qubit with the mean rate of those around it.
+std::vector<double> toric_qubit_rates(const Plan& plan, const Restriction& part, const Rates& p) {
+    const Csr qubits = physical_qubits(*plan.code, plan.restrictions, part);
+    std::vector<double> rates(part.qubits);
+    for (uint32_t edge = 0; edge < part.qubits; ++edge) {
+        const auto count = static_cast<double>(qubits[edge].size());
+        double log_bias = 0;
+        for (uint32_t qubit : qubits[edge]) log_bias += std::log1p(-2 * p[qubit]) / count;
+        const double mean = p.is_even() ? p[0] : -std::expm1(log_bias) / 2;
+        rates[edge] = effective_noise(mean, plan.restrictions.decode_on == DecodeOn::original ? 1 : count);
+    }
+    return rates;
+}
+
+std::vector<double> toric_check_rates(const Plan& plan, const Restriction& part, const Rates& q) {
+    std::vector<double> rates(part.checks);
+    const Csr& targets = plan.restrictions.targets;
+    for (uint32_t check = 0; check < targets.rows(); ++check) {
+        for (uint32_t target : targets[check]) {
+            const uint32_t place = target / Restrictions::copy_stride - part.first_check;
+            if (place < part.checks) rates[place] = q[check];
+        }
+    }
+    return rates;
+}
+
+}  // namespace
+
+ToricProblem toric_problem(const Plan& plan, size_t restriction, uint32_t cycles, const Rates& p, const Rates& q) {
     const Restriction& part = plan.restrictions.parts[restriction];
     const Csr& boundary = plan.restrictions.complex->boundary[plan.restrictions.type];
-    const std::vector<uint32_t> multiplicity = multiplicities(*plan.code, plan.restrictions, part);
+    const std::vector<double> qubit_rates = toric_qubit_rates(plan, part, p);
+    const std::vector<double> check_rates = toric_check_rates(plan, part, q);
 
     ToricProblem problem;
     Csr faults(cycles * part.checks);
@@ -18,19 +50,19 @@ ToricProblem toric_problem(const Plan& plan, size_t restriction, uint32_t cycles
                 faults.entries.push_back(cycle * part.checks + check - part.first_check);
             }
             faults.end_row();
-            problem.error_probabilities.push_back(effective_noise(p, multiplicity[qubit]));
+            problem.error_probabilities.push_back(qubit_rates[qubit]);
         }
     }
-    for (uint32_t row = 0; q > 0 && row < (cycles - 1) * part.checks; ++row) {
+    for (uint32_t row = 0; q.most() > 0 && row < (cycles - 1) * part.checks; ++row) {
         faults.add_row({row, row + part.checks});
-        problem.error_probabilities.push_back(q);
+        problem.error_probabilities.push_back(check_rates[row % part.checks]);
     }
     Csr checks = faults.transposed();
     problem.checks = {checks.columns, std::move(checks.offsets), std::move(checks.entries)};
     return problem;
 }
 
-HostToricDecoder space_time_decoder(std::shared_ptr<const Plan> plan, ToricDecoderFactory factory, double p, double q) {
+HostToricDecoder space_time_decoder(std::shared_ptr<const Plan> plan, ToricDecoderFactory factory, const Rates& p, const Rates& q) {
     struct Made {
         uint32_t cycles = 0;
         std::vector<double> weights;  // By column.

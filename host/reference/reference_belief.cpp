@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "kernels/plan/belief_constants.h"
-
 namespace chromasweep {
 namespace {
 
@@ -21,18 +19,19 @@ int tanh_of_half(int belief) {
 
 void ReferenceBelief::iterate(const Bits& measured, bool is_perfect) {
     const Csr& checks = plan_.code->checks;
-    const BeliefConstants constants = belief_constants(plan_, settings_, cycle_++, is_perfect);
+    const BeliefConstants constants = belief_constants(is_perfect);
+    const std::vector<QubitPrior>& priors = cycle_++ == 0 && is_perfect ? priors_.in_only_cycle : priors_.in_many_cycles;
     beliefs_.resize(checks.columns, belief_limit);
-    for (int& belief : beliefs_) {
-        const int bias = tanh_of_half(belief);
-        belief = product(bias, constants.linear + product(product(bias, bias), constants.cubic));
+    for (uint32_t qubit = 0; qubit < checks.columns; ++qubit) {
+        const int bias = tanh_of_half(beliefs_[qubit]);
+        beliefs_[qubit] = product(bias, priors[qubit].linear + product(product(bias, bias), priors[qubit].cubic));
     }
 
-    std::vector<int> is_right(checks.rows(), constants.measurement);
+    std::vector<int> is_right(priors_.measurements.begin(), priors_.measurements.end());
     const Bits is_odd = plan_.relations.times(measured);
     for (uint32_t relation = 0; relation < is_odd.size(); ++relation) {
         for (uint32_t check : plan_.relations[relation]) {
-            is_right[check] += is_odd[relation] ? -constants.vote : constants.vote;
+            is_right[check] += is_odd[relation] ? -priors_.votes[relation] : priors_.votes[relation];
         }
     }
 

@@ -1,13 +1,13 @@
 // Belief propagation for one shot, in plain integers. kernels/plan/belief_constants.h has the units.
 #pragma once
 
-#include "kernels/plan/plan.h"
+#include "kernels/plan/belief_constants.h"
 
 namespace chromasweep {
 
 class ReferenceBelief {
 public:
-    ReferenceBelief(const Plan& plan, const BeliefSettings& settings) : plan_(plan), settings_(settings) {}
+    ReferenceBelief(const Plan& plan, const BeliefSettings& settings) : plan_(plan), settings_(settings), priors_(plan, settings) {}
 
     void noisy_cycle(const Bits& measured) { iterate(measured, false); }
     /// The qubits that are believed wrong after the last, perfect syndrome.
@@ -18,6 +18,7 @@ private:
 
     const Plan& plan_;
     const BeliefSettings& settings_;
+    BeliefPriors priors_;
     std::vector<int> beliefs_;
     uint32_t cycle_ = 0;
 };

@@ -175,8 +175,8 @@ std::vector<std::string> idle_options(const ResolvedDecoder& decoder, uint64_t c
     return sentences;
 }
 
-EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_ptr<const Plan>& plan, double p,
-                             double q, const std::function<void()>& poll) {
+EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_ptr<const Plan>& plan, const Rates& p,
+                             const Rates& q, const std::function<void()>& poll) {
     EngineOptions options;
     options.poll = poll;
     const auto size = static_cast<uint32_t>(std::max(1, plan->code->lattice.size));

@@ -77,7 +77,7 @@ inline constexpr std::string_view idle_q =
 std::vector<std::string> idle_options(const ResolvedDecoder& decoder, uint64_t cycles);
 
 /// What an engine needs to run the decoder, assuming noise p and q.
-EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_ptr<const Plan>& plan, double p,
-                             double q, const std::function<void()>& poll = {});
+EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_ptr<const Plan>& plan, const Rates& p,
+                             const Rates& q, const std::function<void()>& poll = {});
 
 }  // namespace chromasweep

@@ -19,6 +19,11 @@ public:
           plan_(plan),
           view_(view),
           options_(options),
+          priors_(plan, options.settings.belief),
+          in_only_cycle_(device.keep(priors_.in_only_cycle)),
+          in_many_cycles_(device.keep(priors_.in_many_cycles)),
+          measurements_(device.keep(priors_.measurements)),
+          votes_(device.keep(priors_.votes)),
           most_columns_(plan.has_belief() ? most_words * limbs<Word> * 32 / belief_lanes<Belief> : 0),
           beliefs_(size_t{plan.code->qubits()} * most_columns_),
           messages_(plan.code->checks.entries.size() * slice_columns(most_columns_)),
@@ -38,7 +43,8 @@ private:
     void iterate(uint32_t cycle, Field<Word> measured, Field<Word> correction) {
         const bool is_perfect = correction.data != nullptr;
         const BeliefSettings& settings = options_.settings.belief;
-        const BeliefConstants constants = belief_constants(plan_, settings, cycle, is_perfect);
+        const BeliefConstants constants = belief_constants(is_perfect);
+        const QubitPrior* priors = is_perfect && cycle == 0 ? in_only_cycle_ : in_many_cycles_;
         const uint32_t iterations = is_perfect ? settings.iterations : settings.iterations_per_cycle;
         const uint32_t qubits = plan_.code->qubits();
         const Field<Word> parities{is_perfect ? nullptr : parities_.data(), plan_.relations.rows(), measured.columns};
@@ -52,9 +58,9 @@ private:
             const Field<Belief> messages{messages_.data(), plan_.code->checks.offsets.back(), columns};
             const Field<Belief> gains{gains_.data(), measured.sites, columns};
             device_.launch(gains.sites, columns,
-                           WeighCheck<Word, Belief>{view_.layers, view_.layered_checks, view_.relations_of, measured,
+                           WeighCheck<Word, Belief>{view_.layers, view_.layered_checks, view_.relations_of, measurements_, votes_, measured,
                                                     parities, shots, gains, constants});
-            device_.launch(qubits, columns, AgeBeliefs<Belief>{beliefs, constants, cycle == 0});
+            device_.launch(qubits, columns, AgeBeliefs<Belief>{beliefs, priors, cycle == 0});
             device_.clear(messages);
             const auto state = std::as_bytes(std::span(beliefs.data, beliefs.size()));
             for (uint32_t iteration = 0; iteration < iterations; ++iteration) {
@@ -89,6 +95,10 @@ private:
     const Plan& plan_;
     const PlanView& view_;
     const EngineOptions& options_;
+    const BeliefPriors priors_;
+    /// Those, where the kernels find them.
+    const QubitPrior *in_only_cycle_, *in_many_cycles_;
+    const int16_t *measurements_, *votes_;
     const uint32_t most_columns_;
     typename Device::template Buffer<Belief> beliefs_, messages_, gains_;
     typename Device::template Buffer<Word> parities_;

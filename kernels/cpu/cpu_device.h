@@ -45,6 +45,8 @@ struct CpuDevice {
 
     // The kernels use the host's memory directly.
     static void activate() {}
+    template <class T>
+    static const T* keep(const std::vector<T>& array) { return array.data(); }
     static const uint64_t* send(const std::vector<uint64_t>& table, int /*slot*/) { return table.data(); }
     static const uint8_t* send(std::span<const uint8_t> records) { return records.data(); }
     static uint8_t* outbox(std::span<uint8_t> records) { return records.data(); }

@@ -86,6 +86,12 @@ public:
         for (size_t block = 0; block < blocks.size(); ++block) counts[block] += blocks[block];
     }
 
+    /// A copy that lasts as long as this does.
+    template <class T>
+    const T* keep(const std::vector<T>& array) {
+        return reinterpret_cast<const T*>(send(kept_.emplace_back(), array.data(), array.size() * sizeof(T)));
+    }
+
     /// What is sent stays valid until the next sending to the same slot.
     const uint64_t* send(const std::vector<uint64_t>& table, int slot) {
         return reinterpret_cast<const uint64_t*>(send(tables_[slot], table.data(), table.size() * sizeof(uint64_t)));
@@ -129,6 +135,7 @@ private:
     int number_;
     Stream stream_;
     std::array<Transfer, 2> tables_;
+    std::vector<Transfer> kept_;
     Transfer inbox_;
     Transfer outbox_;
 };

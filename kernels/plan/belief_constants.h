@@ -15,19 +15,32 @@ inline constexpr int16_t belief_limit = 3900;
 
 /// For the iterations of one cycle.
 struct BeliefConstants {
-    /// A cycle's prior is linear * t + cubic * t^3, where t is the bias that the last cycle ended with.
-    int16_t linear;
-    int16_t cubic;
     /// Half the gain of a check's messages, for checks on up to four qubits and on more.
     int16_t light_gain;
     int16_t heavy_gain;
     /// Twice the share of its own last message that a check takes back from a belief, beyond the message itself.
     int16_t echo;
-    /// The belief that a noisy measurement is right, and what each of its relations adds if even or takes away if odd.
-    int16_t measurement;
-    int16_t vote;
 };
 
-BeliefConstants belief_constants(const Plan& plan, const BeliefSettings& settings, uint32_t cycle, bool is_perfect);
+BeliefConstants belief_constants(bool is_perfect);
+
+/// A cycle's prior is linear * t + cubic * t^3, where t is the bias that the last cycle ended with.
+struct QubitPrior {
+    int16_t linear;
+    int16_t cubic;
+};
+
+/// What follows from the noise that the decoder assumes.
+struct BeliefPriors {
+    BeliefPriors(const Plan& plan, const BeliefSettings& settings);
+
+    /// For each qubit: if there is one cycle, and if there are more.
+    std::vector<QubitPrior> in_only_cycle;
+    std::vector<QubitPrior> in_many_cycles;
+    /// For each check, the belief that a noisy measurement is right.
+    std::vector<int16_t> measurements;
+    /// For each relation, what it adds to that if even or takes away if odd.
+    std::vector<int16_t> votes;
+};
 
 }  // namespace chromasweep

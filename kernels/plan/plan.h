@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "lattices/base/rates.h"
 #include "lattices/tables/descent_tables.h"
 #include "lattices/tables/lift_tables.h"
 #include "lattices/tables/side_tables.h"
@@ -87,8 +88,8 @@ struct BeliefSettings {
     uint32_t iterations = 0;
     uint32_t iterations_per_cycle = 0;
     /// The noise that the decoder assumes.
-    double p = 0;
-    double q = 0;
+    Rates p;
+    Rates q;
 };
 
 struct Settings {

@@ -27,14 +27,14 @@ struct ShotSlice {
 template <class Belief>
 struct AgeBeliefs {
     Field<Belief> beliefs;
-    BeliefConstants constants;
+    const QubitPrior* priors;
     bool is_first_cycle;
 
     SITE_FUNCTION void operator()(uint32_t qubit, uint32_t column) const {
         Belief& belief = beliefs[column][qubit];
         const Belief bias = bias_of(is_first_cycle ? broadcast<Belief>(belief_limit) : belief);
-        const Belief curve = times(times(bias, bias), broadcast<Belief>(constants.cubic));
-        belief = times(bias, Belief(curve + constants.linear));
+        const Belief curve = times(times(bias, bias), broadcast<Belief>(priors[qubit].cubic));
+        belief = times(bias, Belief(curve + priors[qubit].linear));
     }
 };
 
@@ -46,6 +46,8 @@ struct WeighCheck {
     const uint32_t* layers;
     CsrView layered_checks;
     CsrView relations_of;
+    const int16_t* measurements;
+    const int16_t* votes;
     Field<Word> measured;
     /// Empty for a perfect measurement.
     Field<Word> parities;
@@ -62,10 +64,11 @@ struct WeighCheck {
     }
 
     SITE_FUNCTION Belief trust(uint32_t check, uint32_t column) const {
-        Belief belief = broadcast<Belief>(constants.measurement);
+        Belief belief = broadcast<Belief>(measurements[check]);
         for (uint32_t entry = relations_of.offsets[check]; entry < relations_of.offsets[check + 1]; ++entry) {
-            const uint32_t odd = shots.bits_of(parities, relations_of.entries[entry], column);
-            belief = Belief(belief + with_signs(broadcast<Belief>(constants.vote), odd));
+            const uint32_t relation = relations_of.entries[entry];
+            const uint32_t odd = shots.bits_of(parities, relation, column);
+            belief = Belief(belief + with_signs(broadcast<Belief>(votes[relation]), odd));
         }
         return bias_of(belief);
     }

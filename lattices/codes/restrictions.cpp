@@ -72,14 +72,19 @@ Restrictions make_restrictions(const CssCode& code, DecodeOn decode_on, int lift
     return result;
 }
 
-std::vector<uint32_t> multiplicities(const CssCode& code, const Restrictions& restrictions, const Restriction& part) {
-    std::vector<uint32_t> result(part.qubits, 1);
-    for (uint32_t simplex = 0; simplex < restrictions.qubit_of.size(); ++simplex) {
-        const Colex& colex = *code.lattice.colex;
-        if (colex.colors(restrictions.type, simplex) != part.colors) continue;
-        result[restrictions.qubit_of[simplex] - part.first_qubit] = colex.stars(restrictions.type)[simplex].size();
+Csr physical_qubits(const CssCode& code, const Restrictions& restrictions, const Restriction& part) {
+    Csr qubits(code.qubits());
+    if (restrictions.is_whole) {
+        for (uint32_t qubit = 0; qubit < code.qubits(); ++qubit) qubits.add_row({qubit});
+        return qubits;
     }
-    return result;
+    const Colex& colex = *code.lattice.colex;
+    for (uint32_t simplex = 0; simplex < colex.count(restrictions.type); ++simplex) {
+        if (restrictions.decode_on == DecodeOn::original || colex.colors(restrictions.type, simplex) == part.colors) {
+            qubits.add_row(colex.stars(restrictions.type)[simplex]);
+        }
+    }
+    return qubits;
 }
 
 double effective_noise(double p, double multiplicity) {

@@ -49,8 +49,8 @@ Restrictions make_restrictions(const CssCode& code, DecodeOn decode_on, int lift
 
 Restrictions unrestricted(const CssCode& code);
 
-/// For each toric qubit of a restriction, how many physical qubits flip it. In the original lattice, 1.
-std::vector<uint32_t> multiplicities(const CssCode& code, const Restrictions& restrictions, const Restriction& part);
+/// For each toric qubit of a restriction, the physical qubits that it stands for.
+Csr physical_qubits(const CssCode& code, const Restrictions& restrictions, const Restriction& part);
 
 /// The paper's f_C(p): the probability that an odd number of `multiplicity` qubits have an error.
 double effective_noise(double p, double multiplicity);

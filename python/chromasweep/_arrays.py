@@ -82,7 +82,16 @@ def probability(value: Any, name: str) -> float:
     try:
         return float(value)
     except (TypeError, ValueError):
-        raise TypeError(f"{name} must be one number, for all qubits, not {value!r:.40}") from None
+        raise TypeError(f"{name} must be a number, not {value!r:.40}") from None
+
+
+def one_or_each(rates: Any, name: str) -> tuple[float | None, list[float]]:
+    """A rate that is given as one number, or else as one for each site."""
+    if np.ndim(rates) == 0:
+        return (None if rates is None else probability(rates, name)), []
+    if np.ndim(rates) != 1 or len(rates) == 0:
+        raise ValueError(f"{name} must be a number or a list of rates, but has the shape {np.shape(rates)}")
+    return None, [probability(rate, f"each rate of {name}") for rate in rates]
 
 
 def to_json(value: Any) -> str:

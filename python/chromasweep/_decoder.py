@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from chromasweep import _core
-from chromasweep._arrays import Bits, as_bytes, probability, to_json, unpack, whole
+from chromasweep._arrays import Bits, as_bytes, one_or_each, to_json, unpack, whole
 from chromasweep._code import Code
 from chromasweep._model_decoder import ModelDecoder
 from chromasweep._records import Status, Wanted, records_of, rows_of
 from chromasweep._stream import Stream
+from chromasweep._their_checks import rates_of_sums
 from chromasweep._toric_callback import ToricDecoderFactory, adapt
 
 if TYPE_CHECKING:
@@ -44,8 +45,8 @@ class Decoder:
         code: The code.
         name: For type 2, "sweep" (the default) or "belief-sweep". For type 1, "mwpm" (the default on a closed lattice),
             "union-find", "concatenated" (the default with boundaries) or "belief-concatenated".
-        p: The error rate to assume. The belief decoders need it.
-        q: The measurement error rate to assume. By default p.
+        p: The error rate to assume: a number, or one for each qubit. The belief decoders need it.
+        q: The measurement error rate to assume: a number, or one for each check. By default p, or its mean.
         toric_decoder: In place of `name`. It is called with a restricted toric code's check matrix and its columns'
             error probabilities, and returns an object with `decode_batch` or `decode`, or a function like the first.
         backend: "auto", "cpu", "cuda" or "reference".
@@ -59,8 +60,8 @@ class Decoder:
         code: Code,
         name: str | None = None,
         *,
-        p: float | None = None,
-        q: float | None = None,
+        p: ArrayLike | None = None,
+        q: ArrayLike | None = None,
         toric_decoder: ToricDecoderFactory | None = None,
         backend: str = "auto",
         threads: int | None = None,
@@ -74,21 +75,26 @@ class Decoder:
         self._options = dict(
             options, name=name, p=p, q=q, toric_decoder=toric_decoder, backend=backend, threads=threads, device=device
         )
+        (one_p, qubit_rates), (one_q, check_rates) = one_or_each(p, "p"), one_or_each(q, "q")
+        if check_rates and code._their_rows is not None:
+            check_rates = rates_of_sums(code._their_rows, check_rates)
         self._core = _core.Decoder(
             code._core,
             to_json({"name": name, **options}),
-            None if p is None else probability(p, "p"),
-            None if q is None else probability(q, "q"),
+            one_p,
+            one_q,
             None if toric_decoder is None else adapt(toric_decoder),
             backend,
             int(toric_decoder is not None) if threads is None else whole(threads, "threads", 1),
             None if device is None else whole(device, "device"),
+            qubit_rates,
+            check_rates,
         )
 
     def _decode(self, records: Bits, cycles: int, detection_events: bool) -> _core.Corrections:
         if cycles not in self._cycles_seen:
             self._cycles_seen.add(cycles)
-            idle_q = [_core.idle_q] if cycles == 1 and self._options["q"] else []
+            idle_q = [_core.idle_q] if cycles == 1 and np.any(self._options["q"]) else []
             for message in self._core.warnings(cycles) + idle_q:
                 warnings.warn(message, stacklevel=3)
         return self._core.decode_batch(records, cycles, detection_events)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import scipy.sparse
 
 from chromasweep._arrays import from_supports, supports
@@ -54,3 +56,13 @@ def sums_of_rows(ours: scipy.sparse.csr_array, theirs: scipy.sparse.csr_array) -
     span = _Span(first if len(first) < len(own) else {})
     sums = [[first[support]] if support in first else span.rows_adding_to(support) for support in own]
     return from_supports(sums, theirs.shape[0])
+
+
+def rates_of_sums(sums: scipy.sparse.csr_array, rates: list[float]) -> list[float]:
+    """How often each of our checks is wrong, given how often their rows are."""
+    if len(rates) != sums.shape[1]:
+        raise ValueError(f"q has {len(rates)} rates, but the code has {sums.shape[1]} checks")
+    for row, rate in enumerate(rates):
+        if not 0 <= rate <= 0.5:
+            raise ValueError(f"q[{row}] is {rate}, but must be a probability from 0 to 0.5")
+    return [(1 - math.prod(1 - 2 * rates[row] for row in rows)) / 2 for rows in supports(sums)]

@@ -222,8 +222,11 @@ TEST(Codes, KindsThatALatticeCannotCarryAreRefused) {
 TEST(Restrictions, EffectiveNoiseIsThePapers) {
     const auto code = code_on("bcc", 4, {Family::color, 1});
     const Restrictions restrictions = make_restrictions(*code, DecodeOn::restricted, 0);
-    EXPECT_THAT(multiplicities(*code, restrictions, restrictions.parts[0]), ::testing::Each(4));
-    EXPECT_THAT(multiplicities(*code, restrictions, restrictions.parts[1]), ::testing::Each(6));
+    for (const auto& [part, multiplicity] : {std::pair{0, 4}, std::pair{1, 6}}) {
+        const Csr qubits = physical_qubits(*code, restrictions, restrictions.parts[part]);
+        ASSERT_EQ(qubits.rows(), restrictions.parts[part].qubits);
+        for (uint32_t edge = 0; edge < qubits.rows(); ++edge) EXPECT_EQ(qubits[edge].size(), multiplicity);
+    }
     const double p = 0.1;
     EXPECT_NEAR(effective_noise(p, 4), 4 * p * std::pow(1 - p, 3) + 4 * std::pow(p, 3) * (1 - p), 1e-15);
 }

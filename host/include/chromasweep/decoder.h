@@ -32,12 +32,15 @@ struct Resources {
 struct DecoderOptions {
     /// A decoder's name, or a config's "decoder" as JSON. Empty for the code's default.
     std::string decoder = {};
-    /// The noise that the decoder assumes. The belief decoders need p. Without q, q is p.
+    /// The noise that the decoder assumes. The belief decoders need p. Without q, q is p, or its mean.
     std::optional<double> p = {};
     std::optional<double> q = {};
     /// Takes the place of a named decoder.
     ToricDecoderFactory toric_decoder = {};
     Resources resources = {};
+    /// In place of p, a rate for each qubit; in place of q, one for each check.
+    std::vector<double> qubit_rates = {};
+    std::vector<double> check_rates = {};
 };
 
 /// What the records of a batch hold.

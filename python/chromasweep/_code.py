@@ -157,14 +157,40 @@ class Code:
         """
         return self._core.estimate_threshold(list(toric_thresholds), list(toric_thresholds.values()))
 
-    def to_stim_circuit(self, p: float, q: float = 0, cycles: int = 1) -> stim.Circuit:
-        """The memory experiment of `run` as a Stim circuit, which `chromasweep.sinter.SinterDecoder` can decode."""
-        from chromasweep import _circuit
+    def _colors_in_2d(self) -> tuple[list[int], list[int]] | None:
+        """For a 2D color code, the colors of its stabilizers and of its checks, which are the same faces."""
+        if self._core.dimension != 2 or not (bits := self._core.check_colors()):
+            return None
+        colors = [bit.bit_length() - 1 for bit in bits]
+        color_of = dict(zip(supports(self.stabilizers), colors, strict=True))
+        return colors, [color_of.get(row, 0) for row in supports(self.checks)]
 
+    def to_stim_circuit(
+        self, p: float, q: float = 0, cycles: int = 1, *, noise: str = "phenomenological"
+    ) -> stim.Circuit:
+        """A memory experiment as a Stim circuit, which `chromasweep.sinter.SinterDecoder` can decode.
+
+        Args:
+            p: The error rate.
+            q: The rate of measurement faults, for phenomenological noise.
+            cycles: The rounds of measurement. With circuit noise, measuring every qubit gives one more.
+            noise: "phenomenological" is the noise of `run`, and has no gates. "circuit" measures the stabilizers and the
+                checks with ancillas and CNOTs, with noise p on every gate, reset, measurement and idle qubit.
+        """
+        from chromasweep import _circuit, _extraction
+
+        if noise not in ("phenomenological", "circuit"):
+            raise ValueError(f'noise is {noise!r}, but must be "phenomenological" or "circuit"')
         p, q, cycles = probability(p, "p"), probability(q, "q"), whole(cycles, "cycles", 1)
         for name, value in (("p", p), ("q", q)):
             if not 0 <= value <= 0.5:
                 raise ValueError(f"{name} is {value}, but must be a probability from 0 to 0.5")
+        if noise == "circuit":
+            if q:
+                warnings.warn("q has no effect with circuit noise, where p is the rate of every fault", stacklevel=2)
+            colors = self._colors_in_2d()
+            circuit = _extraction.extraction_circuit(self.checks, self.stabilizers, self.logicals, p, cycles, colors)
+            return circuit if colors else _circuit.tagged(circuit, {"code": self._recipe()})
         if q and cycles == 1:
             warnings.warn(_core.idle_q, stacklevel=2)
         circuit = _circuit.memory_circuit(self.checks, self.logicals, p, q, cycles)

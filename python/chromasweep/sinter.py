@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import functools
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import sinter
 import stim
 
+from chromasweep import _core
 from chromasweep._arrays import Bits
 from chromasweep._circuit import description_in
 from chromasweep._code import Code
@@ -16,38 +19,59 @@ from chromasweep._decoder import Decoder
 
 __all__ = ["SinterDecoder", "sinter_decoders"]
 
+#: A cycle of gates leaves some 30 times p on each qubit, more than one step of the sweep can keep up with.
+_STEPS_PER_CYCLE_OF_GATES = 4
+
 
 class SinterDecoder(sinter.Decoder):
-    """Decodes the circuits of `Code.to_stim_circuit`, of any size. Takes the arguments of `Decoder` after `code`.
+    """Decodes color code circuits with Chromobius's annotations, and all those of `Code.to_stim_circuit`.
 
-    A shot that times out counts as an error, as it does in `run`.
+    It takes the arguments of `Decoder` after `code`. A shot that times out counts as an error, as it does in `run`.
     """
 
     def __init__(self, name: str | None = None, **options: Any) -> None:
         self._name = name
-        self._options = options
+        self._options = {"threads": 1, **options}  # sinter has its own workers.
 
     def _name_for(self, has_loops: bool) -> str | None:
         return self._name
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
-        if not (description := description_in(dem)):
-            raise ValueError(
-                "this error model does not come from Code.to_stim_circuit, or flattening or editing has dropped its tag"
-            )
+        if description := description_in(dem):
+            return self._compile_for_code(dem, description)
+        try:
+            decoder = Decoder.from_detector_error_model(dem, self._name_for(has_loops=False), **self._options)
+        except ValueError as error:
+            if "no 4th coordinate" not in str(error) and "does not decode error models" not in str(error):
+                raise
+            hint = "If this is from Code.to_stim_circuit, flattening or editing has dropped its tag; make it again"
+            raise ValueError(f"{error}. {hint}") from None
+        return _Compiled(decoder.decode_batch, dem.num_observables)
+
+    def _compile_for_code(self, dem: stim.DetectorErrorModel, description: dict[str, Any]) -> sinter.CompiledDecoder:
         code = Code._from_recipe(description["code"])
         cycles = dem.num_detectors // code.num_checks
         name = self._name_for(code._core.type == 2)
-        is_plain_sweep = code._core.type == 2 and name in (None, "sweep") and "toric_decoder" not in self._options
-        noise = {} if is_plain_sweep else {"p": description["p"], "q": description["q"] if cycles > 1 else None}
-        # sinter has its own workers.
-        options: dict[str, Any] = {**noise, "threads": 1, **self._options}
-        return _Compiled(Decoder(code, name, **options), cycles, dem.num_observables)
+        has_gates = "p" not in description
+        defaults: dict[str, Any]
+        if code._core.type == 2 and name in (None, "sweep") and "toric_decoder" not in self._options:
+            defaults = {"steps_per_cycle": _STEPS_PER_CYCLE_OF_GATES} if has_gates else {}
+        else:
+            p, q = _rates_in(dem, code) if has_gates else (description["p"], description["q"])
+            defaults = {"p": p, "q": q if cycles > 1 else None}
+        decoder = Decoder(code, name, **{**defaults, **self._options})
+        decode = functools.partial(decoder.decode_batch, cycles=cycles, detection_events=True, observables=True)
+        return _Compiled(decode, dem.num_observables)
 
 
 class _WithBelief(SinterDecoder):
     def _name_for(self, has_loops: bool) -> str:
         return "belief-sweep" if has_loops else "belief-concatenated"
+
+
+def _rates_in(dem: stim.DetectorErrorModel, code: Code) -> tuple[Any, Any]:
+    checks = code.checks
+    return _core.rates_in(str(dem), checks.indptr.tolist(), checks.indices.tolist(), code.num_qubits)
 
 
 def sinter_decoders() -> dict[str, sinter.Decoder]:
@@ -56,20 +80,13 @@ def sinter_decoders() -> dict[str, sinter.Decoder]:
 
 
 class _Compiled(sinter.CompiledDecoder):
-    def __init__(self, decoder: Decoder, cycles: int, observables: int) -> None:
-        self._decoder = decoder
-        self._cycles = cycles
+    def __init__(self, decode_batch: Callable[..., tuple[Bits, Bits]], observables: int) -> None:
+        self._decode_batch = decode_batch
         self._observables = observables
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bits) -> Bits:
-        flips, status = self._decoder.decode_batch(
-            bit_packed_detection_event_data,
-            cycles=self._cycles,
-            detection_events=True,
-            bit_packed_shots=True,
-            bit_packed_predictions=True,
-            observables=True,
-            return_status=True,
+        flips, status = self._decode_batch(
+            bit_packed_detection_event_data, bit_packed_shots=True, bit_packed_predictions=True, return_status=True
         )
         if not (has_failed := status != 0).any():
             return flips

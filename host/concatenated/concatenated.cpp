@@ -7,6 +7,10 @@ namespace {
 
 /// The solutions for one set of colors that go on to the next stage. Up to 3D, that is all of them.
 constexpr size_t most_solutions = 3;
+/// In 64ths of its weight, for an edge beside a lit row of a later color.
+constexpr uint32_t hint_discount = 20;
+/// Belief is not always for the better, so this member of an ensemble does without.
+constexpr uint32_t plain_member = 1;
 
 }  // namespace
 
@@ -34,13 +38,38 @@ void Concatenated::decode_batch(std::span<const Indices> syndromes, std::span<st
             continue;
         }
         for (size_t shot = first; shot < first + count; ++shot)
-            improve(corrections[shot], syndromes[shot], stages_->weights);
+            decode_plainly(corrections[shot], syndromes[shot], stages_->weights);
     }
+}
+
+/// With the priors' weights. An early stage cannot see the colors that are still to come, but their lit rows are hints.
+void Concatenated::decode_plainly(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights) {
+    const auto discount = [&](uint32_t share) {
+        for (size_t index = 0; index < matchings_.size() - stages_->problem.color_count; ++index) {
+            const Stage& stage = stages_->stages[index];
+            for (uint32_t row : syndrome) {
+                for (uint32_t edge : stage.edges_near[row]) {
+                    const uint32_t length = edge_length(stage.weights[edge]);
+                    matchings_[index].graph().set_weight(stage.ends[edge][0], edge, length - length * share / 64);
+                }
+            }
+        }
+    };
+    discount(hint_discount);
+    improve(best, syndrome, weights);
+    discount(0);
 }
 
 void Concatenated::decode_with_belief(std::span<const Indices> syndromes,
                                       std::span<std::optional<Indices>> corrections) {
     for (uint32_t member = 0; member < settings_.ensemble; ++member) {
+        if (member == plain_member) {
+            for (size_t stage = 0; stage < matchings_.size(); ++stage) {
+                matchings_[stage].graph().set_weights([&](uint32_t edge) { return edge_length(stages_->stages[stage].weights[edge]); });
+            }
+            for (size_t lane = 0; lane < syndromes.size(); ++lane) decode_plainly(corrections[lane], syndromes[lane], column_weights_[lane]);
+            continue;
+        }
         posteriors_->begin(syndromes, member);
         for (uint32_t iteration = 0; iteration < settings_.iterations; ++iteration) {
             if (poll_) poll_();

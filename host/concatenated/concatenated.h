@@ -26,6 +26,7 @@ private:
 
     void decode_with_belief(std::span<const Indices> syndromes, std::span<std::optional<Indices>> corrections);
     void improve(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights);
+    void decode_plainly(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights);
     void start_shot(const Indices& syndrome);
     void lift_all(size_t stage);
     void relift(size_t stage, Indices& columns);

@@ -7,7 +7,8 @@ namespace chromasweep {
 
 struct ConcatenatedSettings {
     bool relift = true;
-    /// Runs of belief propagation, each with priors of its own, and the iterations in each.
+    /// How often a shot is solved, with other weights each time, and the iterations of belief behind those. Zero for no
+    /// belief.
     uint32_t ensemble = 0;
     uint32_t iterations = 0;
 };

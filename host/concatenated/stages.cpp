@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "kernels/cpu/soft_belief.h"
+
 namespace chromasweep {
 namespace {
 
@@ -25,7 +27,10 @@ public:
         }
         drop_what_cannot_be_lifted();
         find_pieces();
-        for (Stage& stage : out_.stages) weigh(stage);
+        for (Stage& stage : out_.stages) {
+ weigh(stage);
+ find_edges_near(stage);
+}
     }
 
 private:
@@ -166,6 +171,22 @@ private:
                 probability = either(probability, problem_.columns.probabilities[column]);
             stage.weights.push_back(weight_of(probability));
         }
+    }
+
+    void find_edges_near(Stage& stage) const {
+        Csr rows(lights_.columns);
+        constexpr int32_t a_quarter_as_likely = 2 << soft_belief_bits;
+        Indices near;
+        for (uint32_t cell = 0; cell < stage.ends.rows(); ++cell) {
+            near.clear();
+            for (uint32_t column : stage.columns[cell]) {
+                if (stage.ends[cell].empty() || out_.weights[column] > stage.weights[cell] + a_quarter_as_likely) continue;
+                std::ranges::copy_if(lights_[column], std::back_inserter(near), [&](uint32_t row) { return !(stage.to() >> problem_.colors[row] & 1); });
+            }
+            std::ranges::sort(near);
+            rows.add_row({near.begin(), std::unique(near.begin(), near.end())});
+        }
+        stage.edges_near = rows.transposed();
     }
 
     Stages& out_;

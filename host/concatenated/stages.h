@@ -20,6 +20,8 @@ struct Stage {
     /// For each such cell, the columns whose errors it stands for.
     Csr columns;
     std::vector<int32_t> weights;
+    /// For each row of a color that is still to come, the edges with a likely column that lights it.
+    Csr edges_near = {};
 
     ColorSet to() const { return from | 1U << color; }
 };

@@ -36,6 +36,9 @@ public:
         for (Arc& arc : arcs_) arc.length = 2 * weight_of(arc.edge);
     }
 
+    /// For one edge, which has an end at `node`.
+    void set_weight(uint32_t node, uint32_t edge, uint32_t weight);
+
 private:
     bool has_boundary_ = false;
     uint32_t edges_;

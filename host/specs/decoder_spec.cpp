@@ -19,7 +19,7 @@ constexpr uint32_t default_iterations_per_cycle = 8;
 
 // More iterations only make beliefs too sure. Above 2D, the many orders of colors are an ensemble already.
 constexpr uint32_t default_soft_iterations = 4;
-constexpr uint32_t default_ensemble_in_2d = 4;
+constexpr uint32_t default_ensemble_in_2d = 5;
 
 bool is_sweep(DecoderName name) {
     return name == DecoderName::sweep || name == DecoderName::belief_sweep;

@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 from measure import PROGRAM, Row, benchmark, resident_bytes, run, seconds_of, wait_for_peak_bytes
-from peers import draw, ldpc_rows, pymatching_rows
+from peers import chromobius_rows, draw, ldpc_rows, pymatching_rows
 
 from chromasweep import Code, Decoder
 
@@ -24,33 +24,44 @@ def median_of(ratio: Callable[[], float], times: int = 3) -> float:
 
 def sweep_rows() -> Iterator[Row]:
     for size in (8, 32):
-        step = benchmark(f"sweep_step/{size}", 2)
+        step = benchmark(f"sweep_step/bcc/{size}", 2)
         text = f"{step['step_seconds'] / step['xor_seconds']:.1f} ({step['busy']:.1%} of vertices act)"
-        yield f"A busy step over an XOR pass on the same bytes, L={size}", text, "at most 2"
+        yield f"A busy step over an XOR pass on the same bytes, L={size}", text
 
     def unfinished() -> float:
         job = benchmark("whole_job/near_threshold/12")
-        return job["seconds"] / job["steps"] / (3 * benchmark("sweep_step/12")["step_seconds"])
+        return job["seconds"] / job["steps"] / (3 * benchmark("sweep_step/bcc/12")["step_seconds"])
 
-    yield (
-        "A step of an unfinished shot over its share of a busy batch, L=12, p=0.16",
-        f"{median_of(unfinished):.2f}",
-        "at most 1.5",
-    )
+    yield ("A step of an unfinished shot over its share of a busy batch, L=12, p=0.16", f"{median_of(unfinished):.2f}")
     share = median_of(
         lambda: 128 * benchmark("sample_cycle/12")["seconds"] / benchmark("whole_job/noisy/12")["seconds"]
     )
-    yield "The sampler's share of the time, L=12, p=q=0.01, 128 cycles", f"{share:.2f}", "under 0.33"
+    yield "The sampler's share of the time, L=12, p=q=0.01, 128 cycles", f"{share:.2f}"
 
     def per_qubit(size: int) -> float:
         job = benchmark(f"whole_job/noisy/{size}")
         return job["seconds"] / job["lanes"] / size**3
 
+    yield ("Time for a qubit and cycle, L=32 over L=8", f"{median_of(lambda: per_qubit(32) / per_qubit(8)):.2f}")
+
+
+def boundary_rows() -> Iterator[Row]:
+    def job(name: str) -> float:
+        counters = benchmark(f"whole_job/{name}")
+        return counters["seconds"] / counters["lanes"] / counters["qubits"] / counters["steps"]
+
+    def step(name: str) -> float:
+        counters = benchmark(name)
+        return counters["step_seconds"] / counters["qubits"]
+
+    whole = median_of(lambda: job("tetrahedral/23") / job("growing/8"))
+    busy = median_of(lambda: step("sweep_step/tetrahedral/23") / step("sweep_step/bcc/8"))
     yield (
-        "Time for a qubit and cycle, L=32 over L=8",
-        f"{median_of(lambda: per_qubit(32) / per_qubit(8)):.2f}",
-        "at most 3",
+        "Time for a qubit and step, tetrahedral d=23 over bcc L=8",
+        f"{whole:.2f} in the whole job, {busy:.2f} in a busy step",
     )
+    large = run({"code": {"lattice": "tetrahedral"}, "sizes": 101, "noise": {"p": 0.1}, "max_shots": 512}, *ONE_THREAD)
+    yield "Peak memory at tetrahedral d=101", f"{large.peak_bytes / 2**30:.2f} GiB"
 
 
 def parallel_rows() -> Iterator[Row]:
@@ -74,26 +85,26 @@ def parallel_rows() -> Iterator[Row]:
         seconds[name] += seconds_of(ways[name])
     gain = {name: f"{seconds['one'] / spent:.2f}" for name, spent in seconds.items()}
     text = f"{gain['threads']}, beside {gain['copies']} for two programs that share nothing"
-    yield "Two threads over one, L=8, p=0.10", text, "at least 1.8"
+    yield "Two threads over one, L=8, p=0.10", text
     if "ranks" in gain:
-        yield "Two MPI ranks over one, with their start-up", gain["ranks"], "at least 1.8"
+        yield "Two MPI ranks over one, with their start-up", gain["ranks"]
 
 
 def large_rows() -> Iterator[Row]:
     small, large = (
         median_of(partial(lambda size: benchmark(f"build_tables/{size}")["seconds"], size)) for size in (32, 64)
     )
-    yield "Building lattice and tables, L=64 over L=32", f"{large / small:.1f} ({large:.1f} s)", "at most 12"
+    yield "Building lattice and tables, L=64 over L=32", f"{large / small:.1f} ({large:.1f} s)"
     job = run({"sizes": 64, "noise": {"p": 0.1}, "max_shots": 4096}, *ONE_THREAD)
     text = f"{large / job.core_seconds:.3f} (they take {job.core_seconds:.0f} s)"
-    yield "That build over 4,096 shots at p=0.10", text, "under 0.1"
-    yield "Peak memory at L=64", f"{job.peak_bytes / 2**30:.2f} GiB", "under 4 GiB"
+    yield "That build over 4,096 shots at p=0.10", text
+    yield "Peak memory at L=64", f"{job.peak_bytes / 2**30:.2f} GiB"
 
 
 def decoding_rows() -> Iterator[Row]:
     alone, batch = benchmark("decode_batch/1")["seconds"], benchmark("decode_batch/4096")["seconds"] / 4096
     text = f"{alone * 1e6:.0f} µs, beside {batch * 1e6:.0f} µs for each shot of a batch"
-    yield "Decoding one shot alone, L=8, p=0.10", text, f"far under 512 shots ({512 * batch * 1e3:.0f} ms)"
+    yield "Decoding one shot alone, L=8, p=0.10", text
 
     code = Code("bcc", 8)
     packed = np.packbits(draw(code, 0.1, 4096)[1], axis=1, bitorder="little")
@@ -102,7 +113,7 @@ def decoding_rows() -> Iterator[Row]:
         decoder.decode_batch, packed, bit_packed_shots=True, bit_packed_predictions=True, return_status=True
     )
     ratio = median_of(lambda: median_of(lambda: seconds_of(decode), 5) / benchmark("decode_batch/4096")["seconds"], 9)
-    yield "Python's bit-packed `decode_batch` over C++'s", f"{ratio:.2f}", "at most 1.2"
+    yield "Python's bit-packed `decode_batch` over C++'s", f"{ratio:.2f}"
 
     small = Code("bcc", 4)
 
@@ -112,7 +123,7 @@ def decoding_rows() -> Iterator[Row]:
         return resident_bytes()
 
     before = after_decoders(50)
-    yield "Growth of the process over 1,000 decoders", f"{(after_decoders(1000) - before) / 1024:.0f} KiB", "none"
+    yield "Growth of the process over 1,000 decoders", f"{(after_decoders(1000) - before) / 1024:.0f} KiB"
 
     def piped_peak(shots: int) -> float:
         lattice = ["--lattice", "bcc", "--size", "4"]
@@ -127,7 +138,6 @@ def decoding_rows() -> Iterator[Row]:
     yield (
         "Peak memory of `decode` on a pipe, 10⁵ and 10⁶ shots",
         f"{piped_peak(10**5):.1f} and {piped_peak(10**6):.1f} MiB",
-        "no growth",
     )
 
 
@@ -147,7 +157,7 @@ def gpu_rows() -> Iterator[Row]:
 
 
 def print_table(header: Row, *parts: Iterator[Row]) -> None:
-    print(f"\n| {' | '.join(header)} |\n|---|---|---|")
+    print(f"\n| {' | '.join(header)} |\n{'|---' * len(header)}|")
     for part in parts:
         for row in part:
             print(f"| {' | '.join(row)} |", flush=True)
@@ -161,8 +171,16 @@ def main() -> None:
     info = subprocess.check_output([PROGRAM, "info"], text=True)
     print(*info.splitlines()[:3], sep="\n")
     if not arguments.gpu:
-        parts = [ldpc_rows(), sweep_rows(), parallel_rows(), decoding_rows(), pymatching_rows()]
-        print_table(("what", "measured", "goal"), *parts, *([] if arguments.quick else [large_rows()]))
+        parts = [
+            ldpc_rows(),
+            sweep_rows(),
+            parallel_rows(),
+            decoding_rows(),
+            pymatching_rows(),
+            chromobius_rows(),
+            boundary_rows(),
+        ]
+        print_table(("what", "measured"), *parts, *([] if arguments.quick else [large_rows()]))
     if "cuda:     device" in info:
         print_table(("whole job on the GPU", "shots a second", "over one CPU thread"), gpu_rows())
     else:

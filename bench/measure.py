@@ -16,8 +16,8 @@ from typing import Any
 BUILD = Path(__file__).resolve().parent.parent / "build"
 PROGRAM = str(BUILD / "chromasweep")
 
-#: A line of the table: what is measured, the result, and the goal.
-Row = tuple[str, str, str]
+#: A line of the table: what is measured, and the results.
+Row = tuple[str, ...]
 
 
 def seconds_of(action: Callable[[], object]) -> float:

@@ -1,12 +1,16 @@
-"""Comparisons with the ldpc package and PyMatching, on one thread."""
+"""Comparisons with the ldpc package, PyMatching and Chromobius, on one thread."""
 
+import json
 import statistics
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
+import chromobius
 import numpy as np
 import pymatching
 import scipy.sparse
+import stim
 from ldpc import BpOsdDecoder
 from measure import Row, benchmark, seconds_of
 from numpy.typing import NDArray
@@ -57,13 +61,13 @@ def against_bp_osd(job: str, size: int, decoder: str, p: float, iterations: int,
 
 def ldpc_rows() -> Iterator[Row]:
     text, _, _ = against_bp_osd("sweep", 8, "sweep", 0.10, 30, 400)
-    yield "Whole job at L=8, p=0.10, against BP+OSD-0 (30 iterations)", text, "250 times, aim 1,000"
+    yield "Whole job at L=8, p=0.10, against BP+OSD-0 (30 iterations)", text
     text, errors, syndromes = against_bp_osd("belief", 6, "belief-sweep", 0.22, 60, 100)
     code = Code("bcc", 6)
     for scaling in (0.625, 0.9):
         rate = failures(code, errors ^ bp_osd(code, 0.22, 60, scaling, syndromes)[0])
         text += f", or {rate:.2f} with scaling {scaling}"
-    yield "Belief-sweep at L=6, p=0.22, against BP+OSD-0 (60 iterations)", text, "400 times, failing less"
+    yield "Belief-sweep at L=6, p=0.22, against BP+OSD-0 (60 iterations)", text
 
 
 def restricted_problems(code: Code, syndromes: Bits) -> list[tuple[scipy.sparse.csr_array, Bits]]:
@@ -103,4 +107,26 @@ def pymatching_rows() -> Iterator[Row]:
             spent = [sum(map(seconds_of, calls)) for calls in ([decode], edges, bits)]
             times += spent if turn > 0 else 0
         text = f"{times[0] / times[1]:.2f}, or {times[0] / times[2]:.2f} if it predicts only observables"
-        yield f"`mwpm`'s time over PyMatching's, {lattice} L={size}, p={p}", text, "at most 2"
+        yield f"`mwpm`'s time over PyMatching's, {lattice} L={size}, p={p}", text
+
+
+def chromobius_rows() -> Iterator[Row]:
+    """Chromobius gets the code as an error model, and predicts only the observable. We find the whole correction."""
+    code, p = Code("triangular", 25), 0.05
+    lattice = json.loads(code._core.lattice_json())
+    lines = [f"detector(0, 0, 0, {lattice['colors'][row]}) D{row}" for row in range(code.num_checks)]
+    for checks, logical in zip(code.checks.T.toarray(), code.logicals.toarray()[0], strict=True):
+        lines.append(f"error({p}) {' '.join(f'D{row}' for row in np.flatnonzero(checks))} {'L0' if logical else ''}")
+    theirs = chromobius.compile_decoder_for_dem(stim.DetectorErrorModel("\n".join(lines)))
+    ours = Decoder(code, "concatenated", p=p, threads=1)
+    errors, syndromes = draw(code, p, 50_000)
+    options: dict[str, Any] = {"bit_packed_shots": True, "bit_packed_predictions": True, "observables": True}
+    calls: list[Any] = [partial(ours.decode_batch, **options), theirs.predict_obs_flips_from_dets_bit_packed]
+    flips: list[list[Bits]] = [[], []]
+    seconds = np.zeros(2)
+    for part in np.array_split(np.packbits(syndromes, axis=1, bitorder="little"), 10):
+        for index, call in enumerate(calls):
+            seconds[index] += seconds_of(partial(flips[index].extend, map(call, [part])))
+    wrong = [int((np.vstack(parts) != errors @ code.logicals.T % 2).sum()) for parts in flips]
+    text = f"{seconds[0] / seconds[1]:.2f}; of the same 50,000 shots it fails {wrong[0]} and Chromobius {wrong[1]}"
+    yield "`concatenated`'s time over Chromobius's, triangular d=25, p=0.05", text

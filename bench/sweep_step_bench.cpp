@@ -22,8 +22,8 @@ namespace {
 
 /// One restriction's syndrome and frame for a word of shots.
 struct Columns {
-    explicit Columns(int64_t size)
-        : job(code_on("bcc", size), "sweep", 0.12),
+    Columns(const char* lattice, int64_t size)
+        : job(code_on(lattice, size), "sweep", 0.12),
           view(view_of(*job.plan, [](const auto& array) { return array.data(); })),
           error_buffer(job.code->qubits(), 1),
           syndrome_buffer(job.code->checks.rows(), 1),
@@ -62,8 +62,8 @@ struct Columns {
 };
 
 /// The step and the pass take turns, so that they meet the same machine.
-void sweep_step(benchmark::State& state) {
-    Columns columns(state.range(0));
+void sweep_step(benchmark::State& state, const char* lattice) {
+    Columns columns(lattice, state.range(0));
     CpuSweeper sweeper(columns.plan, columns.view.sweep, columns.job.options().settings.sweep);
     const auto xor_pass = [&] {
         for (const Field<SimdWord>& field : {columns.syndrome, columns.frame}) {
@@ -88,15 +88,17 @@ void sweep_step(benchmark::State& state) {
         for (int i = 0; i < repeats; ++i) passes.push_back(seconds_of(xor_pass));
     }
     state.counters["step_seconds"] = median(steps);
+    state.counters["qubits"] = columns.job.code->qubits();
     state.counters["xor_seconds"] = median(passes);
     state.counters["busy"] = static_cast<double>(acting) / static_cast<double>(columns.job.plan->sweep.sites.size());
     state.counters["lanes"] = limbs<SimdWord> * 32;
 }
-BENCHMARK(sweep_step)->Arg(8)->Arg(12)->Arg(32)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(sweep_step, tetrahedral, "tetrahedral")->Arg(23)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(sweep_step, bcc, "bcc")->Arg(8)->Arg(12)->Arg(32)->Unit(benchmark::kMillisecond);
 
 /// The sampler's part of one noisy cycle at p = q = 0.01.
 void sample_cycle(benchmark::State& state) {
-    Columns columns(state.range(0));
+    Columns columns("bcc", state.range(0));
     const FlipDistribution flips(0.01);
     while (state.KeepRunning()) {
         columns.add_noise(columns.error, flips);

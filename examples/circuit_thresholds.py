@@ -22,7 +22,7 @@ STUDIES = [
 CYCLES_IN_3D = 16
 
 
-def tasks(count: int) -> list[sinter.Task]:
+def tasks(only: str | None) -> list[sinter.Task]:
     return [
         sinter.Task(
             circuit=(circuit := Code(lattice, size).to_stim_circuit(p, cycles=cycles, noise="circuit")),
@@ -31,7 +31,8 @@ def tasks(count: int) -> list[sinter.Task]:
             decoder=decoder,
             json_metadata={"lattice": lattice, "size": size, "p": p, "rounds": cycles},
         )
-        for lattice, decoder, sizes, span in STUDIES[:count]
+        for lattice, decoder, sizes, span in STUDIES
+        if only in (None, lattice)
         for size in sizes
         for cycles in [size if lattice == "triangular" else CYCLES_IN_3D]
         for p in np.linspace(*span, 5).round(6).tolist()
@@ -42,12 +43,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shots", type=int, default=2000, help="for each point [%(default)s]")
     parser.add_argument("--workers", type=int, default=2, help="[%(default)s]")
-    parser.add_argument("--studies", type=int, default=len(STUDIES), help="run only the first so many")
+    parser.add_argument("--only", choices=sorted({study[0] for study in STUDIES}), help="just one lattice")
     parser.add_argument("--out", type=Path, default=Path("circuits.png"), help="the results go beside it [%(default)s]")
     arguments = parser.parse_args()
     results = sinter.collect(
         num_workers=arguments.workers,
-        tasks=tasks(arguments.studies),
+        tasks=tasks(arguments.only),
         custom_decoders={name: SinterDecoder(name) for _, name, _, _ in STUDIES},
         max_shots=arguments.shots,
         save_resume_filepath=arguments.out.with_suffix(".csv"),

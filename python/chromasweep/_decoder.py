@@ -76,6 +76,7 @@ class Decoder:
             options, name=name, p=p, q=q, toric_decoder=toric_decoder, backend=backend, threads=threads, device=device
         )
         (one_p, qubit_rates), (one_q, check_rates) = one_or_each(p, "p"), one_or_each(q, "q")
+        self._was_told_q = bool(one_q) or any(check_rates)
         if check_rates and code._their_rows is not None:
             check_rates = rates_of_sums(code._their_rows, check_rates)
         self._core = _core.Decoder(
@@ -94,7 +95,7 @@ class Decoder:
     def _decode(self, records: Bits, cycles: int, detection_events: bool) -> _core.Corrections:
         if cycles not in self._cycles_seen:
             self._cycles_seen.add(cycles)
-            idle_q = [_core.idle_q] if cycles == 1 and np.any(self._options["q"]) else []
+            idle_q = [_core.idle_q] if cycles == 1 and self._was_told_q else []
             for message in self._core.warnings(cycles) + idle_q:
                 warnings.warn(message, stacklevel=3)
         return self._core.decode_batch(records, cycles, detection_events)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from chromasweep import _core
@@ -19,7 +20,7 @@ class Stream:
     def __init__(self, code: Code, decoder: _core.Decoder, shots: int | None, detection_events: bool) -> None:
         self._code = code
         self._detection_events = detection_events
-        self._last: Bits | int = 0
+        self._last: Bits = np.zeros(1, np.uint8)
         self._shape = (self._code.num_checks,) if shots is None else (whole(shots, "shots", 1), self._code.num_checks)
         self._core = decoder.stream(1 if shots is None else shots)
         self._lock = threading.Lock()

@@ -6,18 +6,22 @@
 namespace chromasweep {
 namespace {
 
-/// Perhaps not connected, and with parallel edges.
+/// Perhaps not connected, and with parallel edges. The first `to_boundary` edges have one end.
 struct RandomGraph {
-    RandomGraph(uint32_t nodes, uint32_t edges, uint32_t heaviest, std::mt19937_64& random) : ends(nodes) {
+    RandomGraph(uint32_t nodes, uint32_t edges, uint32_t heaviest, std::mt19937_64& random, uint32_t to_boundary = 0)
+        : ends(nodes) {
         for (uint32_t edge = 0; edge < edges; ++edge) {
             const auto from = static_cast<uint32_t>(random() % nodes);
-            ends.add_row({from, static_cast<uint32_t>((from + 1 + random() % (nodes - 1)) % nodes)});
+            const auto to = static_cast<uint32_t>((from + 1 + random() % (nodes - 1)) % nodes);
+            ends.add_row(edge < to_boundary ? Indices{from} : Indices{from, to});
             weights.push_back(1 + random() % heaviest);
         }
         checks = ends.transposed();
     }
 
     SparseMatrix matrix() const { return {checks.columns, checks.offsets, checks.entries}; }
+
+    uint32_t boundary_of(uint32_t edge) const { return 1U << ends[edge].front() | 1U << ends[edge].back(); }
 
     /// For each set of defects, the least weight of edges with that boundary, by dynamic programming.
     std::vector<uint32_t> least_weights() const {
@@ -26,8 +30,7 @@ struct RandomGraph {
         for (uint32_t edge = 0; edge < ends.rows(); ++edge) {
             const std::vector<uint32_t> without = least;
             for (uint32_t set = 0; set < least.size(); ++set) {
-                least[set] =
-                    std::min(least[set], without[set ^ 1U << ends[edge][0] ^ 1U << ends[edge][1]] + weights[edge]);
+                least[set] = std::min(least[set], without[set ^ boundary_of(edge)] + weights[edge]);
             }
         }
         return least;
@@ -59,11 +62,36 @@ TEST(GraphDecoders, MatchingIsExactAndUnionFindIsValidOnEverySyndromeOfSmallGrap
                 uint32_t boundary = 0;
                 uint32_t weight = 0;
                 for (uint32_t edge : *edges) {
-                    boundary ^= 1U << graph.ends[edge][0] | 1U << graph.ends[edge][1];
+                    boundary ^= graph.boundary_of(edge);
                     weight += graph.weights[edge];
                 }
                 ASSERT_EQ(boundary, set);
                 ASSERT_TRUE(decoder != &matching || weight == least[set]) << weight << " against " << least[set];
+            }
+        }
+    }
+}
+
+TEST(GraphDecoders, MatchingIsExactWithABoundaryAndAfterItsWeightsChange) {
+    std::mt19937_64 random(2);
+    for (uint32_t round = 0; round < 60; ++round) {
+        RandomGraph graph(11, 12 + round % 20, 5, random, 1 + round % 5);
+        Matching matching(DecodingGraph(graph.matrix(), graph.weights));
+        for (uint32_t heaviest : {1, 3, 1000}) {
+            for (uint32_t& weight : graph.weights) weight = 1 + random() % heaviest;
+            matching.graph().set_weights([&](uint32_t edge) { return graph.weights[edge]; });
+            const std::vector<uint32_t> least = graph.least_weights();
+            for (uint32_t set = 0; set < least.size(); ++set) {
+                Indices defects;
+                for (uint32_t rest = set; rest != 0; rest &= rest - 1) defects.push_back(std::countr_zero(rest));
+                const std::optional<Indices> edges = matching.decode(defects);
+                uint32_t boundary = edges ? 0 : set;
+                uint32_t weight = edges ? 0 : RandomGraph::unmatchable;
+                for (uint32_t edge : edges.value_or(Indices{})) {
+                    boundary ^= graph.boundary_of(edge);
+                    weight += graph.weights[edge];
+                }
+                ASSERT_EQ(std::pair(boundary, weight), std::pair(set, least[set]));
             }
         }
     }

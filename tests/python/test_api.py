@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.sparse
-from conftest import DATA, cli, totals, write_config
+from conftest import DATA, cli, draw, failures, totals, write_config
 
 import chromasweep
 from chromasweep import Code, Decoder, Status
@@ -184,3 +184,16 @@ def test_run_and_fit_agree_with_the_command():
     assert [point.errors] == [
         counts["errors"] for counts in totals(cli("run", write_config()).stdout.decode()).values()
     ]
+
+
+def test_weights_are_those_of_the_corrections_and_serve_postselection():
+    code = Code("triangular", 7)
+    errors = draw(4000, code.num_qubits, 0.08)
+    decoder = Decoder(code, p=0.08)
+    corrections, weights = decoder.decode_batch(errors @ code.checks.T % 2, return_weights=True)
+    assert weights == pytest.approx(corrections.sum(axis=1) * np.log(0.92 / 0.08))
+    assert decoder.decode(code.checks @ errors[0] % 2, return_status=True, return_weights=True)[1:] == (0, weights[0])
+    failed = failures(decoder, errors)
+    assert failed[weights < np.median(weights)].mean() < failed.mean() / 3
+    with pytest.raises(ValueError, match="weigh nothing"):
+        DECODER.decode(SYNDROMES[0], return_weights=True)

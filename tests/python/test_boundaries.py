@@ -67,7 +67,8 @@ def test_qcodeplot3ds_cubic_code_decodes(decoder):
 
 
 def test_textbook_matrices_are_found_to_have_boundaries():
-    assert Code.from_check_matrix(STEANE).num_logicals == 1
+    assert not failures(Decoder(Code.from_check_matrix(STEANE)), np.eye(7, dtype=np.uint8)).any()
+    assert not failures(Decoder(Code.from_check_matrix(REED_MULLER, 1)), np.eye(15, dtype=np.uint8)).any()
     code = Code.from_check_matrix(REED_MULLER)
     assert (code.num_checks, code.num_logicals) == (18, 1)
     assert not failures(Decoder(code), np.eye(15, dtype=np.uint8)).any()

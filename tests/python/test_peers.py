@@ -35,9 +35,15 @@ def random_graph(nodes, edges):
         (Code("cubic", 8, 1, family="toric").checks, 0.035, 1000),
         (Code("bcc", 8, family="toric", colors=[0, 2]).checks, 0.06, 1),
         (random_graph(200, 700), 0.1, 20),
+        # Without some of their nodes, graphs have edges to a boundary.
+        (Code("square", 20, family="toric").checks[20:], 0.11, 1),
+        (Code("cubic", 8, 1, family="toric").checks[64:], 0.04, 1000),
+        (random_graph(200, 700)[::3], 0.1, 20),
+        (random_graph(200, 500)[1:], 0.2, 3),
     ],
 )
 def test_matchings_weigh_exactly_what_pymatchings_do(checks, p, heaviest):
+    checks = checks[:, checks.sum(axis=0) > 0]
     weights = np.random.default_rng(2).integers(1, heaviest + 1, checks.shape[1])
     syndromes = np.ascontiguousarray(draw(2000, checks.shape[1], p) @ checks.T % 2)
     ours = _core.match(checks.indptr.tolist(), checks.indices.tolist(), weights.tolist(), syndromes)

@@ -45,7 +45,7 @@ def main() -> int:
     files = subprocess.run(listing, cwd=ROOT, capture_output=True, text=True, check=True).stdout.split()
     if not (nvcc := shutil.which("nvcc")):
         print("tidy: without the CUDA Toolkit, the files that need its headers are left out")
-        files = [file for file in files if not file.endswith((".cu", "simulator/runtime.cpp"))]
+        files = [file for file in files if not file.endswith((".cu", "simulator/runtime.cpp", "first_contact.cpp"))]
     flags = common_flags()
     for_cuda = cuda_flags(nvcc) if nvcc else []
 

@@ -2,3 +2,9 @@ add_executable(chromasweep_bench engine_bench.cpp sweep_step_bench.cpp)
 target_link_libraries(chromasweep_bench PRIVATE chromasweep chromasweep_settings benchmark::benchmark_main)
 add_dependencies(chromasweep_bench sweep_circuits)
 set_source_files_properties(sweep_step_bench.cpp PROPERTIES COMPILE_OPTIONS "-O3;-march=native")
+
+if(TARGET simulator)
+    add_executable(cuda_counts cuda_counts.cpp)
+    target_link_libraries(cuda_counts PRIVATE
+        simulator chromasweep_lattices chromasweep_kernels chromasweep_cuda chromasweep_host chromasweep_metadata)
+endif()

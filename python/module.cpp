@@ -90,12 +90,15 @@ void bind_decoder(nb::module_& module) {
             "__init__",
             [](Decoder* self, const Code& code, const std::string& decoder, std::optional<double> p,
                std::optional<double> q, const std::optional<nb::callable>& toric_decoder, const std::string& backend,
-               int threads, std::optional<int> device, const std::vector<double>& qubit_rates, const std::vector<double>& check_rates) {
+               int threads, std::optional<int> device, const std::vector<double>& qubit_rates,
+               const std::vector<double>& check_rates) {
                 const DecoderOptions options{decoder,
                                              p,
                                              q,
                                              toric_decoder ? python_toric_decoder(*toric_decoder) : nullptr,
-                                             {backend, threads, device, check_signals}, qubit_rates, check_rates};
+                                             {backend, threads, device, check_signals},
+                                             qubit_rates,
+                                             check_rates};
                 new (self) Decoder(without_gil([&] { return Decoder(code, options); }));
             },
             nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg(),
@@ -127,13 +130,14 @@ void bind_model_decoder(nb::module_& module) {
         .def_prop_ro("num_detectors", &ModelDecoder::num_detectors)
         .def_prop_ro("num_observables", &ModelDecoder::num_observables)
         .def_prop_ro("backend", &ModelDecoder::backend);
-    module.def("rates_in", [](const std::string& model, const Indices& offsets, const Indices& indices, uint32_t qubits) {
-        Csr checks(qubits);
-        checks.offsets = offsets;
-        checks.entries = indices;
-        SiteRates rates = without_gil([&] { return rates_in(parse_error_model(model), checks); });
-        return nb::make_tuple(as_array(std::move(rates.qubits)), as_array(std::move(rates.checks)));
-    });
+    module.def("rates_in",
+               [](const std::string& model, const Indices& offsets, const Indices& indices, uint32_t qubits) {
+                   Csr checks(qubits);
+                   checks.offsets = offsets;
+                   checks.entries = indices;
+                   SiteRates rates = without_gil([&] { return rates_in(parse_error_model(model), checks); });
+                   return nb::make_tuple(as_array(std::move(rates.qubits)), as_array(std::move(rates.checks)));
+               });
     module.attr("max_model_bytes") = max_model_bytes;
 }
 

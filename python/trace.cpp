@@ -102,7 +102,8 @@ nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& syndrome) {
     std::vector<uint32_t> colors;
     for (size_t part = 0; part < parts.size(); ++part) {
         for (uint32_t edge : part_edges[part]) {
-            for (const Point& end : drawing.segment(edge)) segments.insert(segments.end(), end.begin(), end.begin() + dimension);
+            for (const Point& end : drawing.segment(edge))
+                segments.insert(segments.end(), end.begin(), end.begin() + dimension);
             colors.push_back(parts[part].colors);
         }
     }

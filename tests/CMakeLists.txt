@@ -33,13 +33,16 @@ target_link_libraries(device_tests PRIVATE cuda_test_cases test_support chromasw
 gtest_discover_tests(device_tests TEST_PREFIX device. DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES LABELS cuda RUN_SERIAL ON)
 
 # The same objects as the program's, with the simulator in place of the CUDA runtime.
-add_library(simulator OBJECT cuda/simulator/machine.cpp cuda/simulator/ptx.cpp cuda/simulator/runtime.cpp)
+add_library(simulator OBJECT
+    cuda/simulator/gpu.cpp cuda/simulator/machine.cpp cuda/simulator/ptx.cpp cuda/simulator/runtime.cpp)
+target_compile_options(simulator PRIVATE -O3)
 target_link_libraries(simulator PUBLIC chromasweep_settings)
 target_include_directories(simulator SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 add_library(probes OBJECT cuda/probes.cu)
 target_link_libraries(probes PUBLIC chromasweep_settings)
 target_compile_options(probes PRIVATE ${cuda_options})
-add_executable(simulator_tests cuda/in_simulator.cpp)
+add_executable(simulator_tests cuda/first_contact.cpp cuda/in_simulator.cpp)
+target_include_directories(simulator_tests SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 target_link_libraries(simulator_tests PRIVATE cuda_test_cases test_support simulator probes
     chromasweep_lattices chromasweep_kernels chromasweep_cuda chromasweep_host chromasweep_metadata)
 gtest_discover_tests(simulator_tests TEST_PREFIX simulator. DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES LABELS cuda)

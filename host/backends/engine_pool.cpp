@@ -24,7 +24,8 @@ ResolvedDecoder resolve_options(const CssCode& code, const DecoderOptions& optio
     return resolve(spec, code.kind, outline_of(code.lattice));
 }
 
-std::optional<Rates> rates_of(std::optional<double> one, std::vector<double> each, std::string_view name, size_t sites, std::string_view site) {
+std::optional<Rates> rates_of(std::optional<double> one, std::vector<double> each, std::string_view name, size_t sites,
+                              std::string_view site) {
     if (each.empty()) return one ? std::optional<Rates>(checked_probability(*one, name)) : std::nullopt;
     if (one) refuse("give {} as one number or as a rate for each {}, not both", name, site);
     if (each.size() != sites) refuse("{} has {} rates, but the code has {} {}s", name, each.size(), sites, site);
@@ -37,7 +38,9 @@ std::optional<Rates> rates_of(std::optional<double> one, std::vector<double> eac
 }  // namespace
 
 EnginePool::EnginePool(const std::shared_ptr<const CssCode>& code, const DecoderOptions& options)
-    : decoder_(resolve_options(*code, options)), placement_(place(options.resources, decoder_)), poll_(options.resources.poll) {
+    : decoder_(resolve_options(*code, options)),
+      placement_(place(options.resources, decoder_)),
+      poll_(options.resources.poll) {
     const std::optional<Rates> p = rates_of(options.p, options.qubit_rates, "p", code->qubits(), "qubit");
     const std::optional<Rates> q = rates_of(options.q, options.check_rates, "q", code->checks.rows(), "check");
     if ((decoder_.plan.belief || decoder_.concatenated.ensemble > 0) && !p) {

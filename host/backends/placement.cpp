@@ -39,15 +39,22 @@ Placement place(const Resources& resources, const ResolvedDecoder& decoder, Loca
                                     ? cuda_status()
                                     : CudaStatus{{}, fmt::format("{} runs on the CPU only", decoder.label())};
         const auto count = static_cast<int>(cuda.devices.size());
-        if (count > 0) {
-            const int device = resources.device.value_or(local.rank % count);
-            if (device < 0 || device >= count) refuse("there is no GPU {}; the devices are 0 to {}", device, count - 1);
-            return {BackendKind::cuda, device, engines_per_gpu,
-                    fmt::format("cuda (device {}, {})", device, cuda.devices[device]),
-                    resources.threads > 0 ? "threads has no effect on a GPU; use the cpu backend for them" : ""};
+        if (resources.device && count > 0 && (resources.device < 0 || resources.device >= count)) {
+            refuse("there is no GPU {}; the devices are 0 to {}", *resources.device, count - 1);
         }
-        if (needs_gpu) refuse("the cuda backend cannot be used: {}", cuda.reason);
-        why_not_gpu = "; no GPU is used: " + cuda.reason;
+        std::string reason = cuda.reason;
+        for (int tried = 0; tried < (resources.device ? std::min(count, 1) : count); ++tried) {
+            const int device = resources.device.value_or((local.rank + tried) % count);
+            const std::string name = fmt::format("device {}, {}", device, cuda.devices[device]);
+            const std::string problem = probe_gpu(device);
+            if (problem.empty()) {
+                return {BackendKind::cuda, device, engines_per_gpu, fmt::format("cuda ({})", name),
+                        resources.threads > 1 ? "threads has no effect on a GPU; use the cpu backend for them" : ""};
+            }
+            reason += fmt::format("{}{}: {}", reason.empty() ? "" : "; ", name, problem);
+        }
+        if (needs_gpu) refuse("the cuda backend cannot be used: {}", reason);
+        why_not_gpu = "; no GPU is used: " + reason;
     } else if (needs_gpu) {
         refuse("a device is given, but the {} backend uses no GPU", backend);
     }

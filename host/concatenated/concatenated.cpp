@@ -43,7 +43,8 @@ void Concatenated::decode_batch(std::span<const Indices> syndromes, std::span<st
 }
 
 /// With the priors' weights. An early stage cannot see the colors that are still to come, but their lit rows are hints.
-void Concatenated::decode_plainly(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights) {
+void Concatenated::decode_plainly(std::optional<Indices>& best, const Indices& syndrome,
+                                  std::span<const int32_t> weights) {
     const auto discount = [&](uint32_t share) {
         for (size_t index = 0; index < matchings_.size() - stages_->problem.color_count; ++index) {
             const Stage& stage = stages_->stages[index];
@@ -65,9 +66,11 @@ void Concatenated::decode_with_belief(std::span<const Indices> syndromes,
     for (uint32_t member = 0; member < settings_.ensemble; ++member) {
         if (member == plain_member) {
             for (size_t stage = 0; stage < matchings_.size(); ++stage) {
-                matchings_[stage].graph().set_weights([&](uint32_t edge) { return edge_length(stages_->stages[stage].weights[edge]); });
+                matchings_[stage].graph().set_weights(
+                    [&](uint32_t edge) { return edge_length(stages_->stages[stage].weights[edge]); });
             }
-            for (size_t lane = 0; lane < syndromes.size(); ++lane) decode_plainly(corrections[lane], syndromes[lane], column_weights_[lane]);
+            for (size_t lane = 0; lane < syndromes.size(); ++lane)
+                decode_plainly(corrections[lane], syndromes[lane], column_weights_[lane]);
             continue;
         }
         posteriors_->begin(syndromes, member);

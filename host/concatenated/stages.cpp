@@ -28,9 +28,9 @@ public:
         drop_what_cannot_be_lifted();
         find_pieces();
         for (Stage& stage : out_.stages) {
- weigh(stage);
- find_edges_near(stage);
-}
+            weigh(stage);
+            find_edges_near(stage);
+        }
     }
 
 private:
@@ -180,8 +180,10 @@ private:
         for (uint32_t cell = 0; cell < stage.ends.rows(); ++cell) {
             near.clear();
             for (uint32_t column : stage.columns[cell]) {
-                if (stage.ends[cell].empty() || out_.weights[column] > stage.weights[cell] + a_quarter_as_likely) continue;
-                std::ranges::copy_if(lights_[column], std::back_inserter(near), [&](uint32_t row) { return !(stage.to() >> problem_.colors[row] & 1); });
+                if (stage.ends[cell].empty() || out_.weights[column] > stage.weights[cell] + a_quarter_as_likely)
+                    continue;
+                std::ranges::copy_if(lights_[column], std::back_inserter(near),
+                                     [&](uint32_t row) { return !(stage.to() >> problem_.colors[row] & 1); });
             }
             std::ranges::sort(near);
             rows.add_row({near.begin(), std::unique(near.begin(), near.end())});

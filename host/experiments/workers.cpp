@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "kernels/cuda/cuda_backend.h"
+
 namespace chromasweep {
 namespace {
 
@@ -52,6 +54,7 @@ Workers::Workers(const Config& config, const std::vector<Task>& tasks, const std
     : config_(config), tasks_(tasks), placements_(placements), exchange_(std::move(exchange)) {
     running_ = std::ranges::max(placements, {}, &Placement::threads).threads;
     const auto run = [this] {
+        is_own_thread = true;
         std::exception_ptr failure;
         try {
             work();
@@ -95,8 +98,8 @@ void Workers::work() {
             const double growth = std::min(4.0, seconds_per_work / report.seconds);
             report.appetite =
                 static_cast<uint64_t>(std::clamp(growth * static_cast<double>(report.blocks.size()), 1.0, 65536.0));
-            // A GPU takes hardly longer for a few thousand shots than for one block.
-            report.appetite = std::max<uint64_t>(report.appetite, std::min(engine->capacity() / block_shots, 16U));
+            // A GPU takes hardly longer for a full batch than for one block.
+            report.appetite = std::max<uint64_t>(report.appetite, std::min(engine->capacity() / block_shots, 256U));
             work = exchange_(report);
         }
     }

@@ -29,7 +29,9 @@ DecodingGraph::DecodingGraph(const SparseMatrix& checks, std::span<const uint32_
 }
 
 void DecodingGraph::set_weight(uint32_t node, uint32_t edge, uint32_t weight) {
-    const auto arc_from = [&](uint32_t end) { return std::ranges::find(arcs_.begin() + offsets_[end], arcs_.end(), edge, &Arc::edge); };
+    const auto arc_from = [&](uint32_t end) {
+        return std::ranges::find(arcs_.begin() + offsets_[end], arcs_.end(), edge, &Arc::edge);
+    };
     const auto arc = arc_from(node);
     arc->length = 2 * weight;
     if (arc->to != boundary()) arc_from(arc->to)->length = 2 * weight;

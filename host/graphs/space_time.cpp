@@ -62,7 +62,8 @@ ToricProblem toric_problem(const Plan& plan, size_t restriction, uint32_t cycles
     return problem;
 }
 
-HostToricDecoder space_time_decoder(std::shared_ptr<const Plan> plan, ToricDecoderFactory factory, const Rates& p, const Rates& q) {
+HostToricDecoder space_time_decoder(std::shared_ptr<const Plan> plan, ToricDecoderFactory factory, const Rates& p,
+                                    const Rates& q) {
     struct Made {
         uint32_t cycles = 0;
         std::vector<double> weights;  // By column.

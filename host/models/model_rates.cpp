@@ -39,7 +39,8 @@ void find_qubits(std::unordered_map<uint64_t, Remainder>& remainders, const Csr&
     remainders[0].qubits.emplace();
     for (size_t size = 0, found = 1; found > 0; ++size) {
         found = 0;
-        for (auto& [signature, remainder] : remainders) found += !remainder.qubits && explain(signature, remainder, size) ? 1 : 0;
+        for (auto& [signature, remainder] : remainders)
+            found += !remainder.qubits && explain(signature, remainder, size) ? 1 : 0;
     }
 }
 
@@ -48,7 +49,8 @@ void find_qubits(std::unordered_map<uint64_t, Remainder>& remainders, const Csr&
 SiteRates rates_in(const ErrorModel& model, const Csr& checks) {
     const uint32_t rows = checks.rows();
     if (model.detectors.columns == 0 || model.detectors.columns % rows != 0) {
-        refuse("the model has {} detectors, which is no multiple of the code's {} checks", model.detectors.columns, rows);
+        refuse("the model has {} detectors, which is no multiple of the code's {} checks", model.detectors.columns,
+               rows);
     }
     SiteRates rates{std::vector<double>(checks.columns), std::vector<double>(rows)};
     std::unordered_map<uint64_t, Remainder> remainders;
@@ -60,7 +62,8 @@ SiteRates rates_in(const ErrorModel& model, const Csr& checks) {
         for (uint32_t detector : detectors) lit.push_back(detector % rows);
         const size_t early = std::ranges::lower_bound(detectors, (detectors[0] / rows + 1) * rows) - detectors.begin();
         const std::span<uint32_t> all(lit);
-        for (uint32_t check : 2 * early <= lit.size() ? all.first(early) : all.subspan(early)) rates.checks[check] += model.probabilities[error];
+        for (uint32_t check : 2 * early <= lit.size() ? all.first(early) : all.subspan(early))
+            rates.checks[check] += model.probabilities[error];
         cancel_pairs(lit);
         Remainder& remainder = remainders[signature_of(lit)];
         if (remainder.lit.empty()) remainder.lit = lit;

@@ -20,7 +20,8 @@ int tanh_of_half(int belief) {
 void ReferenceBelief::iterate(const Bits& measured, bool is_perfect) {
     const Csr& checks = plan_.code->checks;
     const BeliefConstants constants = belief_constants(is_perfect);
-    const std::vector<QubitPrior>& priors = cycle_++ == 0 && is_perfect ? priors_.in_only_cycle : priors_.in_many_cycles;
+    const std::vector<QubitPrior>& priors =
+        cycle_++ == 0 && is_perfect ? priors_.in_only_cycle : priors_.in_many_cycles;
     beliefs_.resize(checks.columns, belief_limit);
     for (uint32_t qubit = 0; qubit < checks.columns; ++qubit) {
         const int bias = tanh_of_half(beliefs_[qubit]);

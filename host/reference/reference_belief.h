@@ -7,7 +7,8 @@ namespace chromasweep {
 
 class ReferenceBelief {
 public:
-    ReferenceBelief(const Plan& plan, const BeliefSettings& settings) : plan_(plan), settings_(settings), priors_(plan, settings) {}
+    ReferenceBelief(const Plan& plan, const BeliefSettings& settings)
+        : plan_(plan), settings_(settings), priors_(plan, settings) {}
 
     void noisy_cycle(const Bits& measured) { iterate(measured, false); }
     /// The qubits that are believed wrong after the last, perfect syndrome.

@@ -25,7 +25,7 @@ void add_noise(std::span<uint32_t> words, const FlipDistribution& flips, uint64_
 void append_records(std::span<uint32_t> words, uint32_t shots, std::vector<uint8_t>& records) {
     const size_t start = records.size();
     records.resize(start + shots * record_bytes(words.size()));
-    const Pack<uint32_t> kernel{field_of(words), shots, &records[start]};
+    const Pack<uint32_t> kernel{field_of(words), shots, &records[start], record_bytes(words.size())};
     for (uint32_t tile = 0; tile < record_tiles(kernel.field.sites); ++tile) kernel(tile, 0);
 }
 

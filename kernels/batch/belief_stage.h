@@ -1,8 +1,10 @@
 // Runs belief propagation for a batch, on any Device. Beliefs last from cycle to cycle, and messages for one cycle.
 #pragma once
 
+#include <algorithm>
+
+#include "kernels/batch/belief_cycle.h"
 #include "kernels/plan/engine.h"
-#include "kernels/sites/belief.h"
 #include "kernels/sites/syndrome.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
@@ -25,9 +27,12 @@ public:
           measurements_(device.keep(priors_.measurements)),
           votes_(device.keep(priors_.votes)),
           most_columns_(plan.has_belief() ? most_words * limbs<Word> * 32 / belief_lanes<Belief> : 0),
+          on_chip_(device, plan, options.settings.belief),
+          slice_columns_(on_chip_.fits() ? 0
+                                         : std::min(most_columns_, device.belief_columns(column_bytes(*plan.code)))),
           beliefs_(size_t{plan.code->qubits()} * most_columns_),
-          messages_(plan.code->checks.entries.size() * slice_columns(most_columns_)),
-          gains_(size_t{plan.code->checks.rows()} * slice_columns(most_columns_)),
+          messages_(plan.code->checks.entries.size() * slice_columns_),
+          gains_(size_t{plan.code->checks.rows()} * slice_columns_),
           parities_(size_t{plan.relations.rows()} * most_words) {}
 
     void begin(uint32_t shots) { columns_ = (shots + belief_lanes<Belief> - 1) / belief_lanes<Belief>; }
@@ -36,59 +41,57 @@ public:
     void finish(uint32_t cycle, Field<Word> measured, Field<Word> correction) { iterate(cycle, measured, correction); }
 
 private:
-    static uint32_t slice_columns(uint32_t columns) {
-        return columns < Device::most_belief_columns ? columns : Device::most_belief_columns;
+    static size_t column_bytes(const CssCode& code) {
+        return (code.checks.entries.size() + code.checks.rows() + code.qubits()) * sizeof(Belief);
     }
 
-    void iterate(uint32_t cycle, Field<Word> measured, Field<Word> correction) {
+    void iterate(uint32_t index, Field<Word> measured, Field<Word> correction) {
         const bool is_perfect = correction.data != nullptr;
         const BeliefSettings& settings = options_.settings.belief;
-        const BeliefConstants constants = belief_constants(is_perfect);
-        const QubitPrior* priors = is_perfect && cycle == 0 ? in_only_cycle_ : in_many_cycles_;
-        const uint32_t iterations = is_perfect ? settings.iterations : settings.iterations_per_cycle;
-        const uint32_t qubits = plan_.code->qubits();
         const Field<Word> parities{is_perfect ? nullptr : parities_.data(), plan_.relations.rows(), measured.columns};
-        if (!is_perfect) {
+        if (!is_perfect)
             device_.launch(parities.sites, parities.columns, Measure<Word>{view_.relations, measured, parities});
-        }
-        for (uint32_t first = 0; first < columns_; first += Device::most_belief_columns) {
-            const uint32_t columns = slice_columns(columns_ - first);
-            const ShotSlice<Word, Belief> shots{first};
-            const Field<Belief> beliefs{beliefs_.data() + size_t{first} * qubits, qubits, columns};
-            const Field<Belief> messages{messages_.data(), plan_.code->checks.offsets.back(), columns};
-            const Field<Belief> gains{gains_.data(), measured.sites, columns};
-            device_.launch(gains.sites, columns,
-                           WeighCheck<Word, Belief>{view_.layers, view_.layered_checks, view_.relations_of, measurements_, votes_, measured,
-                                                    parities, shots, gains, constants});
-            device_.launch(qubits, columns, AgeBeliefs<Belief>{beliefs, priors, cycle == 0});
-            device_.clear(messages);
-            const auto state = std::as_bytes(std::span(beliefs.data, beliefs.size()));
-            for (uint32_t iteration = 0; iteration < iterations; ++iteration) {
-                options_.check_stop();
-                watch_.begin_iteration(state);
-                for (uint32_t layer = 0; layer < plan_.layers.rows(); ++layer) {
-                    update_layer(layer, gains, beliefs, messages, constants.echo);
-                    watch_.end_layer(state);
-                }
-                if (watch_.is_steady()) break;
-            }
-            if (is_perfect) device_.launch(qubits, columns, FlipBelieved<Word, Belief>{beliefs, shots, correction});
-        }
+        const BeliefCycle<Word, Belief> cycle{
+            {view_.layers,
+             view_.layered_checks,
+             view_.relations_of,
+             measurements_,
+             votes_,
+             measured,
+             parities,
+             {},
+             {},
+             belief_constants(is_perfect)},
+            {{}, is_perfect && index == 0 ? in_only_cycle_ : in_many_cycles_, index == 0},
+            is_perfect ? settings.iterations : settings.iterations_per_cycle,
+            {{}, {}, correction}};
+        if (on_chip_.fits()) return on_chip_.run(cycle, beliefs_.data(), columns_);
+        for (uint32_t first = 0; first < columns_; first += slice_columns_)
+            run_slice(cycle, first, std::min(slice_columns_, columns_ - first));
     }
 
-    void update_layer(uint32_t index, Field<Belief> gains, Field<Belief> beliefs, Field<Belief> messages,
-                      int16_t echo) {
-        const uint32_t first = plan_.layers.offsets[index];
-        const uint32_t sites = plan_.layers.offsets[index + 1] - first;
-        const CsrView checks{view_.layered_checks.offsets + first, view_.layered_checks.entries};
-        const CheckLayer<Belief> layer{checks,   first, plan_.layered_checks.offsets[first], gains, beliefs,
-                                       messages, echo};
-        // These are the weights of bcc.
-        switch (plan_.layer_weights[index]) {
-            case 4: return device_.launch(sites, gains.columns, UpdateCheck<Belief, 4>{layer});
-            case 6: return device_.launch(sites, gains.columns, UpdateCheck<Belief, 6>{layer});
-            default: return device_.launch(sites, gains.columns, UpdateCheck<Belief, 0>{layer});
+    void run_slice(BeliefCycle<Word, Belief> cycle, uint32_t first, uint32_t columns) {
+        const Csr& checks = plan_.code->checks;
+        const Field<Belief> beliefs{beliefs_.data() + size_t{first} * checks.columns, checks.columns, columns};
+        const Field<Belief> messages{messages_.data(), checks.offsets.back(), columns};
+        const Field<Belief> gains{gains_.data(), checks.rows(), columns};
+        cycle.aim(first, beliefs, gains);
+        device_.launch(gains.sites, columns, cycle.weigh);
+        device_.launch(beliefs.sites, columns, cycle.age);
+        device_.clear(messages);
+        const auto state = std::as_bytes(std::span(beliefs.data, beliefs.size()));
+        for (uint32_t iteration = 0; iteration < cycle.iterations; ++iteration) {
+            options_.check_stop();
+            watch_.begin_iteration(state);
+            for (const LayerExtent& layer : plan_.layer_extents) {
+                with_update(
+                    check_layer(layer, view_.layered_checks, gains, beliefs, messages, cycle.weigh.constants.echo),
+                    layer.weight, [&](const auto& update) { device_.launch(layer.checks, columns, update); });
+                watch_.end_layer(state);
+            }
+            if (watch_.is_steady()) break;
         }
+        if (cycle.flip.correction.data) device_.launch(beliefs.sites, columns, cycle.flip);
     }
 
     Device& device_;
@@ -100,6 +103,9 @@ private:
     const QubitPrior *in_only_cycle_, *in_many_cycles_;
     const int16_t *measurements_, *votes_;
     const uint32_t most_columns_;
+    typename Device::OnChipBelief on_chip_;
+    /// The columns that take their iterations together.
+    const uint32_t slice_columns_;
     typename Device::template Buffer<Belief> beliefs_, messages_, gains_;
     typename Device::template Buffer<Word> parities_;
     typename Device::BeliefWatch watch_;

@@ -30,7 +30,7 @@ public:
     uint32_t capacity() const override { return most_words_ * lanes; }
 
     std::vector<Counts> run(const NoiseModel& noise, uint64_t first, uint64_t end) override {
-        device_.activate();
+        [[maybe_unused]] const auto scope = device_.activate();
         const FlipsView qubit_flips = view_of(noise.qubit_flips, device_.send(noise.qubit_flips.cumulative, 0));
         const FlipsView measurement_flips =
             view_of(noise.measurement_flips, device_.send(noise.measurement_flips.cumulative, 1));
@@ -59,14 +59,14 @@ public:
     }
 
     void begin(uint32_t shots) override {
-        device_.activate();
+        [[maybe_unused]] const auto scope = device_.activate();
         shots_ = shots;
         words_ = (shots + lanes - 1) / lanes;
         decoder_.begin(shots, words_);
     }
 
     void feed(std::span<const uint8_t> records, uint32_t rounds, bool is_last) override {
-        device_.activate();
+        [[maybe_unused]] const auto scope = device_.activate();
         const uint8_t* sent = device_.send(records);
         const Field<Word> measured = measured_.field(words_);
         for (uint32_t round = 0; round < rounds; ++round) {
@@ -83,7 +83,7 @@ public:
     }
 
     void collect(const Decoded& decoded) override {
-        device_.activate();
+        [[maybe_unused]] const auto scope = device_.activate();
         const Field<Word> correction = decoder_.correction;
         device_.launch(correction.sites, words_, DropFlagged<Word>{correction, decoder_.flags});
         if (!decoded.corrections.empty()) pack(correction, decoded.corrections);
@@ -109,7 +109,8 @@ private:
     }
 
     void pack(Field<Word> field, std::span<uint8_t> records) {
-        device_.launch(record_tiles(field.sites), words_, Pack<Word>{field, shots_, device_.outbox(records)});
+        device_.launch(record_tiles(field.sites), words_,
+                       Pack<Word>{field, shots_, device_.outbox(records), record_bytes(field.sites)});
         device_.receive(records);
     }
 

@@ -1,6 +1,7 @@
 // One CPU thread as a Device: a batch is one SIMD word, and a launch is a loop. Part of target.h.
 #pragma once
 
+#include "kernels/batch/belief_cycle.h"
 #include "kernels/batch/steady_watch.h"
 #include "kernels/cpu/cpu_toric_stage.h"
 
@@ -10,6 +11,7 @@ struct CpuDevice {
     using Word = SimdWord;
     using Belief = SimdBelief;
     using BeliefWatch = SteadyWatch;
+    using OnChipBelief = NoChip;
     using ToricStage = CpuToricStage;
     template <class T>
     using Buffer = AlignedBuffer<T>;
@@ -17,7 +19,7 @@ struct CpuDevice {
     const CpuPlan& plan;
 
     /// Belief propagation takes one vector of shots through all its iterations, so that its messages stay in the cache.
-    static constexpr uint32_t most_belief_columns = 1;
+    static uint32_t belief_columns(size_t /*column_bytes*/) { return 1; }
 
     /// A kernel that jumps through memory can ask for the words of a later site with prefetch().
     template <class Kernel>
@@ -44,9 +46,11 @@ struct CpuDevice {
     }
 
     // The kernels use the host's memory directly.
-    static void activate() {}
+    static bool activate() { return true; }
     template <class T>
-    static const T* keep(const std::vector<T>& array) { return array.data(); }
+    static const T* keep(const std::vector<T>& array) {
+        return array.data();
+    }
     static const uint64_t* send(const std::vector<uint64_t>& table, int /*slot*/) { return table.data(); }
     static const uint8_t* send(std::span<const uint8_t> records) { return records.data(); }
     static uint8_t* outbox(std::span<uint8_t> records) { return records.data(); }

@@ -21,8 +21,6 @@ struct ScaledColumn {
         asm("" : "+r"(offset));
         (*this)[offset] = sum;
     }
-    /// A thread has its words to itself.
-    SITE_FUNCTION void add_shared(int64_t offset, const SimdWord& bits) const { add(offset, bits); }
 };
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

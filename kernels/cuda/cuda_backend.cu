@@ -4,6 +4,7 @@
 
 #include "kernels/batch/device_engine.h"
 #include "kernels/cuda/cuda_sweeper.cuh"
+#include "kernels/cuda/resident_belief.cuh"
 
 namespace chromasweep {
 namespace gpu {
@@ -12,7 +13,8 @@ namespace {
 class CudaBackend final : public Backend {
 public:
     CudaBackend(std::shared_ptr<const Plan> plan, int device) : plan_(std::move(plan)), device_(device) {
-        CUDA_CHECK(cudaSetDevice(device_));
+        const DeviceScope scope(device_);
+        limits_ = limits_of(device_);
         view_ = view_of(*plan_, [&]<class T>(const std::vector<T>& array) {
             const size_t bytes = array.size() * sizeof(T);
             uint8_t* copy = arrays_.emplace_back(bytes).data();
@@ -21,44 +23,60 @@ public:
         });
         // A copy from pageable memory may return before it has landed, and the engines' streams do not wait for it.
         CUDA_CHECK(cudaDeviceSynchronize());
-        size_t total_bytes = 0;
-        CUDA_CHECK(cudaMemGetInfo(&free_bytes_, &total_bytes));
     }
 
+    /// Others may share the GPU and allocate at the same moment, so a batch that does not fit is tried at half the
+    /// size.
     std::unique_ptr<Engine> make_engine(EngineOptions options) const override {
-        CUDA_CHECK(cudaSetDevice(device_));
+        const DeviceScope scope(device_);
+        size_t free_bytes = 0;
+        size_t total_bytes = 0;
+        CUDA_CHECK(cudaMemGetInfo(&free_bytes, &total_bytes));
         const BatchShape shape = BatchShape::of(*plan_);
-        const uint64_t messages =
-            shape.belief ? (plan_->code->checks.entries.size() + 2 * shape.checks) * sizeof(int16_t) : 0;
         const uint64_t bytes_per_word =
-            4 * shape.bits_per_shot() + CudaSweeper::bytes_per_word(shape) + 32 * (messages + options.io_bytes);
-        const uint64_t share = free_bytes_ / engines_per_gpu / 5 * 4;
-        const uint32_t words = words_that_fit(share, bytes_per_word, options.most_shots);
-        if (words == 0) {
-            throw std::invalid_argument("the smallest batch needs " + std::to_string(bytes_per_word >> 20) +
-                                        " MiB of GPU memory, but its share is " + std::to_string(share >> 20) + " MiB");
+            4 * shape.bits_per_shot() + CudaSweeper::bytes_per_word(shape) + 32 * options.io_bytes;
+        const uint64_t shots = std::min(options.most_shots, uint64_t{32} * saturating_words(options.settings.sweep));
+        for (uint32_t words = std::max(1U, words_that_fit(free_bytes / 5 * 2, bytes_per_word, shots)); words > 0;
+             words = words_that_fit(words / 2, 1, shots)) {
+            try {
+                CudaDevice device(device_, limits_, size_t{32} * words * options.io_bytes);
+                return std::make_unique<DeviceEngine<CudaDevice>>(std::move(device), *plan_, view_, options, words);
+            } catch (const OutOfMemory&) {  // NOLINT(bugprone-empty-catch): the next turn asks for less.
+            }
         }
-        return std::make_unique<DeviceEngine<CudaDevice>>(CudaDevice(device_), *plan_, view_, std::move(options),
-                                                          words);
+        throw std::invalid_argument("even 32 shots do not fit in the " + std::to_string(free_bytes >> 20) +
+                                    " MiB of GPU memory that are free; use the cpu backend");
     }
 
 private:
+    /// Enough for several waves of threads, and of blocks if the sweep is resident. A larger batch is no faster.
+    uint64_t saturating_words(const SweepSettings& settings) const {
+        constexpr uint64_t waves = 8;
+        const uint64_t for_threads = waves * limits_.multiprocessors * limits_.threads / plan_->sweep.sites.size();
+        const uint64_t for_blocks =
+            ResidentSweep::room(*plan_, settings, limits_).bytes > 0 ? waves * limits_.multiprocessors : 0;
+        return std::max<uint64_t>(32, std::max(for_threads, for_blocks) / plan_->restrictions.copies);
+    }
+
     std::shared_ptr<const Plan> plan_;
     int device_;
+    DeviceLimits limits_{};
     std::vector<DeviceBuffer<uint8_t>> arrays_;
     PlanView view_{};
-    size_t free_bytes_ = 0;
 };
 
 }  // namespace
 }  // namespace gpu
 
 CudaStatus cuda_status() {
+    if (gpu::is_forked()) return {{}, gpu::forked_reason};
     int count = 0;
     if (const cudaError_t error = cudaGetDeviceCount(&count); error != cudaSuccess) {
+        cudaGetLastError();
         const bool no_driver = error == cudaErrorInsufficientDriver;
         return {{}, no_driver ? "no CUDA driver is installed, or it is too old" : cudaGetErrorString(error)};
     }
+    gpu::starter = getpid();
     CudaStatus status{{}, count == 0 ? "there is no CUDA device" : ""};
     for (int device = 0; device < count; ++device) {
         cudaDeviceProp properties{};
@@ -66,6 +84,19 @@ CudaStatus cuda_status() {
         status.devices.emplace_back(properties.name);
     }
     return status;
+}
+
+std::string probe_gpu(int device) try {
+    const gpu::DeviceScope scope(device);
+    cudaFuncAttributes attributes{};
+    if (cudaFuncGetAttributes(&attributes, gpu::count_blocks<uint32_t>) == cudaSuccess) return {};
+    cudaGetLastError();
+    cudaDeviceProp properties{};
+    CUDA_CHECK(cudaGetDeviceProperties(&properties, device));
+    return "this build has no code that runs on sm_" + std::to_string(10 * properties.major + properties.minor) +
+           " with this driver";
+} catch (const std::runtime_error& error) {
+    return error.what();
 }
 
 std::unique_ptr<Backend> make_cuda_backend(std::shared_ptr<const Plan> plan, int device) {

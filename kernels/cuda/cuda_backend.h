@@ -16,6 +16,12 @@ struct CudaStatus {
 };
 
 CudaStatus cuda_status();
+/// Tries the device. Returns why it cannot be used, or nothing.
+std::string probe_gpu(int device);
+
+/// Set on the threads that are the library's or the program's own. Any other gets its current device back after a call,
+/// which on such a thread would only start a context on a GPU that nobody asked for.
+inline thread_local bool is_own_thread = false;
 
 /// Engines that share a GPU. While one copies records through pinned memory, the other's kernels run.
 inline constexpr int engines_per_gpu = 2;

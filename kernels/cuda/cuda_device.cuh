@@ -6,8 +6,10 @@
 #include <cub/block/block_reduce.cuh>
 
 #include "kernels/batch/steady_watch.h"
+#include "kernels/cuda/belief_pair.cuh"
 #include "kernels/cuda/launch_shape.h"
 #include "kernels/cuda/runtime.cuh"
+#include "kernels/cuda/staged_kernels.cuh"
 #include "kernels/sites/verdict.h"
 
 namespace chromasweep::gpu {
@@ -37,24 +39,41 @@ __global__ void __launch_bounds__(block_shots)
     if (threadIdx.x == 0) counts[blockIdx.x] = sum;
 }
 
+inline DeviceLimits limits_of(int device) {
+    cudaDeviceProp properties{};
+    CUDA_CHECK(cudaGetDeviceProperties(&properties, device));
+    return {static_cast<uint32_t>(properties.multiProcessorCount),
+            static_cast<uint32_t>(properties.maxThreadsPerMultiProcessor), properties.sharedMemPerBlockOptin,
+            static_cast<size_t>(properties.l2CacheSize)};
+}
+
 class CudaSweeper;
+class ResidentBelief;
 
 class CudaDevice {
 public:
     using Word = uint32_t;
-    using Belief = int16_t;
+    using Belief = BeliefPair;
     using BeliefWatch = NoWatch;
+    using OnChipBelief = ResidentBelief;
     using ToricStage = CudaSweeper;
     template <class T>
     using Buffer = DeviceBuffer<T>;
 
-    /// Belief propagation has a thread for each shot, and takes this many shots through its iterations at once.
-    static constexpr uint32_t most_belief_columns = 4096;
+    /// `number` must be the current device. Room for transfers is taken now, while a smaller batch can still be tried.
+    CudaDevice(int number, const DeviceLimits& limits, size_t record_bytes = 0) : limits(limits), number_(number) {
+        constexpr size_t table_bytes = 16 << 10;
+        for (Transfer& table : tables_) table.reserve(table_bytes);
+        inbox_.reserve(record_bytes);
+        outbox_.reserve(std::max(record_bytes, table_bytes));
+    }
 
-    /// `number` must be the current device.
-    explicit CudaDevice(int number) : number_(number) {}
+    /// So many columns of beliefs take their iterations together: what leaves room in L2 for the other engine's.
+    uint32_t belief_columns(size_t column_bytes) const {
+        return std::clamp<size_t>(limits.l2_bytes / 2 / engines_per_gpu / column_bytes, 32, 2048) / 32 * 32;
+    }
 
-    void activate() const { CUDA_CHECK(cudaSetDevice(number_)); }
+    DeviceScope activate() const { return DeviceScope(number_); }
     cudaStream_t stream() const { return stream_.get(); }
 
     template <class Kernel>
@@ -64,6 +83,35 @@ public:
         at_each_site<<<dim3(shape.grid_x, shape.grid_y), dim3(shape.block_columns, shape.block_sites), 0, stream()>>>(
             sites, columns, kernel);
         check(cudaGetLastError(), __PRETTY_FUNCTION__);
+    }
+
+    /// For a kernel whose blocks keep their work in `shared_bytes` of shared memory.
+    template <class Job>
+    void launch_resident(void (*kernel)(Job), uint32_t blocks, uint32_t sites, size_t shared_bytes,
+                         const Job& job) const {
+        CUDA_CHECK(cudaFuncSetAttribute(kernel, cudaFuncAttributeMaxDynamicSharedMemorySize,
+                                        static_cast<int>(limits.shared_bytes)));
+        kernel<<<blocks, std::min(resident_threads, (sites + 31) / 32 * 32), shared_bytes, stream()>>>(job);
+        check(cudaGetLastError(), __PRETTY_FUNCTION__);
+    }
+
+    // These three would scatter their accesses with a thread for each site and column, and go through shared memory.
+    void launch(uint32_t tiles, uint32_t columns, const AddNoise<Word>& kernel) const {
+        if (kernel.flips.dense_threshold != 0) return launch<AddNoise<Word>>(tiles, columns, kernel);
+        launch_staged(add_darts, tiles, columns, kernel);
+    }
+    void launch(uint32_t tiles, uint32_t columns, const Unpack<Word>& kernel) const {
+        launch_staged(unpack_staged, (tiles + staged_tiles - 1) / staged_tiles, columns, kernel);
+    }
+    void launch(uint32_t tiles, uint32_t columns, const Pack<Word>& kernel) const {
+        launch_staged(pack_staged, (tiles + staged_tiles - 1) / staged_tiles, columns, kernel);
+    }
+
+    /// Adds `from` to `to`, or copies it, with sites and columns exchanged.
+    void transpose(Field<Word> from, Word* to, bool adds) const {
+        const uint64_t tiles = uint64_t{(from.sites + 31) / 32} * ((from.columns + 31) / 32);
+        transpose_field<<<static_cast<uint32_t>(tiles), block_threads, 0, stream()>>>(from, to, adds);
+        check(cudaGetLastError(), "the launch of transpose_field");
     }
 
     template <class T>
@@ -104,14 +152,18 @@ public:
     void receive(std::span<uint8_t> records) {
         CUDA_CHECK(cudaMemcpyAsync(outbox_.host.data(), outbox_.device.data(), records.size(), cudaMemcpyDeviceToHost,
                                    stream()));
-        stream_.wait();
+        wait();
         std::memcpy(records.data(), outbox_.host.data(), records.size());
     }
+
+    const DeviceLimits limits;
 
 private:
     struct Transfer {
         PinnedBuffer host{0};
         DeviceBuffer<uint8_t> device{0};
+        /// Until so many waits have been, a copy may still be reading `host`.
+        uint64_t busy_until = 0;
 
         uint8_t* reserve(size_t bytes) {
             if (bytes > device.size()) {
@@ -122,10 +174,23 @@ private:
         }
     };
 
+    void wait() {
+        stream_.wait();
+        ++waits_;
+    }
+
+    template <class Kernel>
+    void launch_staged(void (*staged)(Kernel), uint32_t blocks, uint32_t columns, const Kernel& kernel) const {
+        if (blocks == 0) return;
+        staged<<<dim3(blocks, (columns + staged_columns - 1) / staged_columns), block_threads, 0, stream()>>>(kernel);
+        check(cudaGetLastError(), __PRETTY_FUNCTION__);
+    }
+
     const uint8_t* send(Transfer& transfer, const void* data, size_t bytes) {
         if (bytes == 0) return nullptr;
-        stream_.wait();  // An earlier copy may still be reading the pinned buffer.
+        if (waits_ < transfer.busy_until) wait();
         transfer.reserve(bytes);
+        transfer.busy_until = waits_ + 1;
         std::memcpy(transfer.host.data(), data, bytes);
         CUDA_CHECK(
             cudaMemcpyAsync(transfer.device.data(), transfer.host.data(), bytes, cudaMemcpyHostToDevice, stream()));
@@ -134,7 +199,8 @@ private:
 
     int number_;
     Stream stream_;
-    std::array<Transfer, 2> tables_;
+    uint64_t waits_ = 0;
+    std::array<Transfer, 3> tables_;
     std::vector<Transfer> kept_;
     Transfer inbox_;
     Transfer outbox_;

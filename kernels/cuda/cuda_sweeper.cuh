@@ -1,5 +1,6 @@
-// Sweeps all restricted syndromes of a batch at once on the GPU. Steps are queued in bursts, and the host hears back
-// once in a burst: how many lanes are unfinished. When that is half or less, they are packed into fewer words.
+// Sweeps all restricted syndromes of a batch at once on the GPU. If a lattice is too large for the resident sweep, its
+// steps stream through global memory. They are queued in bursts, and the host hears back once in a burst: how many
+// lanes are unfinished. When that is half or less, they are packed into fewer words.
 #pragma once
 
 #include <thrust/copy.h>
@@ -7,7 +8,7 @@
 #include <thrust/iterator/counting_iterator.h>
 
 #include "kernels/cuda/cuda_device.cuh"
-#include "kernels/cuda/sweep_kernels.cuh"
+#include "kernels/cuda/resident_sweep.cuh"
 
 namespace chromasweep::gpu {
 
@@ -21,16 +22,20 @@ public:
           settings_(options.settings.sweep),
           vertices_(static_cast<uint32_t>(plan.sweep.sites.size())),
           copies_(plan.restrictions.copies),
+          all_offsets_(static_cast<uint32_t>(plan.sweep.offsets.size())),
+          room_(ResidentSweep::room(plan, settings_, device.limits)),
           spare_syndrome_(size_t{plan.restrictions.checks()} * copies_ * most_words),
-          packed_frames_(size_t{plan.restrictions.qubits()} * (copies_ * most_words / 2)),
+          packed_frames_(size_t{plan.restrictions.qubits()} * (copies_ * most_words / (room_.bytes > 0 ? 1 : 2))),
           marks_(size_t{burst + 1} * copies_ * most_words),
           kept_(size_t{32} * copies_ * most_words),
           origins_(kept_.size()),
-          steps_(size_t{32} * most_words) {}
+          steps_(size_t{32} * most_words) {
+        scratch_.allocate(static_cast<std::ptrdiff_t>(kept_.size() / 8 + 4096));
+    }
 
     /// The device memory that this takes for each word of shots, beside the batch's own.
     static uint64_t bytes_per_word(const BatchShape& shape) {
-        return 4 * shape.toric_checks + 2 * shape.toric_qubits + 2048;
+        return 4 * shape.toric_checks + 4 * shape.toric_qubits + 2048;
     }
 
     void begin(uint32_t /*shots*/, Field<uint32_t> restricted, Field<uint32_t> frames) {
@@ -45,13 +50,36 @@ public:
     }
 
     void finish(uint32_t /*cycle*/, Field<uint32_t> flags) {
+        device_.clear(Field<uint32_t>{steps_.data(), flags.columns * 32, 1});
+        if (room_.bytes > 0) {
+            sweep_on_chip(flags);
+        } else {
+            sweep_in_bursts(flags);
+        }
+    }
+
+    const uint32_t* steps() const { return steps_.data(); }
+    static std::span<const double> weights() { return {}; }
+
+private:
+    void sweep_on_chip(Field<uint32_t> flags) {
+        options_.check_stop();
+        device_.transpose(restricted_, spare_syndrome_.data(), false);
+        device_.launch_resident(
+            sweep_resident, restricted_.columns, vertices_, room_.bytes,
+            ResidentSweep{view_, settings_, vertices_, restricted_.sites, frames_.sites, all_offsets_, room_.offsets,
+                          spare_syndrome_.data(), packed_frames_.data(), steps_.data(), flags});
+        device_.transpose({packed_frames_.data(), frames_.columns, frames_.sites}, frames_.data, true);
+    }
+
+    void sweep_in_bursts(Field<uint32_t> flags) {
         const uint32_t batch_lanes = flags.columns * 32;
-        device_.clear(Field<uint32_t>{steps_.data(), batch_lanes, 1});
         Working working{restricted_, frames_, spare_syndrome_.data(), restricted_.columns * 32, {nullptr}};
-        for (uint32_t now = 0; now < settings_.max_steps; now += burst) {
+        // The first bursts are short, since at low noise a few steps are all that it takes.
+        for (uint32_t now = 0, length = 4; now < settings_.max_steps; now += length, length = std::min(now, burst)) {
             options_.check_stop();
             const uint32_t columns = working.syndrome.columns;
-            const Field<uint32_t> moved{marks_.data(), std::min(burst, settings_.max_steps - now), columns};
+            const Field<uint32_t> moved{marks_.data(), std::min(length, settings_.max_steps - now), columns};
             uint32_t* lit = moved.data + moved.size();
             device_.clear(Field<uint32_t>{moved.data, moved.sites + 1, columns});
             for (uint32_t i = 0; i < moved.sites; ++i) {
@@ -70,10 +98,6 @@ public:
         return_frames(working);
     }
 
-    const uint32_t* steps() const { return steps_.data(); }
-    static std::span<const double> weights() { return {}; }
-
-private:
     static constexpr uint32_t burst = 16;
 
     /// The lanes that are still being swept.
@@ -101,7 +125,7 @@ private:
         device_.copy(syndrome, spare);
         const Field<uint32_t> before{spare, syndrome.sites, syndrome.columns};
         device_.launch(vertices_, syndrome.columns,
-                       SweepStep{view_.toward(direction), settings_.trailing, before, syndrome, frames, moved});
+                       SweepStep<true>{view_.toward(direction), settings_.trailing, before, syndrome, frames, moved});
     }
 
     uint32_t list_lit(uint32_t lanes, const uint32_t* lit) {
@@ -135,6 +159,8 @@ private:
     const SweepSettings settings_;
     const uint32_t vertices_;
     const uint32_t copies_;
+    const uint32_t all_offsets_;
+    const ResidentSweep::Room room_;
     DeviceBuffer<uint32_t> spare_syndrome_, packed_frames_, marks_, kept_, origins_, steps_;
     Scratch scratch_;
 

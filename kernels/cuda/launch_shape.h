@@ -10,8 +10,21 @@
 namespace chromasweep {
 
 inline constexpr uint32_t block_threads = 256;
+inline constexpr uint32_t resident_threads = 512;
+/// Nothing can interrupt a kernel, so one that stays on the chip takes at most so many steps or iterations.
+inline constexpr uint32_t most_resident_turns = 4096;
 /// A batch has at most this many words of 32 shots. Beliefs have a column for each shot, which keeps grid.y in range.
 inline constexpr uint32_t most_gpu_words = 1U << 15;
+
+/// What launches and batches are sized by.
+struct DeviceLimits {
+    uint32_t multiprocessors;
+    /// On one multiprocessor.
+    uint32_t threads;
+    /// The most that one block may ask for.
+    size_t shared_bytes;
+    size_t l2_bytes;
+};
 
 /// A block is block_columns by block_sites threads, columns first so that a warp reads neighboring words. Sites go
 /// along grid.x, which may be up to 2^31 - 1, and columns along grid.y, up to 65535.

@@ -2,20 +2,66 @@
 #pragma once
 
 #include <cuda_runtime.h>
-#include <thrust/device_free.h>
-#include <thrust/device_malloc.h>
+#include <unistd.h>
 
+#include <atomic>
 #include <memory>
 #include <stdexcept>
 #include <string>
+
+#include "kernels/cuda/cuda_backend.h"
 
 #define CUDA_CHECK(call) ::chromasweep::gpu::check(call, #call)
 
 namespace chromasweep::gpu {
 
+struct OutOfMemory : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
 inline void check(cudaError_t error, const char* call) {
-    if (error != cudaSuccess) throw std::runtime_error(std::string(call) + " failed: " + cudaGetErrorString(error));
+    if (error == cudaSuccess) return;
+    cudaGetLastError();  // Or else the next launch, ours or the caller's, would get the blame.
+    const std::string message = std::string(call) + " failed: " + cudaGetErrorString(error);
+    if (error == cudaErrorMemoryAllocation) throw OutOfMemory(message);
+    throw std::runtime_error(message);
 }
+
+/// The process that started CUDA, or 0. A child that fork made may not call CUDA at all.
+inline std::atomic<pid_t> starter = 0;
+inline constexpr const char* forked_reason =
+    "this process was forked after CUDA had started; start workers with spawn, or use the cpu backend";
+
+inline bool is_forked() {
+    return starter != 0 && starter != getpid();
+}
+
+template <class Release, class Handle>
+void let_go(Release release, Handle handle) {
+    if (!is_forked() && release(handle) != cudaSuccess) cudaGetLastError();
+}
+
+/// Makes a device current, and in the end gives the caller's own back.
+class DeviceScope {
+public:
+    explicit DeviceScope(int device) {
+        if (is_forked()) throw std::runtime_error(forked_reason);
+        starter = getpid();
+        cudaGetLastError();
+        CUDA_CHECK(cudaGetDevice(&previous_));
+        CUDA_CHECK(cudaSetDevice(device));
+        if (is_own_thread) previous_ = device;
+        has_changed_ = previous_ != device;
+    }
+    DeviceScope(DeviceScope&&) = delete;
+    ~DeviceScope() {
+        if (has_changed_) let_go(cudaSetDevice, previous_);
+    }
+
+private:
+    int previous_ = 0;
+    bool has_changed_ = false;
+};
 
 /// Uninitialized device memory. A thrust::device_vector would fill it on the default stream, with a kernel for each
 /// type.
@@ -23,13 +69,9 @@ template <class T>
 class DeviceBuffer {
 public:
     explicit DeviceBuffer(size_t size = 0) : size_(size) {
-        if (size == 0) return;
-        try {
-            memory_.reset(thrust::device_malloc<T>(size).get());
-        } catch (const std::bad_alloc& error) {
-            throw std::runtime_error("cudaMalloc of " + std::to_string(size * sizeof(T)) +
-                                     " bytes failed: " + error.what());
-        }
+        void* memory = nullptr;
+        if (size > 0) CUDA_CHECK(cudaMalloc(&memory, size * sizeof(T)));
+        memory_.reset(static_cast<T*>(memory));
     }
 
     T* data() const { return memory_.get(); }
@@ -37,13 +79,7 @@ public:
 
 private:
     struct Free {
-        void operator()(T* memory) const noexcept {
-            try {
-                thrust::device_free(thrust::device_pointer_cast(memory));
-            } catch (...) {  // NOLINT(bugprone-empty-catch)
-                             // The failure that broke the device is already on its way up.
-            }
-        }
+        void operator()(T* memory) const { let_go(cudaFree, memory); }
     };
     std::unique_ptr<T, Free> memory_;
     size_t size_;
@@ -62,7 +98,7 @@ public:
 
 private:
     struct Free {
-        void operator()(void* memory) const { cudaFreeHost(memory); }
+        void operator()(void* memory) const { let_go(cudaFreeHost, memory); }
     };
     std::unique_ptr<void, Free> memory_;
 };
@@ -80,7 +116,7 @@ public:
 
 private:
     struct Destroy {
-        void operator()(cudaStream_t stream) const { cudaStreamDestroy(stream); }
+        void operator()(cudaStream_t stream) const { let_go(cudaStreamDestroy, stream); }
     };
     std::unique_ptr<CUstream_st, Destroy> stream_;
 };

@@ -3,13 +3,33 @@
 // A lane is one restricted syndrome of one shot: bit l % 32 of column l / 32.
 #pragma once
 
+#include <type_traits>
+
 #include "kernels/sites/sweep.h"
 #include "kernels/sites/verdict.h"
 
 namespace chromasweep::gpu {
 
-/// Reads `before` and flips `after`, which starts as its copy, so the order of threads cannot matter.
+/// A value in global memory that no thread of the kernel writes. Its load need not wait for earlier stores.
+template <class T>
+struct ReadOnly {
+    T value;
+    SITE_FUNCTION operator T() const {
+#ifdef __CUDA_ARCH__
+        return __ldg(&value);
+#else
+        return value;
+#endif
+    }
+};
+
+/// Reads `before` and flips `after`, which starts as its copy, so the order of threads cannot matter. `is_global` says
+/// that `before` and the tables are in global memory.
+template <bool is_global>
 struct SweepStep {
+    template <class T>
+    using Read = const std::conditional_t<is_global, ReadOnly<T>, T>;
+
     SweepView sweep;
     bool trailing;
     Field<uint32_t> before;
@@ -20,15 +40,17 @@ struct SweepStep {
 
     SITE_FUNCTION void operator()(uint32_t vertex, uint32_t column) const {
         const SweepSite site = sweep.sites[vertex];
-        const int32_t* offsets = sweep.offsets + sweep.stencils[site.shape].row;
+        auto* offsets = reinterpret_cast<Read<int32_t>*>(sweep.offsets + sweep.stencils[site.shape].row);
+        const Column<Read<uint32_t>> edges{reinterpret_cast<Read<uint32_t>*>(&before[column][site.edge_base]),
+                                           before.columns};
         with_rule(sweep, site.shape, [&]<class Rule>(const Rule& rule) {
-            const StencilRow<Rule> row{rule, offsets};
+            const StencilRow<Rule, Read<int32_t>> row{rule, offsets};
             uint32_t lit[Rule::most_edges];
-            const uint32_t acting = read_edges(row, before[column].from(site.edge_base), trailing, lit);
+            const uint32_t acting = read_edges(row, edges, trailing, lit);
             if (acting == 0) return;
             if (moved) raise_flags(moved[column], acting);
-            flip_faces(lit, FlipTarget<Rule, uint32_t>{row, after[column].from(site.edge_base),
-                                                       frames[column].from(site.face_base)});
+            flip_faces(lit, FlipTarget<Rule, uint32_t, Column<uint32_t>, Read<int32_t>>{
+                                row, after[column].from(site.edge_base), frames[column].from(site.face_base)});
         });
     }
 };

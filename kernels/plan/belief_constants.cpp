@@ -39,7 +39,8 @@ template <class Rate, class OfRate>
 auto for_sites(uint32_t sites, Rate rate, OfRate of_rate) {
     std::vector<decltype(of_rate(0.0))> values(sites);
     for (uint32_t site = 0; site < sites; ++site) {
-        values[site] = site > 0 && rate(site) == rate(site - 1) ? values[site - 1] : of_rate(std::max(rate(site), 1e-9));
+        values[site] =
+            site > 0 && rate(site) == rate(site - 1) ? values[site - 1] : of_rate(std::max(rate(site), 1e-9));
     }
     return values;
 }
@@ -56,19 +57,22 @@ BeliefPriors::BeliefPriors(const Plan& plan, const BeliefSettings& settings) {
     const auto qubit_rate = [&](uint32_t qubit) { return settings.p[qubit]; };
     in_only_cycle = for_sites(plan.code->qubits(), qubit_rate, [](double p) { return prior_of(p, perfect); });
     in_many_cycles = for_sites(plan.code->qubits(), qubit_rate, [](double p) { return prior_of(p, noisy); });
-    measurements = for_sites(plan.code->checks.rows(), [&](uint32_t check) { return settings.q[check]; },
-                             [](double q) { return fixed_point(std::min(std::log((1 - q) / q), 2 * most_prior) / 32); });
+    measurements = for_sites(
+        plan.code->checks.rows(), [&](uint32_t check) { return settings.q[check]; },
+        [](double q) { return fixed_point(std::min(std::log((1 - q) / q), 2 * most_prior) / 32); });
 
     const Csr& relations = plan.relations;
     const auto mean_rate = [&](uint32_t relation) {
         if (settings.q.is_even()) return settings.q[0];
         double mean = 0;
-        for (uint32_t check : relations[relation]) mean += settings.q[check] / static_cast<double>(relations[relation].size());
+        for (uint32_t check : relations[relation])
+            mean += settings.q[check] / static_cast<double>(relations[relation].size());
         return mean;
     };
     const double others = static_cast<double>(relations.entries.size()) / relations.rows() - 1;
     votes = for_sites(relations.rows(), mean_rate, [&](double q) {
-        return fixed_point(std::min(vote_gain * 2 * std::atanh(std::pow(std::max(1 - 2 * q, 0.0), others)), most_prior) / 32);
+        return fixed_point(
+            std::min(vote_gain * 2 * std::atanh(std::pow(std::max(1 - 2 * q, 0.0), others)), most_prior) / 32);
     });
 }
 

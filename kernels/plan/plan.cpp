@@ -67,7 +67,10 @@ std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const
         plan->layers = check_layers(*code);
         for (uint32_t check : plan->layers.entries) plan->layered_checks.add_row(code->checks[check]);
         for (uint32_t layer = 0; layer < plan->layers.rows(); ++layer) {
-            plan->layer_weights.push_back(common_weight(code->checks, plan->layers[layer]));
+            const uint32_t first = plan->layers.offsets[layer];
+            plan->layer_extents.push_back({first, plan->layers.offsets[layer + 1] - first,
+                                           plan->layered_checks.offsets[first],
+                                           common_weight(code->checks, plan->layers[layer])});
         }
     }
     plan->code = std::move(code);

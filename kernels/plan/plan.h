@@ -13,6 +13,15 @@
 
 namespace chromasweep {
 
+/// Where a layer lies in the layered checks.
+struct LayerExtent {
+    uint32_t first_check;
+    uint32_t checks;
+    uint32_t first_entry;
+    /// Of its checks, or 0 if they differ.
+    uint32_t weight;
+};
+
 struct Plan {
     std::shared_ptr<const CssCode> code;
     Restrictions restrictions;
@@ -28,8 +37,7 @@ struct Plan {
     Csr layers;
     /// The code's checks in the order of `layers`, so that a layer's messages lie together.
     Csr layered_checks;
-    /// For each layer, the weight of its checks, or 0 if they differ.
-    std::vector<uint32_t> layer_weights;
+    std::vector<LayerExtent> layer_extents;
     /// The relations among the checks, and those that each check is in.
     Csr relations;
     Csr relations_of;
@@ -72,7 +80,7 @@ struct SweepSettings {
         uint32_t end;
     };
 
-    Leg leg_at(uint32_t step) const {
+    constexpr Leg leg_at(uint32_t step) const {
         uint32_t legs = 0;
         uint32_t start = 0;
         uint32_t length = is_growing && period > 2 ? 2 : period;

@@ -88,12 +88,23 @@ struct CheckLayer {
     int16_t echo;
 };
 
-/// Replaces one check's messages, and updates its qubits' beliefs at once. A site is a check of one layer.
-/// With a `known_weight` other than 0 for all of them, everything stays in registers.
+template <class Belief>
+SITE_FUNCTION CheckLayer<Belief> check_layer(const LayerExtent& layer, CsrView checks, Field<Belief> gains,
+                                             Field<Belief> beliefs, Field<Belief> messages, int16_t echo) {
+    return {{checks.offsets + layer.first_check, checks.entries},
+            layer.first_check,
+            layer.first_entry,
+            gains,
+            beliefs,
+            messages,
+            echo};
+}
+
+/// Replaces one check's messages, and updates its qubits' beliefs at once. Each qubit is told the product of the
+/// others' biases: of those before it, times those after it. Returns the bits in which a message has changed. A site is
+/// a check of one layer. A `known_weight` other than 0 holds for all of them.
 template <class Belief, uint32_t known_weight>
 struct UpdateCheck : CheckLayer<Belief> {
-    static constexpr uint32_t most = known_weight ? known_weight : max_check_weight;
-
     /// The messages pass through the cache too, and there are six for each belief.
     bool outgrows_cache() const { return known_weight && this->beliefs.size() * sizeof(Belief) > cached_bytes / 4; }
     SITE_FUNCTION void prefetch(uint32_t site) const {
@@ -102,7 +113,7 @@ struct UpdateCheck : CheckLayer<Belief> {
         for (uint32_t i = 0; i != known_weight; ++i) fetch_soon(this->beliefs.data[qubits[i]]);
     }
 
-    SITE_FUNCTION void operator()(uint32_t site, uint32_t column) const {
+    SITE_FUNCTION Belief operator()(uint32_t site, uint32_t column) const {
         const CheckLayer<Belief>& layer = *this;
         const size_t first =
             known_weight ? layer.first_entry + size_t{site} * known_weight : layer.checks.offsets[site];
@@ -110,31 +121,59 @@ struct UpdateCheck : CheckLayer<Belief> {
         const uint32_t* qubits = layer.checks.entries + first;
         const Column<Belief> belief = layer.beliefs[column];
         const Column<Belief> message = layer.messages[column].from(first);
-        Belief others[most];
-        Belief bias[most];
-        UNROLLED_BY(6)
-        for (int i = 0; i < weight; ++i) {
-            others[i] = Belief(belief[qubits[i]] - message[i]);
-            bias[i] = bias_of(Belief(others[i] - multiply_high(message[i], broadcast<Belief>(layer.echo))));
-        }
-        // Each qubit is told the product of the others' biases: of those before it, times those after it. The two
-        // products grow from both ends at once, so that neither waits for the other, and are used once they meet.
-        Belief before[most];
-        Belief after[most];
-        const auto tell = [&](int i, Belief fresh) INLINED {
-            message[i] = fresh;
-            belief[qubits[i]] = Belief(others[i] + fresh);
+        const Belief gain = layer.gains[column][layer.first_check + site];
+        Belief changes{};
+        const auto without_check = [&](int i) INLINED { return Belief(belief[qubits[i]] - message[i]); };
+        const auto bias_at = [&](int i, Belief others) INLINED {
+            return bias_of(Belief(others - multiply_high(message[i], broadcast<Belief>(layer.echo))));
         };
-        UNROLLED_BY(6)
-        for (int i = 0; i < weight; ++i) {
-            const int j = weight - 2 - i;
-            before[i] = i == 0 ? layer.gains[column][layer.first_check + site] : times(before[i - 1], bias[i - 1]);
-            if (j >= 0) after[j] = i == 0 ? bias[j + 1] : times(after[j + 1], bias[j + 1]);
-            if (i >= j) tell(i, Belief(j < 0 ? before[i] >> 3 : multiply_high(before[i], after[i]) >> 2));
-            if (i > j && j >= 0) tell(j, Belief(multiply_high(before[j], after[j]) >> 2));
+        const auto tell = [&](int i, Belief others, Belief before, Belief after) INLINED {
+            const Belief fresh = i + 1 == weight ? Belief(before >> 3) : Belief(multiply_high(before, after) >> 2);
+            changes = Belief(changes | (fresh ^ message[i]));
+            message[i] = fresh;
+            belief[qubits[i]] = Belief(others + fresh);
+        };
+
+        if constexpr (known_weight == 0) {
+            // Arrays of unknown length would leave the registers, so the later biases are computed again for each
+            // qubit.
+            Belief before = gain;
+            for (int i = 0; i < weight; ++i) {
+                Belief after = bias_at(weight - 1, without_check(weight - 1));
+                for (int j = weight - 2; j > i; --j) after = times(after, bias_at(j, without_check(j)));
+                const Belief others = without_check(i);
+                const Belief bias = bias_at(i, others);
+                tell(i, others, before, after);
+                before = times(before, bias);
+            }
+        } else {
+            Belief others[known_weight], bias[known_weight], before[known_weight], after[known_weight] = {};
+            UNROLLED
+            for (int i = 0; i < weight; ++i) bias[i] = bias_at(i, others[i] = without_check(i));
+            // The two products grow from both ends at once, so that neither waits for the other.
+            UNROLLED
+            for (int i = 0; i < weight; ++i) {
+                const int j = weight - 2 - i;
+                before[i] = i == 0 ? gain : times(before[i - 1], bias[i - 1]);
+                if (j >= 0) after[j] = i == 0 ? bias[j + 1] : times(after[j + 1], bias[j + 1]);
+                if (i >= j) tell(i, others[i], before[i], after[i]);
+                if (i > j && j >= 0) tell(j, others[j], before[j], after[j]);
+            }
         }
+        return changes;
     }
 };
+
+/// Calls `action` with the fastest UpdateCheck for a layer whose checks have this weight. Those of bcc have their own.
+ON_EITHER_SIDE
+template <class Belief, class Action>
+SITE_FUNCTION void with_update(const CheckLayer<Belief>& layer, uint32_t weight, Action&& action) {
+    switch (weight) {
+        case 4: return action(UpdateCheck<Belief, 4>{layer});
+        case 6: return action(UpdateCheck<Belief, 6>{layer});
+        default: return action(UpdateCheck<Belief, 0>{layer});
+    }
+}
 
 /// Flips the qubits that are believed wrong. A site is a qubit.
 template <class Word, class Belief>

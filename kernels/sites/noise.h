@@ -43,9 +43,8 @@ struct AddNoise {
     SITE_FUNCTION void operator()(uint32_t tile, uint32_t word) const {
         const Column<Word> column = field[word].from(tile * tile_sites);
         const uint32_t left = field.sites - tile * tile_sites;
-        const uint64_t tile_key = subkey(key, tile);
         for (uint32_t part = 0; part < limbs<Word> && word * limbs<Word> + part < groups; ++part) {
-            RandomStream random{subkey(tile_key, first_group + word * limbs<Word> + part)};
+            RandomStream random = stream_of(tile, word * limbs<Word> + part);
             if (flips.dense_threshold != 0) {
                 for (uint32_t site = 0; site < tile_sites && site < left; ++site) {
                     limb(column[site], part) ^= biased_bits(random, flips.dense_threshold);
@@ -56,6 +55,10 @@ struct AddNoise {
                 throw_darts(random, column, part, left);
             }
         }
+    }
+
+    SITE_FUNCTION RandomStream stream_of(uint32_t tile, uint32_t group) const {
+        return {subkey(subkey(key, tile), first_group + group)};
     }
 
     /// A hit takes 16 random bits: 5 name the shot and 8 the site. Hits past the last site fall off.

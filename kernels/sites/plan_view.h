@@ -20,7 +20,7 @@ struct SweepView {
     uint32_t shapes;
 
     /// Kernels see the stencils of one direction.
-    SweepView toward(uint32_t direction) const {
+    SITE_FUNCTION SweepView toward(uint32_t direction) const {
         SweepView view = *this;
         view.stencils += size_t{direction} * shapes;
         view.circuits += size_t{direction} * shapes;

@@ -24,8 +24,8 @@ SITE_FUNCTION void with_rule(const SweepView& sweep, uint32_t shape, Action&& ac
 }
 
 /// Returns the shots in which the vertex acts, and in `lit` their lit future edges.
-template <class Rule, class Words, class Word>
-SITE_FUNCTION Word read_edges(StencilRow<Rule> row, Words edges, bool trailing, Word* lit) {
+template <class Rule, class Offset, class Words, class Word>
+SITE_FUNCTION Word read_edges(StencilRow<Rule, Offset> row, Words edges, bool trailing, Word* lit) {
     const Rule& rule = row.counts;
     Word future[Rule::most_edges] = {};
     Word any{};
@@ -49,31 +49,30 @@ SITE_FUNCTION Word read_edges(StencilRow<Rule> row, Words edges, bool trailing, 
 }
 
 /// Where a vertex's flips go: faces into the frame ρ, and their boundary into the syndrome.
-template <class Rule, class Word, class Words = Column<Word>>
+template <class Rule, class Word, class Words = Column<Word>, class Offset = const int32_t>
 struct FlipTarget {
-    StencilRow<Rule> row;
+    StencilRow<Rule, Offset> row;
     Words edges;
     Words frame;
 
-    SITE_FUNCTION void flip_edge(int edge, const Word& shots) const { edges.add_shared(row.future_edges[edge], shots); }
-    /// A face has one lowest vertex, so no other site writes it.
+    SITE_FUNCTION void flip_edge(int edge, const Word& shots) const { edges.add(row.future_edges[edge], shots); }
     SITE_FUNCTION void flip_face(int face, const Word& shots) const {
 #ifdef __CUDA_ARCH__
         if (shots == 0) return;
 #endif
         frame.add(row.faces()[face], shots);
         if (row.counts.open_faces >> face & 1) return;
-        for (int i = 0; i < row.counts.far_edges; ++i) edges.add_shared(row.far_edges(face)[i], shots);
+        for (int i = 0; i < row.counts.far_edges; ++i) edges.add(row.far_edges(face)[i], shots);
     }
 };
 
-template <class Circuit, class Word, class Words>
-SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<Circuit, Word, Words>& target) {
+template <class Circuit, class Word, class Words, class Offset>
+SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<Circuit, Word, Words, Offset>& target) {
     Circuit::apply(lit, target);
 }
 
-template <class Word, class Words>
-SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<TableRule, Word, Words>& target) {
+template <class Word, class Words, class Offset>
+SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<TableRule, Word, Words, Offset>& target) {
     const TableRule& rule = target.row.counts;
     for (uint32_t part = 0; part < limbs<Word>; ++part) {
         uint32_t acting = 0;
@@ -98,7 +97,7 @@ SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<TableRule, Word,
             }
             for (; faces != 0; faces &= faces - 1) {
                 const int face = lowest_bit(faces);
-                limb(target.frame[target.row.faces()[face]], part) ^= shot;
+                toggle(limb(target.frame[target.row.faces()[face]], part), shot);
                 for (int i = 0; i < rule.far_edges && !(rule.open_faces >> face & 1); ++i) {
                     toggle(limb(target.edges[target.row.far_edges(face)[i]], part), shot);
                 }

@@ -83,9 +83,9 @@ struct Pack {
     Field<Word> field;
     uint32_t shots;
     uint8_t* records;
+    size_t stride;
 
     SITE_FUNCTION void operator()(uint32_t tile, uint32_t word) const {
-        const size_t stride = (size_t{field.sites} + 7) / 8;
         const size_t byte = size_t{tile} * 4;
         Word rows[32];
         UNROLLED

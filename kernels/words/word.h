@@ -16,6 +16,13 @@
 #define SITE_FUNCTION [[gnu::always_inline]] inline
 #endif
 
+/// For a site function that takes the host's lambdas as well as the GPU's.
+#ifdef __NVCC__
+#define ON_EITHER_SIDE _Pragma("nv_exec_check_disable")
+#else
+#define ON_EITHER_SIDE
+#endif
+
 /// For a lambda inside a site function.
 #define INLINED __attribute__((always_inline))
 
@@ -98,9 +105,8 @@ struct Column {
 #endif
 
     SITE_FUNCTION T& operator[](int64_t site) const { return data[site * stride]; }
-    SITE_FUNCTION void add(int64_t site, const T& bits) const { (*this)[site] ^= bits; }
-    /// For a word that other sites write too.
-    SITE_FUNCTION void add_shared(int64_t site, const T& bits) const { toggle((*this)[site], bits); }
+    /// Other sites may write the word too. On a GPU this is a reduction, which waits for no load.
+    SITE_FUNCTION void add(int64_t site, const T& bits) const { toggle((*this)[site], bits); }
     /// The same column, with sites counted from `base`.
     SITE_FUNCTION Column from(int64_t base) const {
         Column shifted = *this;

@@ -14,7 +14,9 @@ public:
 
     bool is_even() const { return values_.size() == 1; }
     double operator[](size_t site) const { return values_[is_even() ? 0 : site]; }
-    double mean() const { return std::accumulate(values_.begin(), values_.end(), 0.0) / static_cast<double>(values_.size()); }
+    double mean() const {
+        return std::accumulate(values_.begin(), values_.end(), 0.0) / static_cast<double>(values_.size());
+    }
     double most() const { return std::ranges::max(values_); }
 
 private:

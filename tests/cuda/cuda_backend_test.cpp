@@ -9,9 +9,14 @@
 namespace chromasweep {
 namespace {
 
-void expect_identical(const Trial& trial, size_t shots, uint64_t order = 0) {
-    shuffle_threads(order);
-    trial.expect_as_reference(*make_cuda_backend(trial.plan, 0), shots);
+/// Without shared memory, the sweep and belief stream through global memory. With it, they stay on the chip.
+void expect_identical(const Trial& trial, size_t shots, uint64_t order = 0,
+                      std::initializer_list<size_t> shared_bytes = {0, 163 << 10}) {
+    for (size_t bytes : shared_bytes) {
+        SCOPED_TRACE(bytes);
+        shuffle_threads(order, bytes);
+        trial.expect_as_reference(*make_cuda_backend(trial.plan, 0), shots);
+    }
 }
 
 class EverySweepOption : public Gpu, public ::testing::WithParamInterface<size_t> {};
@@ -21,7 +26,8 @@ TEST_P(EverySweepOption, MatchesTheReference) {
     for (size_t shots : {1, 31, 33}) {
         for (uint64_t order = 0; order < 3; ++order) expect_identical(trial, shots, order);
     }
-    expect_identical(trial, 1000, GetParam());
+    expect_identical(trial, 1000, GetParam(), {0});
+    expect_identical(trial, 270, GetParam(), {14 << 10});  // Room for the state, but not for the tables.
     expect_identical(
         Trial(trial.code, sweep_options(R"("steps_per_cycle": 2, "max_steps": 20)")[GetParam()], 0.01, 0.02, 5), 33);
 }
@@ -37,6 +43,13 @@ TEST_F(Gpu, BeliefSweepMatchesTheReference) {
     expect_identical(Trial(code_on("cubic", 3, {Family::toric}),
                            R"({"name": "belief-sweep", "iterations": 1, "max_steps": 4})", 0.1),
                      4200);
+}
+
+TEST_F(Gpu, SweepsThatRestOrGrowMatchTheReference) {
+    expect_identical(Trial(code_on("bcc", 6), R"({"directions": "growing"})", 0.16), 33);
+    expect_identical(
+        Trial(code_on("cubic", 3, {Family::toric}), R"({"max_steps": 100000, "directions": "fixed"})", 0.0), 33);
+    expect_identical(Trial(code_on("tetrahedral", 5), "belief-sweep", 0.05), 33);
 }
 
 TEST_F(Gpu, BoundariesMatchTheReference) {

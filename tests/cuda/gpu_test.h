@@ -8,8 +8,8 @@
 
 namespace chromasweep {
 
-/// In the simulator, sets the order of threads. A GPU has its own.
-void shuffle_threads(uint64_t seed, size_t free_memory = size_t{1} << 30);
+/// In the simulator, sets the order of threads and the shared memory of a block. A GPU has its own.
+void shuffle_threads(uint64_t seed, size_t shared_bytes = 163 << 10);
 
 class Gpu : public ::testing::Test {
 protected:

@@ -1,4 +1,5 @@
-// What only the simulator can show: traffic with the host, failing calls, and that it catches planted bugs.
+// What only the simulator can show: traffic, failing calls, and that it catches planted bugs.
+#include "host/backends/self_check.h"
 #include "kernels/cuda/cuda_backend.h"
 #include "tests/cuda/gpu_test.h"
 #include "tests/cuda/probes.h"
@@ -7,8 +8,8 @@
 
 namespace chromasweep {
 
-void shuffle_threads(uint64_t seed, size_t free_memory) {
-    simulator::reset({seed, free_memory});
+void shuffle_threads(uint64_t seed, size_t shared_bytes) {
+    simulator::reset({.seed = seed, .devices = {{.shared_bytes = shared_bytes}}});
 }
 
 void Gpu::SetUp() {
@@ -20,31 +21,76 @@ namespace {
 using ::testing::HasSubstr;
 using ::testing::ThrowsMessage;
 
-TEST_F(Gpu, ARunSendsBackOnlyCountsAndPacksUnfinishedShots) {
-    const Trial trial(code_on("bcc", 4), "", 0.12);
+simulator::Traffic traffic_of(const Trial& trial, size_t shots, size_t shared_bytes) {
+    shuffle_threads(0, shared_bytes);
     const auto backend = make_cuda_backend(trial.plan, 0);
-    const auto engine = trial.engine(*backend, 256);
-    shuffle_threads(0);
-    engine->run(trial.noise, 0, 256);
-    EXPECT_EQ(simulator::launches_of("SweepStep"), 128);
-    EXPECT_GE(simulator::launches_of("GatherLanes"), 2);
-    EXPECT_GE(simulator::launches_of("DeviceSelect"), 7);
-    EXPECT_LT(simulator::traffic().synchronizations, 32);
-    EXPECT_LT(simulator::traffic().bytes_to_host, 128);
-    EXPECT_EQ(simulator::traffic().bytes_to_device, trial.noise.qubit_flips.cumulative.size() * 8);
+    const auto engine = trial.engine(*backend, shots);
+    simulator::reset({.devices = {{.shared_bytes = shared_bytes}}, .counts_accesses = true});
+    engine->run(trial.noise, 0, shots);
+    return simulator::traffic();
 }
 
-TEST_F(Gpu, BatchesAreSizedFromFreeMemory) {
-    const Trial trial(code_on("bcc", 4), "", 0.03);
-    shuffle_threads(0, 1 << 20);
-    {
-        const auto backend = make_cuda_backend(trial.plan, 0);
-        const auto other = trial.engine(*backend, UINT64_MAX);
-        EXPECT_THAT(other->capacity(), ::testing::AllOf(::testing::Ge(32), ::testing::Lt(300)));
-        trial.expect_as_reference(*backend, 300);
+TEST_F(Gpu, ARunSendsBackOnlyCountsAndPacksUnfinishedShots) {
+    const Trial trial(code_on("bcc", 4), "", 0.12);
+    const simulator::Traffic traffic = traffic_of(trial, 256, 0);
+    EXPECT_EQ(traffic.of("SweepStep").launches, 128);
+    EXPECT_GE(traffic.of("GatherLanes").launches, 2);
+    EXPECT_GE(traffic.of("DeviceSelect").launches, 7);
+    EXPECT_LT(traffic.waits, 32);
+    EXPECT_LT(traffic.bytes_to_host, 128);
+    EXPECT_EQ(traffic.bytes_to_device, trial.noise.qubit_flips.cumulative.size() * 8);
+}
+
+TEST_F(Gpu, OnTheChipABatchWaitsOnceAndMovesAFractionOfTheSectors) {
+    for (const auto& [trial, shots] :
+         {std::pair{Trial(code_on("bcc", 4), "", 0.1), 256},
+          std::pair{Trial(code_on("rhombic", 4, {Family::toric}), "belief-sweep", 0.2), 64}}) {
+        const simulator::Traffic resident = traffic_of(trial, shots, 163 << 10);
+        const simulator::Traffic streaming = traffic_of(trial, shots, 0);
+        EXPECT_EQ(resident.waits, 1);
+        EXPECT_LT(resident.of("").sectors, streaming.of("").sectors / 2);
+        EXPECT_EQ(resident.of("").local_bytes + streaming.of("chromasweep").local_bytes, 0);
     }
-    shuffle_threads(0, 300 << 10);
-    EXPECT_REFUSED(trial.engine(*make_cuda_backend(trial.plan, 0), 1), "GPU memory");
+}
+
+TEST_F(Gpu, NoiseAndRecordsMoveWholeSectors) {
+    const Trial trial(code_on("bcc", 4), "", 0.05);
+    const simulator::KernelCounts noise = traffic_of(trial, 256, 163 << 10).of("add_darts");
+    EXPECT_LT(32 * noise.sectors, 2 * noise.bytes);
+    simulator::reset({.counts_accesses = true});
+    trial.decode(*make_cuda_backend(trial.plan, 0), trial.syndromes(256));
+    const simulator::KernelCounts records = simulator::traffic().of("pack_staged");
+    EXPECT_LT(32 * records.sectors, 2 * records.bytes);
+}
+
+TEST_F(Gpu, TheSimulatorCountsSectorsAndBanks) {
+    for (const auto& [stride, sectors, conflicts] :
+         {std::tuple{1, 4, 0}, std::tuple{2, 8, 1}, std::tuple{32, 32, 31}}) {
+        simulator::reset({.counts_accesses = true});
+        gpu::probe_strides(stride);
+        const simulator::KernelCounts counts = simulator::traffic().of("stride_through");
+        EXPECT_EQ(std::tuple(counts.sectors, counts.bytes, counts.bank_conflicts), std::tuple(sectors, 128, conflicts));
+    }
+}
+
+TEST_F(Gpu, TheSimulatorCatchesAMissingWaitAndAMissingBarrier) {
+    const auto cuda_outcome = [] { return check_backends().back().outcome; };
+    EXPECT_EQ(cuda_outcome(), BackendCheck::Outcome::agrees);
+    simulator::reset({.drops_waits = true});
+    EXPECT_EQ(cuda_outcome(), BackendCheck::Outcome::fails);
+    // Only the resident sweep has a third barrier here: the one after it flips.
+    const Trial trial(code_on("bcc", 4), "", 0.1);
+    const std::vector<uint8_t> records = trial.syndromes(32);
+    const auto decode = [&](int dropped_barrier) {
+        simulator::reset({.dropped_barrier = dropped_barrier});
+        try {
+            return trial.decode(*make_cuda_backend(trial.plan, 0), records);
+        } catch (const std::runtime_error&) {
+            return Outcome{};
+        }
+    };
+    EXPECT_TRUE(decode(3) == decode(-1));
+    EXPECT_FALSE(decode(2) == decode(-1));
 }
 
 TEST_F(Gpu, AFailedCallIsAnExceptionThatNamesIt) {
@@ -60,7 +106,7 @@ TEST_F(Gpu, AFailedCallIsAnExceptionThatNamesIt) {
 }
 
 TEST_F(Gpu, IndicesAreRightPastTwoToThe32Words) {
-    shuffle_threads(0, size_t{64} << 30);
+    simulator::reset({.free_memory = size_t{64} << 30});
     const gpu::FarWords words = gpu::probe_far_words();
     EXPECT_GT(words.offset, uint64_t{1} << 32);
     EXPECT_EQ(words.measured, 0b0110);

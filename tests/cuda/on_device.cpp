@@ -3,7 +3,7 @@
 
 namespace chromasweep {
 
-void shuffle_threads(uint64_t /*seed*/, size_t /*free_memory*/) {}
+void shuffle_threads(uint64_t /*seed*/, size_t /*shared_bytes*/) {}
 
 void Gpu::SetUp() {
     if (const CudaStatus status = cuda_status(); status.devices.empty()) GTEST_SKIP() << status.reason;

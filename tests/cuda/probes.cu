@@ -31,6 +31,13 @@ struct Floats {
     __device__ void operator()(uint32_t site, uint32_t /*column*/) const { values[site] *= 0.3F; }
 };
 
+__global__ void stride_through(uint32_t* words, uint32_t stride) {
+    __shared__ uint32_t staged[32 * 32];
+    staged[threadIdx.x * stride] = threadIdx.x;
+    __syncthreads();
+    words[size_t{threadIdx.x} * stride] = staged[0];
+}
+
 /// Runs a kernel on one column only, which would otherwise touch all the pages of a huge field.
 template <class Kernel>
 struct OnColumn {
@@ -42,10 +49,12 @@ struct OnColumn {
 template <class T>
 void put(T* place, const T& value) {
     CUDA_CHECK(cudaMemcpy(place, &value, sizeof(T), cudaMemcpyHostToDevice));
+    CUDA_CHECK(cudaDeviceSynchronize());
 }
 
 uint32_t get(const uint32_t* place) {
     uint32_t value = 0;
+    CUDA_CHECK(cudaDeviceSynchronize());
     CUDA_CHECK(cudaMemcpy(&value, place, sizeof(value), cudaMemcpyDeviceToHost));
     return value;
 }
@@ -55,16 +64,24 @@ uint32_t get(const uint32_t* place) {
 uint32_t probe_count(uint32_t threads, bool is_atomic) {
     const DeviceBuffer<uint32_t> counter(1);
     put(counter.data(), 0U);
-    CudaDevice(0).launch(threads, 1, Count{counter.data(), is_atomic});
+    CudaDevice(0, {}).launch(threads, 1, Count{counter.data(), is_atomic});
     return get(counter.data());
 }
 
 void probe_overrun() {
-    CudaDevice(0).launch(100, 1, Overrun{DeviceBuffer<uint32_t>(100).data()});
+    const DeviceBuffer<uint32_t> words(100);
+    CudaDevice(0, {}).launch(100, 1, Overrun{words.data()});
+    get(words.data());
 }
 
 void probe_floats() {
-    CudaDevice(0).launch(1, 1, Floats{DeviceBuffer<float>(1).data()});
+    CudaDevice(0, {}).launch(1, 1, Floats{DeviceBuffer<float>(1).data()});
+}
+
+void probe_strides(uint32_t stride) {
+    const DeviceBuffer<uint32_t> words(size_t{32} * stride);
+    stride_through<<<1, 32>>>(words.data(), stride);
+    get(words.data());
 }
 
 FarWords probe_far_words() {
@@ -77,7 +94,7 @@ FarWords probe_far_words() {
     put(huge.data() + last, 0b1010U);
     const Field<uint32_t> qubits{huge.data(), sites, columns};
     const Field<uint32_t> row{small.data(), 1, columns};
-    const CudaDevice device(0);
+    const CudaDevice device(0, {});
 
     const DeviceBuffer<std::array<uint32_t, 4>> check(1);
     put(check.data(), {0, 2, sites - 2, sites - 1});

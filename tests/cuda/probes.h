@@ -12,6 +12,9 @@ void probe_overrun();
 /// Uses an instruction that the simulator does not know.
 void probe_floats();
 
+/// One warp writes words this far apart, in shared and then in global memory.
+void probe_strides(uint32_t stride);
+
 struct FarWords {
     uint64_t offset;
     uint32_t measured;

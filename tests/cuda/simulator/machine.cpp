@@ -3,6 +3,7 @@
 #include <memory>
 #include <numeric>
 
+#include "tests/cuda/simulator/access_counter.h"
 #include "tests/cuda/simulator/arithmetic.h"
 
 namespace simulator {
@@ -26,10 +27,10 @@ public:
           threads_(volume(launch.block)),
           registers_(new uint64_t[threads_.size() * (kernel_.slots + 1)]),
           local_(threads_.size() * kernel_.local_bytes),
-          shared_(kernel_.shared_bytes) {}
+          shared_(kernel_.shared_bytes + launch.dynamic_shared_bytes) {}
 
     void start(uint32_t number) {
-        for (uint8_t& byte : shared_) byte = static_cast<uint8_t>(launch_.random());
+        std::ranges::fill(shared_, static_cast<uint8_t>(launch_.random() | 1));
         for (uint32_t index = 0; index < threads_.size(); ++index) {
             uint64_t* slot = &registers_[size_t{index} * (kernel_.slots + 1)];
             threads_[index] = {slot, index, 0, State::running};
@@ -63,6 +64,7 @@ public:
         }
         if (std::ranges::all_of(live_, [&](uint32_t index) { return threads_[index].state == State::at_barrier; })) {
             for (uint32_t index : live_) threads_[index].state = State::running;
+            counter_.flush(launch_.counts);
         }
         return has_slept_;
     }
@@ -90,17 +92,20 @@ private:
                 case Opcode::move: move(thread, instruction); break;
                 case Opcode::load: load(thread, instruction); break;
                 case Opcode::store:
-                    if (instruction.space == Space::global && launch_.random() % (has_stored ? 16 : 2) == 0) {
+                    if (instruction.space != Space::local && launch_.random() % (has_stored ? 16 : 2) == 0) {
                         --thread.next;
                         return;
                     }
                     has_stored = true;
                     store(thread, instruction);
                     break;
+                case Opcode::reduce:
                 case Opcode::atomic: atomic(thread, instruction); break;
                 case Opcode::branch: thread.next = operands[0].constant; break;
                 case Opcode::exit: thread.state = State::exited; break;
-                case Opcode::barrier: thread.state = State::at_barrier; break;
+                case Opcode::barrier:
+                    if (instruction.barrier != launch_.controls.dropped_barrier) thread.state = State::at_barrier;
+                    break;
                 case Opcode::shuffle:
                 case Opcode::vote: thread.state = State::at_warp_instruction; break;
                 case Opcode::fence:
@@ -129,19 +134,24 @@ private:
 
     uint8_t* locate(const Thread& thread, const Instruction& instruction, const Operand& operand, size_t bytes) {
         uint64_t address = thread.read(operand);
-        std::span<uint8_t> space = launch_.parameters;
-        if (instruction.space == Space::local) {
-            space = std::span(local_).subspan(thread.index * kernel_.local_bytes, kernel_.local_bytes);
+        Space space = instruction.space;
+        if (space == Space::generic) {
+            space = address / shared_window == 1 ? Space::shared : Space::global;
         }
-        if (instruction.space == Space::shared) space = shared_;
-        if (instruction.space == Space::shared) address &= UINT32_MAX;
-        const bool is_global = instruction.space == Space::global;
+        std::span<uint8_t> memory = space == Space::shared ? shared_ : launch_.parameters;
+        if (space == Space::local)
+            memory = std::span(local_).subspan(thread.index * kernel_.local_bytes, kernel_.local_bytes);
+        if (space == Space::shared) address &= UINT32_MAX;
+        const bool is_global = space == Space::global;
         if (is_global ? !launch_.memory.holds(address, bytes)
-                      : address > space.size() || address + bytes > space.size()) {
+                      : address > memory.size() || address + bytes > memory.size()) {
             throw Fault("out of bounds: " + instruction.text);
         }
         if (address & (bytes - 1)) throw Fault("misaligned: " + instruction.text);
-        return is_global ? std::bit_cast<uint8_t*>(address) : &space[address];
+        if (launch_.controls.counts_accesses && (is_global || space == Space::shared)) {
+            counter_.note(thread.index, thread.next, !is_global, address, bytes);
+        }
+        return is_global ? std::bit_cast<uint8_t*>(address) : &memory[address];
     }
 
     void load(const Thread& thread, const Instruction& instruction) {
@@ -166,10 +176,11 @@ private:
 
     void atomic(const Thread& thread, const Instruction& instruction) {
         const size_t bytes = instruction.type.bits / 8;
-        uint8_t* memory = locate(thread, instruction, instruction.operands[1], bytes);
+        const size_t results = instruction.opcode == Opcode::atomic ? 1 : 0;
+        uint8_t* memory = locate(thread, instruction, instruction.operands[results], bytes);
         uint64_t old = 0;
         std::memcpy(&old, memory, bytes);
-        uint64_t value = instruction.type(thread.read(instruction.operands[2]));
+        uint64_t value = instruction.type(thread.read(instruction.operands[results + 1]));
         switch (instruction.mode) {
             case Mode::bit_or: value |= old; break;
             case Mode::bit_xor: value ^= old; break;
@@ -178,7 +189,7 @@ private:
             default: throw Fault("unknown instruction: " + instruction.text);
         }
         std::memcpy(memory, &value, bytes);
-        thread.write(instruction.operands[0], old);
+        if (results > 0) thread.write(instruction.operands[0], old);
     }
 
     /// Carries out a shuffle or vote once every lane of its mask has arrived at it.
@@ -233,6 +244,7 @@ private:
     std::vector<uint8_t> local_;
     std::vector<uint8_t> shared_;
     std::vector<uint32_t> live_;
+    AccessCounter counter_;
     bool has_slept_ = false;
 };
 

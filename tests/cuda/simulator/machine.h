@@ -7,6 +7,7 @@
 
 #include "tests/cuda/simulator/device_memory.h"
 #include "tests/cuda/simulator/ptx.h"
+#include "tests/cuda/simulator/simulator.h"
 
 namespace simulator {
 
@@ -19,6 +20,9 @@ struct Launch {
     std::span<uint8_t> parameters;
     DeviceMemory& memory;
     std::mt19937_64& random;
+    size_t dynamic_shared_bytes;
+    const Controls& controls;
+    KernelCounts& counts;
 };
 
 /// Throws Fault.

@@ -33,7 +33,7 @@ const Names<Opcode>& opcodes() {
         {"prmt", permute},      {"setp", compare},    {"selp", select},       {"ld", load},
         {"st", store},          {"atom", atomic},     {"bra", branch},        {"ret", exit},
         {"membar", fence},      {"nanosleep", sleep}, {"bar", barrier},       {"shfl", shuffle},
-        {"vote", vote}};
+        {"vote", vote},         {"red", reduce}};
     return names;
 }
 
@@ -49,9 +49,10 @@ void decode_name(const std::string& name, Instruction& instruction) {
     static const Words without_effect{"uni", "to", "sync", "v2", "v4", "nc", "relaxed", "volatile", "gpu", "cta", "gl"};
 
     const Words parts = split(name, ".");
-    // A generic address is taken to be global. Using one that was made from a local address is thus a fault.
-    const bool keeps_address =
-        name.starts_with("cvta.to.global") || name.starts_with("cvta.local") || name.starts_with("cvta.to.local");
+    // A generic address is global or shared. Using one that was made from a local address is thus a fault.
+    const bool keeps_address = name.starts_with("cvta.to.global") || name.starts_with("cvta.global") ||
+                               name.find("shared") != std::string::npos || name.starts_with("cvta.local") ||
+                               name.starts_with("cvta.to.local");
     bool is_known = opcodes().contains(parts[0]) && (parts[0] != "cvta" || keeps_address);
     if (is_known) instruction.opcode = opcodes().at(parts[0]);
     for (size_t i = 1; i < parts.size(); ++i) {
@@ -78,6 +79,13 @@ public:
     explicit Parser(std::string name) {
         kernel_.name = std::move(name);
         for (std::string_view special : special_registers) declare(std::string(special));
+    }
+
+    /// Dynamic shared memory is declared outside the kernel. The kernels that use it have no other.
+    void declare_dynamic_shared(std::string_view module) {
+        for (size_t at = 0; (at = module.find("\n.extern .shared", at)) != std::string::npos; ++at) {
+            addresses_[split(module.substr(at, module.find('[', at) - at), " ").back()] = 0;
+        }
     }
 
     Kernel parse(std::string_view entry) && {
@@ -171,6 +179,9 @@ private:
             words.pop_back();
         }
         for (size_t i = 1; i < words.size(); ++i) instruction.operands.push_back(operand(words[i], text));
+        if (words[0].starts_with("cvta.shared")) instruction.operands[1].constant += shared_window;
+        if (words[0].starts_with("cvta.to.shared")) instruction.operands[1].constant -= shared_window;
+        if (instruction.opcode == Opcode::barrier) instruction.barrier = barriers_++;
         const size_t brace = text.find('{');
         if (brace < text.find(',')) instruction.results = split(text.substr(brace, text.find('}') - brace), ",").size();
         if (text.find('|') != std::string::npos) instruction.results = 2;
@@ -184,6 +195,7 @@ private:
     std::map<std::string, size_t> labels_;
     std::vector<std::pair<size_t, std::string>> branches_;
     int depth_ = 1;
+    int barriers_ = 0;
 };
 
 }  // namespace
@@ -191,7 +203,9 @@ private:
 Kernel parse_kernel(std::string_view module, const std::string& name) {
     const size_t start = module.find(".entry " + name + "(");
     if (start == std::string::npos) throw Fault("the object has no PTX for " + name);
-    return Parser(name).parse(module.substr(start));
+    Parser parser(name);
+    parser.declare_dynamic_shared(module);
+    return std::move(parser).parse(module.substr(start));
 }
 
 }  // namespace simulator

@@ -45,6 +45,7 @@ enum class Opcode : uint8_t {
     load,
     store,
     atomic,
+    reduce,
     branch,
     exit,
     fence,
@@ -77,7 +78,10 @@ enum class Mode : uint8_t {
     ballot
 };
 
-enum class Space : uint8_t { global, parameter, shared, local };
+enum class Space : uint8_t { generic, global, parameter, shared, local };
+
+/// The generic address of shared memory is its own plus this, where no allocation lies.
+inline constexpr uint64_t shared_window = uint64_t{1} << 60;
 
 struct Type {
     int bits = 0;
@@ -105,7 +109,7 @@ inline constexpr std::string_view special_registers[] = {
 struct Instruction {
     Opcode opcode = Opcode::fence;
     Mode mode = Mode::none;
-    Space space = Space::global;
+    Space space = Space::generic;
     Type type;
     Type source_type;
     /// It runs if the guard is set, or with `is_negated` if it is not.
@@ -114,6 +118,8 @@ struct Instruction {
     /// Vectors are flattened. The first `results` operands are the first one of the text.
     uint32_t results = 1;
     std::vector<Operand> operands;
+    /// Of a barrier, its place among those of its kernel.
+    int barrier = 0;
     std::string text;
 };
 

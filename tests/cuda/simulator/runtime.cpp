@@ -1,41 +1,14 @@
 // The functions of the CUDA runtime that nvcc's objects, Thrust and CUB call.
 #include <cuda_runtime_api.h>
 
-#include <cstdlib>
-#include <functional>
-#include <mutex>
-#include <optional>
 #include <utility>
 
-#include "tests/cuda/simulator/machine.h"
-#include "tests/cuda/simulator/simulator.h"
+#include "tests/cuda/simulator/gpu.h"
 
 namespace simulator {
 namespace {
 
-struct Function {
-    std::string_view module;
-    std::string name;
-    std::optional<Kernel> kernel;
-    uint64_t launches = 0;
-};
-
-struct Gpu {
-    std::mutex mutex;
-    Controls controls;
-    Traffic traffic;
-    std::mt19937_64 random{0};
-    DeviceMemory memory;
-    std::map<const void*, Function> functions;
-    /// As on a GPU, a fault fails every later call.
-    std::string fault;
-};
-
-Gpu& gpu() {
-    static Gpu& instance = *new Gpu;  // Objects register before main and unregister after it.
-    return instance;
-}
-
+thread_local int current_device = 0;
 thread_local cudaError_t last_error = cudaSuccess;
 thread_local std::tuple<uint3, uint3, size_t, void*> configuration;
 
@@ -44,7 +17,7 @@ cudaError_t call(std::string_view name, const std::function<cudaError_t(Gpu&)>& 
     const std::scoped_lock lock(state.mutex);
     cudaError_t error = name == state.controls.failing_call ? cudaErrorUnknown : cudaErrorLaunchFailure;
     try {
-        if (name != state.controls.failing_call && (state.fault.empty() || name == "cudaFree")) error = body(state);
+        if (name != state.controls.failing_call && state.fault.empty()) error = body(state);
     } catch (const Fault& fault) {
         state.fault = fault.what();
     }
@@ -59,39 +32,30 @@ cudaError_t succeed(std::string_view name, const std::function<void(Gpu&)>& body
     });
 }
 
-cudaError_t copy(std::string_view name, void* to, const void* from, size_t bytes, cudaMemcpyKind kind) {
+cudaError_t copy(std::string_view name, void* to, const void* from, size_t bytes, cudaMemcpyKind kind,
+                 cudaStream_t stream) {
     return call(name, [&](Gpu& state) {
-        const bool from_device = state.memory.holds(reinterpret_cast<uint64_t>(from), bytes);
-        const bool to_device = state.memory.holds(reinterpret_cast<uint64_t>(to), bytes);
-        if (from_device != (kind != cudaMemcpyHostToDevice) || to_device != (kind != cudaMemcpyDeviceToHost)) {
-            return cudaErrorInvalidValue;
-        }
-        std::memcpy(to, from, bytes);
-        if (!to_device) state.traffic.bytes_to_host += bytes;
-        if (!from_device) state.traffic.bytes_to_device += bytes;
-        return cudaSuccess;
+        const bool is_valid =
+            state.copy(stream, to, from, bytes, kind != cudaMemcpyDeviceToHost, kind != cudaMemcpyHostToDevice);
+        return is_valid ? cudaSuccess : cudaErrorInvalidValue;
     });
 }
 
-cudaError_t launch(Gpu& state, Function& function, dim3 grid, dim3 block, void** arguments) {
-    if (!function.kernel) function.kernel = parse_kernel(function.module, function.name);
-    const Kernel& kernel = *function.kernel;
-    const size_t threads = size_t{block.x} * block.y * block.z;
-    if (threads == 0 || threads > kernel.most_threads || block.z > 64 || grid.x - 1 >= INT32_MAX ||
-        grid.y - 1 >= 65535 || grid.z - 1 >= 65535) {
-        return cudaErrorInvalidConfiguration;
-    }
-    std::vector<uint8_t> parameters(kernel.parameter_bytes);
-    for (const auto& [offset, bytes] : kernel.parameters) std::memcpy(&parameters[offset], *arguments++, bytes);
-    ++function.launches;
-    ++state.traffic.launches;
-    try {
-        execute(
-            {kernel, {grid.x, grid.y, grid.z}, {block.x, block.y, block.z}, parameters, state.memory, state.random});
-    } catch (const Fault& fault) {
-        throw Fault(std::string(fault.what()) + " in " + kernel.name);
-    }
-    return cudaSuccess;
+/// Freeing waits for the whole device, and goes ahead even after a fault.
+cudaError_t release(DeviceMemory Gpu::* from, void* memory) {
+    if (!memory) return cudaSuccess;
+    const cudaError_t error = cudaDeviceSynchronize();
+    const std::scoped_lock lock(gpu().mutex);
+    gpu().queues.clear();
+    return (gpu().*from).release(memory) ? error : cudaErrorInvalidValue;
+}
+
+const Pose& pose_of(const Gpu& state) {
+    return state.controls.devices.at(current_device);
+}
+
+int capability_of(const Function& function) {
+    return std::stoi(std::string(function.module.substr(std::strlen("\n.target sm_"), 4)));
 }
 
 /// The PTX text in a fat binary, whose header gives its length.
@@ -112,20 +76,8 @@ void reset(const Controls& controls) {
     state.random.seed(controls.seed);
     state.traffic = {};
     state.fault.clear();
-    for (auto& [address, function] : state.functions) function.launches = 0;
+    current_device = 0;
     last_error = cudaSuccess;
-}
-
-Traffic traffic() {
-    return gpu().traffic;
-}
-
-uint64_t launches_of(const std::string& name) {
-    uint64_t count = 0;
-    for (const auto& [address, function] : gpu().functions) {
-        count += function.name.find(name) != std::string::npos ? function.launches : 0;
-    }
-    return count;
 }
 
 }  // namespace simulator
@@ -157,20 +109,35 @@ cudaError_t __cudaGetKernel(const void** kernel, const void* stub) {
     *kernel = stub;
     return cudaSuccess;
 }
-cudaError_t __cudaLaunchKernel(const void* stub, dim3 grid, dim3 block, void** arguments, size_t /*shared_bytes*/,
-                               cudaStream_t /*stream*/) {
-    return call("cudaLaunchKernel",
-                [&](Gpu& state) { return launch(state, state.functions.at(stub), grid, block, arguments); });
+cudaError_t __cudaLaunchKernel(const void* stub, dim3 grid, dim3 block, void** arguments, size_t shared_bytes,
+                               cudaStream_t stream) {
+    return call("cudaLaunchKernel", [&](Gpu& state) {
+        Function& function = state.functions.at(stub);
+        if (pose_of(state).capability < capability_of(function)) return cudaErrorNoKernelImageForDevice;
+        const bool is_valid = state.launch(stream, function, {grid.x, grid.y, grid.z}, {block.x, block.y, block.z},
+                                           shared_bytes, arguments);
+        return is_valid ? cudaSuccess : cudaErrorInvalidConfiguration;
+    });
 }
 cudaError_t cudaLaunchKernel(const void* stub, dim3 grid, dim3 block, void** arguments, size_t shared_bytes,
                              cudaStream_t stream) {
     return __cudaLaunchKernel(stub, grid, block, arguments, shared_bytes, stream);
 }
 cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* stub) {
-    return succeed(__func__, [&](Gpu& state) {
+    return call(__func__, [&](Gpu& state) {
         *attributes = {};
-        attributes->ptxVersion =
-            std::stoi(std::string(state.functions.at(stub).module.substr(std::strlen("\n.target sm_"), 4)));
+        attributes->ptxVersion = capability_of(state.functions.at(stub));
+        return pose_of(state).capability < attributes->ptxVersion ? cudaErrorNoKernelImageForDevice : cudaSuccess;
+    });
+}
+cudaError_t cudaFuncSetAttribute(const void* stub, cudaFuncAttribute attribute, int value) {
+    return call(__func__, [&](Gpu& state) {
+        if (attribute != cudaFuncAttributeMaxDynamicSharedMemorySize ||
+            std::cmp_greater(value, pose_of(state).shared_bytes)) {
+            return cudaErrorInvalidValue;
+        }
+        state.functions.at(stub).most_dynamic_shared_bytes = value;
+        return cudaSuccess;
     });
 }
 
@@ -184,21 +151,34 @@ const char* cudaGetErrorName(cudaError_t /*error*/) {
     return "simulated error";
 }
 const char* cudaGetErrorString(cudaError_t error) {
+    if (error == cudaErrorDevicesUnavailable) return "CUDA-capable device(s) is/are busy or unavailable";
     return error == cudaErrorLaunchFailure ? gpu().fault.c_str() : "simulated error";
 }
 
 cudaError_t cudaGetDeviceCount(int* count) {
-    return succeed(__func__, [&](Gpu& /*state*/) { *count = 1; });
+    return succeed(__func__, [&](Gpu& state) { *count = static_cast<int>(state.controls.devices.size()); });
 }
 cudaError_t cudaGetDevice(int* device) {
-    return succeed(__func__, [&](Gpu& /*state*/) { *device = 0; });
+    return succeed(__func__, [&](Gpu& /*state*/) { *device = current_device; });
 }
 cudaError_t cudaSetDevice(int device) {
-    return call(__func__, [&](Gpu& /*state*/) { return device == 0 ? cudaSuccess : cudaErrorInvalidDevice; });
+    return call(__func__, [&](Gpu& state) {
+        if (device < 0 || device >= std::ssize(state.controls.devices)) return cudaErrorInvalidDevice;
+        if (state.controls.devices[device].is_busy) return cudaErrorDevicesUnavailable;
+        current_device = device;
+        return cudaSuccess;
+    });
 }
-cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) {
-    return succeed(__func__, [&](Gpu& /*state*/) {
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
+    return succeed(__func__, [&](Gpu& state) {
+        const Pose& pose = state.controls.devices.at(device);
         std::string_view("PTX simulator").copy(properties->name, sizeof(properties->name));
+        properties->major = pose.capability / 10;
+        properties->minor = pose.capability % 10;
+        properties->multiProcessorCount = pose.multiprocessors;
+        properties->maxThreadsPerMultiProcessor = 2048;
+        properties->sharedMemPerBlockOptin = pose.shared_bytes;
+        properties->l2CacheSize = pose.l2_bytes;
     });
 }
 
@@ -207,48 +187,50 @@ cudaError_t cudaMemGetInfo(size_t* free, size_t* total) {
 }
 cudaError_t cudaMalloc(void** memory, size_t bytes) {
     return call(__func__, [&](Gpu& state) {
-        const bool fits = state.memory.used() + bytes <= state.controls.free_memory;
+        const bool fits = state.memory.used() + bytes + state.controls.taken_memory <= state.controls.free_memory;
         *memory = fits ? state.memory.allocate(bytes, static_cast<uint8_t>(state.random())) : nullptr;
         return *memory ? cudaSuccess : cudaErrorMemoryAllocation;
     });
 }
 cudaError_t cudaFree(void* memory) {
-    return call(__func__, [&](Gpu& state) {
-        return !memory || state.memory.release(memory) ? cudaSuccess : cudaErrorInvalidValue;
-    });
+    return release(&Gpu::memory, memory);
 }
 cudaError_t cudaMallocHost(void** memory, size_t bytes) {
-    return succeed(__func__, [&](Gpu& /*state*/) { *memory = std::malloc(bytes); });
+    return succeed(__func__,
+                   [&](Gpu& state) { *memory = state.pinned.allocate(bytes, static_cast<uint8_t>(state.random())); });
 }
 cudaError_t cudaFreeHost(void* memory) {
-    std::free(memory);
-    return cudaSuccess;
+    return release(&Gpu::pinned, memory);
 }
 cudaError_t cudaMemcpy(void* to, const void* from, size_t bytes, cudaMemcpyKind kind) {
-    return copy(__func__, to, from, bytes, kind);
+    return copy(__func__, to, from, bytes, kind, nullptr);
 }
-cudaError_t cudaMemcpyAsync(void* to, const void* from, size_t bytes, cudaMemcpyKind kind, cudaStream_t /*stream*/) {
-    return copy(__func__, to, from, bytes, kind);
+cudaError_t cudaMemcpyAsync(void* to, const void* from, size_t bytes, cudaMemcpyKind kind, cudaStream_t stream) {
+    return copy(__func__, to, from, bytes, kind, stream);
 }
-cudaError_t cudaMemsetAsync(void* memory, int value, size_t bytes, cudaStream_t /*stream*/) {
+cudaError_t cudaMemsetAsync(void* memory, int value, size_t bytes, cudaStream_t stream) {
     return call(__func__, [&](Gpu& state) {
-        if (!state.memory.holds(reinterpret_cast<uint64_t>(memory), bytes)) return cudaErrorInvalidValue;
-        std::memset(memory, value, bytes);
-        return cudaSuccess;
+        return state.fill(stream, memory, value, bytes) ? cudaSuccess : cudaErrorInvalidValue;
     });
 }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
-    return succeed(__func__, [&](Gpu& state) { *stream = reinterpret_cast<cudaStream_t>(&state); });
+    return succeed(__func__, [&](Gpu& state) { *stream = std::bit_cast<cudaStream_t>(++state.streams); });
 }
 cudaError_t cudaStreamDestroy(cudaStream_t /*stream*/) {
     return cudaSuccess;
 }
-cudaError_t cudaStreamSynchronize(cudaStream_t /*stream*/) {
-    return succeed(__func__, [](Gpu& state) { ++state.traffic.synchronizations; });
+cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
+    return succeed(__func__, [&](Gpu& state) {
+        ++state.traffic.waits;
+        if (!state.controls.drops_waits) state.drain(stream);
+    });
 }
 cudaError_t cudaDeviceSynchronize() {
-    return succeed(__func__);
+    return succeed(__func__, [](Gpu& state) {
+        ++state.traffic.waits;
+        state.drain_all();
+    });
 }
 
 }  // extern "C"

@@ -1,34 +1,72 @@
-// A stand-in for the CUDA runtime that executes the PTX inside nvcc's own objects. For tests only.
+// A stand-in for the CUDA runtime that executes the PTX inside nvcc's own objects. For tests and counts only.
 //
 // It runs blocks and threads in a seeded random order, switches between them at stores, checks every address, and fills
-// new memory with noise. It stops on any instruction that it does not know. It does not model time: calls complete at
-// once, and memory is sequentially consistent, so a missing stream synchronization or fence goes unnoticed.
+// new memory with noise. It puts off queued work for as long as CUDA's rules allow, so a missing wait gives a wrong
+// result. It stops on any instruction that it does not know. It does not model time, and within a kernel memory is
+// sequentially consistent, so a missing fence goes unnoticed.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <string>
+#include <vector>
 
 namespace simulator {
+
+/// What a device says of itself. The default is an A100.
+struct Pose {
+    int capability = 80;
+    int multiprocessors = 108;
+    size_t shared_bytes = 163 << 10;
+    int l2_bytes = 40 << 20;
+    /// In exclusive use by another process.
+    bool is_busy = false;
+};
 
 struct Controls {
     uint64_t seed = 0;
     size_t free_memory = size_t{1} << 30;
     /// A runtime function that fails from now on.
     std::string failing_call = {};
+    std::vector<Pose> devices = {Pose{}};
+    /// Memory that is reported free, but that another process takes first.
+    size_t taken_memory = 0;
+    /// Counting sectors and banks slows the simulator down.
+    bool counts_accesses = false;
+
+    // Planted bugs: waits for a stream do nothing; the barrier at this place in each kernel that has one is skipped.
+    bool drops_waits = false;
+    int dropped_barrier = -1;
+};
+
+/// Accesses are grouped by warp and instruction. These are counts, and say nothing of time.
+struct KernelCounts {
+    uint64_t launches = 0;
+    /// The 32-byte sectors of global memory that each access touches, and the distinct bytes that it asks for.
+    uint64_t sectors = 0;
+    uint64_t bytes = 0;
+    /// Accesses to shared memory, and the further passes that they take where lanes meet in a bank.
+    uint64_t shared_accesses = 0;
+    uint64_t bank_conflicts = 0;
+    size_t local_bytes = 0;
 };
 
 struct Traffic {
-    uint64_t launches = 0;
-    uint64_t synchronizations = 0;
+    /// Calls that wait for the device.
+    uint64_t waits = 0;
     uint64_t bytes_to_host = 0;
     uint64_t bytes_to_device = 0;
+    /// By mangled name. Copies and fills on the device are "memcpy" and "memset".
+    std::map<std::string, KernelCounts> kernels;
+
+    /// The sum over the kernels with this in their name.
+    KernelCounts of(const std::string& name) const;
 };
 
 /// Also clears any fault and the traffic.
 void reset(const Controls& controls);
 Traffic traffic();
-/// How often the kernels with this in their name were launched.
-uint64_t launches_of(const std::string& name);
+size_t memory_in_use();
 
 }  // namespace simulator

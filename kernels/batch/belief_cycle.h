@@ -1,0 +1,31 @@
+// One cycle of belief propagation, as the kernels that it is made of.
+#pragma once
+
+#include "kernels/sites/belief.h"
+
+namespace chromasweep::CHROMASWEEP_TARGET {
+
+template <class Word, class Belief>
+struct BeliefCycle {
+    WeighCheck<Word, Belief> weigh;
+    AgeBeliefs<Belief> age;
+    uint32_t iterations;
+    /// Its correction is empty in a noisy cycle.
+    FlipBelieved<Word, Belief> flip;
+
+    /// Points the kernels at some columns of shots, and at where their beliefs and gains are.
+    SITE_FUNCTION void aim(uint32_t first_column, Field<Belief> beliefs, Field<Belief> gains) {
+        weigh.shots = flip.shots = {first_column};
+        age.beliefs = flip.beliefs = beliefs;
+        weigh.gains = gains;
+    }
+};
+
+/// For a Device that has no way to run a whole cycle by itself.
+struct NoChip {
+    explicit NoChip(const auto&... /*arguments*/) {}
+    static bool fits() { return false; }
+    static void run(const auto&... /*arguments*/) {}
+};
+
+}  // namespace chromasweep::CHROMASWEEP_TARGET

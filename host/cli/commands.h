@@ -23,6 +23,7 @@ struct Arguments {
     uint64_t shots = 0;
     uint64_t cycles = 1;
     bool json = false;
+    bool check = false;
     bool detection_events = false;
     bool appended_observables = false;
 

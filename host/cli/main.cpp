@@ -9,6 +9,7 @@
 #include "host/specs/decoder_spec.h"
 #include "host/support/names.h"
 #include "host/support/numbers.h"
+#include "kernels/cuda/cuda_backend.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
@@ -158,7 +159,8 @@ void declare_commands(CLI::App& app, Arguments& arguments) {
     for (const char* name : {"--lattice", "--size", "--type", "--family", "--colors", "--p", "--q", "--cycles"})
         dem->excludes(name);
 
-    const Command info(app, "info", "Show the version, backends, lattices and decoders", arguments, info_command);
+    Command info(app, "info", "Show the version, backends, lattices and decoders", arguments, info_command);
+    info.flag("check", arguments.check, "Decode a small batch on each backend, and compare");
 }
 
 int run_program(int argc, char** argv) {
@@ -195,6 +197,7 @@ int fail(std::string_view message, int status) {
 
 int main(int argc, char** argv) {
     using namespace chromasweep;
+    is_own_thread = true;
     try {
         return run_program(argc, argv);
     } catch (const std::invalid_argument& error) {

@@ -1,6 +1,7 @@
 // `run`, `fit` and `info`.
 #include <fmt/ranges.h>
 
+#include "host/backends/self_check.h"
 #include "host/cli/cluster.h"
 #include "host/cli/commands.h"
 #include "host/cli/display.h"
@@ -56,7 +57,7 @@ void fit_command(const Arguments& arguments) {
     File::standard_output().write(arguments.json ? fits_json(fits) + "\n" : text);
 }
 
-void info_command(const Arguments& /*arguments*/) {
+void info_command(const Arguments& arguments) {
     std::vector<std::string_view> targets;
     for (const CpuTarget& target : cpu_targets()) targets.push_back(target.name);
     std::string text = fmt::format("chromasweep {}\ncpu:      {} cores; {}\n", CHROMASWEEP_VERSION,
@@ -69,6 +70,15 @@ void info_command(const Arguments& /*arguments*/) {
     text += fmt::format("mpi:      {}\nlattices: {}\ndecoders: {}\n", has_mpi() ? "yes" : "not in this build",
                         fmt::join(built_in_lattice_names(), ", "), fmt::join(built_in_decoder_names, ", "));
     File::standard_output().write(text);
+    if (!arguments.check) return;
+    bool has_failed = false;
+    for (const auto& [backend, outcome, reason] : check_backends()) {
+        constexpr std::string_view verdicts[] = {"agrees with the reference", "FAILS: ", "cannot be used: "};
+        File::standard_output().write(
+            fmt::format("check:    {} {}{}\n", backend, verdicts[static_cast<size_t>(outcome)], reason));
+        has_failed |= outcome == BackendCheck::Outcome::fails;
+    }
+    if (has_failed) throw std::runtime_error("a backend fails its check; choose another with --backend");
 }
 
 }  // namespace chromasweep

@@ -27,6 +27,7 @@ def test_help_version_and_info():
     assert b"--obs_out" in cli("decode", "--help").stdout
     assert cli("--version").stdout.startswith(b"chromasweep 0.")
     assert b"baseline" in cli("info").stdout
+    assert b"cpu (baseline) agrees with the reference" in cli("info", "--check").stdout
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,83 @@
+#include "host/backends/self_check.h"
+
+#include <fmt/format.h>
+
+#include "host/reference/reference_backend.h"
+#include "host/reference/sampler.h"
+#include "host/specs/config.h"
+#include "kernels/cpu/cpu_backend.h"
+#include "kernels/cuda/cuda_backend.h"
+
+namespace chromasweep {
+namespace {
+
+using BackendMaker = std::function<std::unique_ptr<Backend>(std::shared_ptr<const Plan>)>;
+
+struct SmallJob {
+    const char* lattice;
+    int size;
+    const char* decoder;
+    double p;
+    uint32_t cycles;
+};
+
+/// On a GPU, a sweep that may take very many steps is not resident, so these take both paths.
+constexpr SmallJob small_jobs[] = {
+    {"bcc", 4, "sweep", 0.12, 1},
+    {"bcc", 4, R"({"max_steps": 100000})", 0.004, 3},
+    {"tetrahedral", 7, "sweep", 0.02, 4},
+    {"tetrahedral", 5, R"({"name": "belief-sweep", "iterations": 8, "descent": 1})", 0.15, 1},
+    {"tetrahedral", 5, R"({"name": "belief-sweep", "iterations": 4, "iterations_per_cycle": 2})", 0.05, 3}};
+
+/// The counts of a run, and the corrections for the same shots as records.
+std::pair<std::vector<Counts>, std::vector<uint8_t>> outcome_of(const SmallJob& job, const BackendMaker& make) {
+    constexpr uint32_t shots = 32;
+    const auto code = std::make_shared<const CssCode>(make_code(built_in_lattice(job.lattice, job.size), {}));
+    const ResolvedDecoder decoder = resolve(parse_decoder(job.decoder), code->kind, outline_of(code->lattice));
+    const auto plan = make_plan(code, decoder.plan);
+    const NoiseModel noise(*code, job.p, job.p, job.cycles, 1);
+    std::vector<uint8_t> syndromes;
+    std::vector<uint8_t> errors;
+    Sampler(*code, noise).sample(0, shots, syndromes, errors);
+
+    EngineOptions options = engine_options(decoder, plan, job.p, job.p);
+    options.most_shots = shots;
+    const std::unique_ptr<Backend> backend = make(plan);
+    const std::unique_ptr<Engine> engine = backend->make_engine(options);
+    std::vector<uint8_t> corrections(errors.size());
+    engine->begin(shots);
+    engine->feed(syndromes, job.cycles, true);
+    engine->collect({corrections, {}, {}});
+    return {engine->run(noise, 0, shots), corrections};
+}
+
+BackendCheck check_one(const std::string& name, const BackendMaker& make) try {
+    for (const SmallJob& job : small_jobs) {
+        if (outcome_of(job, make) == outcome_of(job, make_reference_backend)) continue;
+        return {name, BackendCheck::Outcome::fails,
+                fmt::format("it differs on {} {} with {}", job.lattice, job.size, job.decoder)};
+    }
+    return {name, BackendCheck::Outcome::agrees, {}};
+} catch (const std::exception& error) {
+    return {name, BackendCheck::Outcome::fails, error.what()};
+}
+
+}  // namespace
+
+std::vector<BackendCheck> check_backends() {
+    std::vector<BackendCheck> checks;
+    for (const CpuTarget& target : cpu_targets()) {
+        checks.push_back(check_one(fmt::format("cpu ({})", target.name),
+                                   [&](auto plan) { return make_cpu_backend(std::move(plan), &target); }));
+    }
+    for (int device = 0; device < std::ssize(cuda_status().devices); ++device) {
+        const std::string name = fmt::format("cuda (device {})", device);
+        const std::string problem = probe_gpu(device);
+        checks.push_back(problem.empty()
+                             ? check_one(name, [&](auto plan) { return make_cuda_backend(std::move(plan), device); })
+                             : BackendCheck{name, BackendCheck::Outcome::is_unusable, problem});
+    }
+    return checks;
+}
+
+}  // namespace chromasweep

@@ -22,8 +22,9 @@ namespace {
 
 /// One restriction's syndrome and frame for a word of shots.
 struct Columns {
-    Columns(const char* lattice, int64_t size)
-        : job(code_on(lattice, size), "sweep", 0.12),
+    /// `changed` is the share of the rule's entries that are drawn at random.
+    Columns(const char* lattice, int64_t size, double changed = 0)
+        : job(code_on(lattice, size), with_random_rule(code_on(lattice, size), changed), 0.12),
           view(view_of(*job.plan, [](const auto& array) { return array.data(); })),
           error_buffer(job.code->qubits(), 1),
           syndrome_buffer(job.code->checks.rows(), 1),
@@ -62,8 +63,8 @@ struct Columns {
 };
 
 /// The step and the pass take turns, so that they meet the same machine.
-void sweep_step(benchmark::State& state, const char* lattice) {
-    Columns columns(lattice, state.range(0));
+void sweep_step(benchmark::State& state, const char* lattice, double changed) {
+    Columns columns(lattice, state.range(0), changed);
     CpuSweeper sweeper(columns.plan, columns.view.sweep, columns.job.options().settings.sweep);
     const auto xor_pass = [&] {
         for (const Field<SimdWord>& field : {columns.syndrome, columns.frame}) {
@@ -93,8 +94,10 @@ void sweep_step(benchmark::State& state, const char* lattice) {
     state.counters["busy"] = static_cast<double>(acting) / static_cast<double>(columns.job.plan->sweep.sites.size());
     state.counters["lanes"] = limbs<SimdWord> * 32;
 }
-BENCHMARK_CAPTURE(sweep_step, tetrahedral, "tetrahedral")->Arg(23)->Unit(benchmark::kMillisecond);
-BENCHMARK_CAPTURE(sweep_step, bcc, "bcc")->Arg(8)->Arg(12)->Arg(32)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(sweep_step, tetrahedral, "tetrahedral", 0)->Arg(23)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(sweep_step, tenth_changed, "bcc", 0.1)->Arg(8)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(sweep_step, all_changed, "bcc", 1)->Arg(8)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(sweep_step, bcc, "bcc", 0)->Arg(8)->Arg(12)->Arg(32)->Unit(benchmark::kMillisecond);
 
 /// The sampler's part of one noisy cycle at p = q = 0.01.
 void sample_cycle(benchmark::State& state) {

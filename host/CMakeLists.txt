@@ -2,7 +2,7 @@ add_library(chromasweep_host OBJECT
     support/file.cpp support/machine.cpp support/names.cpp support/numbers.cpp support/sha256.cpp support/text.cpp
     formats/csv.cpp formats/detection_events.cpp formats/error_model.cpp
     formats/json_input.cpp formats/lattice_file.cpp formats/matrix_market.cpp
-    formats/results_file.cpp formats/shot_reader.cpp formats/shot_writer.cpp
+    formats/results_file.cpp formats/rule_file.cpp formats/shot_reader.cpp formats/shot_writer.cpp
     graphs/graph_decoder.cpp graphs/matching_regions.cpp graphs/matching_trees.cpp graphs/space_time.cpp
     graphs/union_find.cpp
     concatenated/concatenated.cpp concatenated/lightest.cpp concatenated/posteriors.cpp concatenated/problem.cpp

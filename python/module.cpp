@@ -16,9 +16,12 @@
 #include "host/formats/error_model.h"
 #include "host/formats/lattice_file.h"
 #include "host/formats/results_csv.h"
+#include "host/formats/rule_file.h"
 #include "host/graphs/matching.h"
 #include "host/models/model_rates.h"
 #include "host/specs/config.h"
+#include "host/support/numbers.h"
+#include "lattices/base/refuse.h"
 #include "python/bindings.h"
 
 namespace chromasweep {
@@ -77,12 +80,30 @@ void bind_code(nb::module_& module) {
         .def("lattice_json", [](const Code& code) { return lattice_json(*Internals::of(code)->lattice.colex); });
 }
 
+nb::object history(const Decoder& decoder, double p, double q, double erasure, size_t cycles, size_t shots,
+                   uint64_t seed) {
+    EnginePool& pool = Internals::of(decoder);
+    pool.check_cycles(cycles);
+    if (!(erasure >= 0 && erasure <= 1)) refuse("erasure is {}, but must be 0 to 1", erasure);
+    const NoiseModel noise(pool.code(), checked_probability(p, "p"), checked_probability(q, "q"),
+                           static_cast<uint32_t>(cycles + 1), seed, erasure);
+    return as_array(without_gil([&] { return pool.history(noise, shots); }));
+}
+
+std::string rule_of(const Decoder& decoder) {
+    const EnginePool& pool = Internals::of(decoder);
+    if (!pool.plan().has_sweep()) refuse("{} has no rule; the sweeps have one", pool.decoder().label());
+    return rule_json({pool.decoder().trailing, edited_tables(pool.plan().sweep, pool.plan().edits), ""});
+}
+
 void bind_decoder(nb::module_& module) {
     nb::class_<DecoderStream>(module, "Stream")
         .def("push",
-             [](DecoderStream& stream, const ByteRows& rows) { without_gil([&] { stream.push(bytes_of(rows)); }); })
-        .def("finish", [](DecoderStream& stream, const ByteRows& rows) {
-            return as_tuple(without_gil([&] { return stream.finish(bytes_of(rows)); }));
+             [](DecoderStream& stream, const ByteRows& rows, const ByteRows& erasures) {
+                 without_gil([&] { stream.push(bytes_of(rows), bytes_of(erasures)); });
+             })
+        .def("finish", [](DecoderStream& stream, const ByteRows& rows, const ByteRows& erasures) {
+            return as_tuple(without_gil([&] { return stream.finish(bytes_of(rows), bytes_of(erasures)); }));
         });
 
     nb::class_<Decoder>(module, "Decoder")
@@ -104,13 +125,19 @@ void bind_decoder(nb::module_& module) {
             nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg(),
             nb::arg().none(), nb::arg(), nb::arg())
         .def("decode_batch",
-             [](const Decoder& decoder, const ByteRows& rows, size_t cycles, bool detection_events) {
-                 return as_tuple(
-                     without_gil([&] { return decoder.decode_batch(bytes_of(rows), {cycles, detection_events}); }));
+             [](const Decoder& decoder, const ByteRows& rows, size_t cycles, bool detection_events,
+                const ByteRows& erasures) {
+                 return as_tuple(without_gil([&] {
+                     return decoder.decode_batch(bytes_of(rows), {cycles, detection_events, bytes_of(erasures)});
+                 }));
              })
         .def("stream", &Decoder::stream, nb::call_guard<nb::gil_scoped_release>())
         .def("warnings", [](const Decoder& decoder, size_t cycles) { return Internals::of(decoder).warnings(cycles); })
         .def("trace", trace_sweep)
+        .def("history", history)
+        .def("rule_json", rule_of)
+        .def_prop_ro("name",
+                     [](const Decoder& decoder) { return std::string(Internals::of(decoder).decoder().label()); })
         .def_prop_ro("backend", &Decoder::backend);
 }
 

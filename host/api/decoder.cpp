@@ -37,6 +37,16 @@ struct Results {
     Corrections all;
 };
 
+/// Of records of one length, those of some shots.
+std::span<const uint8_t> records_of(std::span<const uint8_t> all, size_t shots, size_t first, size_t count) {
+    return all.subspan(all.size() / shots * first, all.size() / shots * count);
+}
+
+void check_erasures(std::span<const uint8_t> erasures, size_t shots, size_t bits) {
+    if (erasures.empty() || erasures.size() == shots * record_bytes(bits)) return;
+    refuse("expected {} bytes of erasures, but got {}", shots * record_bytes(bits), erasures.size());
+}
+
 static_assert(uint8_t(Status::ok) == status_ok && uint8_t(Status::timeout) == status_timeout &&
               uint8_t(Status::invalid) == status_invalid);
 
@@ -68,13 +78,15 @@ struct DecoderStream::State {
     }
 
     /// Takes the state out while engines work: if one throws, the stream has ended.
-    static std::unique_ptr<State> feed(std::unique_ptr<State>& held, std::span<const uint8_t> syndromes, bool is_last) {
+    static std::unique_ptr<State> feed(std::unique_ptr<State>& held, std::span<const uint8_t> syndromes,
+                                       std::span<const uint8_t> erasures, bool is_last) {
         if (!held) refuse("this stream has ended");
         held->check(syndromes);
+        check_erasures(erasures, held->shots, held->pool->code().qubits());
         std::unique_ptr<State> state = std::move(held);
-        const size_t stride = syndromes.size() / state->shots;
         state->for_each_batch([&](Engine& engine, size_t first, size_t count) {
-            engine.feed(syndromes.subspan(first * stride, count * stride), 1, is_last);
+            engine.feed(records_of(syndromes, state->shots, first, count), 1, is_last,
+                        records_of(erasures, state->shots, first, count));
         });
         ++state->rounds;
         return state;
@@ -86,12 +98,12 @@ DecoderStream::DecoderStream(DecoderStream&&) noexcept = default;
 DecoderStream& DecoderStream::operator=(DecoderStream&&) noexcept = default;
 DecoderStream::~DecoderStream() = default;
 
-void DecoderStream::push(std::span<const uint8_t> syndromes) {
-    state_ = State::feed(state_, syndromes, false);
+void DecoderStream::push(std::span<const uint8_t> syndromes, std::span<const uint8_t> erasures) {
+    state_ = State::feed(state_, syndromes, erasures, false);
 }
 
-Corrections DecoderStream::finish(std::span<const uint8_t> syndromes) {
-    const std::unique_ptr<State> state = State::feed(state_, syndromes, true);
+Corrections DecoderStream::finish(std::span<const uint8_t> syndromes, std::span<const uint8_t> erasures) {
+    const std::unique_ptr<State> state = State::feed(state_, syndromes, erasures, true);
     Results results(state->pool->plan(), state->shots);
     state->for_each_batch(
         [&](Engine& engine, size_t first, size_t count) { engine.collect(results.slice(first, count)); });
@@ -114,9 +126,10 @@ Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, const Batc
         refuse("a record has {} bytes, but the syndromes have {}, which is no multiple", stride, syndromes.size());
     }
     const size_t shots = syndromes.size() / stride;
+    check_erasures(options.erasures, shots, cycles * pool_->code().qubits());
     Results results(pool_->plan(), shots);
     pool_->for_each_batch(shots, cycles, [&](Engine& engine, size_t first, uint32_t count) {
-        std::span<const uint8_t> records = syndromes.subspan(first * stride, count * stride);
+        std::span<const uint8_t> records = records_of(syndromes, shots, first, count);
         std::vector<uint8_t> raw;
         if (options.detection_events && cycles > 1) {
             raw.assign(records.begin(), records.end());
@@ -124,7 +137,7 @@ Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, const Batc
             records = raw;
         }
         engine.begin(count);
-        engine.feed(records, static_cast<uint32_t>(cycles), true);
+        engine.feed(records, static_cast<uint32_t>(cycles), true, records_of(options.erasures, shots, first, count));
         engine.collect(results.slice(first, count));
     });
     return results.finish();

@@ -138,6 +138,31 @@ void EnginePool::for_each_batch(size_t shots, size_t cycles, const BatchAction& 
     share_work(threads - 1, [&] { work(std::move(own)); }, [&] { work(take(purpose)); }, poll_);
 }
 
+std::vector<double> EnginePool::history(const NoiseModel& noise, size_t shots) {
+    if (!plan_->has_sweep()) refuse("{} waits for the last cycle, so only the sweeps have a history", decoder_.label());
+    require_room(std::min<size_t>(shots, size_t{block_shots} * placement_.threads), 1);
+    std::vector<std::atomic<uint64_t>> lit(noise.cycles - 1);
+    EngineOptions watched = options();
+    watched.most_shots = shots;
+    watched.on_cycle = [&](uint32_t cycle, uint64_t count) { lit[cycle] += count; };
+    // What follows the last measurement is not watched.
+    watched.settings.sweep.max_steps = 1;
+    watched.settings.belief.iterations = 0;
+    std::atomic<size_t> next = 0;
+    const auto work = [&] {
+        const std::unique_ptr<Engine> engine = backend_->make_engine(watched);
+        const size_t step = std::max(engine->capacity(), block_shots);
+        for (size_t first = 0; (first = next.fetch_add(step)) < shots;)
+            engine->run(noise, first, std::min(first + step, shots));
+    };
+    share_work(std::min<size_t>(placement_.threads - 1, (shots - 1) / block_shots), work, work, poll_);
+    const BatchShape shape = BatchShape::of(*plan_);
+    const auto all = static_cast<double>(shots * (shape.belief ? shape.checks : shape.toric_checks));
+    std::vector<double> shares(lit.size());
+    for (size_t cycle = 0; cycle < lit.size(); ++cycle) shares[cycle] = static_cast<double>(lit[cycle]) / all;
+    return shares;
+}
+
 std::vector<std::unique_ptr<Engine>> EnginePool::engines_for(size_t shots) const {
     if (shots == 0) refuse("a stream needs at least one shot");
     require_room(shots, 1);

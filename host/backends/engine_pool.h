@@ -15,6 +15,7 @@ public:
 
     const CssCode& code() const { return *plan_->code; }
     const Plan& plan() const { return *plan_; }
+    const ResolvedDecoder& decoder() const { return decoder_; }
     const Placement& placement() const { return placement_; }
     EngineOptions options() const;
 
@@ -26,6 +27,9 @@ public:
     size_t shots_per_call(size_t cycles) const;
 
     void for_each_batch(size_t shots, size_t cycles, const BatchAction& action);
+    /// Runs a memory experiment, and gives the share of lit checks after each cycle but the last, as
+    /// EngineOptions::on_cycle counts them.
+    std::vector<double> history(const NoiseModel& noise, size_t shots);
     /// New engines that hold this many shots between them.
     std::vector<std::unique_ptr<Engine>> engines_for(size_t shots) const;
 

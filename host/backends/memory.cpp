@@ -62,7 +62,7 @@ double engine_bytes(const BatchShape& shape, const ResolvedDecoder& decoder, siz
 }
 
 void check_history_length(const BatchShape& shape, const ResolvedDecoder& decoder, size_t cycles) {
-    const uint64_t most = (uint64_t{1} << 30) / (shape.toric_checks + shape.toric_qubits);
+    const uint64_t most = (uint64_t{1} << 30) / std::max(shape.toric_checks + shape.toric_qubits, shape.qubits / 4);
     if (!decoder.plan.sweep && cycles > most) {
         refuse("{} decodes all cycles at once, and its limit on this lattice is {} cycles", decoder.label(), most);
     }

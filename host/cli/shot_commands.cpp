@@ -10,11 +10,24 @@
 #include "host/formats/detection_events.h"
 #include "host/formats/lattice_file.h"
 #include "host/formats/matrix_market.h"
+#include "host/formats/rule_file.h"
 #include "host/reference/sampler.h"
+#include "host/specs/decoder_spec.h"
 #include "host/support/machine.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
+namespace {
+
+/// Those of the code's default decoder, if that is the sweep and can sweep this lattice.
+std::optional<std::vector<RuleTable>> built_in_tables(const std::shared_ptr<const CssCode>& code) try {
+    const PlanKind kind = resolve({}, code->kind, outline_of(code->lattice)).plan;
+    return kind.sweep ? std::optional(edited_tables(make_plan(code, kind)->sweep, {})) : std::nullopt;
+} catch (const std::invalid_argument&) {
+    return std::nullopt;
+}
+
+}  // namespace
 
 void export_command(const Arguments& arguments) {
     const Code built(arguments.code);
@@ -28,6 +41,8 @@ void export_command(const Arguments& arguments) {
     write_matrix_market(*outputs.open("--out", directory / "stabilizers.mtx"), code.stabilizers);
     write_matrix_market(*outputs.open("--out", directory / "logicals.mtx"), code.logicals);
     if (code.lattice.colex) outputs.open("--out", directory / "lattice.json")->write(lattice_json(*code.lattice.colex));
+    if (const auto tables = built_in_tables(Internals::of(built)))
+        outputs.open("--out", directory / "rule.json")->write(rule_json({true, *tables, ""}));
     outputs.commit();
     tell(fmt::format("{}: {} qubits, {} checks, {} logicals", arguments.out, code.qubits(), code.checks.rows(),
                      code.logicals.rows()));

@@ -18,27 +18,40 @@ Concatenated::Concatenated(std::shared_ptr<const Stages> stages, const Concatena
                            const SoftBeliefKernels& kernels, std::function<void()> poll)
     : stages_(std::move(stages)),
       settings_(settings),
+      kernels_(kernels),
       poll_(std::move(poll)),
       lightest_(*stages_),
       found_(stages_->all_colors() + 1),
       answers_(stages_->stages.size()) {
     matchings_.reserve(stages_->stages.size());
     for (const Stage& stage : stages_->stages) matchings_.emplace_back(graph_of(stage));
-    if (settings.ensemble > 0) posteriors_.emplace(*stages_, kernels);
 }
 
-void Concatenated::decode_batch(std::span<const Indices> syndromes, std::span<std::optional<Indices>> corrections) {
+void Concatenated::decode_erased(std::span<const Indices> syndromes, std::span<const Indices> erased,
+                                 std::span<std::optional<Indices>> corrections) {
     std::ranges::fill(corrections, std::nullopt);
-    const size_t group = posteriors_ ? posteriors_->lanes() : 8;
+    // Erasures change the weights for each shot as belief does, so plain matching takes that way with no iterations.
+    const bool reweighs = settings_.ensemble > 0 || !erased.empty();
+    if (reweighs && !posteriors_) posteriors_.emplace(*stages_, kernels_);
+    if (!reweighs && posteriors_) restore_weights();
+    const size_t group = reweighs ? posteriors_->lanes() : 8;
     for (size_t first = 0; first < syndromes.size(); first += group) {
         const size_t count = std::min(group, syndromes.size() - first);
         if (poll_) poll_();
-        if (posteriors_) {
-            decode_with_belief(syndromes.subspan(first, count), corrections.subspan(first, count));
+        if (reweighs) {
+            decode_with_belief(syndromes.subspan(first, count), erased.empty() ? erased : erased.subspan(first, count),
+                               corrections.subspan(first, count));
             continue;
         }
         for (size_t shot = first; shot < first + count; ++shot)
             decode_plainly(corrections[shot], syndromes[shot], stages_->weights);
+    }
+}
+
+void Concatenated::restore_weights() {
+    for (size_t stage = 0; stage < matchings_.size(); ++stage) {
+        matchings_[stage].graph().set_weights(
+            [&](uint32_t edge) { return edge_length(stages_->stages[stage].weights[edge]); });
     }
 }
 
@@ -61,24 +74,21 @@ void Concatenated::decode_plainly(std::optional<Indices>& best, const Indices& s
     discount(0);
 }
 
-void Concatenated::decode_with_belief(std::span<const Indices> syndromes,
+void Concatenated::decode_with_belief(std::span<const Indices> syndromes, std::span<const Indices> erased,
                                       std::span<std::optional<Indices>> corrections) {
-    for (uint32_t member = 0; member < settings_.ensemble; ++member) {
-        if (member == plain_member) {
-            for (size_t stage = 0; stage < matchings_.size(); ++stage) {
-                matchings_[stage].graph().set_weights(
-                    [&](uint32_t edge) { return edge_length(stages_->stages[stage].weights[edge]); });
-            }
+    for (uint32_t member = 0; member < std::max(1U, settings_.ensemble); ++member) {
+        if (member == plain_member && erased.empty()) {
+            restore_weights();
             for (size_t lane = 0; lane < syndromes.size(); ++lane)
                 decode_plainly(corrections[lane], syndromes[lane], column_weights_[lane]);
             continue;
         }
-        posteriors_->begin(syndromes, member);
+        posteriors_->begin(syndromes, erased, member);
         for (uint32_t iteration = 0; iteration < settings_.iterations; ++iteration) {
             if (poll_) poll_();
             posteriors_->iterate();
         }
-        if (member == 0) posteriors_->weigh_columns(column_weights_);
+        if (member == 0) posteriors_->weigh_columns(erased, column_weights_);
         posteriors_->weigh_edges();
         for (size_t lane = 0; lane < syndromes.size(); ++lane) {
             if (poll_) poll_();

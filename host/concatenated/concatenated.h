@@ -9,13 +9,14 @@
 namespace chromasweep {
 
 /// Serves one thread. A correction lists columns of the problem.
-class Concatenated final : public ToricDecoder {
+class Concatenated final : public ErasureDecoder {
 public:
     /// `poll` is called now and then if it is set, and may throw.
     Concatenated(std::shared_ptr<const Stages> stages, const ConcatenatedSettings& settings,
                  const SoftBeliefKernels& kernels, std::function<void()> poll = {});
 
-    void decode_batch(std::span<const Indices> syndromes, std::span<std::optional<Indices>> corrections) override;
+    void decode_erased(std::span<const Indices> syndromes, std::span<const Indices> erased,
+                       std::span<std::optional<Indices>> corrections) override;
 
 private:
     /// What a stage was asked in this shot, which several orders of colors often ask alike.
@@ -24,8 +25,10 @@ private:
         std::optional<Indices> edges;
     };
 
-    void decode_with_belief(std::span<const Indices> syndromes, std::span<std::optional<Indices>> corrections);
+    void decode_with_belief(std::span<const Indices> syndromes, std::span<const Indices> erased,
+                            std::span<std::optional<Indices>> corrections);
     void improve(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights);
+    void restore_weights();
     void decode_plainly(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights);
     void start_shot(const Indices& syndrome);
     void lift_all(size_t stage);
@@ -34,6 +37,7 @@ private:
 
     const std::shared_ptr<const Stages> stages_;
     const ConcatenatedSettings settings_;
+    const SoftBeliefKernels& kernels_;
     const std::function<void()> poll_;
     std::vector<Matching> matchings_;  // By stage.
     std::optional<Posteriors> posteriors_;

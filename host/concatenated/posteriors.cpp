@@ -32,7 +32,7 @@ Posteriors::Posteriors(const Stages& stages, const SoftBeliefKernels& kernels)
     for (const Stage& stage : stages.stages) edge_weights_.emplace_back(stage.weights.size() * lanes());
 }
 
-void Posteriors::begin(std::span<const Indices> syndromes, uint32_t member) {
+void Posteriors::begin(std::span<const Indices> syndromes, std::span<const Indices> erased, uint32_t member) {
     std::fill_n(signs_.data(), size_t{checks_.rows()} * lanes(), 1.0F);
     for (size_t lane = 0; lane < syndromes.size(); ++lane) {
         for (size_t row : syndromes[lane]) signs_.data()[row * lanes() + lane] = -1;
@@ -42,6 +42,9 @@ void Posteriors::begin(std::span<const Indices> syndromes, uint32_t member) {
     for (size_t error = 0; error < priors_.size(); ++error) {
         const double factor = member == 0 ? 1 : 1 + static_cast<int16_t>(random.next()) * (perturbation / 32768);
         std::fill_n(beliefs_.data() + error * lanes(), lanes(), static_cast<int32_t>(priors_[error] * factor));
+    }
+    for (size_t lane = 0; lane < erased.size(); ++lane) {
+        for (size_t column : erased[lane]) beliefs_.data()[column * lanes() + lane] = 0;
     }
 }
 
@@ -63,9 +66,12 @@ void Posteriors::weigh_edges() {
     }
 }
 
-void Posteriors::weigh_columns(std::vector<std::vector<int32_t>>& weights) {
+void Posteriors::weigh_columns(std::span<const Indices> erased, std::vector<std::vector<int32_t>>& weights) {
     const size_t width = lanes();
     weights.assign(width, stages_.weights);
+    for (size_t lane = 0; lane < erased.size(); ++lane) {
+        for (uint32_t column : erased[lane]) weights[lane][column] = 0;
+    }
     const std::vector<uint8_t>& colors = stages_.problem.colors;
     if (!has_causes() || std::ranges::count(colors, ColoredProblem::uncolored) == 0) return;
     for (size_t error = 0; error < priors_.size(); ++error)

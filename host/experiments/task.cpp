@@ -7,6 +7,7 @@
 #include <set>
 
 #include "host/formats/lattice_file.h"
+#include "host/formats/rule_file.h"
 #include "host/support/numbers.h"
 #include "host/support/sha256.h"
 
@@ -48,6 +49,7 @@ json decoder_metadata(const ResolvedDecoder& decoder, Family family) {
     }
     if (!decoder.plan.sweep) return metadata;
     metadata["rule"] = decoder.trailing ? "trailing" : "greedy";
+    if (decoder.plan.rule) metadata["rule_sha256"] = sha256(rule_json(*decoder.plan.rule));
     metadata["directions"] = schedule_names[static_cast<size_t>(decoder.schedule)];
     if (decoder.period) metadata["period"] = *decoder.period;
     if (decoder.max_steps) metadata["max_steps"] = *decoder.max_steps;
@@ -59,6 +61,21 @@ json decoder_metadata(const ResolvedDecoder& decoder, Family family) {
         metadata["steps_per_cycle"] = decoder.steps_per_cycle;
     }
     return metadata;
+}
+
+std::vector<json> noise_metadata(const Config& config, int size) {
+    std::vector<json> points;
+    for (const Cycles& cycles : config.cycles) {
+        for (double erasure : config.erasures) {
+            for (double p : config.p) {
+                json& point =
+                    points.emplace_back(json{{"p", p}, {"q", config.q.value_or(p)}, {"cycles", cycles.at(size)}});
+                if (cycles.is_per_size) point["cycles_per_size"] = cycles.count;
+                if (erasure > 0) point["erasure"] = erasure;
+            }
+        }
+    }
+    return points;
 }
 
 }  // namespace
@@ -82,20 +99,19 @@ std::vector<Task> make_tasks(const Config& config) {
     for (int size : config.sizes) {
         const json code = code_metadata(config.code, size);
         for (size_t index = 0; index < config.decoders.size(); ++index) {
-            json metadata = code;
-            metadata.update(decoder_metadata(config.decoders[index], config.code.kind.family));
-            for (const Cycles& rule : config.cycles) {
-                const auto cycles = static_cast<uint32_t>(rule.at(code["size"]));
-                metadata.erase("cycles_per_size");
-                if (rule.is_per_size) metadata["cycles_per_size"] = rule.count;
-                for (double p : config.p) {
-                    const double q = config.q.value_or(p);
-                    metadata.update({{"p", p}, {"q", q}, {"cycles", cycles}});
-                    const json description{{"decoder", config.decoders[index].label()}, {"json_metadata", metadata}};
-                    Task task{size, index, cycles, metadata.dump(), sha256(description.dump())};
-                    if (seen.insert(point_key(config.decoders[index].label(), task.metadata)).second)
-                        tasks.push_back(std::move(task));
-                }
+            const std::string_view label = config.decoders[index].label();
+            const json decoder = decoder_metadata(config.decoders[index], config.code.kind.family);
+            for (json& metadata : noise_metadata(config, code["size"])) {
+                metadata.update(code);
+                metadata.update(decoder);
+                const json description{{"decoder", label}, {"json_metadata", metadata}};
+                Task task{size,
+                          index,
+                          metadata["cycles"],
+                          metadata.value("erasure", 0.0),
+                          metadata.dump(),
+                          sha256(description.dump())};
+                if (seen.insert(point_key(label, task.metadata)).second) tasks.push_back(std::move(task));
             }
         }
     }

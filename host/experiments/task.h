@@ -9,6 +9,7 @@ struct Task {
     int size;
     size_t decoder;
     uint32_t cycles;
+    double erasure;
     /// These two are frozen: resuming finds a point by them.
     std::string metadata;
     std::string strong_id;

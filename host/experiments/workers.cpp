@@ -87,7 +87,7 @@ void Workers::work() {
         const Task& task = tasks_[index];
         const Seat seat(*this, task);
         const std::shared_ptr<const Plan>& plan = seat.stage().plan;
-        const NoiseModel noise(*plan->code, work->p, work->q, task.cycles, work->seed);
+        const NoiseModel noise(*plan->code, work->p, work->q, task.cycles, work->seed, task.erasure);
         EngineOptions options = engine_options(config_.decoders[task.decoder], plan, work->p, work->q, poll);
         options.most_shots = config_.max_shots;
         const std::unique_ptr<Engine> engine = seat.stage().backend->make_engine(std::move(options));

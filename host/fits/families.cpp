@@ -32,7 +32,20 @@ struct Member {
     }
 };
 
-std::optional<Member> member_of(const ResultRow& row, const FitOptions& options) {
+/// Curves run along p, unless the points with erasures take more rates of erasure than of p.
+bool runs_along_erasure(const std::vector<ResultRow>& rows) {
+    std::set<json> erasures;
+    std::set<json> rates;
+    for (const ResultRow& row : rows) {
+        const json metadata = json::parse(row.metadata);
+        if (!metadata.contains("erasure")) continue;
+        erasures.insert(metadata["erasure"]);
+        rates.insert(metadata.value("p", json()));
+    }
+    return erasures.size() > rates.size();
+}
+
+std::optional<Member> member_of(const ResultRow& row, const FitOptions& options, bool is_along_erasure) {
     json metadata = json::parse(row.metadata);
     if (!metadata.is_object() || row.shots == row.discards) return std::nullopt;
     std::string size_key = options.size_key;
@@ -40,21 +53,23 @@ std::optional<Member> member_of(const ResultRow& row, const FitOptions& options)
         if (size_key.empty() && metadata.contains(usual)) size_key = usual;
     }
     const json size = metadata.value(size_key, json());
-    const json p = metadata.value("p", json());
+    const char* variable = is_along_erasure && metadata.contains("erasure") ? "erasure" : "p";
+    const json p = metadata.value(variable, json());
     if (!size.is_number() || !p.is_number() || size < 1 || size > 1e9 || p < 0 || p > 1) return std::nullopt;
     const json hash = metadata.value("lattice_sha256", json());
     if (const json factor = metadata.value("cycles_per_size", json()); factor.is_number()) {
         metadata["cycles"] = (factor == 1 ? "" : factor.dump()) + "L";
     }
-    for (const char* key : {size_key.c_str(), "p", "qubits", "lattice_sha256", "cycles_per_size"}) metadata.erase(key);
+    for (const char* key : {size_key.c_str(), variable, "qubits", "lattice_sha256", "cycles_per_size"})
+        metadata.erase(key);
     for (const std::string& key : options.ignore) metadata.erase(key);
     if (metadata.value("q", json()).is_number_float()) metadata["q"] = as_typed(metadata["q"]);
-    const bool q_is_p = metadata.value("q", json()) == as_typed(p);
+    const bool q_is_p = !metadata.contains("p") && metadata.value("q", json()) == as_typed(p);
     const auto known = find_name(row.decoder, decoder_names);
     const std::string decoder(known ? decoder_names[*known] : std::string_view(row.decoder));
     return Member{
         {size.get<int>(), as_typed(p), static_cast<double>(row.shots - row.discards), static_cast<double>(row.errors)},
-        {{"decoder", decoder}, {"metadata", metadata}},
+        {{"decoder", decoder}, {"metadata", metadata}, {"variable", variable}},
         hash,
         q_is_p};
 }
@@ -106,6 +121,7 @@ std::string title_of(const json& key) {
     };
     std::string title = plain(key["decoder"]) + ":";
     for (const auto& [name, value] : key["metadata"].items()) title += fmt::format(" {}={}", plain(name), plain(value));
+    if (key["variable"] != "p") title += " (below, p stands for the rate of erasure)";
     const json& metadata = key["metadata"];
     const bool is_idle = metadata.value("cycles", json()) == 1 && metadata.value("q", json(0)) != 0;
     return is_idle ? title + " (with one cycle, q has no effect)" : title;
@@ -129,7 +145,7 @@ std::optional<double> color_code_estimate(const json& metadata, double threshold
 }
 
 FamilyFit fit_family(const json& key, const std::vector<Member>& members) {
-    FamilyFit fit{key["decoder"], key["metadata"].dump(), title_of(key), {}, {}, {}, {}};
+    FamilyFit fit{key["decoder"], key["variable"], key["metadata"].dump(), title_of(key), {}, {}, {}, {}};
     std::map<std::pair<int, double>, CurvePoint> points;
     std::map<int, json> lattices;
     bool is_mixed = false;
@@ -145,7 +161,7 @@ FamilyFit fit_family(const json& key, const std::vector<Member>& members) {
         return fit;
     }
     fit.scaling = fit_threshold(fit.points);
-    if (fit.scaling.threshold) {
+    if (fit.scaling.threshold && !key["metadata"].contains("erasure") && fit.variable == "p") {
         fit.color_code_estimate = color_code_estimate(key["metadata"], fit.scaling.threshold->value);
     }
     return fit;
@@ -173,8 +189,9 @@ void add_sustainable_thresholds(std::vector<FamilyFit>& fits) {
 std::vector<FamilyFit> fit_families(const std::vector<ResultRow>& totals, std::vector<std::string>& warnings,
                                     const FitOptions& options) {
     std::vector<Member> members;
+    const bool is_along_erasure = runs_along_erasure(totals);
     for (const ResultRow& row : totals) {
-        if (auto member = member_of(row, options)) members.push_back(std::move(*member));
+        if (auto member = member_of(row, options, is_along_erasure)) members.push_back(std::move(*member));
     }
     if (members.size() < totals.size()) {
         warnings.push_back(

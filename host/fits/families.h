@@ -9,6 +9,8 @@ namespace chromasweep {
 
 struct FamilyFit {
     std::string decoder;
+    /// What the points' p stands for: "p" or "erasure".
+    std::string variable;
     /// What the family's points share, as JSON and in words.
     std::string metadata;
     std::string title;

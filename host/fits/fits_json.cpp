@@ -11,11 +11,8 @@ using nlohmann::json;
 
 json json_of(const FamilyFit& fit) {
     const ScalingFit& scaling = fit.scaling;
-    json item{{"decoder", fit.decoder},
-              {"metadata", json::parse(fit.metadata)},
-              {"sizes", scaling.sizes},
-              {"crossings", json::array()},
-              {"points", json::array()}};
+    json item{{"decoder", fit.decoder}, {"variable", fit.variable},   {"metadata", json::parse(fit.metadata)},
+              {"sizes", scaling.sizes}, {"crossings", json::array()}, {"points", json::array()}};
     for (const char* key : {"threshold", "threshold_error", "nu", "nu_error", "reduced_chi2"}) item[key] = nullptr;
     if (const auto threshold = scaling.threshold) {
         const auto [low, high] = std::ranges::minmax(scaling.window, {}, &CurvePoint::p);

@@ -164,6 +164,16 @@ std::optional<std::pair<double, double>> extrapolate(std::span<const CyclesThres
     return is_at_edge ? std::nullopt : best;
 }
 
+/// Whether, at the end of the series, doubling the cycles moves the threshold by little: by under 3% of its value, or
+/// 1.5% of its whole fall.
+bool is_leveling_off(std::span<const CyclesThreshold> thresholds) {
+    std::vector<CyclesThreshold> sorted(thresholds.begin(), thresholds.end());
+    std::ranges::sort(sorted, std::greater{}, &CyclesThreshold::cycles);
+    const double last = sorted[0].threshold.value;
+    const double change = std::abs(sorted[1].threshold.value - last) / std::log2(sorted[0].cycles / sorted[1].cycles);
+    return change < std::max(0.03 * last, 0.015 * (sorted.back().threshold.value - last));
+}
+
 }  // namespace
 
 ScalingFit fit_threshold(std::vector<CurvePoint> points) {
@@ -216,7 +226,7 @@ ScalingFit fit_threshold(std::vector<CurvePoint> points) {
 }
 
 std::optional<Estimate> sustainable_threshold(std::span<const CyclesThreshold> thresholds) {
-    const auto best = thresholds.size() >= 3 ? extrapolate(thresholds) : std::nullopt;
+    const auto best = thresholds.size() >= 3 && is_leveling_off(thresholds) ? extrapolate(thresholds) : std::nullopt;
     if (!best || !(best->first > 0)) return std::nullopt;
     std::mt19937_64 random(1);
     std::normal_distribution<double> normal;

@@ -37,6 +37,26 @@ void DecodingGraph::set_weight(uint32_t node, uint32_t edge, uint32_t weight) {
     if (arc->to != boundary()) arc_from(arc->to)->length = 2 * weight;
 }
 
+void GraphDecoder::decode_erased(std::span<const Indices> syndromes, std::span<const Indices> erased,
+                                 std::span<std::optional<Indices>> corrections) {
+    if (erased.empty()) {
+        for (size_t shot = 0; shot < syndromes.size(); ++shot) corrections[shot] = decode(syndromes[shot]);
+        return;
+    }
+    std::vector<uint32_t> usual(graph_.edges(), 1);
+    for (uint32_t node = 0; node < graph_.nodes(); ++node) {
+        for (const DecodingGraph::Arc& arc : graph_.arcs(node)) usual[arc.edge] = arc.length / 2;
+    }
+    const uint32_t scale = std::max(1U, erasure_ratio_ / std::ranges::max(usual));
+    for (size_t shot = 0; shot < syndromes.size(); ++shot) {
+        std::vector<uint32_t> weights = usual;
+        for (uint32_t edge : erased[shot]) weights[edge] = 0;
+        graph_.set_weights([&](uint32_t edge) { return std::max(1U, weights[edge] * scale); });
+        corrections[shot] = decode(syndromes[shot]);
+    }
+    graph_.set_weights([&](uint32_t edge) { return usual[edge]; });
+}
+
 double log_odds_against(double p) {
     return std::log(std::max(1 - p, 1e-30) / std::max(p, 1e-30));
 }

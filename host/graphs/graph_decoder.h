@@ -51,14 +51,37 @@ double log_odds_against(double p);
 /// That, scaled so that the largest is `resolution`, and rounded. All ones where the probabilities are equal.
 std::vector<uint32_t> integer_weights(std::span<const double> probabilities, uint32_t resolution);
 
-class GraphDecoder : public ToricDecoder {
+/// A toric decoder that can also be told which columns of each shot are erased: as likely flipped as not.
+class ErasureDecoder : public ToricDecoder {
+public:
+    /// `erased` is empty, or has a list for each shot.
+    virtual void decode_erased(std::span<const Indices> syndromes, std::span<const Indices> erased,
+                               std::span<std::optional<Indices>> corrections) = 0;
+
+    void decode_batch(std::span<const Indices> syndromes, std::span<std::optional<Indices>> corrections) final {
+        decode_erased(syndromes, {}, corrections);
+    }
+};
+
+class GraphDecoder : public ErasureDecoder {
 public:
     /// Edges whose boundary is `defects`, or nothing if there are none. An edge that is listed twice cancels.
     virtual std::optional<Indices> decode(const Indices& defects) = 0;
+    /// Its weights may change between shots.
+    DecodingGraph& graph() { return graph_; }
 
-    void decode_batch(std::span<const Indices> syndromes, std::span<std::optional<Indices>> corrections) final {
-        for (size_t shot = 0; shot < syndromes.size(); ++shot) corrections[shot] = decode(syndromes[shot]);
-    }
+    void decode_erased(std::span<const Indices> syndromes, std::span<const Indices> erased,
+                       std::span<std::optional<Indices>> corrections) final;
+
+protected:
+    /// An erased edge weighs 1, and the heaviest other edge at least `erasure_ratio`.
+    GraphDecoder(DecodingGraph graph, uint32_t erasure_ratio)
+        : graph_(std::move(graph)), erasure_ratio_(erasure_ratio) {}
+
+    DecodingGraph graph_;
+
+private:
+    uint32_t erasure_ratio_;
 };
 
 }  // namespace chromasweep

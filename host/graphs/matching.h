@@ -16,9 +16,6 @@ public:
 
     std::optional<Indices> decode(const Indices& defects) override;
 
-    /// Its weights may change between shots.
-    DecodingGraph& graph() { return graph_; }
-
 private:
     static constexpr int64_t never = INT64_MAX;
     /// Region 0 holds every node that no region has reached. It has radius 0 and never moves.
@@ -115,8 +112,6 @@ private:
         paths_.push_back(path);
         return static_cast<uint32_t>(paths_.size() - 1);
     }
-
-    DecodingGraph graph_;
 
     // Of one shot.
     std::vector<Node> nodes_;

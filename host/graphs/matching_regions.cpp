@@ -4,7 +4,7 @@
 namespace chromasweep {
 
 Matching::Matching(DecodingGraph graph)
-    : graph_(std::move(graph)), nodes_(graph_.nodes() + 1), region_of_defect_(graph_.nodes()) {
+    : GraphDecoder(std::move(graph), 1U << 12), nodes_(graph_.nodes() + 1), region_of_defect_(graph_.nodes()) {
     nodes_[graph_.boundary()] = {wall, graph_.boundary()};
 }
 

@@ -1,5 +1,6 @@
 #include "host/graphs/space_time.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "host/graphs/graph_decoder.h"
@@ -32,6 +33,21 @@ std::vector<double> toric_check_rates(const Plan& plan, const Restriction& part,
         }
     }
     return rates;
+}
+
+/// A toric qubit is erased if any of the code's qubits on it is.
+std::vector<Indices> erased_columns(const Csr& toric_qubits_of, std::span<const Indices> erased) {
+    std::vector<Indices> all(erased.size());
+    for (size_t shot = 0; shot < erased.size(); ++shot) {
+        Indices& columns = all[shot];
+        for (uint32_t place : erased[shot]) {
+            const uint32_t first = place / toric_qubits_of.rows() * toric_qubits_of.columns;
+            for (uint32_t qubit : toric_qubits_of[place % toric_qubits_of.rows()]) columns.push_back(first + qubit);
+        }
+        std::ranges::sort(columns);
+        columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+    }
+    return all;
 }
 
 }  // namespace
@@ -68,10 +84,11 @@ HostToricDecoder space_time_decoder(std::shared_ptr<const Plan> plan, ToricDecod
         uint32_t cycles = 0;
         std::vector<double> weights;  // By column.
         std::unique_ptr<ToricDecoder> decoder;
+        Csr toric_qubits_of = {};  // Made for the first erasures.
     };
     const auto all_made = std::make_shared<std::vector<Made>>(plan->restrictions.parts.size());
     return [plan = std::move(plan), factory = std::move(factory), p, q, all_made](
-               size_t restriction, uint32_t cycles, std::span<const Indices> events,
+               size_t restriction, uint32_t cycles, std::span<const Indices> events, std::span<const Indices> erased,
                std::span<std::optional<Indices>> corrections, std::span<double> weights) {
         Made& made = (*all_made)[restriction];
         if (made.cycles != cycles) {
@@ -81,16 +98,28 @@ HostToricDecoder space_time_decoder(std::shared_ptr<const Plan> plan, ToricDecod
         }
         if (!made.decoder) refuse("the toric decoder's factory returned no decoder");
         for (std::optional<Indices>& correction : corrections) correction.reset();
-        made.decoder->decode_batch(events, corrections);
+        const Restriction& part = plan->restrictions.parts[restriction];
+        std::vector<Indices> columns;
+        if (erased.empty()) {
+            made.decoder->decode_batch(events, corrections);
+        } else {
+            auto* decoder = dynamic_cast<ErasureDecoder*>(made.decoder.get());
+            if (!decoder) refuse("a toric decoder of your own cannot be told of erasures");
+            if (made.toric_qubits_of.rows() == 0)
+                made.toric_qubits_of = physical_qubits(*plan->code, plan->restrictions, part).transposed();
+            columns = erased_columns(made.toric_qubits_of, erased);
+            decoder->decode_erased(events, columns, corrections);
+        }
 
-        const uint32_t qubits = plan->restrictions.parts[restriction].qubits;
+        const uint32_t qubits = part.qubits;
         for (size_t shot = 0; shot < corrections.size(); ++shot) {
             std::optional<Indices>& correction = corrections[shot];
             if (!correction) continue;
             for (uint32_t column : *correction) {
                 if (column >= made.weights.size())
                     refuse("the toric decoder flipped column {} of {}", column, made.weights.size());
-                weights[shot] += made.weights[column];
+                if (columns.empty() || !std::ranges::binary_search(columns[shot], column))
+                    weights[shot] += made.weights[column];
             }
             if (cycles == 1) continue;
             std::erase_if(*correction, [&](uint32_t column) { return column >= cycles * qubits; });

@@ -7,7 +7,7 @@ namespace chromasweep {
 
 // Clusters grow one unit at a time, so weights are coarse.
 UnionFind::UnionFind(const ToricProblem& problem)
-    : graph_(problem.checks, integer_weights(problem.error_probabilities, 8)),
+    : GraphDecoder({problem.checks, integer_weights(problem.error_probabilities, 8)}, 32),
       nodes_(graph_.nodes()),
       boundaries_(graph_.nodes()),
       growth_(graph_.edges()) {

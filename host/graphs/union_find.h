@@ -38,8 +38,6 @@ private:
     void fuse(const FullEdge& full);
     Indices peel();
 
-    const DecodingGraph graph_;
-
     // Of one shot.
     std::vector<Node> nodes_;
     std::vector<Indices> boundaries_;  // For a root: its nodes with an edge that is not yet full.

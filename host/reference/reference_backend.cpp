@@ -29,13 +29,17 @@ public:
         for (uint32_t shot = 0; shot < shots; ++shot) shots_.emplace_back(plan_, options_);
     }
 
-    void feed(std::span<const uint8_t> records, uint32_t rounds, bool is_last) override {
-        const size_t stride = records.size() / shots_.size();
-        const size_t checks = code_.checks.rows();
+    void feed(std::span<const uint8_t> records, uint32_t rounds, bool is_last,
+              std::span<const uint8_t> erasures) override {
         for (size_t shot = 0; shot < shots_.size(); ++shot) {
             for (uint32_t round = 0; round < rounds; ++round) {
-                const Bits measured = unpack_bits(records.subspan(shot * stride), round * checks, checks);
-                take(shots_[shot], measured, is_last && round + 1 == rounds);
+                const auto bits_in = [&](std::span<const uint8_t> all, size_t bits) {
+                    return all.empty()
+                               ? Bits{}
+                               : unpack_bits(all.subspan(all.size() / shots_.size() * shot), round * bits, bits);
+                };
+                take(shots_[shot], bits_in(records, code_.checks.rows()), bits_in(erasures, code_.qubits()),
+                     is_last && round + 1 == rounds);
             }
         }
     }
@@ -53,12 +57,12 @@ public:
     }
 
 private:
-    void take(ReferenceDecoder& decoder, const Bits& measured, bool is_perfect) const {
+    void take(ReferenceDecoder& decoder, const Bits& measured, const Bits& erased, bool is_perfect) const {
         options_.check_stop();
         if (is_perfect) {
-            decoder.finish(measured);
+            decoder.finish(measured, erased);
         } else {
-            decoder.noisy_cycle(measured);
+            decoder.noisy_cycle(measured, erased);
         }
     }
 
@@ -67,13 +71,20 @@ private:
         Bits error(code_.qubits());
         for (uint32_t cycle = 0; cycle < noise.cycles; ++cycle) {
             add_to(error, flips_of_shot(noise.qubit_flips, noise.qubit_key(cycle), shot, code_.qubits()));
+            Bits erased;
+            if (!noise.erasures.is_empty()) {
+                erased = flips_of_shot(noise.erasures, noise.erasure_key(cycle), shot, code_.qubits());
+                const Bits coins = flips_of_shot(noise.coins, noise.coin_key(cycle), shot, code_.qubits());
+                for (size_t qubit = 0; qubit < error.size(); ++qubit) error[qubit] ^= erased[qubit] & coins[qubit];
+            }
             Bits measured = code_.checks.times(error);
             const bool is_perfect = cycle + 1 == noise.cycles;
             if (!is_perfect) {
                 add_to(measured,
                        flips_of_shot(noise.measurement_flips, noise.measurement_key(cycle), shot, code_.checks.rows()));
             }
-            take(decoder, measured, is_perfect);
+            take(decoder, measured, erased, is_perfect);
+            if (options_.on_cycle && !is_perfect) options_.on_cycle(cycle, decoder.lit_checks(error));
         }
         add_to(error, decoder.correction);
         const bool is_corrected =

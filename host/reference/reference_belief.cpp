@@ -17,7 +17,7 @@ int tanh_of_half(int belief) {
 
 }  // namespace
 
-void ReferenceBelief::iterate(const Bits& measured, bool is_perfect) {
+void ReferenceBelief::iterate(const Bits& measured, const Bits& erased, bool is_perfect) {
     const Csr& checks = plan_.code->checks;
     const BeliefConstants constants = belief_constants(is_perfect);
     const std::vector<QubitPrior>& priors =
@@ -26,6 +26,7 @@ void ReferenceBelief::iterate(const Bits& measured, bool is_perfect) {
     for (uint32_t qubit = 0; qubit < checks.columns; ++qubit) {
         const int bias = tanh_of_half(beliefs_[qubit]);
         beliefs_[qubit] = product(bias, priors[qubit].linear + product(product(bias, bias), priors[qubit].cubic));
+        if (!erased.empty() && erased[qubit]) beliefs_[qubit] = 0;
     }
 
     std::vector<int> is_right(priors_.measurements.begin(), priors_.measurements.end());
@@ -62,8 +63,7 @@ void ReferenceBelief::iterate(const Bits& measured, bool is_perfect) {
     }
 }
 
-Bits ReferenceBelief::finish(const Bits& syndrome) {
-    iterate(syndrome, true);
+Bits ReferenceBelief::believed() const {
     Bits believed(beliefs_.size());
     std::ranges::transform(beliefs_, believed.begin(), [](int belief) { return belief < 0; });
     return believed;

@@ -10,13 +10,12 @@ public:
     ReferenceBelief(const Plan& plan, const BeliefSettings& settings)
         : plan_(plan), settings_(settings), priors_(plan, settings) {}
 
-    void noisy_cycle(const Bits& measured) { iterate(measured, false); }
-    /// The qubits that are believed wrong after the last, perfect syndrome.
-    Bits finish(const Bits& syndrome);
+    /// Takes one cycle. `erased` may be empty.
+    void iterate(const Bits& measured, const Bits& erased, bool is_perfect);
+    /// The qubits that are believed wrong.
+    Bits believed() const;
 
 private:
-    void iterate(const Bits& measured, bool is_perfect);
-
     const Plan& plan_;
     const BeliefSettings& settings_;
     BeliefPriors priors_;

@@ -16,11 +16,13 @@ ReferenceDecoder::ReferenceDecoder(const Plan& plan, const EngineOptions& option
       sides_(plan.sides) {}
 
 // The paper's Algorithm 1.
-void ReferenceDecoder::finish(const Bits& syndrome) {
+void ReferenceDecoder::finish(const Bits& syndrome, const Bits& erased) {
+    note(erased);
     // Belief-sweep first flips the qubits that it believes wrong, and decodes what is left.
     Bits rest = syndrome;
     if (plan_.has_belief()) {
-        correction = belief_.finish(syndrome);
+        belief_.iterate(syndrome, erased, true);
+        correction = belief_.believed();
         add_to(rest, plan_.code->checks.times(correction));
     }
 
@@ -42,10 +44,11 @@ void ReferenceDecoder::finish(const Bits& syndrome) {
     if (status != status_ok) std::ranges::fill(correction, 0);
 }
 
-void ReferenceDecoder::noisy_cycle(const Bits& measured) {
+void ReferenceDecoder::noisy_cycle(const Bits& measured, const Bits& erased) {
+    note(erased);
     const SweepSettings& sweep = options_.settings.sweep;
     if (plan_.has_belief()) {
-        belief_.noisy_cycle(measured);
+        belief_.iterate(measured, erased, false);
     } else if (plan_.has_sweep()) {
         std::vector<Bits> syndromes = without_frames(restrict(measured));
         for (uint32_t step = 0; step < sweep.steps_per_cycle; ++step) {
@@ -56,6 +59,23 @@ void ReferenceDecoder::noisy_cycle(const Bits& measured) {
         history_.push_back(restrict(measured));
     }
     ++cycle_;
+}
+
+uint64_t ReferenceDecoder::lit_checks(Bits error) const {
+    if (plan_.has_belief()) add_to(error, belief_.believed());
+    const Bits syndrome = plan_.code->checks.times(error);
+    uint64_t lit = 0;
+    for (const Bits& copy : plan_.has_belief() ? std::vector<Bits>{syndrome} : without_frames(restrict(syndrome)))
+        lit += std::ranges::count(copy, 1);
+    return lit;
+}
+
+void ReferenceDecoder::note(const Bits& erased) {
+    if (erased.empty() || plan_.has_sweep()) return;
+    erasures_.resize(1);
+    for (uint32_t qubit = 0; qubit < erased.size(); ++qubit) {
+        if (erased[qubit]) erasures_[0].push_back(cycle_ * plan_.code->qubits() + qubit);
+    }
 }
 
 std::vector<Bits> ReferenceDecoder::restrict(const Bits& syndrome) const {
@@ -95,8 +115,9 @@ void ReferenceDecoder::sweep_step(std::vector<Bits>& syndromes, uint32_t directi
             uint32_t lit = 0;
             for (int i = 0; i < stencil.future_edges; ++i) lit |= (is_lit(row.future_edges[i]) ? 1U : 0U) << i;
             if (lit == 0 || (options_.settings.sweep.trailing && std::ranges::any_of(past, is_lit))) continue;
+            const uint64_t edit = plan_.edits.empty() ? 0 : plan_.edits[stencil.table + lit].faces;
             for (int i = 0; i < stencil.faces; ++i) {
-                if (!(tables.table(stencil)[lit] >> i & 1)) continue;
+                if (!((tables.table(stencil)[lit] ^ edit) >> i & 1)) continue;
                 const uint32_t face = site.face_base + row.faces()[i];
                 frames[copy][face] ^= 1;
                 for (uint32_t edge : boundary_[face]) syndromes[copy][edge] ^= 1;
@@ -127,7 +148,7 @@ bool ReferenceDecoder::decode_history() {
             }
         }
         std::optional<Indices> flips;
-        options_.toric_decoder(index, cycles, {&events, 1}, {&flips, 1}, {&weight, 1});
+        options_.toric_decoder(index, cycles, {&events, 1}, erasures_, {&flips, 1}, {&weight, 1});
         if (!flips) return false;
         for (uint32_t qubit : *flips) frames[part.copy][part.first_qubit + qubit] ^= 1;
     }

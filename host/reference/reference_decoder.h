@@ -11,9 +11,12 @@ class ReferenceDecoder {
 public:
     ReferenceDecoder(const Plan& plan, const EngineOptions& options);
 
-    void noisy_cycle(const Bits& measured);
+    /// `erased` is empty, or has the qubits that were erased in this cycle.
+    void noisy_cycle(const Bits& measured, const Bits& erased = {});
     /// Takes the last, perfect syndrome.
-    void finish(const Bits& syndrome);
+    void finish(const Bits& syndrome, const Bits& erased = {});
+    /// As EngineOptions::on_cycle hears it.
+    uint64_t lit_checks(Bits error) const;
 
     /// If set, sees each copy's syndrome on the restrictions' complex before the first sweep step and after each one.
     std::function<void(const std::vector<Bits>&)> on_step;
@@ -26,6 +29,7 @@ public:
     double weight = 0;
 
 private:
+    void note(const Bits& erased);
     std::vector<Bits> restrict(const Bits& syndrome) const;
     std::vector<Bits> without_frames(std::vector<Bits> restricted) const;
     void sweep_step(std::vector<Bits>& syndromes, uint32_t direction);
@@ -39,6 +43,7 @@ private:
     ReferenceBelief belief_;
     ReferenceSides sides_;
     std::vector<std::vector<Bits>> history_;  // For a host toric decoder: the restricted syndromes of each cycle.
+    std::vector<Indices> erasures_;           // For the same: one list, or none if it was told of none.
     uint32_t cycle_ = 0;
 };
 

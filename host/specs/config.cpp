@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "host/formats/json_input.h"
+#include "host/formats/rule_file.h"
 #include "host/support/file.h"
 #include "host/support/names.h"
 #include "host/support/numbers.h"
@@ -18,15 +19,22 @@ double probability(const JsonValue& value) {
     return checked_probability(p, is_probability(p) ? "" : value.place());
 }
 
-std::vector<double> read_probabilities(const JsonValue& value) {
+double share(const JsonValue& value) {
+    const double number = value.number();
+    if (!(number >= 0 && number <= 1))
+        value.reject(fmt::format("expected a probability from 0 to 1, but found {}", number));
+    return std::max(0.0, as_typed(number));
+}
+
+std::vector<double> read_probabilities(const JsonValue& value, double (*read)(const JsonValue&)) {
     std::vector<double> list;
     if (!value.is_object()) {
-        for (const JsonValue& item : value.one_or_many()) list.push_back(probability(item));
+        for (const JsonValue& item : value.one_or_many()) list.push_back(read(item));
         return list;
     }
     value.expect_keys({"from", "to", "points"});
-    const double from = probability(value.at("from"));
-    const double to = probability(value.at("to"));
+    const double from = read(value.at("from"));
+    const double to = read(value.at("to"));
     const uint64_t points = value.at("points").count(from == to ? 1 : 2, max_points);
     for (uint64_t i = 0; i < points; ++i) {
         const double p = i == 0 ? from : from + (to - from) * static_cast<double>(i) / static_cast<double>(points - 1);
@@ -49,8 +57,10 @@ Cycles read_cycles(const JsonValue& value) {
 }
 
 void read_noise(const JsonValue& noise, Config& config) {
-    noise.expect_keys({"p", "q", "cycles"});
-    config.p = read_probabilities(noise.at("p"));
+    noise.expect_keys({"p", "q", "cycles", "erasure"});
+    const auto erasure = noise.find("erasure");
+    if (erasure) config.erasures = read_probabilities(*erasure, share);
+    config.p = erasure && !noise.find("p") ? std::vector{0.0} : read_probabilities(noise.at("p"), probability);
     if (const auto q = noise.find("q")) {
         config.q = q->is_text() && folded(q->text()) == "p" ? std::nullopt : std::optional(probability(*q));
     }
@@ -99,7 +109,21 @@ DecoderName decoder_named(std::string_view name) {
     return static_cast<DecoderName>(choose(name, built_in_decoder_names, "decoder"));
 }
 
-DecoderSpec read_decoder(const JsonValue& value) {
+/// "rule" says when the built-in tables act, or is a rule file: its path, or its content.
+void read_rule(const JsonValue& value, const std::filesystem::path& directory, DecoderSpec& spec) {
+    const std::string text = value.is_object() ? "" : value.text();
+    std::error_code ignored;
+    if (value.is_object()) {
+        spec.rule = std::make_shared<SweepRule>(parse_rule(value));
+    } else if (!find_name(text, acts_names) &&
+               (text.find_first_of("./") != std::string::npos || exists(directory / text, ignored))) {
+        spec.rule =
+            std::make_shared<SweepRule>(within(value.place(), [&] { return read_rule_file(directory / text); }));
+    }
+    spec.trailing = spec.rule ? spec.rule->trailing : value.choice(acts_names, "rule") == 0;
+}
+
+DecoderSpec read_decoder(const JsonValue& value, const std::filesystem::path& directory) {
     DecoderSpec spec;
     if (const auto name = value.is_text() ? value : value.is_object() ? value.find("name") : std::nullopt) {
         const std::string text = name->text();
@@ -108,11 +132,10 @@ DecoderSpec read_decoder(const JsonValue& value) {
     if (value.is_text()) return spec;
     value.expect_keys({"name", "decode_on", "rule", "directions", "lift_color", "period", "max_steps",
                        "steps_per_cycle", "iterations", "iterations_per_cycle", "descent", "relift", "ensemble"});
-    constexpr std::string_view rules[] = {"trailing", "greedy"};
     if (const auto on = value.find("decode_on")) {
         spec.decode_on = static_cast<DecodeOn>(on->choice(decode_on_names, "lattice"));
     }
-    if (const auto rule = value.find("rule")) spec.trailing = rule->choice(rules, "rule") == 0;
+    if (const auto rule = value.find("rule")) read_rule(*rule, directory, spec);
     if (const auto directions = value.find("directions")) {
         spec.schedule = static_cast<Schedule>(directions->choice(schedule_names, "schedule"));
     }
@@ -163,7 +186,7 @@ Config parse_config(std::string_view bytes, const std::filesystem::path& directo
     config.sizes = read_sizes(root, config.code);
     read_noise(root.at("noise"), config);
     for (const JsonValue& item : root.find("decoder").value_or(JsonValue::parse("{}")).one_or_many()) {
-        const DecoderSpec spec = read_decoder(item);
+        const DecoderSpec spec = read_decoder(item, directory);
         const std::string place =
             fmt::format("decoder{}", config.decoders.empty() ? "" : fmt::format("[{}]", config.decoders.size()));
         config.decoders.push_back(
@@ -177,11 +200,12 @@ Config parse_config(std::string_view bytes, const std::filesystem::path& directo
         refuse("noise.cycles comes to {} at the largest size, past the limit of {}", config.most_cycles(), max_cycles);
     }
     double points = 1;
-    for (size_t factor : {config.sizes.size(), config.p.size(), config.cycles.size(), config.decoders.size()}) {
+    for (size_t factor :
+         {config.sizes.size(), config.p.size(), config.erasures.size(), config.cycles.size(), config.decoders.size()}) {
         points *= static_cast<double>(factor);
     }
     if (points > max_points) {
-        refuse("sizes, p, cycles and decoders make {:.0f} points, past the limit of {}", points, max_points);
+        refuse("sizes, p, erasure, cycles and decoders make {:.0f} points, past the limit of {}", points, max_points);
     }
     return config;
 }
@@ -194,7 +218,7 @@ Config read_config(const std::filesystem::path& path) {
 DecoderSpec parse_decoder(std::string_view text) {
     text = trimmed(text);
     DecoderSpec spec;
-    if (text.starts_with('{')) return within("decoder", [&] { return read_decoder(JsonValue::parse(text)); });
+    if (text.starts_with('{')) return within("decoder", [&] { return read_decoder(JsonValue::parse(text), {}); });
     if (!text.empty()) spec.name = decoder_named(text);
     return spec;
 }

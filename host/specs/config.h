@@ -26,6 +26,7 @@ struct Config {
     std::vector<double> p;
     /// Empty where q is p.
     std::optional<double> q = 0.0;
+    std::vector<double> erasures{0.0};
     std::vector<Cycles> cycles{Cycles{}};
     std::vector<ResolvedDecoder> decoders;
     uint64_t max_shots = 0;

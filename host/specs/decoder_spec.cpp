@@ -121,6 +121,7 @@ ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, const Lat
     PlanKind& plan = decoder.plan;
     plan.belief = decoder.name == DecoderName::belief_sweep;
     plan.sweep = is_sweep(decoder.name);
+    plan.rule = spec.rule;
     plan.is_whole = is_concatenated(decoder.name);
     decoder.concatenated.relift = spec.relift.value_or(true);
     if (decoder.name == DecoderName::belief_concatenated) {

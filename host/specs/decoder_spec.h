@@ -28,6 +28,7 @@ struct DecoderSpec {
     std::optional<DecoderName> name;
     std::optional<DecodeOn> decode_on;
     std::optional<bool> trailing;
+    std::shared_ptr<const SweepRule> rule;
     std::optional<Schedule> schedule;
     std::optional<uint32_t> lift_color;
     std::optional<uint32_t> period;

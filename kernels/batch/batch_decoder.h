@@ -22,6 +22,7 @@ public:
         : device_(device),
           plan_(plan),
           view_(view),
+          is_watched_(options.on_cycle != nullptr),
           toric_(device, plan, view, options, most_words),
           belief_(device, plan, view, options, most_words),
           sides_(device, plan, view, most_words),
@@ -45,9 +46,13 @@ public:
     }
 
     /// Takes a syndrome that may have faults. Those make the ρ_C disagree, so they stay frames and nothing is lifted.
-    void noisy_cycle(Field<Word> measured) {
+    /// `erased` is empty, or has the qubits that were erased in this cycle.
+    void noisy_cycle(Field<Word> measured, Field<Word> erased) {
+        toric_.erase(cycle_, erased);
         if (plan_.has_belief()) {
-            belief_.noisy_cycle(cycle_, measured);
+            // Only one who watches needs the believed error before the end.
+            belief_.iterate(cycle_, false, measured, erased,
+                            is_watched_ ? correction_buffer_.cleared(device_, words_) : Field<Word>{});
         } else {
             restrict(measured);
             toric_.noisy_cycle(cycle_);
@@ -57,11 +62,12 @@ public:
     }
 
     /// Takes the last, perfect syndrome, and leaves `correction` and `flags`.
-    void finish(Field<Word> measured) {
+    void finish(Field<Word> measured, Field<Word> erased) {
+        toric_.erase(cycle_, erased);
         correction = correction_buffer_.cleared(device_, words_);
         if (plan_.has_belief()) {
             // Restricting the change from the believed error's syndrome leaves the sweep just the rest.
-            belief_.finish(cycle_, measured, correction);
+            belief_.iterate(cycle_, true, measured, erased, correction);
             device_.launch(measured.sites, words_, Measure<Word>{view_.checks, correction, previous_});
         }
         restrict(measured);
@@ -72,6 +78,19 @@ public:
         // Over several cycles, the lightest correction is not the likeliest.
         if (cycle_ == 0) descent_.improve(correction);
         device_.launch(measured.sites, words_, CompareSyndrome<Word>{view_.checks, correction, measured, flags});
+    }
+
+    /// After a noisy cycle: the checks that the error and the correction so far leave lit. Overwrites `scratch`.
+    Field<Word> residual(Field<Word> error, Field<Word> scratch) {
+        if (plan_.has_belief()) {
+            const Field<Word> believed = correction_buffer_.field(words_);
+            device_.launch(error.sites, words_, ApplyCorrection<Word>{believed, error});
+            error = believed;
+        }
+        device_.launch(scratch.sites, words_, Measure<Word>{view_.checks, error, scratch});
+        if (plan_.has_belief()) return scratch;
+        restrict(scratch);
+        return restricted_;
     }
 
     /// For each shot, the sweep steps that followed the last measurement.
@@ -89,6 +108,7 @@ private:
     Device& device_;
     const Plan& plan_;
     const PlanView& view_;
+    const bool is_watched_;
     typename Device::ToricStage toric_;
     BeliefStage<Device> belief_;
     SideStage<Device> sides_;

@@ -8,14 +8,15 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 template <class Word, class Belief>
 struct BeliefCycle {
     WeighCheck<Word, Belief> weigh;
-    AgeBeliefs<Belief> age;
+    AgeBeliefs<Word, Belief> age;
     uint32_t iterations;
-    /// Its correction is empty in a noisy cycle.
+    /// Left out if its correction is empty.
     FlipBelieved<Word, Belief> flip;
+    bool is_last;
 
     /// Points the kernels at some columns of shots, and at where their beliefs and gains are.
     SITE_FUNCTION void aim(uint32_t first_column, Field<Belief> beliefs, Field<Belief> gains) {
-        weigh.shots = flip.shots = {first_column};
+        weigh.shots = age.shots = flip.shots = {first_column};
         age.beliefs = flip.beliefs = beliefs;
         weigh.gains = gains;
     }

@@ -36,17 +36,9 @@ public:
           parities_(size_t{plan.relations.rows()} * most_words) {}
 
     void begin(uint32_t shots) { columns_ = (shots + belief_lanes<Belief> - 1) / belief_lanes<Belief>; }
-    void noisy_cycle(uint32_t cycle, Field<Word> measured) { iterate(cycle, measured, {}); }
-    /// Adds the believed error to `correction`.
-    void finish(uint32_t cycle, Field<Word> measured, Field<Word> correction) { iterate(cycle, measured, correction); }
 
-private:
-    static size_t column_bytes(const CssCode& code) {
-        return (code.checks.entries.size() + code.checks.rows() + code.qubits()) * sizeof(Belief);
-    }
-
-    void iterate(uint32_t index, Field<Word> measured, Field<Word> correction) {
-        const bool is_perfect = correction.data != nullptr;
+    /// Takes one cycle. Adds the believed error to `correction`, unless that is empty.
+    void iterate(uint32_t index, bool is_perfect, Field<Word> measured, Field<Word> erased, Field<Word> correction) {
         const BeliefSettings& settings = options_.settings.belief;
         const Field<Word> parities{is_perfect ? nullptr : parities_.data(), plan_.relations.rows(), measured.columns};
         if (!is_perfect)
@@ -62,12 +54,18 @@ private:
              {},
              {},
              belief_constants(is_perfect)},
-            {{}, is_perfect && index == 0 ? in_only_cycle_ : in_many_cycles_, index == 0},
+            {{}, is_perfect && index == 0 ? in_only_cycle_ : in_many_cycles_, index == 0, erased, {}},
             is_perfect ? settings.iterations : settings.iterations_per_cycle,
-            {{}, {}, correction}};
+            {{}, {}, correction},
+            is_perfect};
         if (on_chip_.fits()) return on_chip_.run(cycle, beliefs_.data(), columns_);
         for (uint32_t first = 0; first < columns_; first += slice_columns_)
             run_slice(cycle, first, std::min(slice_columns_, columns_ - first));
+    }
+
+private:
+    static size_t column_bytes(const CssCode& code) {
+        return (code.checks.entries.size() + code.checks.rows() + code.qubits()) * sizeof(Belief);
     }
 
     void run_slice(BeliefCycle<Word, Belief> cycle, uint32_t first, uint32_t columns) {

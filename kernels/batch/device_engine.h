@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 
 #include "kernels/batch/batch_decoder.h"
 #include "kernels/sites/noise.h"
@@ -31,9 +32,12 @@ public:
 
     std::vector<Counts> run(const NoiseModel& noise, uint64_t first, uint64_t end) override {
         [[maybe_unused]] const auto scope = device_.activate();
-        const FlipsView qubit_flips = view_of(noise.qubit_flips, device_.send(noise.qubit_flips.cumulative, 0));
-        const FlipsView measurement_flips =
-            view_of(noise.measurement_flips, device_.send(noise.measurement_flips.cumulative, 1));
+        const auto sent = [&](const FlipDistribution& flips, int slot) {
+            return view_of(flips, device_.send(flips.cumulative, slot));
+        };
+        const FlipsView qubit_flips = sent(noise.qubit_flips, 0);
+        const FlipsView measurement_flips = sent(noise.measurement_flips, 1);
+        const FlipsView erasures = sent(noise.erasures, 2);
         std::vector<Counts> counts((end - 1) / block_shots - first / block_shots + 1);
         // Batches start at multiples of this, so that no word is shared by two groups of noise or two blocks.
         const uint32_t alignment = std::min(capacity(), block_shots);
@@ -41,15 +45,22 @@ public:
             begin(static_cast<uint32_t>(std::min<uint64_t>(capacity(), end - start)));
             const Field<Word> error = error_.cleared(device_, words_);
             const Field<Word> measured = measured_.field(words_);
+            const Field<Word> erased = erased_field(!noise.erasures.is_empty());
             for (uint32_t cycle = 0; cycle < noise.cycles; ++cycle) {
                 options_.check_stop();
                 add_noise(error, qubit_flips, noise.qubit_key(cycle), start);
+                if (erased.data) {
+                    device_.clear(erased);
+                    add_noise(erased, erasures, noise.erasure_key(cycle), start);
+                    add_noise(error, view_of(noise.coins, nullptr), noise.coin_key(cycle), start, erased);
+                }
                 device_.launch(measured.sites, words_, Measure<Word>{view_.checks, error, measured});
                 if (cycle + 1 == noise.cycles) break;
                 add_noise(measured, measurement_flips, noise.measurement_key(cycle), start);
-                decoder_.noisy_cycle(measured);
+                decoder_.noisy_cycle(measured, erased);
+                if (options_.on_cycle) options_.on_cycle(cycle, count_lit(decoder_.residual(error, measured)));
             }
-            decoder_.finish(measured);
+            decoder_.finish(measured, erased);
             device_.launch(error.sites, words_, ApplyCorrection<Word>{error, decoder_.correction});
             const Verdicts<Word> verdicts{decoder_.flags, overlaps(error), decoder_.steps()};
             device_.count(verdicts, static_cast<uint32_t>(std::max(first, start) - start), shots_,
@@ -65,19 +76,21 @@ public:
         decoder_.begin(shots, words_);
     }
 
-    void feed(std::span<const uint8_t> records, uint32_t rounds, bool is_last) override {
+    void feed(std::span<const uint8_t> records, uint32_t rounds, bool is_last,
+              std::span<const uint8_t> erasures) override {
         [[maybe_unused]] const auto scope = device_.activate();
-        const uint8_t* sent = device_.send(records);
+        const std::span sent(device_.send(records, 0), records.size());
+        const std::span sent_erasures(device_.send(erasures, 1), erasures.size());
         const Field<Word> measured = measured_.field(words_);
+        const Field<Word> erased = erased_field(!erasures.empty());
         for (uint32_t round = 0; round < rounds; ++round) {
             options_.check_stop();
-            device_.launch(
-                record_tiles(measured.sites), words_,
-                Unpack<Word>{sent, records.size() / shots_, size_t{round} * measured.sites, shots_, measured});
+            unpack(sent, round, measured);
+            if (erased.data) unpack(sent_erasures, round, erased);
             if (is_last && round + 1 == rounds) {
-                decoder_.finish(measured);
+                decoder_.finish(measured, erased);
             } else {
-                decoder_.noisy_cycle(measured);
+                decoder_.noisy_cycle(measured, erased);
             }
         }
     }
@@ -96,10 +109,36 @@ public:
     }
 
 private:
-    void add_noise(Field<Word> field, const FlipsView& flips, uint64_t key, uint64_t first_shot) {
+    void add_noise(Field<Word> field, const FlipsView& flips, uint64_t key, uint64_t first_shot,
+                   Field<Word> mask = {}) {
         if (flips.dense_threshold == 0 && flips.entries == 0) return;
         device_.launch(noise_tiles(field.sites), words_,
-                       AddNoise<Word>{field, flips, key, first_shot / 32, (shots_ + 31) / 32});
+                       AddNoise<Word>{field, flips, key, first_shot / 32, (shots_ + 31) / 32, mask});
+    }
+
+    /// Gets its memory when it is first needed.
+    Field<Word> erased_field(bool is_needed) {
+        if (!is_needed) return {};
+        if (!erased_) erased_.emplace(code_.qubits(), most_words_);
+        return erased_->field(words_);
+    }
+
+    /// The field may hold several copies for each word of shots.
+    uint64_t count_lit(Field<Word> field) {
+        const size_t stride = record_bytes(field.sites);
+        std::vector<uint8_t> records(shots_ * stride);
+        uint64_t lit = 0;
+        for (uint32_t first = 0; first < field.columns; first += words_) {
+            pack({field[first].data, field.sites, field.columns}, records);
+            for (uint8_t byte : records) lit += std::popcount(byte);
+        }
+        return lit;
+    }
+
+    void unpack(std::span<const uint8_t> records, uint32_t round, Field<Word> field) {
+        device_.launch(
+            record_tiles(field.sites), words_,
+            Unpack<Word>{records.data(), records.size() / shots_, size_t{round} * field.sites, shots_, field});
     }
 
     Field<Word> overlaps(Field<Word> qubits) {
@@ -121,6 +160,7 @@ private:
     const uint32_t most_words_;
     BatchDecoder<Device> decoder_;
     FieldBuffer<Device> error_, measured_, observables_;
+    std::optional<FieldBuffer<Device>> erased_;
 
     // Of one batch.
     uint32_t shots_ = 0;

@@ -52,7 +52,7 @@ struct CpuDevice {
         return array.data();
     }
     static const uint64_t* send(const std::vector<uint64_t>& table, int /*slot*/) { return table.data(); }
-    static const uint8_t* send(std::span<const uint8_t> records) { return records.data(); }
+    static const uint8_t* send(std::span<const uint8_t> records, int /*slot*/) { return records.data(); }
     static uint8_t* outbox(std::span<uint8_t> records) { return records.data(); }
     static void receive(std::span<uint8_t> /*records*/) {}
 };

@@ -45,6 +45,13 @@ struct StepState {
     /// Unless null, a vertex that acts sets its neighbors' bits here: bit turn_of[neighbor].
     uint64_t* woken;
     const uint32_t* turn_of;
+
+    SITE_FUNCTION void wake(uint32_t vertex) const {
+        woken[turn_of[vertex] / 64] |= uint64_t{1} << turn_of[vertex] % 64;
+    }
+    SITE_FUNCTION void wake_neighbors(uint32_t vertex, const int32_t* offsets, int count) const {
+        for (int i = 0; i < count; ++i) wake(vertex + (offsets[i] >> std::countr_zero<unsigned>(ScaledColumn::scale)));
+    }
 };
 
 /// The loops are compiled once more for the lattice that matters most, whose vertices all have one circuit.
@@ -102,11 +109,7 @@ struct StepLoops : StepState {
         flip_faces(lit, target);
         if (!woken) return;
         const int neighbors = is_bcc ? BccCircuit::future_edges : sweep.stencils[site.shape].neighbors;
-        for (int i = 0; i < neighbors; ++i) {
-            const int32_t offset = target.row.neighbors()[i] >> std::countr_zero<unsigned>(ScaledColumn::scale);
-            const uint32_t bit = turn_of[turn.vertex + offset];
-            woken[bit / 64] |= uint64_t{1} << bit % 64;
-        }
+        wake_neighbors(turn.vertex, target.row.neighbors(), neighbors);
     }
 };
 

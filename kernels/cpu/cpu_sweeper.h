@@ -5,14 +5,15 @@
 #pragma once
 
 #include "kernels/cpu/cpu_plan.h"
-#include "kernels/cpu/cpu_sweep_step.h"
+#include "kernels/cpu/cpu_rule_edits.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
 class CpuSweeper {
 public:
     CpuSweeper(const CpuPlan& cpu, const SweepView& view, const SweepSettings& settings)
-        : orders_(cpu.orders),
+        : edits_(cpu.plan),
+          orders_(cpu.orders),
           view_(view),
           settings_(settings),
           vertices_(cpu.plan.sweep.sites.size()),
@@ -103,14 +104,24 @@ private:
         const FlipQueue block_queue{queued_turns_.data(), queued_lit_.data()};
         const FlipQueue seam_queue{block_queue.turns + FlipQueue::block, block_queue.lit + block_edges};
         const bool flips_at_once = !prefetches_ || last_acting_ > vertices_ / 5 * 3;
-        const StepOutcome outcome =
-            take({view_.toward(direction), settings_.trailing, syndrome.data, frame.data, seam_queue, block_queue,
-                  prefetches_, flips_at_once, is_sparse ? woken_.data() : nullptr, order.turn_of.data()},
-                 turns.first(seam), turns.subspan(seam));
+        const StepState state{view_.toward(direction),
+                              settings_.trailing,
+                              syndrome.data,
+                              frame.data,
+                              seam_queue,
+                              block_queue,
+                              prefetches_,
+                              flips_at_once,
+                              is_sparse ? woken_.data() : nullptr,
+                              order.turn_of.data()};
+        if (view_.edits) edits_.remember(syndrome);
+        StepOutcome outcome = take(state, turns.first(seam), turns.subspan(seam));
+        if (view_.edits) outcome.moved |= edits_.apply(state, turns);
         last_acting_ = outcome.acting_vertices;
         return outcome;
     }
 
+    CpuRuleEdits edits_;
     const std::vector<SweepOrder>& orders_;
     SweepView view_;
     const SweepSettings settings_;

@@ -21,9 +21,21 @@ public:
         frames_ = frames;
         std::fill(std::begin(steps_), std::end(steps_), 0);
         weights_.assign(plan_.has_sweep() ? 0 : shots, 0);
+        erased_.clear();
         for (std::vector<Indices>& shot_events : events_) {
             shot_events.resize(plan_.has_sweep() ? 0 : shots);
             for (Indices& events : shot_events) events.clear();
+        }
+    }
+
+    /// Notes a cycle's erasures, if there are any, for a host decoder.
+    void erase(uint32_t cycle, Field<SimdWord> erased) {
+        if (!erased.data || plan_.has_sweep()) return;
+        erased_.resize(weights_.size());
+        for (uint32_t qubit = 0; qubit < erased.sites; ++qubit) {
+            for_each_lane(erased.data[qubit], [&](uint32_t lane) {
+                if (lane < erased_.size()) erased_[lane].push_back(cycle * erased.sites + qubit);
+            });
         }
     }
 
@@ -79,7 +91,7 @@ private:
             const Restriction& part = plan_.restrictions.parts[index];
             const Column<SimdWord> frame = frames_[part.copy].from(part.first_qubit);
             corrections_.resize(events_[index].size());
-            options_.toric_decoder(index, cycles, events_[index], corrections_, weights_);
+            options_.toric_decoder(index, cycles, events_[index], erased_, corrections_, weights_);
             for (uint32_t lane = 0; lane < corrections_.size(); ++lane) {
                 const uint32_t shot = 1U << lane % 32;
                 if (const std::optional<Indices>& correction = corrections_[lane]) {
@@ -100,6 +112,7 @@ private:
     Field<SimdWord> frames_;
     uint32_t steps_[limbs<SimdWord> * 32] = {};
     std::vector<std::vector<Indices>> events_;  // [restriction][shot]
+    std::vector<Indices> erased_;
     std::vector<std::optional<Indices>> corrections_;
     std::vector<double> weights_;
 };

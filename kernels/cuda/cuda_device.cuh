@@ -64,7 +64,7 @@ public:
     CudaDevice(int number, const DeviceLimits& limits, size_t record_bytes = 0) : limits(limits), number_(number) {
         constexpr size_t table_bytes = 16 << 10;
         for (Transfer& table : tables_) table.reserve(table_bytes);
-        inbox_.reserve(record_bytes);
+        inboxes_[0].reserve(record_bytes);
         outbox_.reserve(std::max(record_bytes, table_bytes));
     }
 
@@ -144,7 +144,9 @@ public:
     const uint64_t* send(const std::vector<uint64_t>& table, int slot) {
         return reinterpret_cast<const uint64_t*>(send(tables_[slot], table.data(), table.size() * sizeof(uint64_t)));
     }
-    const uint8_t* send(std::span<const uint8_t> records) { return send(inbox_, records.data(), records.size()); }
+    const uint8_t* send(std::span<const uint8_t> records, int slot) {
+        return send(inboxes_[slot], records.data(), records.size());
+    }
 
     /// Where kernels write what receive() then brings to `records`.
     uint8_t* outbox(std::span<uint8_t> records) { return outbox_.reserve(records.size()); }
@@ -202,7 +204,7 @@ private:
     uint64_t waits_ = 0;
     std::array<Transfer, 3> tables_;
     std::vector<Transfer> kept_;
-    Transfer inbox_;
+    std::array<Transfer, 2> inboxes_;
     Transfer outbox_;
 };
 

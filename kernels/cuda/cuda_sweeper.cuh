@@ -43,6 +43,8 @@ public:
         frames_ = frames;
     }
 
+    static void erase(uint32_t /*cycle*/, Field<uint32_t> /*erased*/) {}
+
     void noisy_cycle(uint32_t cycle) {
         for (uint32_t i = 0; i < settings_.steps_per_cycle; ++i) {
             step(restricted_, frames_, spare_syndrome_.data(), settings_.direction_in_cycle(cycle), nullptr);

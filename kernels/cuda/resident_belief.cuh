@@ -54,8 +54,8 @@ static __global__ void __launch_bounds__(resident_threads) iterate_resident(cons
         __syncthreads();
         if (has_changed.in_turn(iteration) == 0) break;
     }
-    if (!cycle.flip.correction.data) return copy_together(kept, beliefs.data, job.qubits);
-    by_all_threads(job.qubits, [&](uint32_t qubit) { cycle.flip(qubit, 0); });
+    if (!cycle.is_last) copy_together(kept, beliefs.data, job.qubits);
+    if (cycle.flip.correction.data) by_all_threads(job.qubits, [&](uint32_t qubit) { cycle.flip(qubit, 0); });
 }
 
 class ResidentBelief {

@@ -57,8 +57,10 @@ using Indices = std::vector<uint32_t>;
 
 /// Decodes one restriction for a batch on the host, in place of the sweep. Detection events are numbered
 /// cycle * checks + check. A correction lists qubits to flip, perhaps more than once, and is absent if there is none.
-/// Its weight is added to the shot's.
+/// Its weight is added to the shot's. `erased` is empty, or has each shot's erasures as cycle * qubits + qubit of the
+/// code.
 using HostToricDecoder = std::function<void(size_t restriction, uint32_t cycles, std::span<const Indices> events,
+                                            std::span<const Indices> erased,
                                             std::span<std::optional<Indices>> corrections, std::span<double> weights)>;
 
 struct EngineOptions {
@@ -70,6 +72,9 @@ struct EngineOptions {
     size_t io_bytes = 0;
     /// Called often. It may throw to abandon the batch.
     std::function<void()> poll;
+    /// If set, hears after each noisy cycle of a sweep decoder's run how many checks the error and the correction so
+    /// far leave lit, summed over a batch's shots. For the sweep, those are the edges of all restrictions.
+    std::function<void(uint32_t cycle, uint64_t lit)> on_cycle;
 
     void check_stop() const {
         if (poll) poll();
@@ -89,7 +94,9 @@ public:
 
     virtual void begin(uint32_t shots) = 0;
     /// Each shot's record holds `rounds` measured syndromes. With `is_last`, the last of them is perfect.
-    virtual void feed(std::span<const uint8_t> records, uint32_t rounds, bool is_last) = 0;
+    /// `erasures` is empty, or has a record for each shot with the erased qubits of each round.
+    virtual void feed(std::span<const uint8_t> records, uint32_t rounds, bool is_last,
+                      std::span<const uint8_t> erasures) = 0;
     /// A shot that is not ok gets the zero correction.
     virtual void collect(const Decoded& decoded) = 0;
 };
@@ -120,7 +127,8 @@ struct BatchShape {
                 plan.has_belief(),
                 plan.descent.stars.rows() > 0};
     }
-    /// The error, the correction, two measurements, σ_C, ρ_C, the beliefs and the descent's two trials.
+    /// The error, the correction, two measurements, σ_C, ρ_C, the beliefs and the descent's two trials. Erasures add
+    /// one bit for each qubit.
     uint64_t bits_per_shot() const {
         return ((belief ? 18 : 2) + (descent ? 2 : 0)) * qubits + 2 * checks + toric_checks + toric_qubits;
     }

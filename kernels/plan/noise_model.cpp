@@ -1,5 +1,6 @@
 #include "kernels/plan/noise_model.h"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <deque>
@@ -11,7 +12,7 @@ namespace chromasweep {
 
 FlipDistribution::FlipDistribution(double p) {
     if (p > 0.25) {
-        dense_threshold = static_cast<uint32_t>(std::llround(std::ldexp(p, 32)));
+        dense_threshold = static_cast<uint32_t>(std::min<int64_t>(std::llround(std::ldexp(p, 32)), UINT32_MAX));
         return;
     }
     if (p == 0) return;
@@ -32,12 +33,13 @@ FlipDistribution::FlipDistribution(double p) {
     }
 }
 
-NoiseModel::NoiseModel(const CssCode& code, double p, double q, uint32_t cycles, uint64_t seed)
-    : qubit_flips(p), measurement_flips(q), cycles(cycles), key(scalar::subkey(0, seed)) {
+NoiseModel::NoiseModel(const CssCode& code, double p, double q, uint32_t cycles, uint64_t seed, double erasure)
+    : qubit_flips(p), measurement_flips(q), erasures(erasure), cycles(cycles), key(scalar::subkey(0, seed)) {
     for (uint64_t part : {uint64_t{code.qubits()}, uint64_t{code.checks.rows()}, std::bit_cast<uint64_t>(p),
                           std::bit_cast<uint64_t>(cycles > 1 ? q : 0.0), uint64_t{cycles}}) {
         key = scalar::subkey(key, part);
     }
+    if (erasure > 0) key = scalar::subkey(key, std::bit_cast<uint64_t>(erasure));
 }
 
 uint64_t NoiseModel::qubit_key(uint32_t cycle) const {
@@ -46,6 +48,14 @@ uint64_t NoiseModel::qubit_key(uint32_t cycle) const {
 
 uint64_t NoiseModel::measurement_key(uint32_t cycle) const {
     return scalar::subkey(key, uint64_t{cycle} * 2 + 1);
+}
+
+uint64_t NoiseModel::erasure_key(uint32_t cycle) const {
+    return scalar::subkey(~key, uint64_t{cycle} * 2);
+}
+
+uint64_t NoiseModel::coin_key(uint32_t cycle) const {
+    return scalar::subkey(~key, uint64_t{cycle} * 2 + 1);
 }
 
 }  // namespace chromasweep

@@ -16,8 +16,9 @@ inline constexpr uint32_t tile_sites = 256;
 /// Sparse flips are darts: a tile gets a Poisson number of hits at uniform places, and each hit toggles a bit. Then the
 /// hits on different bits are independent, and their mean is chosen so that an odd number has probability p exactly.
 struct FlipDistribution {
-    /// p is at most 0.5.
     explicit FlipDistribution(double p);
+
+    bool is_empty() const { return dense_threshold == 0 && cumulative.empty(); }
 
     /// For dense flips, p * 2^32. Otherwise zero.
     uint32_t dense_threshold = 0;
@@ -28,13 +29,18 @@ struct FlipDistribution {
 
 struct NoiseModel {
     /// The shots depend on the seed, the code's dimensions and the noise. They do not depend on the decoder.
-    NoiseModel(const CssCode& code, double p, double q, uint32_t cycles, uint64_t seed);
+    NoiseModel(const CssCode& code, double p, double q, uint32_t cycles, uint64_t seed, double erasure = 0);
 
     uint64_t qubit_key(uint32_t cycle) const;
     uint64_t measurement_key(uint32_t cycle) const;
+    /// For which qubits are erased, and for the coins that say which of those are flipped.
+    uint64_t erasure_key(uint32_t cycle) const;
+    uint64_t coin_key(uint32_t cycle) const;
 
     FlipDistribution qubit_flips;
     FlipDistribution measurement_flips;
+    FlipDistribution erasures;
+    FlipDistribution coins{0.5};
     uint32_t cycles;
     uint64_t key;
 };

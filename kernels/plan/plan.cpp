@@ -56,6 +56,7 @@ std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const
         for (const SweepStencil& stencil : plan->sweep.stencils) {
             plan->circuits.push_back(circuit_for(plan->sweep, stencil));
         }
+        if (kind.rule) plan->edits = rule_edits(*kind.rule, plan->sweep, code->lattice);
     }
     plan->lift = make_lift_tables(*code, plan->restrictions);
     plan->sides = make_side_tables(*code, plan->restrictions);

@@ -8,6 +8,7 @@
 #include "lattices/base/rates.h"
 #include "lattices/tables/descent_tables.h"
 #include "lattices/tables/lift_tables.h"
+#include "lattices/tables/rule_edits.h"
 #include "lattices/tables/side_tables.h"
 #include "lattices/tables/sweep_tables.h"
 
@@ -33,6 +34,8 @@ struct Plan {
     SweepTables sweep;
     /// For each sweep stencil, its compiled circuit, or 0 if its table is looked up.
     std::vector<uint8_t> circuits;
+    /// Empty unless a user's rule changes the tables.
+    std::vector<RuleEdit> edits;
     /// Empty unless belief propagation runs first.
     Csr layers;
     /// The code's checks in the order of `layers`, so that a layer's messages lie together.
@@ -55,6 +58,7 @@ struct PlanKind {
     bool descent = false;
     /// The host's decoder gets the code itself, and not its restrictions.
     bool is_whole = false;
+    std::shared_ptr<const SweepRule> rule = {};
 
     bool operator==(const PlanKind&) const = default;
 };

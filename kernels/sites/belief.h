@@ -23,18 +23,23 @@ struct ShotSlice {
     SITE_FUNCTION uint32_t first_shot(uint32_t column) const { return (first_column + column) * belief_lanes<Belief>; }
 };
 
-/// Turns what was believed of a qubit into its prior after one more cycle of noise. A site is a qubit.
-template <class Belief>
+/// Turns what was believed of a qubit into its prior after one more cycle of noise. Of an erased one, nothing is
+/// known. A site is a qubit.
+template <class Word, class Belief>
 struct AgeBeliefs {
     Field<Belief> beliefs;
     const QubitPrior* priors;
     bool is_first_cycle;
+    /// May be empty.
+    Field<Word> erased;
+    ShotSlice<Word, Belief> shots;
 
     SITE_FUNCTION void operator()(uint32_t qubit, uint32_t column) const {
         Belief& belief = beliefs[column][qubit];
         const Belief bias = bias_of(is_first_cycle ? broadcast<Belief>(belief_limit) : belief);
         const Belief curve = times(times(bias, bias), broadcast<Belief>(priors[qubit].cubic));
         belief = times(bias, Belief(curve + priors[qubit].linear));
+        if (erased.data) belief = Belief((belief + with_signs(belief, shots.bits_of(erased, qubit, column))) >> 1);
     }
 };
 

@@ -39,6 +39,8 @@ struct AddNoise {
     uint64_t key;
     uint64_t first_group;
     uint32_t groups;
+    /// Unless empty, dense flips fall only where this is set.
+    Field<Word> mask = {};
 
     SITE_FUNCTION void operator()(uint32_t tile, uint32_t word) const {
         const Column<Word> column = field[word].from(tile * tile_sites);
@@ -47,7 +49,8 @@ struct AddNoise {
             RandomStream random = stream_of(tile, word * limbs<Word> + part);
             if (flips.dense_threshold != 0) {
                 for (uint32_t site = 0; site < tile_sites && site < left; ++site) {
-                    limb(column[site], part) ^= biased_bits(random, flips.dense_threshold);
+                    const uint32_t allowed = mask.data ? limb(mask[word][tile * tile_sites + site], part) : UINT32_MAX;
+                    limb(column[site], part) ^= biased_bits(random, flips.dense_threshold) & allowed;
                 }
             } else if (left >= tile_sites) {
                 throw_darts(random, column, part, tile_sites);

@@ -85,14 +85,22 @@ private:
         for (const auto& [rank, edge] : ranked) (rank[0] > 0 ? future : past).push_back(edge);
     }
 
-    uint32_t table_for(int edges, const std::vector<FutureFace>& faces) {
+    uint32_t table_for(uint32_t vertex, const std::vector<uint32_t>& future, const std::vector<FutureFace>& faces) {
+        const auto edges = static_cast<int>(future.size());
         Shape link{edges};
         for (const FutureFace& face : faces) link.insert(link.end(), {face.lower, face.upper, face.is_causal});
         const auto [rule, is_new] = rules_.classify(link);
         if (is_new) {
             table_starts_.push_back(static_cast<uint32_t>(tables_.flips.size()));
-            const std::vector<uint64_t> table = sweep_rule_table(edges, faces);
-            tables_.flips.insert(tables_.flips.end(), table.begin(), table.end());
+            RuleTable& kind = tables_.kinds.emplace_back(RuleTable{{}, {}, sweep_rule_table(edges, faces)});
+            tables_.flips.insert(tables_.flips.end(), kind.flips.begin(), kind.flips.end());
+            for (uint32_t edge : future) {
+                const Point way =
+                    complex_.space ? complex_.displacement(vertex, complex_.across(edge, vertex)) : Point{};
+                kind.edges.emplace_back(way.begin(), way.begin() + (complex_.space ? complex_.space->dimension() : 0));
+            }
+            for (const FutureFace& face : faces)
+                kind.faces.push_back({face.lower, face.upper, !face.is_causal && !complex_.boundaries.empty()});
         }
         return table_starts_[rule];
     }
@@ -137,7 +145,7 @@ private:
         std::vector<int32_t>& rows = rows_[direction];
         const auto count = [](const auto& list) { return static_cast<uint8_t>(list.size()); };
         const SweepStencil& stencil = stencils_[direction].emplace_back(SweepStencil{
-            open_faces, static_cast<uint32_t>(rows.size()), table_for(count(future), link), count(future), count(past),
+            open_faces, static_cast<uint32_t>(rows.size()), table_for(vertex, future, link), count(future), count(past),
             count(faces), static_cast<uint8_t>(sides_[0].size() == 4 ? 2 : 1), count(neighbors)});
         rows.resize(rows.size() + future.size() + past.size() + faces.size() + far_edges.size() + neighbors.size());
         const StencilRow<SweepStencil, int32_t> row{stencil, rows.data() + stencil.row};

@@ -44,6 +44,23 @@ struct StencilRow {
     constexpr Offset* neighbors() const { return far_edges(counts.faces); }
 };
 
+/// The rule for all vertices and directions whose future edges and faces meet in one way.
+struct RuleTable {
+    struct Face {
+        int lower;
+        int upper;
+        /// It lies between two boundaries.
+        bool is_open;
+
+        bool operator==(const Face&) const = default;
+    };
+
+    /// As vectors, at the first such vertex. They have no components if the lattice has no coordinates.
+    std::vector<std::vector<double>> edges;
+    std::vector<Face> faces;
+    std::vector<uint64_t> flips;
+};
+
 struct SweepTables {
     uint32_t directions = 0;
     uint32_t shapes = 0;
@@ -51,6 +68,8 @@ struct SweepTables {
     std::vector<SweepStencil> stencils;  // [direction][shape]
     std::vector<int32_t> offsets;
     std::vector<uint64_t> flips;
+    /// The tables that `flips` holds, in its order.
+    std::vector<RuleTable> kinds;
 
     const SweepStencil& stencil(uint32_t direction, uint32_t vertex) const {
         return stencils[size_t{direction} * shapes + sites[vertex].shape];

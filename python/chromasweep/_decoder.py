@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import json
 import os
 import warnings
 from typing import TYPE_CHECKING, Any
@@ -15,7 +16,7 @@ from chromasweep import _core
 from chromasweep._arrays import Bits, as_bytes, one_or_each, to_json, unpack, whole
 from chromasweep._code import Code
 from chromasweep._model_decoder import ModelDecoder
-from chromasweep._records import Status, Wanted, records_of, rows_of
+from chromasweep._records import Status, Wanted, erasure_records, records_of, rows_of
 from chromasweep._stream import Stream
 from chromasweep._their_checks import rates_of_sums
 from chromasweep._toric_callback import ToricDecoderFactory, adapt
@@ -52,7 +53,8 @@ class Decoder:
         backend: "auto", "cpu", "cuda" or "reference".
         threads: By default all cores, or one with a `toric_decoder`.
         device: Which GPU.
-        **options: The other keys of a config's "decoder", such as rule="greedy".
+        **options: The other keys of a config's "decoder", such as rule="greedy". `rule` may also be a rule
+            file: its path, or its content as a dict.
     """
 
     def __init__(
@@ -66,7 +68,7 @@ class Decoder:
         backend: str = "auto",
         threads: int | None = None,
         device: int | None = None,
-        **options: str | int,
+        **options: Any,
     ) -> None:
         if not isinstance(code, Code):
             raise TypeError(f"code must be a chromasweep.Code, not {type(code).__name__}")
@@ -92,13 +94,16 @@ class Decoder:
             check_rates,
         )
 
-    def _decode(self, records: Bits, cycles: int, detection_events: bool) -> _core.Corrections:
+    def _decode(
+        self, records: Bits, cycles: int, detection_events: bool, erasures: ArrayLike | None
+    ) -> _core.Corrections:
         if cycles not in self._cycles_seen:
             self._cycles_seen.add(cycles)
             idle_q = [_core.idle_q] if cycles == 1 and self._was_told_q else []
             for message in self._core.warnings(cycles) + idle_q:
                 warnings.warn(message, stacklevel=3)
-        return self._core.decode_batch(records, cycles, detection_events)
+        erased = erasure_records(self._core, erasures, (len(records), cycles, self.code.num_qubits))
+        return self._core.decode_batch(records, cycles, detection_events, erased)
 
     def __reduce__(self) -> tuple[Any, ...]:
         rebuild: Any = type(self)
@@ -108,6 +113,11 @@ class Decoder:
     def backend(self) -> str:
         """The backend in use, such as "cpu (avx2, 8 threads)"."""
         return self._core.backend
+
+    @property
+    def rule(self) -> dict[str, Any]:
+        """The sweep's tables, as the content of a rule file. Edit this copy, and give it to a new decoder as `rule`."""
+        return dict(json.loads(self._core.rule_json()))
 
     @staticmethod
     def from_detector_error_model(
@@ -127,6 +137,7 @@ class Decoder:
         syndrome: ArrayLike,
         *,
         detection_events: bool = False,
+        erasures: ArrayLike | None = None,
         observables: bool = False,
         return_status: bool = False,
         return_weights: bool = False,
@@ -137,7 +148,7 @@ class Decoder:
         if bits.ndim not in (1, 2) or bits.shape[-1] != checks:
             raise ValueError(f"syndrome has the shape {bits.shape}, but ({checks},) or (cycles, {checks}) was expected")
         rounds = np.atleast_2d(bits)
-        result = self._decode(records_of(self.code, rounds[None]), len(rounds), detection_events)
+        result = self._decode(records_of(self.code, rounds[None]), len(rounds), detection_events, erasures)
         wanted = Wanted(observables, False, return_status, return_weights, is_single=True)
         return wanted.of(result, self.code.num_qubits, self.code.num_logicals)
 
@@ -147,6 +158,7 @@ class Decoder:
         *,
         cycles: int = 1,
         detection_events: bool = False,
+        erasures: ArrayLike | None = None,
         bit_packed_shots: bool = False,
         bit_packed_predictions: bool = False,
         observables: bool = False,
@@ -159,6 +171,8 @@ class Decoder:
             shots: (shots, cycles * checks), or (shots, cycles, checks). A shot's last syndrome is perfect.
             cycles: The syndromes in a row of a 2D array.
             detection_events: Each round is the change since the one before, as from Stim, and not the raw syndrome.
+            erasures: (shots, qubits) or (shots, cycles, qubits): which qubits were erased, and so are as likely flipped
+                as not. Never packed.
             bit_packed_shots: Rows are bytes, as from `numpy.packbits(..., bitorder="little")`.
             bit_packed_predictions: Return rows packed in that way.
             observables: Return the corrections' overlaps with the logicals.
@@ -177,11 +191,23 @@ class Decoder:
             bits = unpack(rows, cycles * checks) if bit_packed_shots else rows
             rows = records_of(self.code, bits.reshape(len(rows), cycles, checks))
         wanted = Wanted(observables, bit_packed_predictions, return_status, return_weights)
-        return wanted.of(self._decode(rows, cycles, detection_events), self.code.num_qubits, self.code.num_logicals)
+        result = self._decode(rows, cycles, detection_events, erasures)
+        return wanted.of(result, self.code.num_qubits, self.code.num_logicals)
 
     def stream(self, shots: int | None = None, *, detection_events: bool = False) -> Stream:
         """Starts a memory experiment of one shot, or of a batch of `shots`."""
         return Stream(self.code, self._core, shots, detection_events)
+
+    def history(
+        self, p: float, q: float | None = None, *, cycles: int, shots: int = 512, erasure: float = 0.0, seed: int = 0
+    ) -> NDArray[np.float64]:
+        """Runs a memory experiment, and returns the mean density of lit checks after each noisy cycle.
+
+        Those are the checks that the real error and the correction so far leave lit, without the measurement's faults.
+        For "sweep" they are the edges of all restrictions. Without q, q is p.
+        """
+        counts = whole(cycles, "cycles", 1), whole(shots, "shots", 1), whole(seed, "seed")
+        return self._core.history(p, p if q is None else q, erasure, *counts)
 
     def trace(self, syndrome: ArrayLike) -> Trace:
         """Every step of the sweep for one perfect syndrome."""

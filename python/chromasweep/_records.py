@@ -32,6 +32,20 @@ def records_of(code: Code, bits: Bits) -> Bits:
     return pack(bits.reshape(len(bits), bits.shape[1] * bits.shape[2]))
 
 
+def erasure_records(decoder: _core.Decoder, erasures: ArrayLike | None, shape: tuple[int, int, int]) -> Bits:
+    """Packs (shots, cycles, qubits). An axis of length one may be left out, and the last two may be one."""
+    if erasures is None:
+        return np.zeros((0, 0), np.uint8)
+    bits = as_bytes(erasures, "erasures")
+    flat = (shape[0], shape[1] * shape[2])
+    if bits.shape != flat and [n for n in bits.shape if n != 1] != [n for n in shape if n != 1]:
+        wanted = flat if shape[1] == 1 else shape
+        raise ValueError(f"erasures has the shape {bits.shape}, but {wanted} was expected")
+    if decoder.name == "sweep":
+        warnings.warn("erasures have no effect on sweep; belief-sweep uses them", stacklevel=4)
+    return pack(bits.reshape(flat))
+
+
 def rows_of(shots: ArrayLike, bits: int, is_packed: bool, appended: int) -> Bits:
     """Checks that each row has these bits. `appended` is how many observables Stim might have put after them."""
     array = as_bytes(shots, "shots", 255 if is_packed else 1)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,12 @@ from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
+from numpy.typing import ArrayLike
 
 from chromasweep._animation import animate
 from chromasweep._study import Results, fit
 
-__all__ = ["animate", "plot_cycles", "plot_threshold"]
+__all__ = ["animate", "plot_cycles", "plot_history", "plot_threshold"]
 
 Fit = dict[str, Any]
 
@@ -81,7 +82,8 @@ def _draw_family(axes: Axes, family: Fit) -> None:
         )
         if inset is not None:
             inset.plot((p - threshold) * size ** (1 / family["nu"]), rate, "o", markersize=2.5, color=line.get_color())
-    axes.set(xlabel="error rate p (%)", ylabel="failure rate (95% interval)")
+    variable = "error rate p" if family["variable"] == "p" else "erasure rate"
+    axes.set(xlabel=f"{variable} (%)", ylabel="failure rate (95% interval)")
     if (rates := [one["p"] for one in family["points"]]) and max(rates) >= 10 * min(rates) > 0:
         axes.set(xscale="log", yscale="log" if any(one["errors"] for one in family["points"]) else "linear")
     axes.grid(alpha=0.25)
@@ -154,4 +156,17 @@ def plot_cycles(results: Results, *, match: str = "", **fit_options: Any) -> Fig
     axes.grid(alpha=0.25)
     for text in axes.legend(handles, labels, frameon=False).get_texts():
         text.set_parse_math(False)
+    return figure
+
+
+def plot_history(histories: ArrayLike | Mapping[str, ArrayLike]) -> Figure:
+    """The density of lit checks against the cycle: one result of `Decoder.history`, or several by their names."""
+    figure, axes = plt.subplots(figsize=(6.2, 4.4), layout="constrained")
+    named = histories if isinstance(histories, Mapping) else {"": histories}
+    lines = [axes.plot(np.arange(1, np.size(one) + 1), 100 * np.asarray(one))[0] for one in named.values()]
+    axes.set(xlabel="cycle", ylabel="lit checks (%)", ylim=(0, None))
+    axes.grid(alpha=0.25)
+    if any(named):
+        for text in axes.legend(lines, [_wrapped(str(name)) for name in named], frameon=False).get_texts():
+            text.set_parse_math(False)
     return figure

@@ -63,6 +63,17 @@ TEST_F(Gpu, BoundariesMatchTheReference) {
     expect_identical(Trial(std::make_shared<CssCode>(make_code(file, {})), "", 0.1), 33);
 }
 
+TEST_F(Gpu, OwnRulesAndErasuresMatchTheReference) {
+    for (const auto& code : {code_on("bcc", 4), code_on("tetrahedral", 5)}) {
+        const std::string decoder = with_random_rule(code, 0.1, R"("max_steps": 12, )");
+        expect_identical(Trial(code, decoder, 0.03), 33);
+        expect_identical(Trial(code, decoder, 0.003, 0.01, 3), 33, 1);
+    }
+    const std::string belief = R"({"name": "belief-sweep", "iterations": 2, "iterations_per_cycle": 1})";
+    for (double erasure : {0.1, 0.4})
+        expect_identical(Trial(code_on("tetrahedral", 5), belief, 0.02, 0.02, 3, erasure), 33);
+}
+
 TEST_F(Gpu, OtherLatticesAndDenseNoiseMatchTheReference) {
     expect_identical(Trial(code_on("kuhn-4d", 5), R"({"max_steps": 20})", 0.01), 33);
     expect_identical(Trial(code_on("rhombic", 4, {Family::toric}), "", 0.02, 0.02, 4), 100);

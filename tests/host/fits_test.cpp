@@ -69,6 +69,14 @@ TEST(Fit, ExtrapolatesTheSustainableThreshold) {
     EXPECT_FALSE(sustainable_threshold(thresholds));
 }
 
+TEST(Fit, DeclinesASeriesThatHasNotBegunToLevelOff) {
+    const std::vector<CyclesThreshold> falling{
+        {1, {0.2449, 4e-4}}, {4, {0.1161, 2e-4}}, {16, {0.0896, 2e-4}}, {64, {0.0796, 1e-4}}};
+    EXPECT_FALSE(sustainable_threshold(falling));
+    const std::vector<CyclesThreshold> level{{128, {0.01619, 2e-5}}, {256, {0.01549, 2e-5}}, {1024, {0.01489, 1e-5}}};
+    EXPECT_TRUE(sustainable_threshold(level));
+}
+
 TEST(Fit, TellsFamiliesWithQEqualToPFromThoseWithFixedQ) {
     std::vector<ResultRow> rows;
     for (const char* noise : {R"("p":0.1,"q":0.1)", R"("p":0.2,"q":0.2)", R"("p":0.2,"q":0.1)", R"("p":0.3,"q":0.1)"}) {

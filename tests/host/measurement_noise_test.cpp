@@ -136,12 +136,17 @@ TEST(LightCone, BeliefsSpreadAChangeByOneEdgeInALayer) {
     const BeliefSettings settings = trial.options().settings.belief;
     const std::vector<int> distance = distances(*trial.code->complex);
     ASSERT_GT(std::ranges::max(distance), 8);
+    const auto believed = [&](const Bits& syndrome) {
+        ReferenceBelief belief(*trial.plan, settings);
+        belief.iterate(syndrome, {}, true);
+        return belief.believed();
+    };
     std::mt19937_64 random(1);
     int furthest = -1;
     for (int shot = 0; shot < 10; ++shot) {
         const auto [measured, changed] = nearly_equal_syndromes(*trial.code, 0.5, random);
-        const Bits a = ReferenceBelief(*trial.plan, settings).finish(measured);
-        const Bits b = ReferenceBelief(*trial.plan, settings).finish(changed);
+        const Bits a = believed(measured);
+        const Bits b = believed(changed);
         furthest = std::max(furthest, reach_of_change(a, b, *trial.code->lattice.colex, 3, distance));
     }
     EXPECT_GE(furthest, 0);

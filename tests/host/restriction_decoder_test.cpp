@@ -67,7 +67,7 @@ void expect_theorem_2_for_any_toric_decoder(const Lattice& lattice, int type, in
     Bits error;
     int shot = 0;
     EngineOptions options;
-    options.toric_decoder = [&](size_t index, uint32_t, std::span<const Indices>,
+    options.toric_decoder = [&](size_t index, uint32_t, std::span<const Indices>, auto /*erased*/,
                                 std::span<std::optional<Indices>> corrections, std::span<double>) {
         const Restriction& part = plan->restrictions.parts[index];
         Bits guess = harmless.times(random_bits(harmless.columns, 0.3, random));

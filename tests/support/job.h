@@ -1,6 +1,9 @@
 // One decoder on one code, under one noise: where the tests and the benchmarks both start.
 #pragma once
 
+#include <random>
+
+#include "host/formats/rule_file.h"
 #include "host/specs/config.h"
 
 namespace chromasweep {
@@ -9,15 +12,31 @@ inline std::shared_ptr<const CssCode> code_on(const std::string& lattice, int64_
     return std::make_shared<CssCode>(make_code(built_in_lattice(lattice, static_cast<int>(size)), kind));
 }
 
+/// The JSON of a sweep with a rule of its own: `options`, and the built-in tables with a share of their entries drawn
+/// at random, those for odd patterns too.
+inline std::string with_random_rule(const std::shared_ptr<const CssCode>& code, double share,
+                                    const std::string& options = "", bool trailing = true) {
+    SweepRule rule{trailing, edited_tables(make_plan(code, {})->sweep, {}), ""};
+    std::mt19937_64 random(1);
+    for (RuleTable& table : rule.tables) {
+        for (size_t lit = 1; lit < table.flips.size(); ++lit) {
+            if (std::bernoulli_distribution(share)(random))
+                table.flips[lit] = random() & random() & UINT64_MAX >> (64 - table.faces.size());
+        }
+    }
+    return "{" + options + "\"rule\": " + rule_json(rule) + "}";
+}
+
 struct Job {
     /// `decoder_text` is a decoder's name or JSON, or empty for the default.
-    Job(std::shared_ptr<const CssCode> on, std::string_view decoder_text, double p, double q = 0, uint32_t cycles = 1)
+    Job(std::shared_ptr<const CssCode> on, std::string_view decoder_text, double p, double q = 0, uint32_t cycles = 1,
+        double erasure = 0)
         : code(std::move(on)),
           decoder(resolve(parse_decoder(decoder_text), code->kind, outline_of(code->lattice))),
           plan(make_plan(code, decoder.plan)),
           p(p),
           q(q),
-          noise(*code, p, q, cycles, 7) {}
+          noise(*code, p, q, cycles, 7, erasure) {}
 
     EngineOptions options() const { return engine_options(decoder, plan, p, q); }
 

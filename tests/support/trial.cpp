@@ -128,7 +128,12 @@ Outcome Trial::decode(const Backend& backend, std::span<const uint8_t> records) 
     for (size_t first = 0; first < shots; first += made->capacity()) {
         const size_t count = std::min<size_t>(made->capacity(), shots - first);
         made->begin(static_cast<uint32_t>(count));
-        made->feed(records.subspan(first * stride, count * stride), noise.cycles, true);
+        // These are not the erasures behind the records, but they must mislead every backend alike.
+        std::vector<uint8_t> erasures(
+            noise.erasures.is_empty() ? 0 : count * record_bytes(size_t{noise.cycles} * code->qubits()));
+        for (size_t i = 0; i < erasures.size(); ++i)
+            erasures[i] = 1U << (first * erasures.size() / count + i) * 2654435761 % 61 % 8;
+        made->feed(records.subspan(first * stride, count * stride), noise.cycles, true, erasures);
         made->collect({std::span(outcome.corrections).subspan(first * qubit_bytes, count * qubit_bytes),
                        std::span(outcome.observables).subspan(first * logical_bytes, count * logical_bytes),
                        std::span(outcome.status).subspan(first, count)});
@@ -142,6 +147,18 @@ void Trial::expect_as_reference(const Backend& backend, size_t shots) const {
         << shots << " shots: counts";
     const std::vector<uint8_t> records = syndromes(shots);
     EXPECT_TRUE(decode(backend, records) == decode(*reference, records)) << shots << " shots: corrections";
+    if (noise.cycles > 1 && plan->has_sweep()) {
+        const auto history_on = [&](const Backend& one) {
+            std::vector<uint64_t> lit(noise.cycles - 1);
+            EngineOptions watched = options();
+            watched.most_shots = shots;
+            watched.on_cycle = [&](uint32_t cycle, uint64_t count) { lit[cycle] += count; };
+            watched.settings.sweep.max_steps = 1;
+            one.make_engine(watched)->run(noise, 0, std::min<size_t>(shots, 40));
+            return lit;
+        };
+        EXPECT_EQ(history_on(backend), history_on(*reference));
+    }
 }
 
 void Trial::expect_corrected(const std::vector<Indices>& errors) const {

@@ -48,6 +48,8 @@ struct BatchOptions {
     size_t cycles = 1;
     /// Each round is the change since the one before, as Stim's detectors are, and not the raw syndrome.
     bool detection_events = false;
+    /// Empty, or a record for each shot: for each cycle, the qubits that were erased in it.
+    std::span<const uint8_t> erasures = {};
 };
 
 /// One record or status for each shot. A shot that is not ok has the zero correction.
@@ -68,10 +70,10 @@ public:
     DecoderStream& operator=(DecoderStream&&) noexcept;
     ~DecoderStream();
 
-    /// Takes one noisy syndrome for each shot.
-    void push(std::span<const uint8_t> syndromes);
+    /// Takes one noisy syndrome for each shot, and perhaps a record of the qubits that were erased in this cycle.
+    void push(std::span<const uint8_t> syndromes, std::span<const uint8_t> erasures = {});
     /// Takes the last, perfect syndromes, and ends the stream.
-    Corrections finish(std::span<const uint8_t> syndromes);
+    Corrections finish(std::span<const uint8_t> syndromes, std::span<const uint8_t> erasures = {});
 
 private:
     friend class Decoder;

@@ -1,0 +1,105 @@
+#include "lattices/tables/rule_edits.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <optional>
+
+#include "lattices/base/refuse.h"
+
+namespace chromasweep {
+namespace {
+
+/// Below this size, a code with boundaries lacks some kinds of vertices, so tables may be left over.
+constexpr int smallest_whole_size = 11;
+
+/// For each edge and face of a user's table, its place in a built-in one.
+struct Renumbering {
+    std::vector<int> edges;
+    std::vector<int> faces;
+};
+
+bool are_close(const std::vector<double>& a, const std::vector<double>& b) {
+    return std::ranges::equal(a, b, [](double x, double y) { return std::abs(x - y) < 1e-6; });
+}
+
+/// By their vectors. Off a torus those differ between the vertices that share a table, so the order may have to serve.
+std::optional<std::vector<int>> places_of_edges(const RuleTable& given, const RuleTable& own, bool is_torus) {
+    std::vector<int> in_order(own.edges.size());
+    std::iota(in_order.begin(), in_order.end(), 0);
+    std::vector<int> places;
+    for (const std::vector<double>& edge : given.edges) {
+        const auto found = std::ranges::find_if(own.edges, [&](const auto& other) { return are_close(edge, other); });
+        places.push_back(static_cast<int>(found - own.edges.begin()));
+    }
+    if (std::ranges::is_permutation(places, in_order)) return places;
+    return is_torus ? std::nullopt : std::optional(in_order);
+}
+
+std::optional<Renumbering> renumbering(const RuleTable& given, const RuleTable& own, bool is_torus) {
+    if (given.edges.size() != own.edges.size() || given.faces.size() != own.faces.size()) return std::nullopt;
+    const std::optional<std::vector<int>> edges = places_of_edges(given, own, is_torus);
+    if (!edges) return std::nullopt;
+    Renumbering places{*edges, {}};
+    for (const RuleTable::Face& face : given.faces) {
+        const auto [lower, upper] = std::minmax(places.edges[face.lower], places.edges[face.upper]);
+        const auto found = std::ranges::find(own.faces, RuleTable::Face{lower, upper, face.is_open});
+        if (found == own.faces.end()) return std::nullopt;
+        places.faces.push_back(static_cast<int>(found - own.faces.begin()));
+    }
+    return places;
+}
+
+uint64_t renumbered(uint64_t bits, const std::vector<int>& places) {
+    uint64_t result = 0;
+    for (size_t i = 0; i < places.size(); ++i) result |= (bits >> i & 1) << places[i];
+    return result;
+}
+
+void write_edits(const RuleTable& given, const RuleTable& own, const Renumbering& places, std::span<RuleEdit> edits) {
+    for (size_t lit = 0; lit < given.flips.size(); ++lit) {
+        const uint64_t entry = renumbered(lit, places.edges);
+        RuleEdit& edit = edits[entry] = {renumbered(given.flips[lit], places.faces) ^ own.flips[entry], 0};
+        for (size_t face = 0; face < own.faces.size(); ++face) {
+            if (edit.faces >> face & 1) edit.edges ^= 1U << own.faces[face].lower | 1U << own.faces[face].upper;
+        }
+    }
+}
+
+}  // namespace
+
+std::vector<RuleEdit> rule_edits(const SweepRule& rule, const SweepTables& built_in, const Lattice& lattice) {
+    const bool has_boundaries = lattice.colex && !lattice.colex->boundaries().empty();
+    std::vector<RuleEdit> edits(built_in.flips.size());
+    std::vector<std::optional<size_t>> givers(built_in.kinds.size());
+    for (size_t index = 0; index < rule.tables.size(); ++index) {
+        bool fits = false;
+        for (size_t kind = 0, start = 0; kind < givers.size(); start += built_in.kinds[kind++].flips.size()) {
+            const std::optional<Renumbering> places =
+                renumbering(rule.tables[index], built_in.kinds[kind], !has_boundaries);
+            if (!places) continue;
+            if (givers[kind])
+                refuse("{}: tables[{}] and tables[{}] are for the same vertices", rule.source, *givers[kind], index);
+            write_edits(rule.tables[index], built_in.kinds[kind], *places, std::span(edits).subspan(start));
+            givers[kind] = index;
+            fits = true;
+        }
+        if (fits || (has_boundaries && lattice.size < smallest_whole_size)) continue;
+        refuse("{}: tables[{}] fits no vertex of this lattice; keep its edges and faces as they were exported",
+               rule.source, index);
+    }
+    if (std::ranges::none_of(edits, &RuleEdit::faces)) edits.clear();
+    return edits;
+}
+
+std::vector<RuleTable> edited_tables(const SweepTables& built_in, std::span<const RuleEdit> edits) {
+    std::vector<RuleTable> tables = built_in.kinds;
+    size_t entry = 0;
+    for (RuleTable& table : tables) {
+        for (uint64_t& faces : table.flips) faces ^= edits.empty() ? 0 : edits[entry++].faces;
+    }
+    std::erase_if(tables, [](const RuleTable& table) { return table.faces.empty(); });
+    return tables;
+}
+
+}  // namespace chromasweep

@@ -22,7 +22,24 @@ def median_of(ratio: Callable[[], float], times: int = 3) -> float:
     return statistics.median(ratio() for _ in range(times))
 
 
+def qubit_step_seconds(job: str) -> float:
+    """A whole job's time for each shot, qubit and sweep step."""
+    counters = benchmark(f"whole_job/{job}")
+    return counters["seconds"] / counters["lanes"] / counters["qubits"] / counters["steps"]
+
+
+def rule_rows() -> Iterator[Row]:
+    def over_built_in(rule: str) -> float:
+        return benchmark(f"sweep_step/{rule}/8")["step_seconds"] / benchmark("sweep_step/bcc/8")["step_seconds"]
+
+    tenth, whole = (median_of(partial(over_built_in, rule)) for rule in ("tenth_changed", "all_changed"))
+    text = f"{tenth:.1f} with a tenth of the entries random, {whole:.1f} with all"
+    yield "A busy step of a rule file over the built-in rule's, L=8", text
+
+
 def sweep_rows() -> Iterator[Row]:
+    growth = median_of(lambda: qubit_step_seconds("growing/32") / qubit_step_seconds("growing/8"), 5)
+    yield "The whole job's time for a qubit and step, L=32 over L=8, p=0.10, with `growing`", f"{growth:.2f}"
     for size in (8, 32):
         step = benchmark(f"sweep_step/bcc/{size}", 2)
         text = f"{step['step_seconds'] / step['xor_seconds']:.1f} ({step['busy']:.1%} of vertices act)"
@@ -46,15 +63,11 @@ def sweep_rows() -> Iterator[Row]:
 
 
 def boundary_rows() -> Iterator[Row]:
-    def job(name: str) -> float:
-        counters = benchmark(f"whole_job/{name}")
-        return counters["seconds"] / counters["lanes"] / counters["qubits"] / counters["steps"]
-
     def step(name: str) -> float:
         counters = benchmark(name)
         return counters["step_seconds"] / counters["qubits"]
 
-    whole = median_of(lambda: job("tetrahedral/23") / job("growing/8"))
+    whole = median_of(lambda: qubit_step_seconds("tetrahedral/23") / qubit_step_seconds("growing/8"))
     busy = median_of(lambda: step("sweep_step/tetrahedral/23") / step("sweep_step/bcc/8"))
     yield (
         "Time for a qubit and step, tetrahedral d=23 over bcc L=8",
@@ -174,6 +187,7 @@ def main() -> None:
         parts = [
             ldpc_rows(),
             sweep_rows(),
+            rule_rows(),
             parallel_rows(),
             decoding_rows(),
             pymatching_rows(),

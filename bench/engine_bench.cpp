@@ -26,7 +26,6 @@ void whole_job(benchmark::State& state, const char* lattice, const char* decoder
     state.counters["failure_rate"] = static_cast<double>(total.errors) / shots;
     state.counters["steps"] = static_cast<double>(total.steps) / shots;
 }
-BENCHMARK_CAPTURE(whole_job, sweep, "bcc", "sweep", 0.10, 1)->Arg(8);
 BENCHMARK_CAPTURE(whole_job, growing, "bcc", R"({"directions": "growing"})", 0.10, 1)->Arg(8)->Arg(32);
 BENCHMARK_CAPTURE(whole_job, tetrahedral, "tetrahedral", "sweep", 0.10, 1)->Arg(23);
 BENCHMARK_CAPTURE(whole_job, belief, "bcc", "belief-sweep", 0.22, 1)->Arg(6);

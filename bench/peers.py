@@ -40,7 +40,9 @@ def bp_osd(code: Code, p: float, iterations: int, scaling: float, syndromes: Bit
     return np.array(corrections), seconds / len(syndromes)
 
 
-def against_bp_osd(job: str, size: int, decoder: str, p: float, iterations: int, shots: int) -> tuple[str, Bits, Bits]:
+def against_bp_osd(
+    job: str, size: int, options: dict[str, Any], p: float, iterations: int, shots: int
+) -> tuple[str, Bits, Bits]:
     """The two take five turns each, so that they meet the same machine."""
     code = Code("bcc", size)
     errors, syndromes = draw(code, p, shots)
@@ -51,18 +53,20 @@ def against_bp_osd(job: str, size: int, decoder: str, p: float, iterations: int,
         theirs.append(seconds)
         result = benchmark(f"whole_job/{job}/{size}")
         ours.append(result["seconds"] / result["lanes"])
-    our_corrections, _ = Decoder(code, decoder, p=p, backend="cpu").decode_batch(syndromes, return_status=True)
+    decoder = Decoder(code, p=p if "name" in options else None, backend="cpu", **options)
+    our_corrections, _ = decoder.decode_batch(syndromes, return_status=True)
     times = f"{statistics.mean(ours) * 1e6:.0f} µs against {statistics.mean(theirs) * 1e3:.1f} ms"
     our_rate, their_rate = (failures(code, errors ^ flips) for flips in (our_corrections, np.vstack(corrections)))
     text = f"{sum(theirs) / sum(ours):.0f} times ({times}); "
     text += f"on the same {shots} shots it fails {our_rate:.2f} and BP+OSD {their_rate:.2f}"
+    text += f" (ours is {result['failure_rate']:.3f} in the benchmark's own shots)" if result["failure_rate"] else ""
     return text, errors, syndromes
 
 
 def ldpc_rows() -> Iterator[Row]:
-    text, _, _ = against_bp_osd("sweep", 8, "sweep", 0.10, 30, 400)
-    yield "Whole job at L=8, p=0.10, against BP+OSD-0 (30 iterations)", text
-    text, errors, syndromes = against_bp_osd("belief", 6, "belief-sweep", 0.22, 60, 100)
+    text, _, _ = against_bp_osd("growing", 8, {"directions": "growing"}, 0.10, 30, 400)
+    yield "Whole job at L=8, p=0.10, with `growing`, against BP+OSD-0 (30 iterations)", text
+    text, errors, syndromes = against_bp_osd("belief", 6, {"name": "belief-sweep"}, 0.22, 60, 100)
     code = Code("bcc", 6)
     for scaling in (0.625, 0.9):
         rate = failures(code, errors ^ bp_osd(code, 0.22, 60, scaling, syndromes)[0])

@@ -90,10 +90,10 @@ nb::object history(const Decoder& decoder, double p, double q, double erasure, s
     return as_array(without_gil([&] { return pool.history(noise, shots); }));
 }
 
-std::string rule_of(const Decoder& decoder) {
+std::string rule_text(const Decoder& decoder) {
     const EnginePool& pool = Internals::of(decoder);
     if (!pool.plan().has_sweep()) refuse("{} has no rule; the sweeps have one", pool.decoder().label());
-    return rule_json({pool.decoder().trailing, edited_tables(pool.plan().sweep, pool.plan().edits), ""});
+    return rule_json(rule_of(pool.plan().sweep, pool.decoder().trailing));
 }
 
 void bind_decoder(nb::module_& module) {
@@ -135,7 +135,7 @@ void bind_decoder(nb::module_& module) {
         .def("warnings", [](const Decoder& decoder, size_t cycles) { return Internals::of(decoder).warnings(cycles); })
         .def("trace", trace_sweep)
         .def("history", history)
-        .def("rule_json", rule_of)
+        .def("rule_json", rule_text)
         .def_prop_ro("name",
                      [](const Decoder& decoder) { return std::string(Internals::of(decoder).decoder().label()); })
         .def_prop_ro("backend", &Decoder::backend);

@@ -19,10 +19,10 @@
 namespace chromasweep {
 namespace {
 
-/// Those of the code's default decoder, if that is the sweep and can sweep this lattice.
-std::optional<std::vector<RuleTable>> built_in_tables(const std::shared_ptr<const CssCode>& code) try {
+/// That of the code's default decoder, if that is the sweep and can sweep this lattice.
+std::optional<SweepRule> built_in_rule(const std::shared_ptr<const CssCode>& code) try {
     const PlanKind kind = resolve({}, code->kind, outline_of(code->lattice)).plan;
-    return kind.sweep ? std::optional(edited_tables(make_plan(code, kind)->sweep, {})) : std::nullopt;
+    return kind.sweep ? std::optional(rule_of(make_plan(code, kind)->sweep)) : std::nullopt;
 } catch (const std::invalid_argument&) {
     return std::nullopt;
 }
@@ -41,8 +41,8 @@ void export_command(const Arguments& arguments) {
     write_matrix_market(*outputs.open("--out", directory / "stabilizers.mtx"), code.stabilizers);
     write_matrix_market(*outputs.open("--out", directory / "logicals.mtx"), code.logicals);
     if (code.lattice.colex) outputs.open("--out", directory / "lattice.json")->write(lattice_json(*code.lattice.colex));
-    if (const auto tables = built_in_tables(Internals::of(built)))
-        outputs.open("--out", directory / "rule.json")->write(rule_json({true, *tables, ""}));
+    if (const auto rule = built_in_rule(Internals::of(built)))
+        outputs.open("--out", directory / "rule.json")->write(rule_json(*rule));
     outputs.commit();
     tell(fmt::format("{}: {} qubits, {} checks, {} logicals", arguments.out, code.qubits(), code.checks.rows(),
                      code.logicals.rows()));

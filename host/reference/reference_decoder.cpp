@@ -115,9 +115,8 @@ void ReferenceDecoder::sweep_step(std::vector<Bits>& syndromes, uint32_t directi
             uint32_t lit = 0;
             for (int i = 0; i < stencil.future_edges; ++i) lit |= (is_lit(row.future_edges[i]) ? 1U : 0U) << i;
             if (lit == 0 || (options_.settings.sweep.trailing && std::ranges::any_of(past, is_lit))) continue;
-            const uint64_t edit = plan_.edits.empty() ? 0 : plan_.edits[stencil.table + lit].faces;
             for (int i = 0; i < stencil.faces; ++i) {
-                if (!((tables.table(stencil)[lit] ^ edit) >> i & 1)) continue;
+                if (!(tables.table(stencil)[lit] >> i & 1)) continue;
                 const uint32_t face = site.face_base + row.faces()[i];
                 frames[copy][face] ^= 1;
                 for (uint32_t edge : boundary_[face]) syndromes[copy][edge] ^= 1;

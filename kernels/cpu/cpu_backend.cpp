@@ -60,7 +60,7 @@ std::span<const CpuTarget> cpu_targets() {
 const CpuTarget& cpu_target_for(const BatchShape& shape, uint64_t most_shots) {
     // The sweep is faster with a narrower word once the planes that it works on outgrow the cache. Belief propagation
     // always gains from width, so there only memory counts.
-    const uint64_t most_batch_bytes = uint64_t{shape.belief ? 2048U : 128U} << 20;
+    const uint64_t most_batch_bytes = uint64_t{shape.belief ? 2048U : 512U} << 20;
     const std::span<const CpuTarget> targets = cpu_targets();
     size_t index = 0;
     while (index + 1 < targets.size() && most_shots > targets[index].lanes &&

@@ -2,8 +2,7 @@
 // Part of target.h.
 #pragma once
 
-#include "kernels/cpu/scaled_column.h"
-#include "kernels/sites/sweep.h"
+#include "kernels/cpu/table_sums.h"
 #include "lattices/tables/sweep_order.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
@@ -32,6 +31,7 @@ struct FlipQueue {
 struct StepState {
     /// Its offsets are in the units of ScaledColumn.
     SweepView sweep;
+    const TableSums* sums;
     bool trailing;
     SimdWord* syndrome;
     SimdWord* frame;
@@ -54,9 +54,16 @@ struct StepState {
     }
 };
 
-/// The loops are compiled once more for the lattice that matters most, whose vertices all have one circuit.
-template <bool is_bcc>
+/// A user's rule on bcc: the built-in circuit on the even patterns, and then sums for the difference.
+struct OwnBccRule : BccCircuit {
+    static constexpr bool is_own = true;
+};
+
+/// The loops are compiled for any rule, which is void, and once more for each rule that all vertices of bcc may share.
+template <class Shared>
 struct StepLoops : StepState {
+    static constexpr bool is_bcc = !std::is_void_v<Shared>;
+
     template <bool reads, bool flips, class Action>
     SITE_FUNCTION void for_each(std::span<const SweepTurn> turns, Action&& action) const {
         constexpr size_t ahead = 4;
@@ -64,8 +71,8 @@ struct StepLoops : StepState {
         for (const SweepTurn& turn : turns) {
             const SweepSite* later = &turn < prefetch_end ? &(&turn)[ahead].site : nullptr;
             if constexpr (is_bcc) {
-                if (later) prefetch<reads, flips>(BccCircuit{}, *later);
-                action(BccCircuit{}, turn);
+                if (later) prefetch<reads, flips>(Shared{}, *later);
+                action(Shared{}, turn);
             } else {
                 if (later) prefetch<reads, flips>(sweep.stencils[later->shape], *later);
                 with_rule(sweep, turn.site.shape, [&](const auto& rule) INLINED { action(rule, turn); });
@@ -106,8 +113,23 @@ struct StepLoops : StepState {
         const SweepSite& site = turn.site;
         const FlipTarget<Rule, SimdWord, ScaledColumn> target{
             row_of(rule, site), {syndrome, site.edge_base}, {frame, site.face_base}};
-        flip_faces(lit, target);
+        if constexpr (std::is_same_v<Rule, TableRule>) {
+            rule.future_edges <= TableSums::most_edges ? sums->flip(rule.table, lit, target) : flip_faces(lit, target);
+        } else if constexpr (std::is_same_v<Rule, OwnBccRule>) {
+            SimdWord odd{};
+            SimdWord even[Rule::future_edges];
+            UNROLLED
+            for (int i = 0; i < Rule::future_edges; ++i) odd ^= lit[i];
+            UNROLLED
+            for (int i = 0; i < Rule::future_edges; ++i) even[i] = lit[i] & ~odd;
+            flip_faces(even, target);
+            sums->flip(0, lit, target);
+        } else {
+            flip_faces(lit, target);
+        }
         if (!woken) return;
+        // Unlike the built-in rule, a user's may leave the vertex's own edges lit.
+        if constexpr (requires { rule.is_own; }) wake(turn.vertex);
         const int neighbors = is_bcc ? BccCircuit::future_edges : sweep.stencils[site.shape].neighbors;
         wake_neighbors(turn.vertex, target.row.neighbors(), neighbors);
     }
@@ -116,8 +138,8 @@ struct StepLoops : StepState {
 // The loops take their state by value, so that it can stay in registers.
 
 /// Queues the vertices that act, without a branch on that, and returns them.
-template <bool is_bcc>
-[[gnu::noinline]] std::span<const SweepTurn> read_all(const StepLoops<is_bcc> step, std::span<const SweepTurn> turns,
+template <class Shared>
+[[gnu::noinline]] std::span<const SweepTurn> read_all(const StepLoops<Shared> step, std::span<const SweepTurn> turns,
                                                       FlipQueue queue, StepOutcome& total) {
     StepOutcome outcome;
     step.template for_each<true, false>(turns, [&](const auto& rule, const SweepTurn& turn) INLINED {
@@ -128,16 +150,16 @@ template <bool is_bcc>
     return {queue.turns, outcome.acting_vertices};
 }
 
-template <bool is_bcc>
-[[gnu::noinline]] void flip_all(const StepLoops<is_bcc> step, std::span<const SweepTurn> turns, const SimdWord* lit) {
+template <class Shared>
+[[gnu::noinline]] void flip_all(const StepLoops<Shared> step, std::span<const SweepTurn> turns, const SimdWord* lit) {
     step.template for_each<false, true>(turns, [&](const auto& rule, const SweepTurn& turn) INLINED {
         step.flip(rule, turn, lit);
         lit += rule.future_edges;
     });
 }
 
-template <bool is_bcc>
-[[gnu::noinline]] StepOutcome read_and_flip_all(const StepLoops<is_bcc> step, std::span<const SweepTurn> turns) {
+template <class Shared>
+[[gnu::noinline]] StepOutcome read_and_flip_all(const StepLoops<Shared> step, std::span<const SweepTurn> turns) {
     StepOutcome outcome;
     step.template for_each<true, true>(turns, [&]<class Rule>(const Rule& rule, const SweepTurn& turn) INLINED {
         SimdWord lit[Rule::most_edges];
@@ -146,9 +168,9 @@ template <bool is_bcc>
     return outcome;
 }
 
-template <bool is_bcc>
+template <class Shared>
 StepOutcome take_sweep_step(const StepState& state, std::span<const SweepTurn> seam, std::span<const SweepTurn> rest) {
-    const StepLoops<is_bcc> step{state};
+    const StepLoops<Shared> step{state};
     StepOutcome outcome;
     const std::span<const SweepTurn> waiting = read_all(step, seam, step.seam_queue, outcome);
     if (step.flips_at_once) {

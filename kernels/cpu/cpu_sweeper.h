@@ -5,20 +5,20 @@
 #pragma once
 
 #include "kernels/cpu/cpu_plan.h"
-#include "kernels/cpu/cpu_rule_edits.h"
+#include "kernels/cpu/cpu_sweep_step.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
 class CpuSweeper {
 public:
     CpuSweeper(const CpuPlan& cpu, const SweepView& view, const SweepSettings& settings)
-        : edits_(cpu.plan),
-          orders_(cpu.orders),
+        : orders_(cpu.orders),
           view_(view),
+          sums_(cpu.plan.sweep,
+                step_for(cpu.plan) == take_sweep_step<OwnBccRule> ? BccCircuit::table : std::span<const uint64_t>()),
           settings_(settings),
           vertices_(cpu.plan.sweep.sites.size()),
-          is_bcc_(
-              std::ranges::all_of(cpu.plan.circuits, [](uint8_t circuit) { return circuit == BccCircuit::number; })),
+          take_step_(step_for(cpu.plan)),
           column_bytes_((size_t{cpu.plan.restrictions.checks()} + cpu.plan.restrictions.qubits()) * sizeof(SimdWord)),
           offsets_(cpu.plan.sweep.offsets),
           woken_((vertices_ + 63) / 64),
@@ -66,6 +66,13 @@ public:
 private:
     static constexpr size_t block_edges = FlipQueue::block * max_future_edges;
 
+    using TakeStep = decltype(&take_sweep_step<void>);
+
+    static TakeStep step_for(const Plan& plan) {
+        if (!plan.is_like_bcc) return take_sweep_step<void>;
+        return plan.sweep.stencils[0].is_own ? take_sweep_step<OwnBccRule> : take_sweep_step<BccCircuit>;
+    }
+
     static size_t most_seam_edges(const CpuPlan& cpu) {
         size_t most = 0;
         for (uint32_t direction = 0; direction < cpu.orders.size(); ++direction) {
@@ -100,33 +107,23 @@ private:
         const std::span<const SweepTurn> turns = are_all_awake_ ? order.turns : awake_;
         are_all_awake_ = !is_sparse;
         if (is_sparse) std::ranges::fill(woken_, 0);
-        const auto take = is_bcc_ ? take_sweep_step<true> : take_sweep_step<false>;
         const FlipQueue block_queue{queued_turns_.data(), queued_lit_.data()};
         const FlipQueue seam_queue{block_queue.turns + FlipQueue::block, block_queue.lit + block_edges};
         const bool flips_at_once = !prefetches_ || last_acting_ > vertices_ / 5 * 3;
-        const StepState state{view_.toward(direction),
-                              settings_.trailing,
-                              syndrome.data,
-                              frame.data,
-                              seam_queue,
-                              block_queue,
-                              prefetches_,
-                              flips_at_once,
-                              is_sparse ? woken_.data() : nullptr,
-                              order.turn_of.data()};
-        if (view_.edits) edits_.remember(syndrome);
-        StepOutcome outcome = take(state, turns.first(seam), turns.subspan(seam));
-        if (view_.edits) outcome.moved |= edits_.apply(state, turns);
+        const StepOutcome outcome = take_step_(
+            {view_.toward(direction), &sums_, settings_.trailing, syndrome.data, frame.data, seam_queue, block_queue,
+             prefetches_, flips_at_once, is_sparse ? woken_.data() : nullptr, order.turn_of.data()},
+            turns.first(seam), turns.subspan(seam));
         last_acting_ = outcome.acting_vertices;
         return outcome;
     }
 
-    CpuRuleEdits edits_;
     const std::vector<SweepOrder>& orders_;
     SweepView view_;
+    const TableSums sums_;
     const SweepSettings settings_;
     const size_t vertices_;
-    const bool is_bcc_;
+    const TakeStep take_step_;
     const size_t column_bytes_;
     std::vector<int32_t> offsets_;
 

@@ -66,7 +66,7 @@ public:
         copy_together(offsets_, view.offsets + first, min(job_.staged_offsets, job_.all_offsets - first));
         copy_together(stencils_, view.stencils, view.shapes);
         by_all_threads(view.shapes, [&](uint32_t shape) { circuits_[shape] = view.circuits[shape]; });
-        return {sites_, stencils_, circuits_, offsets_ - first, view.flips, view.edits, view.shapes};
+        return {sites_, stencils_, circuits_, offsets_ - first, view.flips, view.bounds, view.shapes};
     }
 
 private:

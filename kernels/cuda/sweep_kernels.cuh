@@ -43,23 +43,15 @@ struct SweepStep {
         auto* offsets = reinterpret_cast<Read<int32_t>*>(sweep.offsets + sweep.stencils[site.shape].row);
         const Column<Read<uint32_t>> edges{reinterpret_cast<Read<uint32_t>*>(&before[column][site.edge_base]),
                                            before.columns};
-        const auto target = [&]<class Rule>(const Rule& rule) {
-            return FlipTarget<Rule, uint32_t, Column<uint32_t>, Read<int32_t>>{
-                {rule, offsets}, after[column].from(site.edge_base), frames[column].from(site.face_base)};
-        };
-        uint32_t acting = 0;
         with_rule(sweep, site.shape, [&]<class Rule>(const Rule& rule) {
+            const StencilRow<Rule, Read<int32_t>> row{rule, offsets};
             uint32_t lit[Rule::most_edges];
-            acting = read_edges(target(rule).row, edges, trailing, lit);
-            if (acting != 0) flip_faces(lit, target(rule));
+            const uint32_t acting = read_edges(row, edges, trailing, lit);
+            if (acting == 0) return;
+            if (moved) raise_flags(moved[column], acting);
+            flip_faces(lit, FlipTarget<Rule, uint32_t, Column<uint32_t>, Read<int32_t>>{
+                                row, after[column].from(site.edge_base), frames[column].from(site.face_base)});
         });
-        if (sweep.edits) {
-            const TableRule rule{sweep.stencils[site.shape], nullptr};
-            uint32_t lit[TableRule::most_edges];
-            read_edges<true>(target(rule).row, edges, trailing, lit);
-            acting |= flip_edits(sweep.edits, lit, target(rule));
-        }
-        if (moved) raise_flags(moved[column], acting);
     }
 };
 

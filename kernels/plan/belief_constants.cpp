@@ -8,7 +8,7 @@ namespace {
 
 /// Textbook sum-product has gains of 1 and no echo. It suits a graph without short cycles, but here two qubits share up
 /// to three checks, and it freezes into wrong domains. These values, found by a search on bcc near threshold, keep
-/// beliefs soft for longer. docs/local-decoders.md has what else was tried.
+/// beliefs soft for longer.
 struct Tuning {
     double prior_gain;
     double light_gain;

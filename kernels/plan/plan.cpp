@@ -53,10 +53,14 @@ std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const
     if (kind.sweep) {
         if (code->kind.family == Family::color && code->complex->space) renumber_for_sweep(plan->restrictions);
         plan->sweep = make_sweep_tables(*plan->restrictions.complex);
+        plan->is_like_bcc = plan->sweep.kinds.size() == 1 &&
+                            std::ranges::all_of(plan->sweep.stencils, [&](const SweepStencil& stencil) {
+                                return circuit_for(plan->sweep, stencil) == scalar::BccCircuit::number;
+                            });
+        if (kind.rule) impose_rule(*kind.rule, code->lattice, plan->sweep);
         for (const SweepStencil& stencil : plan->sweep.stencils) {
             plan->circuits.push_back(circuit_for(plan->sweep, stencil));
         }
-        if (kind.rule) plan->edits = rule_edits(*kind.rule, plan->sweep, code->lattice);
     }
     plan->lift = make_lift_tables(*code, plan->restrictions);
     plan->sides = make_side_tables(*code, plan->restrictions);

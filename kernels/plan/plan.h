@@ -8,7 +8,7 @@
 #include "lattices/base/rates.h"
 #include "lattices/tables/descent_tables.h"
 #include "lattices/tables/lift_tables.h"
-#include "lattices/tables/rule_edits.h"
+#include "lattices/tables/own_rule.h"
 #include "lattices/tables/side_tables.h"
 #include "lattices/tables/sweep_tables.h"
 
@@ -34,8 +34,8 @@ struct Plan {
     SweepTables sweep;
     /// For each sweep stencil, its compiled circuit, or 0 if its table is looked up.
     std::vector<uint8_t> circuits;
-    /// Empty unless a user's rule changes the tables.
-    std::vector<RuleEdit> edits;
+    /// Whether all vertices have one table, which under the built-in rule is that of bcc.
+    bool is_like_bcc = false;
     /// Empty unless belief propagation runs first.
     Csr layers;
     /// The code's checks in the order of `layers`, so that a layer's messages lie together.

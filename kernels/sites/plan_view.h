@@ -17,8 +17,7 @@ struct SweepView {
     const uint8_t* circuits;
     const int32_t* offsets;
     const uint64_t* flips;
-    /// Null for the built-in rule.
-    const RuleEdit* edits;
+    const uint32_t* bounds;
     uint32_t shapes;
 
     /// Kernels see the stencils of one direction.
@@ -55,7 +54,7 @@ PlanView view_of(const Plan& plan, Place&& place) {
             csr(plan.code->logicals),
             csr(plan.restrictions.targets),
             {place(sweep.sites), place(sweep.stencils), place(plan.circuits), place(sweep.offsets), place(sweep.flips),
-             plan.edits.empty() ? nullptr : place(plan.edits), sweep.shapes},
+             place(sweep.bounds), sweep.shapes},
             place(plan.lift.sites),
             place(plan.lift.steps),
             place(plan.sides.qubits),

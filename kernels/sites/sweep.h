@@ -13,18 +13,20 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 struct TableRule : SweepStencil {
     static constexpr int most_edges = max_future_edges;
     const uint64_t* flips;
+    const uint32_t* bounds;
 };
 
 /// Calls `action` with the rule of the vertices of one shape.
 template <class Action>
 SITE_FUNCTION void with_rule(const SweepView& sweep, uint32_t shape, Action&& action) {
     if (!with_circuit(sweep.circuits[shape], action)) {
-        action(TableRule{sweep.stencils[shape], sweep.flips + sweep.stencils[shape].table});
+        const SweepStencil& stencil = sweep.stencils[shape];
+        action(TableRule{stencil, sweep.flips + stencil.table, sweep.bounds + stencil.table});
     }
 }
 
 /// Returns the shots in which the vertex acts, and in `lit` their lit future edges.
-template <bool acts_on_odd = false, class Rule, class Offset, class Words, class Word>
+template <class Rule, class Offset, class Words, class Word>
 SITE_FUNCTION Word read_edges(StencilRow<Rule, Offset> row, Words edges, bool trailing, Word* lit) {
     const Rule& rule = row.counts;
     Word future[Rule::most_edges] = {};
@@ -35,7 +37,10 @@ SITE_FUNCTION Word read_edges(StencilRow<Rule, Offset> row, Words edges, bool tr
         if (i >= rule.future_edges) break;
         future[i] = edges[row.future_edges[i]];
         any |= future[i];
-        if constexpr (!acts_on_odd) idle ^= future[i];
+        idle ^= future[i];
+    }
+    if constexpr (requires { rule.is_own; }) {
+        if (rule.is_own) idle = Word{};
     }
     if (trailing) {
         for (int i = 0; i < rule.past_edges; ++i) idle |= edges[row.past_edges()[i]];
@@ -71,13 +76,9 @@ SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<Circuit, Word, W
     Circuit::apply(lit, target);
 }
 
-/// Flips, for each shot with a lit edge, the faces and future edges that `entry_of` gives for its pattern. Returns the
-/// shots that had any.
-template <class Word, class Words, class Offset, class EntryOf>
-SITE_FUNCTION Word flip_by_lookup(const Word* lit, const FlipTarget<TableRule, Word, Words, Offset>& target,
-                                  EntryOf entry_of) {
+template <class Word, class Words, class Offset>
+SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<TableRule, Word, Words, Offset>& target) {
     const TableRule& rule = target.row.counts;
-    Word flipped{};
     for (uint32_t part = 0; part < limbs<Word>; ++part) {
         uint32_t acting = 0;
         UNROLLED
@@ -93,11 +94,10 @@ SITE_FUNCTION Word flip_by_lookup(const Word* lit, const FlipTarget<TableRule, W
                 if (i >= rule.future_edges) break;
                 pattern |= (limb(lit[i], part) >> lane & 1) << i;
             }
-            auto [faces, edges] = entry_of(pattern);
+            uint64_t faces = rule.flips[pattern];
             if (faces == 0) continue;
             const uint32_t shot = 1U << lane;
-            limb(flipped, part) |= shot;
-            for (; edges != 0; edges &= edges - 1) {
+            for (uint32_t edges = rule.bounds[pattern]; edges != 0; edges &= edges - 1) {
                 toggle(limb(target.edges[target.row.future_edges[lowest_bit(edges)]], part), shot);
             }
             for (; faces != 0; faces &= faces - 1) {
@@ -109,19 +109,6 @@ SITE_FUNCTION Word flip_by_lookup(const Word* lit, const FlipTarget<TableRule, W
             }
         }
     }
-    return flipped;
-}
-
-template <class Word, class Words, class Offset>
-SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<TableRule, Word, Words, Offset>& target) {
-    flip_by_lookup(lit, target, [&](uint32_t pattern) { return RuleEdit{target.row.counts.flips[pattern], pattern}; });
-}
-
-/// Adds what a user's rule flips beyond the built-in one. `lit` must come from read_edges<true>.
-template <class Word, class Words, class Offset>
-SITE_FUNCTION Word flip_edits(const RuleEdit* edits, const Word* lit,
-                              const FlipTarget<TableRule, Word, Words, Offset>& target) {
-    return flip_by_lookup(lit, target, [&](uint32_t pattern) { return edits[target.row.counts.table + pattern]; });
 }
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

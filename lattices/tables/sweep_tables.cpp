@@ -1,6 +1,7 @@
 #include "lattices/tables/sweep_tables.h"
 
 #include <algorithm>
+#include <bit>
 #include <tuple>
 
 #include "lattices/base/refuse.h"
@@ -46,6 +47,7 @@ public:
             }
             tables_.offsets.insert(tables_.offsets.end(), rows_[direction].begin(), rows_[direction].end());
         }
+        tables_.flatten_kinds();
         return std::move(tables_);
     }
 
@@ -91,9 +93,8 @@ private:
         for (const FutureFace& face : faces) link.insert(link.end(), {face.lower, face.upper, face.is_causal});
         const auto [rule, is_new] = rules_.classify(link);
         if (is_new) {
-            table_starts_.push_back(static_cast<uint32_t>(tables_.flips.size()));
+            table_starts_.push_back(table_starts_.back() + (1U << edges));
             RuleTable& kind = tables_.kinds.emplace_back(RuleTable{{}, {}, sweep_rule_table(edges, faces)});
-            tables_.flips.insert(tables_.flips.end(), kind.flips.begin(), kind.flips.end());
             for (uint32_t edge : future) {
                 const Point way =
                     complex_.space ? complex_.displacement(vertex, complex_.across(edge, vertex)) : Point{};
@@ -169,12 +170,27 @@ private:
     SweepTables tables_;
     Shape shape_;
     ShapeIndex rules_;
-    std::vector<uint32_t> table_starts_;
+    std::vector<uint32_t> table_starts_{0};
     std::vector<std::vector<SweepStencil>> stencils_;  // This and rows_ by direction.
     std::vector<std::vector<int32_t>> rows_;
 };
 
 }  // namespace
+
+void SweepTables::flatten_kinds() {
+    flips.clear();
+    bounds.clear();
+    for (const RuleTable& table : kinds) {
+        for (uint64_t faces : table.flips) {
+            flips.push_back(faces);
+            uint32_t& edges = bounds.emplace_back();
+            for (; faces != 0; faces &= faces - 1) {
+                const RuleTable::Face& face = table.faces[std::countr_zero(faces)];
+                edges ^= 1U << face.lower | 1U << face.upper;
+            }
+        }
+    }
+}
 
 SweepTables make_sweep_tables(const CellComplex& complex) {
     return SweepTableBuilder(complex).build();

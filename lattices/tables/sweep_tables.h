@@ -27,6 +27,8 @@ struct SweepStencil {
     uint8_t faces;
     uint8_t far_edges;  // For each face.
     uint8_t neighbors;
+    /// A user has changed the table, so it may act on odd patterns too.
+    bool is_own = false;
 };
 
 /// The parts of a row of offsets, in their order. `Counts` is a SweepStencil, or a circuit that has its counts as
@@ -67,9 +69,12 @@ struct SweepTables {
     std::vector<SweepSite> sites;
     std::vector<SweepStencil> stencils;  // [direction][shape]
     std::vector<int32_t> offsets;
-    std::vector<uint64_t> flips;
-    /// The tables that `flips` holds, in its order.
     std::vector<RuleTable> kinds;
+    /// The entries of all those, one table after another: their faces, and the future edges that bound these.
+    std::vector<uint64_t> flips;
+    std::vector<uint32_t> bounds;
+
+    void flatten_kinds();
 
     const SweepStencil& stencil(uint32_t direction, uint32_t vertex) const {
         return stencils[size_t{direction} * shapes + sites[vertex].shape];

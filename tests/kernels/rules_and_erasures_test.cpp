@@ -12,7 +12,7 @@ void expect_as_reference_at_every_width(const Trial& trial, size_t shots) {
 TEST(OwnRule, TheExportedOneChangesNothing) {
     for (const auto& code : {code_on("bcc", 4), code_on("tetrahedral", 7), code_on("cubic", 3, {Family::toric})}) {
         const Trial exported(code, with_random_rule(code, 0), 0.1);
-        EXPECT_TRUE(exported.plan->edits.empty());
+        EXPECT_EQ(exported.plan->circuits, Trial(code, "", 0.1).plan->circuits);
         EXPECT_TRUE(exported.run(500) == Trial(code, "", 0.1).run(500));
     }
 }
@@ -33,8 +33,10 @@ TEST(OwnRule, WithAnyEntriesMatchesTheReference) {
 
 TEST(OwnRule, OneExportedAtAnySizeServesTheOthers) {
     const std::string decoder = with_random_rule(code_on("tetrahedral", 21), 0.1);
-    for (int size = 3; size < 16; size += 2)
-        EXPECT_FALSE(Trial(code_on("tetrahedral", size), decoder, 0.1).plan->edits.empty());
+    for (int size = 3; size < 16; size += 2) {
+        const Trial trial(code_on("tetrahedral", size), decoder, 0.1);
+        EXPECT_TRUE(std::ranges::any_of(trial.plan->sweep.stencils, &SweepStencil::is_own));
+    }
 }
 
 TEST(Erasures, MatchTheReference) {

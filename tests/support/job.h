@@ -16,7 +16,7 @@ inline std::shared_ptr<const CssCode> code_on(const std::string& lattice, int64_
 /// at random, those for odd patterns too.
 inline std::string with_random_rule(const std::shared_ptr<const CssCode>& code, double share,
                                     const std::string& options = "", bool trailing = true) {
-    SweepRule rule{trailing, edited_tables(make_plan(code, {})->sweep, {}), ""};
+    SweepRule rule = rule_of(make_plan(code, {})->sweep, trailing);
     std::mt19937_64 random(1);
     for (RuleTable& table : rule.tables) {
         for (size_t lit = 1; lit < table.flips.size(); ++lit) {

@@ -1,4 +1,4 @@
-#include "lattices/tables/rule_edits.h"
+#include "lattices/tables/own_rule.h"
 
 #include <algorithm>
 #include <cmath>
@@ -56,50 +56,44 @@ uint64_t renumbered(uint64_t bits, const std::vector<int>& places) {
     return result;
 }
 
-void write_edits(const RuleTable& given, const RuleTable& own, const Renumbering& places, std::span<RuleEdit> edits) {
+/// Returns whether any entry has changed.
+bool write_entries(const RuleTable& given, const Renumbering& places, RuleTable& own) {
+    const std::vector<uint64_t> built_in = own.flips;
     for (size_t lit = 0; lit < given.flips.size(); ++lit) {
-        const uint64_t entry = renumbered(lit, places.edges);
-        RuleEdit& edit = edits[entry] = {renumbered(given.flips[lit], places.faces) ^ own.flips[entry], 0};
-        for (size_t face = 0; face < own.faces.size(); ++face) {
-            if (edit.faces >> face & 1) edit.edges ^= 1U << own.faces[face].lower | 1U << own.faces[face].upper;
-        }
+        own.flips[renumbered(lit, places.edges)] = renumbered(given.flips[lit], places.faces);
     }
+    return own.flips != built_in;
 }
 
 }  // namespace
 
-std::vector<RuleEdit> rule_edits(const SweepRule& rule, const SweepTables& built_in, const Lattice& lattice) {
+void impose_rule(const SweepRule& rule, const Lattice& lattice, SweepTables& tables) {
     const bool has_boundaries = lattice.colex && !lattice.colex->boundaries().empty();
-    std::vector<RuleEdit> edits(built_in.flips.size());
-    std::vector<std::optional<size_t>> givers(built_in.kinds.size());
+    std::vector<std::optional<size_t>> givers(tables.kinds.size());
     for (size_t index = 0; index < rule.tables.size(); ++index) {
         bool fits = false;
-        for (size_t kind = 0, start = 0; kind < givers.size(); start += built_in.kinds[kind++].flips.size()) {
+        for (size_t kind = 0, start = 0; kind < givers.size(); start += tables.kinds[kind++].flips.size()) {
             const std::optional<Renumbering> places =
-                renumbering(rule.tables[index], built_in.kinds[kind], !has_boundaries);
+                renumbering(rule.tables[index], tables.kinds[kind], !has_boundaries);
             if (!places) continue;
             if (givers[kind])
                 refuse("{}: tables[{}] and tables[{}] are for the same vertices", rule.source, *givers[kind], index);
-            write_edits(rule.tables[index], built_in.kinds[kind], *places, std::span(edits).subspan(start));
             givers[kind] = index;
             fits = true;
+            if (!write_entries(rule.tables[index], *places, tables.kinds[kind])) continue;
+            for (SweepStencil& stencil : tables.stencils) stencil.is_own |= stencil.table == start;
         }
         if (fits || (has_boundaries && lattice.size < smallest_whole_size)) continue;
         refuse("{}: tables[{}] fits no vertex of this lattice; keep its edges and faces as they were exported",
                rule.source, index);
     }
-    if (std::ranges::none_of(edits, &RuleEdit::faces)) edits.clear();
-    return edits;
+    tables.flatten_kinds();
 }
 
-std::vector<RuleTable> edited_tables(const SweepTables& built_in, std::span<const RuleEdit> edits) {
-    std::vector<RuleTable> tables = built_in.kinds;
-    size_t entry = 0;
-    for (RuleTable& table : tables) {
-        for (uint64_t& faces : table.flips) faces ^= edits.empty() ? 0 : edits[entry++].faces;
-    }
-    std::erase_if(tables, [](const RuleTable& table) { return table.faces.empty(); });
-    return tables;
+SweepRule rule_of(const SweepTables& tables, bool trailing) {
+    SweepRule rule{trailing, tables.kinds, ""};
+    std::erase_if(rule.tables, [](const RuleTable& table) { return table.faces.empty(); });
+    return rule;
 }
 
 }  // namespace chromasweep

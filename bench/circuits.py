@@ -41,7 +41,8 @@ def compare(path: Path, shots: int, most_seconds: float) -> str:
         taken += len(events)
     counts = " / ".join(map(str, failures))
     times = f"{seconds[0] / taken * 1e6:.0f} µs | {seconds[1] / seconds[0]:.2f} / {seconds[2] / seconds[0]:.1f}"
-    return f"| {path.stem} | {taken:,} | {counts} | {times} | {ours[0][1] / their_build:.1f} / {ours[1][1] / their_build:.1f} |"
+    builds = " / ".join(f"{build / their_build:.1f}" for _, build in ours)
+    return f"| {path.stem} | {taken:,} | {counts} | {times} | {builds} |"
 
 
 def cost_of(rounds: int, name: str) -> tuple[float, float, float]:

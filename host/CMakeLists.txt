@@ -6,8 +6,9 @@ add_library(chromasweep_host OBJECT
     graphs/graph_decoder.cpp graphs/matching_regions.cpp graphs/matching_trees.cpp graphs/space_time.cpp
     graphs/union_find.cpp
     concatenated/concatenated.cpp concatenated/lightest.cpp concatenated/posteriors.cpp concatenated/problem.cpp
-    models/model_problem.cpp models/model_rates.cpp concatenated/stages.cpp
-    reference/reference_backend.cpp reference/reference_belief.cpp reference/reference_decoder.cpp 
+    concatenated/stages.cpp
+    models/model_problem.cpp models/model_rates.cpp
+    reference/reference_backend.cpp reference/reference_belief.cpp reference/reference_decoder.cpp
     reference/reference_descent.cpp reference/reference_sides.cpp reference/sampler.cpp
     specs/code_spec.cpp specs/config.cpp specs/decoder_spec.cpp
     backends/engine_pool.cpp backends/memory.cpp backends/placement.cpp backends/self_check.cpp

@@ -35,7 +35,7 @@ static __global__ void __launch_bounds__(block_threads) add_darts(const AddNoise
     for (uint32_t row = threadIdx.x / staged_columns; row < tile_sites; row += block_threads / staged_columns) {
         const uint32_t site = blockIdx.x * tile_sites + row;
         if (site < noise.field.sites && first_column + column < noise.groups)
-            toggle(noise.field[first_column + column][site], tile[column][row]);
+            atomicXor(&noise.field[first_column + column][site], tile[column][row]);
     }
 }
 
@@ -105,7 +105,7 @@ static __global__ void __launch_bounds__(block_threads) transpose_field(Field<ui
     for (uint32_t i = threadIdx.x / 32; i < 32; i += block_threads / 32) {
         if (site + lane >= from.sites || column + i >= from.columns) continue;
         uint32_t& word = to[size_t{column + i} * from.sites + site + lane];
-        if (adds) toggle(word, tile[lane][i]);
+        if (adds) atomicXor(&word, tile[lane][i]);
         if (!adds) word = tile[lane][i];
     }
 }

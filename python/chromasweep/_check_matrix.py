@@ -110,7 +110,8 @@ def colex_of(matrix: scipy.sparse.csr_array) -> Colex:
         )
     if count > _MOST_COLORS:
         raise ValueError(
-            f"H is no color code: qubit {depth.argmax()} is in {count} distinct rows, past the limit of {_MOST_COLORS}. "
+            f"H is no color code: qubit {depth.argmax()} is in {count} distinct rows, "
+            f"past the limit of {_MOST_COLORS}. "
             "H must hold the vertex checks themselves, not sums of them"
         )
     colors = _color(checks, rows, count)

@@ -174,8 +174,8 @@ class Code:
             p: The error rate.
             q: The rate of measurement faults, for phenomenological noise.
             cycles: The rounds of measurement. With circuit noise, measuring every qubit gives one more.
-            noise: "phenomenological" is the noise of `run`, and has no gates. "circuit" measures the stabilizers and the
-                checks with ancillas and CNOTs, with noise p on every gate, reset, measurement and idle qubit.
+            noise: "phenomenological" is the noise of `run`, and has no gates. "circuit" measures the stabilizers and
+                the checks with ancillas and CNOTs, with noise p on every gate, reset, measurement and idle qubit.
         """
         from chromasweep import _circuit, _extraction
 

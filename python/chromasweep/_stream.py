@@ -37,7 +37,7 @@ class Stream:
         return records, erased
 
     def push(self, syndromes: ArrayLike, *, erasures: ArrayLike | None = None) -> None:
-        """Takes the raw, noisy syndromes of the uncorrected code, or their detection events, and the cycle's erasures."""
+        """Takes the raw, noisy syndromes of the uncorrected code or their detection events, and any erasures."""
         with self._lock:
             self._core.push(*self._records(syndromes, erasures))
 

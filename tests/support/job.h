@@ -20,8 +20,9 @@ inline std::string with_random_rule(const std::shared_ptr<const CssCode>& code, 
     std::mt19937_64 random(1);
     for (RuleTable& table : rule.tables) {
         for (size_t lit = 1; lit < table.flips.size(); ++lit) {
-            if (std::bernoulli_distribution(share)(random))
-                table.flips[lit] = random() & random() & UINT64_MAX >> (64 - table.faces.size());
+            if (!std::bernoulli_distribution(share)(random)) continue;
+            const uint64_t half = random() >> (64 - table.faces.size());
+            table.flips[lit] = half & random();
         }
     }
     return "{" + options + "\"rule\": " + rule_json(rule) + "}";

@@ -19,10 +19,14 @@ add_library(chromasweep_host OBJECT
 compile_by_folder(chromasweep_host)
 target_link_libraries(chromasweep_host PUBLIC chromasweep_settings PRIVATE headers::json headers::eigen)
 
+if(NOT CMAKE_CXX_FLAGS_RELEASE MATCHES -O0)
+    set(light_optimization -Og)
+endif()
+
 # These only handle metadata, through a large template library. Optimizing them would take longer than they ever run.
 add_library(chromasweep_metadata OBJECT formats/results_csv.cpp experiments/task.cpp fits/families.cpp fits/fits_json.cpp)
 set_target_properties(chromasweep_metadata PROPERTIES UNITY_BUILD ON)
-target_compile_options(chromasweep_metadata PRIVATE -Og)
+target_compile_options(chromasweep_metadata PRIVATE ${light_optimization})
 target_link_libraries(chromasweep_metadata PRIVATE chromasweep_settings headers::json)
 
 add_library(chromasweep STATIC
@@ -46,7 +50,7 @@ add_executable(chromasweep_cli
     cli/signals.cpp cli/study_commands.cpp)
 set_target_properties(chromasweep_cli PROPERTIES OUTPUT_NAME chromasweep RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 compile_by_folder(chromasweep_cli)
-target_compile_options(chromasweep_cli PRIVATE -Og)  # It parses options, and leaves the work to the library.
+target_compile_options(chromasweep_cli PRIVATE ${light_optimization})  # It parses options, and leaves the work to the library.
 target_link_libraries(chromasweep_cli PRIVATE chromasweep chromasweep_settings headers::cli11)
 if(MPI_CXX_FOUND)
     target_link_libraries(chromasweep_cli PRIVATE MPI::MPI_CXX)

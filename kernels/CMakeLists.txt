@@ -3,6 +3,7 @@ set(circuits ${PROJECT_BINARY_DIR}/generated/kernels/circuits/sweep_circuits.h)
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/generated/kernels/circuits)
 add_executable(write_circuits circuits/synthesis.cpp circuits/write_circuits.cpp)
 compile_by_folder(write_circuits)
+target_compile_options(write_circuits PRIVATE -O2)
 target_link_libraries(write_circuits PRIVATE chromasweep_lattices)
 add_custom_command(OUTPUT circuits.stamp BYPRODUCTS ${circuits}
     COMMAND write_circuits circuits.stamp

@@ -7,4 +7,17 @@ function(compile_by_folder target)
         cmake_path(GET source PARENT_PATH folder)
         set_source_files_properties(${source} PROPERTIES UNITY_GROUP "room_${folder}")
     endforeach()
+    share_standard_headers(${target})
+endfunction()
+
+# A build that is made once also parses the standard headers once. Others do not, since ccache cannot keep such objects.
+function(share_standard_headers target)
+    if(NOT CHROMASWEEP_ONCE OR target MATCHES "kernels|write_circuits")
+        return()
+    elseif(NOT target STREQUAL chromasweep_lattices)
+        target_precompile_headers(${target} REUSE_FROM chromasweep_lattices)
+        return()
+    endif()
+    target_precompile_headers(${target} PRIVATE <algorithm> <chrono> <cmath> <filesystem> <functional> <map> <memory>
+        <mutex> <numeric> <optional> <random> <ranges> <set> <span> <thread> <unordered_map> <vector> <fmt/ranges.h>)
 endfunction()

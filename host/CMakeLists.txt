@@ -26,6 +26,7 @@ endif()
 # These only handle metadata, through a large template library. Optimizing them would take longer than they ever run.
 add_library(chromasweep_metadata OBJECT formats/results_csv.cpp experiments/task.cpp fits/families.cpp fits/fits_json.cpp)
 set_target_properties(chromasweep_metadata PROPERTIES UNITY_BUILD ON)
+share_standard_headers(chromasweep_metadata)
 target_compile_options(chromasweep_metadata PRIVATE ${light_optimization})
 target_link_libraries(chromasweep_metadata PRIVATE chromasweep_settings headers::json)
 

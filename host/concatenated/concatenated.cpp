@@ -32,7 +32,7 @@ void Concatenated::decode_erased(std::span<const Indices> syndromes, std::span<c
     std::ranges::fill(corrections, std::nullopt);
     // Erasures change the weights for each shot as belief does, so plain matching takes that way with no iterations.
     const bool reweighs = settings_.ensemble > 0 || !erased.empty();
-    if (reweighs && !posteriors_) posteriors_.emplace(*stages_, kernels_);
+    if (reweighs && !posteriors_) posteriors_ = std::make_unique<Posteriors>(*stages_, kernels_);
     if (!reweighs && posteriors_) restore_weights();
     const size_t group = reweighs ? posteriors_->lanes() : 8;
     for (size_t first = 0; first < syndromes.size(); first += group) {
@@ -143,11 +143,16 @@ void Concatenated::lift_all(size_t index) {
         if (lifted && std::ranges::count(solutions, *lifted) == 0) solutions.push_back(std::move(*lifted));
     }
     if (stage.to() == stages_->all_colors() || solutions.size() <= most_solutions) return;
-    std::ranges::stable_sort(solutions, {}, [&](const Indices& cells) {
+    const auto weight_of_cells = [&](const Indices& cells) {
         int64_t weight = 0;
         for (uint32_t cell : cells) weight += stage.weights[cell];
         return weight;
-    });
+    };
+    for (size_t kept = 0; kept < most_solutions; ++kept) {
+        const auto rest = solutions.begin() + static_cast<ptrdiff_t>(kept);
+        const auto lightest = std::ranges::min_element(rest, solutions.end(), {}, weight_of_cells);
+        std::rotate(rest, lightest, lightest + 1);
+    }
     solutions.resize(most_solutions);
 }
 

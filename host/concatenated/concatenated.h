@@ -31,16 +31,16 @@ private:
     void restore_weights();
     void decode_plainly(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights);
     void start_shot(const Indices& syndrome);
-    void lift_all(size_t stage);
-    void relift(size_t stage, Indices& columns);
-    std::optional<Indices> match(size_t stage, Indices lit);
+    void lift_all(size_t index);
+    void relift(size_t index, Indices& columns);
+    std::optional<Indices> match(size_t index, Indices lit);
 
     const std::shared_ptr<const Stages> stages_;
     const ConcatenatedSettings settings_;
     const SoftBeliefKernels& kernels_;
     const std::function<void()> poll_;
     std::vector<Matching> matchings_;  // By stage.
-    std::optional<Posteriors> posteriors_;
+    std::unique_ptr<Posteriors> posteriors_;
     std::vector<std::vector<int32_t>> column_weights_;  // By lane.
     Lightest lightest_;
 

@@ -43,10 +43,10 @@ uint32_t Lightest::root(uint32_t member) {
 
 void Lightest::offer(Indices& columns) {
     fuse(columns);
-    if (!solution_) solution_ = columns;
+    Indices& solution = solution_ ? *solution_ : solution_.emplace(columns);
     const Csr& lights = stages_.problem.columns.lights;
     difference_.clear();
-    std::ranges::set_symmetric_difference(*solution_, columns, std::back_inserter(difference_));
+    std::ranges::set_symmetric_difference(solution, columns, std::back_inserter(difference_));
     parents_.resize(difference_.size());
     gains_.resize(difference_.size());
     for (uint32_t member = 0; member < difference_.size(); ++member) {
@@ -60,12 +60,12 @@ void Lightest::offer(Indices& columns) {
             parents_[root(other)] = member;
         }
     }
-    const size_t before = solution_->size();
+    const size_t before = solution.size();
     for (uint32_t member = 0; member < difference_.size(); ++member) {
         for (uint32_t row : lights[difference_[member]]) member_at_[row] = no_index;
-        if (gains_[root(member)] > 0) solution_->push_back(difference_[member]);
+        if (gains_[root(member)] > 0) solution.push_back(difference_[member]);
     }
-    if (solution_->size() > before) cancel_pairs(*solution_);
+    if (solution.size() > before) cancel_pairs(solution);
 }
 
 }  // namespace chromasweep

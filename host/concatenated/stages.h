@@ -33,7 +33,7 @@ struct Fusion {
 };
 
 struct Stages {
-    explicit Stages(ColoredProblem problem);
+    explicit Stages(ColoredProblem given);
 
     ColorSet all_colors() const { return (1U << problem.color_count) - 1; }
 

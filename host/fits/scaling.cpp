@@ -228,6 +228,13 @@ ScalingFit fit_threshold(std::vector<CurvePoint> points) {
 std::optional<Estimate> sustainable_threshold(std::span<const CyclesThreshold> thresholds) {
     const auto best = thresholds.size() >= 3 && is_leveling_off(thresholds) ? extrapolate(thresholds) : std::nullopt;
     if (!best || !(best->first > 0)) return std::nullopt;
+    // The first cycles may follow another law, and pull the limit above what longer runs have measured.
+    const auto [first, last] = std::ranges::minmax(thresholds, {}, &CyclesThreshold::cycles);
+    if (best->first > last.threshold.value + 2 * last.threshold.error) {
+        std::vector<CyclesThreshold> later(thresholds.begin(), thresholds.end());
+        std::erase_if(later, [fewest = first.cycles](const CyclesThreshold& item) { return item.cycles == fewest; });
+        return sustainable_threshold(later);
+    }
     std::mt19937_64 random(1);
     std::normal_distribution<double> normal;
     std::vector<double> limits;

@@ -147,9 +147,10 @@ private:
             const bool is_allowed =
                 letter == 'd' ? kind != Kind::logical_observable : letter == 'l' && kind != Kind::detector;
             const auto index = is_allowed ? digits(word.substr(1)) : std::nullopt;
-            if (!index)
+            if (!index) {
                 reject("{} is no target of {}", in_quotes(word.empty() ? rest_ : word),
                        instruction_names[static_cast<size_t>(kind)]);
+            }
             const uint32_t limit = letter == 'd' ? max_detectors : max_observables;
             if (*index >= limit) reject("{} is past the limit of {}", in_quotes(word), limit);
             targets_[letter == 'd' ? 0 : 1].push_back(static_cast<uint32_t>(*index));

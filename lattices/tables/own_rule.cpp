@@ -69,15 +69,15 @@ bool write_entries(const RuleTable& given, const Renumbering& places, RuleTable&
 
 void impose_rule(const SweepRule& rule, const Lattice& lattice, SweepTables& tables) {
     const bool has_boundaries = lattice.colex && !lattice.colex->boundaries().empty();
-    std::vector<std::optional<size_t>> givers(tables.kinds.size());
+    std::vector<size_t> givers(tables.kinds.size(), SIZE_MAX);
     for (size_t index = 0; index < rule.tables.size(); ++index) {
         bool fits = false;
         for (size_t kind = 0, start = 0; kind < givers.size(); start += tables.kinds[kind++].flips.size()) {
             const std::optional<Renumbering> places =
                 renumbering(rule.tables[index], tables.kinds[kind], !has_boundaries);
             if (!places) continue;
-            if (givers[kind])
-                refuse("{}: tables[{}] and tables[{}] are for the same vertices", rule.source, *givers[kind], index);
+            if (givers[kind] != SIZE_MAX)
+                refuse("{}: tables[{}] and tables[{}] are for the same vertices", rule.source, givers[kind], index);
             givers[kind] = index;
             fits = true;
             if (!write_entries(rule.tables[index], *places, tables.kinds[kind])) continue;

@@ -16,7 +16,9 @@ namespace {
 using ::testing::HasSubstr;
 using ::testing::StartsWith;
 
-const CodeOptions small_code{"tetrahedral", 3};
+Code small_code() {
+    return Code({"tetrahedral", 3});
+}
 
 bool decodes(const Decoder& decoder) {
     return decoder.decode_batch(std::vector<uint8_t>(3)).status == std::vector{Status::ok};
@@ -45,7 +47,7 @@ TEST_F(Gpu, BatchesAreSizedFromFreeMemoryAndShrinkIfOthersTakeIt) {
 }
 
 TEST_F(Gpu, AutoPassesOverOldAndBusyDevicesAndSaysWhy) {
-    const Code code(small_code);
+    const Code code = small_code();
     simulator::reset({.devices = {{.capability = 61}, {.is_busy = true}}});
     EXPECT_THAT(Decoder(code).backend(), ::testing::AllOf(StartsWith("cpu"), HasSubstr("sm_61"), HasSubstr("busy")));
     EXPECT_REFUSED(Decoder(code, {.resources = {"cuda"}}), "sm_61");
@@ -56,7 +58,7 @@ TEST_F(Gpu, AutoPassesOverOldAndBusyDevicesAndSaysWhy) {
 }
 
 TEST_F(Gpu, AForkedChildFallsBackToTheCpuAndIsToldOfAnInheritedDecoder) {
-    const Code code(small_code);
+    const Code code = small_code();
     const Decoder inherited(code);
     ASSERT_TRUE(decodes(inherited));
     const pid_t child = fork();
@@ -76,7 +78,7 @@ TEST_F(Gpu, AForkedChildFallsBackToTheCpuAndIsToldOfAnInheritedDecoder) {
 }
 
 TEST_F(Gpu, NoFailureIsLeftForTheNextLaunch) {
-    const Code code(small_code);
+    const Code code = small_code();
     simulator::reset({.taken_memory = size_t{1} << 30});
     EXPECT_THROW(Decoder{code}, std::runtime_error);
     EXPECT_EQ(cudaPeekAtLastError(), cudaSuccess);
@@ -89,7 +91,7 @@ TEST_F(Gpu, NoFailureIsLeftForTheNextLaunch) {
 TEST_F(Gpu, TheCallersDeviceIsCurrentAgainAfterEachCall) {
     simulator::reset({.devices = {{}, {}, {}}});
     cudaSetDevice(2);
-    EXPECT_TRUE(decodes(Decoder(Code(small_code), {.resources = {.device = 1}})));
+    EXPECT_TRUE(decodes(Decoder(small_code(), {.resources = {.device = 1}})));
     int current = -1;
     cudaGetDevice(&current);
     EXPECT_EQ(current, 2);

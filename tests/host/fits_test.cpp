@@ -70,9 +70,12 @@ TEST(Fit, ExtrapolatesTheSustainableThreshold) {
 }
 
 TEST(Fit, DeclinesASeriesThatHasNotBegunToLevelOff) {
-    const std::vector<CyclesThreshold> falling{
+    std::vector<CyclesThreshold> falling{
         {1, {0.2449, 4e-4}}, {4, {0.1161, 2e-4}}, {16, {0.0896, 2e-4}}, {64, {0.0796, 1e-4}}};
     EXPECT_FALSE(sustainable_threshold(falling));
+    falling.insert(falling.end(), {{256, {0.0761, 1e-4}}, {1024, {0.0750, 2e-4}}});
+    EXPECT_THAT(sustainable_threshold(falling).value_or(Estimate{}).value,
+                ::testing::AllOf(::testing::Gt(0.073), ::testing::Lt(0.075)));
     const std::vector<CyclesThreshold> level{{128, {0.01619, 2e-5}}, {256, {0.01549, 2e-5}}, {1024, {0.01489, 1e-5}}};
     EXPECT_TRUE(sustainable_threshold(level));
 }

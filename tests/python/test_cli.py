@@ -242,6 +242,13 @@ def test_stored_files_still_open_and_their_shots_are_the_same():
     assert Path("results.csv").read_text() == stored
     assert b"threshold" in cli("fit", "results.csv").stdout
     assert "18 qubits" in cli("export", "--lattice", DATA / "lattice.json", "--out", ".").stderr
+    assert "7 qubits, 3 checks" in cli("export", "--lattice", DATA / "bounded_lattice.json", "--out", ".").stderr
+    study = {"code": {"family": "toric", "lattice": "cubic"}, "sizes": 4}
+    own, built_in = (
+        totals(cli("run", write_config(**study, decoder={"rule": rule})).stdout.decode()).values()
+        for rule in (str(DATA / "rule.json"), "trailing")
+    )
+    assert list(own) == list(built_in)
 
 
 def test_every_shipped_config_runs():

@@ -1,10 +1,12 @@
 import json
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import BCC4, cli, draw, failures, totals, write_config
+from conftest import BCC4, ROOT, cli, draw, failures, totals, write_config
 
 import chromasweep
 from chromasweep import Code, Decoder
@@ -143,3 +145,9 @@ def test_a_history_shows_whether_a_memory_is_steady():
     assert above[-1] > 5 * below[-1]
     assert Decoder(code, "belief-sweep", p=0.03).history(0.03, cycles=20, shots=16)[-1] < below[-1]
     assert len(plot_history({"below": below, "above": above}).axes[0].lines) == 2
+
+
+def test_the_search_example_runs():
+    command = [sys.executable, ROOT / "examples" / "search_rule.py", "--trials", "3", "--shots", "32"]
+    assert subprocess.check_output(command, text=True).count("fresh shots") == 2
+    assert len(Decoder(BCC, rule="found.json").rule["tables"]) == 1

@@ -17,7 +17,7 @@ arguments = parser.parse_args()
 
 
 def failure_rate(rule: dict[str, Any], size: int, shots: int, seed: int) -> float:
-    noise = {"p": 0.022, "q": "p", "cycles": 32}
+    noise = {"p": 0.0195, "q": "p", "cycles": 32}
     config = {"sizes": size, "noise": noise, "decoder": {"rule": rule}, "max_shots": shots, "seed": seed}
     return chromasweep.run(config)[0].errors / shots
 

@@ -256,9 +256,8 @@ def test_every_shipped_config_runs():
     assert len(paths) > 20
     for path in paths:
         config = json.loads(path.read_text())
-        write_config(
-            **{**config, "sizes": config["sizes"][:1], "noise": {**config["noise"], "p": 0.001}, "max_shots": 1}
-        )
+        noise = {**config["noise"], "erasure" if "erasure" in config["noise"] else "p": 0.001}
+        write_config(**{**config, "sizes": config["sizes"][:1], "noise": noise, "max_shots": 1})
         decoders = len(config["decoder"]) if isinstance(config["decoder"], list) else 1
         assert len(totals(cli("run", "config.json").stdout.decode())) == decoders, path
 

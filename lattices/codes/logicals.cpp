@@ -76,9 +76,11 @@ Csr eliminated_logicals(const Csr& checks, const Csr& stabilizers, const Csr& pr
     const Flood flood(stabilizers);
     std::vector<Sparse> rows(checks.rows());
     for (uint32_t check = 0; check < checks.rows(); ++check) rows[check] = renamed(checks[check], flood.qubit_place);
-    std::ranges::stable_sort(rows, {}, [](const Sparse& row) { return std::ranges::max(row); });
+    std::vector<std::pair<uint32_t, uint32_t>> order(rows.size());
+    for (uint32_t check = 0; check < checks.rows(); ++check) order[check] = {std::ranges::max(rows[check]), check};
+    std::ranges::sort(order);
     Echelon known(checks.columns);
-    for (Sparse& row : rows) known.insert(std::move(row));
+    for (const auto& [last, check] : order) known.insert(std::move(rows[check]));
     Csr logicals(checks.columns);
     for (uint32_t row = 0; row < preferred.rows(); ++row) {
         if (known.insert(renamed(preferred[row], flood.qubit_place)) != no_index) logicals.add_row(preferred[row]);

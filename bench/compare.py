@@ -24,13 +24,13 @@ def median_of(ratio: Callable[[], float], times: int = 3) -> float:
 
 def qubit_step_seconds(job: str) -> float:
     """A whole job's time for each shot, qubit and sweep step."""
-    counters = benchmark(f"whole_job/{job}")
+    counters = benchmark(job)
     return counters["seconds"] / counters["lanes"] / counters["qubits"] / counters["steps"]
 
 
 def rule_rows() -> Iterator[Row]:
     def over_built_in(rule: str) -> float:
-        return benchmark(f"sweep_step/{rule}/8")["step_seconds"] / benchmark("sweep_step/bcc/8")["step_seconds"]
+        return qubit_step_seconds(f"busy_job/{rule}/8") / qubit_step_seconds("busy_job/bcc/8")
 
     tenth, whole = (median_of(partial(over_built_in, rule)) for rule in ("tenth_changed", "all_changed"))
     text = f"{tenth:.1f} with a tenth of the entries random, {whole:.1f} with all"
@@ -38,22 +38,20 @@ def rule_rows() -> Iterator[Row]:
 
 
 def sweep_rows() -> Iterator[Row]:
-    growth = median_of(lambda: qubit_step_seconds("growing/32") / qubit_step_seconds("growing/8"), 5)
-    yield "The whole job's time for a qubit and step, L=32 over L=8, p=0.10, with `growing`", f"{growth:.2f}"
-    for size in (8, 32):
-        step = benchmark(f"sweep_step/bcc/{size}", 2)
-        text = f"{step['step_seconds'] / step['xor_seconds']:.1f} ({step['busy']:.1%} of vertices act)"
-        yield f"A busy step over an XOR pass on the same bytes, L={size}", text
+    def ratio(job: str, other: str) -> str:
+        return f"{median_of(lambda: qubit_step_seconds(job) / qubit_step_seconds(other), 5):.2f}"
 
-    def unfinished() -> float:
-        job = benchmark("whole_job/near_threshold/12")
-        return job["seconds"] / job["steps"] / (3 * benchmark("sweep_step/bcc/12")["step_seconds"])
-
-    yield ("A step of an unfinished shot over its share of a busy batch, L=12, p=0.16", f"{median_of(unfinished):.2f}")
-    share = median_of(
-        lambda: 128 * benchmark("sample_cycle/12")["seconds"] / benchmark("whole_job/noisy/12")["seconds"]
-    )
-    yield "The sampler's share of the time, L=12, p=q=0.01, 128 cycles", f"{share:.2f}"
+    busy = median_of(partial(qubit_step_seconds, "busy_job/bcc/8"))
+    yield "A busy job's time for a qubit and step, L=8", f"{busy * 1e12:.0f} ps"
+    for what, job, other in [
+        ("The same at L=32, over L=8", "busy_job/bcc/32", "busy_job/bcc/8"),
+        ("With `growing` at p=0.10, L=32 over L=8", "whole_job/growing/32", "whole_job/growing/8"),
+        ("Tetrahedral d=23 at p=0.10, over that L=8", "whole_job/tetrahedral/23", "whole_job/growing/8"),
+        ("L=12 at p=0.16, over a busy job", "whole_job/near_threshold/12", "busy_job/bcc/12"),
+    ]:
+        yield what, ratio(job, other)
+    share = median_of(lambda: benchmark("whole_job/unswept/12")["seconds"] / benchmark("whole_job/noisy/12")["seconds"])
+    yield "The share of sampling, measuring and restricting, L=12, p=q=0.01, 128 cycles", f"{share:.2f}"
 
     def per_qubit(size: int) -> float:
         job = benchmark(f"whole_job/noisy/{size}")
@@ -63,16 +61,6 @@ def sweep_rows() -> Iterator[Row]:
 
 
 def boundary_rows() -> Iterator[Row]:
-    def step(name: str) -> float:
-        counters = benchmark(name)
-        return counters["step_seconds"] / counters["qubits"]
-
-    whole = median_of(lambda: qubit_step_seconds("tetrahedral/23") / qubit_step_seconds("growing/8"))
-    busy = median_of(lambda: step("sweep_step/tetrahedral/23") / step("sweep_step/bcc/8"))
-    yield (
-        "Time for a qubit and step, tetrahedral d=23 over bcc L=8",
-        f"{whole:.2f} in the whole job, {busy:.2f} in a busy step",
-    )
     large = run({"code": {"lattice": "tetrahedral"}, "sizes": 101, "noise": {"p": 0.1}, "max_shots": 512}, *ONE_THREAD)
     yield "Peak memory at tetrahedral d=101", f"{large.peak_bytes / 2**30:.2f} GiB"
 

@@ -10,7 +10,7 @@ namespace chromasweep {
 namespace {
 
 /// Samples, decodes, lifts and judges one batch in each iteration.
-void whole_job(benchmark::State& state, const char* lattice, const char* decoder, double p, uint32_t cycles) {
+void whole_job(benchmark::State& state, const char* lattice, std::string_view decoder, double p, uint32_t cycles) {
     const Job job(code_on(lattice, state.range(0)), decoder, p, p, cycles);
     const auto backend = make_cpu_backend(job.plan);
     const auto engine = backend->make_engine(job.options());
@@ -31,6 +31,17 @@ BENCHMARK_CAPTURE(whole_job, tetrahedral, "tetrahedral", "sweep", 0.10, 1)->Arg(
 BENCHMARK_CAPTURE(whole_job, belief, "bcc", "belief-sweep", 0.22, 1)->Arg(6);
 BENCHMARK_CAPTURE(whole_job, near_threshold, "bcc", "sweep", 0.16, 1)->Arg(12);
 BENCHMARK_CAPTURE(whole_job, noisy, "bcc", "sweep", 0.01, 128)->Arg(8)->Arg(12)->Arg(32);
+BENCHMARK_CAPTURE(whole_job, unswept, "bcc", R"({"steps_per_cycle": 0, "max_steps": 1})", 0.01, 128)->Arg(12);
+
+/// Far above the threshold, and turning at every step, the sweep stays busy to its last step. `changed` is the share of
+/// the rule's entries that are drawn at random.
+void busy_job(benchmark::State& state, const char* lattice, double changed) {
+    const std::string options = R"("period": 1, "max_steps": 400, )";
+    whole_job(state, lattice, with_random_rule(code_on(lattice, state.range(0)), changed, options), 0.25, 1);
+}
+BENCHMARK_CAPTURE(busy_job, bcc, "bcc", 0)->Arg(8)->Arg(12)->Arg(32);
+BENCHMARK_CAPTURE(busy_job, tenth_changed, "bcc", 0.1)->Arg(8);
+BENCHMARK_CAPTURE(busy_job, all_changed, "bcc", 1)->Arg(8);
 
 void build_tables(benchmark::State& state) {
     while (state.KeepRunning()) benchmark::DoNotOptimize(Job(code_on("bcc", state.range(0)), "sweep", 0.1).plan.get());

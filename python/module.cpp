@@ -126,9 +126,9 @@ void bind_decoder(nb::module_& module) {
             nb::arg().none(), nb::arg(), nb::arg())
         .def("decode_batch",
              [](const Decoder& decoder, const ByteRows& rows, size_t cycles, bool detection_events,
-                const ByteRows& erasures) {
+                const ByteRows& erasures, bool observables_only) {
                  return as_tuple(without_gil([&] {
-                     return decoder.decode_batch(bytes_of(rows), {cycles, detection_events, bytes_of(erasures)});
+                     return decoder.decode_batch(bytes_of(rows), {cycles, detection_events, bytes_of(erasures), observables_only});
                  }));
              })
         .def("stream", &Decoder::stream, nb::call_guard<nb::gil_scoped_release>())

@@ -12,8 +12,8 @@ namespace {
 
 /// Room for the results of some shots, which engines fill a batch at a time.
 struct Results {
-    Results(const Plan& plan, size_t shots)
-        : qubit_bytes(record_bytes(plan.code->qubits())),
+    Results(const Plan& plan, size_t shots, Wanted wanted)
+        : qubit_bytes(wanted == Wanted::corrections ? record_bytes(plan.code->qubits()) : 0),
           observable_bytes(record_bytes(plan.code->logicals.rows())),
           all{std::vector<uint8_t>(shots * qubit_bytes), std::vector<uint8_t>(shots * observable_bytes),
               std::vector<Status>(shots), std::vector<double>(plan.has_sweep() ? 0 : shots)} {}
@@ -104,7 +104,7 @@ void DecoderStream::push(std::span<const uint8_t> syndromes, std::span<const uin
 
 Corrections DecoderStream::finish(std::span<const uint8_t> syndromes, std::span<const uint8_t> erasures) {
     const std::unique_ptr<State> state = State::feed(state_, syndromes, erasures, true);
-    Results results(state->pool->plan(), state->shots);
+    Results results(state->pool->plan(), state->shots, Wanted::corrections);
     state->for_each_batch(
         [&](Engine& engine, size_t first, size_t count) { engine.collect(results.slice(first, count)); });
     return results.finish();
@@ -127,7 +127,8 @@ Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, const Batc
     }
     const size_t shots = syndromes.size() / stride;
     check_erasures(options.erasures, shots, cycles * pool_->code().qubits());
-    Results results(pool_->plan(), shots);
+    const Wanted wanted = options.observables_only ? Wanted::observables : Wanted::corrections;
+    Results results(pool_->plan(), shots, wanted);
     pool_->for_each_batch(shots, cycles, [&](Engine& engine, size_t first, uint32_t count) {
         std::span<const uint8_t> records = records_of(syndromes, shots, first, count);
         std::vector<uint8_t> raw;
@@ -136,7 +137,7 @@ Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, const Batc
             to_raw_syndromes(raw, cycles, pool_->code().checks.rows());
             records = raw;
         }
-        engine.begin(count);
+        engine.begin(count, wanted);
         engine.feed(records, static_cast<uint32_t>(cycles), true, records_of(options.erasures, shots, first, count));
         engine.collect(results.slice(first, count));
     });
@@ -146,7 +147,7 @@ Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, const Batc
 DecoderStream Decoder::stream(size_t shots) const {
     auto state = std::make_unique<DecoderStream::State>(DecoderStream::State{pool_, shots, pool_->engines_for(shots)});
     state->for_each_batch(
-        [](Engine& engine, size_t /*first*/, size_t count) { engine.begin(static_cast<uint32_t>(count)); });
+        [](Engine& engine, size_t /*first*/, size_t count) { engine.begin(static_cast<uint32_t>(count), Wanted::corrections); });
     return DecoderStream(std::move(state));
 }
 

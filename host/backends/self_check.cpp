@@ -45,7 +45,7 @@ std::pair<std::vector<Counts>, std::vector<uint8_t>> outcome_of(const SmallJob& 
     const std::unique_ptr<Backend> backend = make(plan);
     const std::unique_ptr<Engine> engine = backend->make_engine(options);
     std::vector<uint8_t> corrections(errors.size());
-    engine->begin(shots);
+    engine->begin(shots, Wanted::corrections);
     engine->feed(syndromes, job.cycles, true, {});
     engine->collect({corrections, {}, {}});
     return {engine->run(noise, 0, shots), corrections};

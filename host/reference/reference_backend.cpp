@@ -24,7 +24,7 @@ public:
         return counts;
     }
 
-    void begin(uint32_t shots) override {
+    void begin(uint32_t shots, Wanted /*wanted*/) override {
         shots_.clear();
         for (uint32_t shot = 0; shot < shots; ++shot) shots_.emplace_back(plan_, options_);
     }

@@ -1,12 +1,13 @@
 // The Restriction Decoder (paper, Algorithm 1) for a batch of shots, written once for every device.
 //
-// A Device has a Word type, Buffer<T>, launch(sites, words, kernel), clear(field), a ToricStage, and the few functions
-// that device_engine.h uses to talk to the host.
+// A Device has a Word type, Buffer<T>, launch(sites, words, kernel), clear(field), make_toric_stage(), and the few
+// functions that device_engine.h uses to talk to the host.
 #pragma once
 
 #include "kernels/batch/belief_stage.h"
 #include "kernels/batch/descent_stage.h"
 #include "kernels/batch/side_stage.h"
+#include "kernels/batch/toric_stage.h"
 #include "kernels/sites/lift.h"
 #include "kernels/sites/verdict.h"
 
@@ -22,25 +23,24 @@ public:
         : device_(device),
           plan_(plan),
           view_(view),
-          is_watched_(options.on_cycle != nullptr),
-          toric_(device, plan, view, options, most_words),
+          has_history_(options.on_cycle != nullptr),
+          toric_(device.make_toric_stage(plan, view, options, most_words)),
           belief_(device, plan, view, options, most_words),
           sides_(device, plan, view, most_words),
           descent_(device, plan, view, options, most_words),
-          previous_buffer_(plan.code->checks.rows(), most_words),
-          restricted_buffer_(plan.restrictions.checks(), most_words, plan.restrictions.copies),
+          rest_buffer_(plan.has_belief() ? plan.code->checks.rows() : 0, most_words),
           frame_buffer_(plan.restrictions.qubits(), most_words, plan.restrictions.copies),
           correction_buffer_(plan.code->qubits(), most_words),
           flag_buffer_(flag_count, most_words) {}
 
-    void begin(uint32_t shots, uint32_t words) {
+    /// If only observables are wanted, the correction may come out right on the logicals' qubits alone.
+    void begin(uint32_t shots, uint32_t words, Wanted wanted) {
         words_ = words;
         cycle_ = 0;
-        previous_ = previous_buffer_.cleared(device_, words);
-        restricted_ = restricted_buffer_.cleared(device_, words);
-        frames_ = frame_buffer_.cleared(device_, words);
+        is_watched_ = wanted == Wanted::observables && plan_.has_watch();
+        frames_ = frame_buffer_.field(words);
         flags = flag_buffer_.cleared(device_, words);
-        toric_.begin(shots, restricted_, frames_);
+        toric_->begin(shots, frames_, is_watched_);
         belief_.begin(shots);
         sides_.begin(frames_, words);
     }
@@ -48,14 +48,14 @@ public:
     /// Takes a syndrome that may have faults. Those make the ρ_C disagree, so they stay frames and nothing is lifted.
     /// `erased` is empty, or has the qubits that were erased in this cycle.
     void noisy_cycle(Field<Word> measured, Field<Word> erased) {
-        toric_.erase(cycle_, erased);
+        toric_->erase(cycle_, erased);
         if (plan_.has_belief()) {
-            // Only one who watches needs the believed error before the end.
+            // Only a history needs the believed error before the end.
             belief_.iterate(cycle_, false, measured, erased,
-                            is_watched_ ? correction_buffer_.cleared(device_, words_) : Field<Word>{});
+                            has_history_ ? correction_buffer_.cleared(device_, words_) : Field<Word>{});
         } else {
-            restrict(measured);
-            toric_.noisy_cycle(cycle_);
+            toric_->restrict(measured);
+            toric_->noisy_cycle(cycle_);
             sides_.follow();
         }
         ++cycle_;
@@ -63,20 +63,17 @@ public:
 
     /// Takes the last, perfect syndrome, and leaves `correction` and `flags`.
     void finish(Field<Word> measured, Field<Word> erased) {
-        toric_.erase(cycle_, erased);
+        toric_->erase(cycle_, erased);
         correction = correction_buffer_.cleared(device_, words_);
-        if (plan_.has_belief()) {
-            // Restricting the change from the believed error's syndrome leaves the sweep just the rest.
-            belief_.iterate(cycle_, true, measured, erased, correction);
-            device_.launch(measured.sites, words_, Measure<Word>{view_.checks, correction, previous_});
-        }
-        restrict(measured);
-        toric_.finish(cycle_, flags);
-        device_.launch(static_cast<uint32_t>(plan_.lift.sites.size()), words_,
-                       Lift<Word>{view_.lift_sites, view_.lift_steps, frames_, correction});
+        toric_->restrict(plan_.has_belief() ? left_by_belief(measured, erased) : measured);
+        toric_->finish(cycle_, flags);
+        const std::vector<LiftSite>& sites = is_watched_ ? plan_.watch.sites : plan_.lift.sites;
+        device_.launch(static_cast<uint32_t>(sites.size()), words_,
+                       Lift<Word>{is_watched_ ? view_.watched_sites : view_.lift_sites, view_.lift_steps, frames_, correction});
         sides_.lift(correction);
         // Over several cycles, the lightest correction is not the likeliest.
         if (cycle_ == 0) descent_.improve(correction);
+        if (plan_.is_clean_sweep_valid()) return;
         device_.launch(measured.sites, words_, CompareSyndrome<Word>{view_.checks, correction, measured, flags});
     }
 
@@ -89,37 +86,41 @@ public:
         }
         device_.launch(scratch.sites, words_, Measure<Word>{view_.checks, error, scratch});
         if (plan_.has_belief()) return scratch;
-        restrict(scratch);
-        return restricted_;
+        toric_->restrict(scratch);
+        return toric_->syndromes();
     }
 
     /// For each shot, the sweep steps that followed the last measurement.
-    const uint32_t* steps() const { return toric_.steps(); }
-    std::span<const double> weights() const { return toric_.weights(); }
+    const uint32_t* steps() const { return toric_->steps(); }
+    std::span<const double> weights() const { return toric_->weights(); }
 
     Field<Word> correction;
     Field<Word> flags;
 
 private:
-    void restrict(Field<Word> measured) {
-        device_.launch(measured.sites, words_, Restrict<Word>{view_.targets, measured, previous_, restricted_});
+    /// Puts the believed error into `correction`, and returns the checks that it leaves for the sweep.
+    Field<Word> left_by_belief(Field<Word> measured, Field<Word> erased) {
+        belief_.iterate(cycle_, true, measured, erased, correction);
+        const Field<Word> rest = rest_buffer_.field(words_);
+        device_.launch(rest.sites, words_, Measure<Word>{view_.checks, correction, rest});
+        device_.launch(rest.sites, words_, ApplyCorrection<Word>{rest, measured});
+        return rest;
     }
 
     Device& device_;
     const Plan& plan_;
     const PlanView& view_;
-    const bool is_watched_;
-    typename Device::ToricStage toric_;
+    const bool has_history_;
+    const std::unique_ptr<ToricStage<Word>> toric_;
     BeliefStage<Device> belief_;
     SideStage<Device> sides_;
     DescentStage<Device> descent_;
-    FieldBuffer<Device> previous_buffer_, restricted_buffer_, frame_buffer_, correction_buffer_, flag_buffer_;
+    FieldBuffer<Device> rest_buffer_, frame_buffer_, correction_buffer_, flag_buffer_;
 
     // Of one batch.
     uint32_t words_ = 0;
     uint32_t cycle_ = 0;
-    Field<Word> previous_;
-    Field<Word> restricted_;
+    bool is_watched_ = false;
     Field<Word> frames_;
 };
 

@@ -42,7 +42,7 @@ public:
         // Batches start at multiples of this, so that no word is shared by two groups of noise or two blocks.
         const uint32_t alignment = std::min(capacity(), block_shots);
         for (uint64_t start = first - first % alignment; start < end; start += capacity()) {
-            begin(static_cast<uint32_t>(std::min<uint64_t>(capacity(), end - start)));
+            begin(static_cast<uint32_t>(std::min<uint64_t>(capacity(), end - start)), Wanted::observables);
             const Field<Word> error = error_.cleared(device_, words_);
             const Field<Word> measured = measured_.field(words_);
             const Field<Word> erased = erased_field(!noise.erasures.is_empty());
@@ -61,19 +61,20 @@ public:
                 if (options_.on_cycle) options_.on_cycle(cycle, count_lit(decoder_.residual(error, measured)));
             }
             decoder_.finish(measured, erased);
-            device_.launch(error.sites, words_, ApplyCorrection<Word>{error, decoder_.correction});
-            const Verdicts<Word> verdicts{decoder_.flags, overlaps(error), decoder_.steps()};
+            const Verdicts<Word> verdicts{decoder_.flags, observables_.field(words_), decoder_.steps()};
+            device_.launch(code_.logicals.rows(), words_,
+                           MeasureLogicals<Word>{view_.logicals, error, decoder_.correction, verdicts.observables});
             device_.count(verdicts, static_cast<uint32_t>(std::max(first, start) - start), shots_,
                           &counts[start / block_shots - first / block_shots]);
         }
         return counts;
     }
 
-    void begin(uint32_t shots) override {
+    void begin(uint32_t shots, Wanted wanted) override {
         [[maybe_unused]] const auto scope = device_.activate();
         shots_ = shots;
         words_ = (shots + lanes - 1) / lanes;
-        decoder_.begin(shots, words_);
+        decoder_.begin(shots, words_, wanted);
     }
 
     void feed(std::span<const uint8_t> records, uint32_t rounds, bool is_last,

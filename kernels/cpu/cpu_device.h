@@ -3,7 +3,10 @@
 
 #include "kernels/batch/belief_cycle.h"
 #include "kernels/batch/steady_watch.h"
-#include "kernels/cpu/cpu_toric_stage.h"
+#include "kernels/batch/toric_stage.h"
+#include "kernels/cpu/cpu_plan.h"
+#include "kernels/cpu/simd.h"
+#include "kernels/sites/verdict.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
@@ -12,11 +15,14 @@ struct CpuDevice {
     using Belief = SimdBelief;
     using BeliefWatch = SteadyWatch;
     using OnChipBelief = NoChip;
-    using ToricStage = CpuToricStage;
     template <class T>
     using Buffer = AlignedBuffer<T>;
 
     const CpuPlan& plan;
+
+    /// The stages need the whole Device, so target.h defines this.
+    std::unique_ptr<ToricStage<Word>> make_toric_stage(const Plan& plan, const PlanView& view,
+                                                       const EngineOptions& options, uint32_t most_words);
 
     /// Belief propagation takes one vector of shots through all its iterations, so that its messages stay in the cache.
     static uint32_t belief_columns(size_t /*column_bytes*/) { return 1; }

@@ -35,6 +35,9 @@ struct StepState {
     bool trailing;
     SimdWord* syndrome;
     SimdWord* frame;
+    /// Unless null, only the vertices that have the bit `copy` here write to the frame.
+    const uint8_t* watched;
+    uint32_t copy;
     FlipQueue seam_queue;
     FlipQueue block_queue;
     /// The order jumps through memory, so a lattice that is larger than the cache asks for its words some turns ahead.
@@ -46,6 +49,7 @@ struct StepState {
     uint64_t* woken;
     const uint32_t* turn_of;
 
+    SITE_FUNCTION bool keeps_frame(uint32_t vertex) const { return !watched || (watched[vertex] & copy) != 0; }
     SITE_FUNCTION void wake(uint32_t vertex) const {
         woken[turn_of[vertex] / 64] |= uint64_t{1} << turn_of[vertex] % 64;
     }
@@ -90,7 +94,7 @@ struct StepLoops : StepState {
         };
         if (woken || !reads) fetch({syndrome, site.edge_base}, row.future_edges, counts.future_edges);
         if (reads) fetch({syndrome, site.edge_base}, row.past_edges(), counts.past_edges);
-        if (flips) fetch({frame, site.face_base}, row.faces(), counts.faces);
+        if (flips && !watched) fetch({frame, site.face_base}, row.faces(), counts.faces);
     }
 
     template <class Counts>
@@ -112,7 +116,7 @@ struct StepLoops : StepState {
     SITE_FUNCTION void flip(const Rule& rule, const SweepTurn& turn, const SimdWord* lit) const {
         const SweepSite& site = turn.site;
         const FlipTarget<Rule, SimdWord, ScaledColumn> target{
-            row_of(rule, site), {syndrome, site.edge_base}, {frame, site.face_base}};
+            row_of(rule, site), {syndrome, site.edge_base}, {frame, site.face_base}, keeps_frame(turn.vertex)};
         if constexpr (std::is_same_v<Rule, TableRule>) {
             rule.future_edges <= TableSums::most_edges ? sums->flip(rule.table, lit, target) : flip_faces(lit, target);
         } else if constexpr (std::is_same_v<Rule, OwnBccRule>) {

@@ -11,15 +11,15 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 
 class CpuSweeper {
 public:
-    CpuSweeper(const CpuPlan& cpu, const SweepView& view, const SweepSettings& settings)
-        : orders_(cpu.orders),
+    CpuSweeper(const CpuPlan& cpu, const SweepView& view, const EngineOptions& options)
+        : plan_(cpu.plan),
+          orders_(cpu.orders),
           view_(view),
           sums_(cpu.plan.sweep,
                 step_for(cpu.plan) == take_sweep_step<OwnBccRule> ? BccCircuit::table : std::span<const uint64_t>()),
-          settings_(settings),
+          trailing_(options.settings.sweep.trailing),
           vertices_(cpu.plan.sweep.sites.size()),
           take_step_(step_for(cpu.plan)),
-          column_bytes_((size_t{cpu.plan.restrictions.checks()} + cpu.plan.restrictions.qubits()) * sizeof(SimdWord)),
           offsets_(cpu.plan.sweep.offsets),
           woken_((vertices_ + 63) / 64),
           queued_turns_(FlipQueue::block + vertices_),
@@ -28,40 +28,38 @@ public:
         view_.offsets = offsets_.data();
     }
 
-    /// Takes one step with every vertex awake. `columns` such columns pass through the cache between two steps of one.
-    StepOutcome step_all(Field<SimdWord> syndrome, Field<SimdWord> frame, uint32_t direction, uint32_t columns) {
-        are_all_awake_ = true;
-        prefetches_ = column_bytes_ * columns > cached_bytes;
-        return step(syndrome, frame, direction, false);
-    }
-
-    /// Sweeps until nothing more can change or time is up. Raises each shot's `steps` to the last step in which it
-    /// acted.
-    void sweep_out(Field<SimdWord> syndrome, Field<SimdWord> frame, uint32_t* steps, const EngineOptions& options) {
-        prefetches_ = column_bytes_ > cached_bytes;
+    /// Turns to another column. Unless `watched_copy` is zero, it keeps just the faces that are watched in the copy with
+    /// that bit. `columns` such columns pass through the cache between two steps of one.
+    void aim(SimdWord* syndrome, SimdWord* frame, uint32_t watched_copy, uint32_t columns) {
+        syndrome_ = syndrome;
+        frame_ = frame;
+        watched_copy_ = watched_copy;
+        const size_t words = size_t{plan_.restrictions.checks()} + (watched_copy ? 0 : plan_.restrictions.qubits());
+        prefetches_ = words * sizeof(SimdWord) * columns > cached_bytes;
         last_acting_ = vertices_;
-        SweepSettings::Leg leg{0, 0};
-        for (uint32_t now = 0; now < settings_.max_steps;) {
-            options.check_stop();
-            if (now == leg.end) {
-                leg = settings_.leg_at(now);
-                are_all_awake_ |= now == 0 || settings_.directions > 1;
-            }
-            const bool is_sparse = last_acting_ < vertices_ / 8;
-            const SimdWord moved = step(syndrome, frame, leg.direction, is_sparse).moved;
-            ++now;
-            for_each_lane(moved, [&](uint32_t lane) { steps[lane] = std::max(steps[lane], now); });
-            if (any(moved)) continue;
-            if (settings_.directions == 1 || !any(lit_shots(syndrome))) return;
-            now = leg.end;
-        }
     }
 
-    static SimdWord lit_shots(Field<SimdWord> syndrome) {
-        SimdWord lit{};
-        for (uint32_t edge = 0; edge < syndrome.sites; ++edge) lit |= syndrome.data[edge];
-        return lit;
+    /// Returns the shots in which some vertex acted.
+    SimdWord step(uint32_t direction, bool wakes_all) {
+        const SweepOrder& order = orders_[direction];
+        const bool are_all_awake = wakes_all || !is_sparse_;
+        const size_t seam = are_all_awake ? order.seam : list_woken(order);
+        const std::span<const SweepTurn> turns = are_all_awake ? order.turns : awake_;
+        is_sparse_ = last_acting_ < vertices_ / 8;
+        if (is_sparse_) std::ranges::fill(woken_, 0);
+        const FlipQueue block_queue{queued_turns_.data(), queued_lit_.data()};
+        const FlipQueue seam_queue{block_queue.turns + FlipQueue::block, block_queue.lit + block_edges};
+        const bool flips_at_once = !prefetches_ || last_acting_ > vertices_ / 5 * 3;
+        const uint8_t* watched = watched_copy_ ? &plan_.watch.vertices[direction * vertices_] : nullptr;
+        const StepOutcome outcome = take_step_(
+            {view_.toward(direction), &sums_, trailing_, syndrome_, frame_, watched, watched_copy_, seam_queue,
+             block_queue, prefetches_, flips_at_once, is_sparse_ ? woken_.data() : nullptr, order.turn_of.data()},
+            turns.first(seam), turns.subspan(seam));
+        last_acting_ = outcome.acting_vertices;
+        return outcome.moved;
     }
+
+    SimdWord lit_shots() const { return union_of({syndrome_, plan_.restrictions.checks()}); }
 
 private:
     static constexpr size_t block_edges = FlipQueue::block * max_future_edges;
@@ -100,38 +98,24 @@ private:
         return seam;
     }
 
-    /// Without `is_sparse`, all vertices are awake afterwards.
-    StepOutcome step(Field<SimdWord> syndrome, Field<SimdWord> frame, uint32_t direction, bool is_sparse) {
-        const SweepOrder& order = orders_[direction];
-        const size_t seam = are_all_awake_ ? order.seam : list_woken(order);
-        const std::span<const SweepTurn> turns = are_all_awake_ ? order.turns : awake_;
-        are_all_awake_ = !is_sparse;
-        if (is_sparse) std::ranges::fill(woken_, 0);
-        const FlipQueue block_queue{queued_turns_.data(), queued_lit_.data()};
-        const FlipQueue seam_queue{block_queue.turns + FlipQueue::block, block_queue.lit + block_edges};
-        const bool flips_at_once = !prefetches_ || last_acting_ > vertices_ / 5 * 3;
-        const StepOutcome outcome = take_step_(
-            {view_.toward(direction), &sums_, settings_.trailing, syndrome.data, frame.data, seam_queue, block_queue,
-             prefetches_, flips_at_once, is_sparse ? woken_.data() : nullptr, order.turn_of.data()},
-            turns.first(seam), turns.subspan(seam));
-        last_acting_ = outcome.acting_vertices;
-        return outcome;
-    }
-
+    const Plan& plan_;
     const std::vector<SweepOrder>& orders_;
     SweepView view_;
     const TableSums sums_;
-    const SweepSettings settings_;
+    const bool trailing_;
     const size_t vertices_;
     const TakeStep take_step_;
-    const size_t column_bytes_;
     std::vector<int32_t> offsets_;
 
     // Of one column.
+    SimdWord* syndrome_ = nullptr;
+    SimdWord* frame_ = nullptr;
+    uint32_t watched_copy_ = 0;
     bool prefetches_ = false;
     /// How many vertices acted in the last step.
     size_t last_acting_ = vertices_;
-    bool are_all_awake_ = true;
+    /// Whether the last step noted whom it woke.
+    bool is_sparse_ = false;
     std::vector<uint64_t> woken_;
     std::vector<SweepTurn> awake_;
     AlignedBuffer<SweepTurn> queued_turns_;

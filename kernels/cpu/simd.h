@@ -28,6 +28,12 @@ SITE_FUNCTION bool any(SimdWord word) {
 #endif
 }
 
+SITE_FUNCTION SimdWord union_of(std::span<const SimdWord> words) {
+    SimdWord bits{};
+    for (const SimdWord& word : words) bits |= word;
+    return bits;
+}
+
 /// The upper half of each product.
 SITE_FUNCTION SimdBelief multiply_high(SimdBelief a, SimdBelief b) {
 #if CHROMASWEEP_X86_BYTES == 64

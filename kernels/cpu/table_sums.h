@@ -32,7 +32,6 @@ public:
         const int edges = target.row.counts.future_edges;
         const std::span sums(sums_.data() + first_sums_[table], sums_.data() + first_sums_[table + (1U << edges)]);
         if (sums.empty()) return;
-        for (const Sum& sum : sums) fetch_soon(target.frame[target.row.faces()[sum.face]]);
         SimdWord words[functions + (1 << (most_edges - 2))];
         write_functions(lit[0], lit[1], words);
         write_patterns(lit + 2, edges - 2, words + functions);

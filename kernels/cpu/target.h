@@ -39,10 +39,19 @@ CHROMASWEEP_ENABLE(CHROMASWEEP_FEATURES)
 #include "kernels/cpu/simd.h"
 
 #include "kernels/batch/device_engine.h"
-#include "kernels/cpu/cpu_device.h"
+#include "kernels/cpu/host_toric_stage.h"
 #include "kernels/cpu/soft_belief_loops.h"
+#include "kernels/cpu/vertex_stage.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
+
+inline std::unique_ptr<ToricStage<SimdWord>> CpuDevice::make_toric_stage(const Plan& plan, const PlanView& view,
+                                                                         const EngineOptions& options,
+                                                                         uint32_t /*most_words*/) {
+    using Stage = std::unique_ptr<ToricStage<SimdWord>>;
+    if (!plan.has_sweep()) return Stage(new HostToricStage(*this, plan, view, options));
+    return Stage(new VertexStage(*this, plan, view, options));
+}
 
 // NOLINTNEXTLINE(misc-definitions-in-headers): each target includes this once, in a namespace of its own.
 std::unique_ptr<Engine> make_engine(const CpuPlan& cpu, EngineOptions options) {

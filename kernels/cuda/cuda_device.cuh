@@ -6,6 +6,7 @@
 #include <cub/block/block_reduce.cuh>
 
 #include "kernels/batch/steady_watch.h"
+#include "kernels/batch/toric_stage.h"
 #include "kernels/cuda/belief_pair.cuh"
 #include "kernels/cuda/launch_shape.h"
 #include "kernels/cuda/runtime.cuh"
@@ -47,7 +48,6 @@ inline DeviceLimits limits_of(int device) {
             static_cast<size_t>(properties.l2CacheSize)};
 }
 
-class CudaSweeper;
 class ResidentBelief;
 
 class CudaDevice {
@@ -56,7 +56,6 @@ public:
     using Belief = BeliefPair;
     using BeliefWatch = NoWatch;
     using OnChipBelief = ResidentBelief;
-    using ToricStage = CudaSweeper;
     template <class T>
     using Buffer = DeviceBuffer<T>;
 
@@ -72,6 +71,9 @@ public:
     uint32_t belief_columns(size_t column_bytes) const {
         return std::clamp<size_t>(limits.l2_bytes / 2 / engines_per_gpu / column_bytes, 32, 2048) / 32 * 32;
     }
+
+    std::unique_ptr<ToricStage<Word>> make_toric_stage(const Plan& plan, const PlanView& view,
+                                                       const EngineOptions& options, uint32_t most_words);
 
     DeviceScope activate() const { return DeviceScope(number_); }
     cudaStream_t stream() const { return stream_.get(); }

@@ -12,16 +12,15 @@
 
 namespace chromasweep::gpu {
 
-class CudaSweeper {
+class CudaSweeper final : public SiteWiseStage<CudaDevice> {
 public:
     CudaSweeper(CudaDevice& device, const Plan& plan, const PlanView& view, const EngineOptions& options,
                 uint32_t most_words)
-        : device_(device),
+        : SiteWiseStage(device, plan, view, most_words),
           view_(view.sweep),
           options_(options),
           settings_(options.settings.sweep),
           vertices_(static_cast<uint32_t>(plan.sweep.sites.size())),
-          copies_(plan.restrictions.copies),
           all_offsets_(static_cast<uint32_t>(plan.sweep.offsets.size())),
           room_(ResidentSweep::room(plan, settings_, device.limits)),
           spare_syndrome_(size_t{plan.restrictions.checks()} * copies_ * most_words),
@@ -38,20 +37,13 @@ public:
         return 4 * shape.toric_checks + 4 * shape.toric_qubits + 2048;
     }
 
-    void begin(uint32_t /*shots*/, Field<uint32_t> restricted, Field<uint32_t> frames) {
-        restricted_ = restricted;
-        frames_ = frames;
-    }
-
-    static void erase(uint32_t /*cycle*/, Field<uint32_t> /*erased*/) {}
-
-    void noisy_cycle(uint32_t cycle) {
+    void noisy_cycle(uint32_t cycle) override {
         for (uint32_t i = 0; i < settings_.steps_per_cycle; ++i) {
             step(restricted_, frames_, spare_syndrome_.data(), settings_.direction_in_cycle(cycle), nullptr);
         }
     }
 
-    void finish(uint32_t /*cycle*/, Field<uint32_t> flags) {
+    void finish(uint32_t /*cycle*/, Field<uint32_t> flags) override {
         device_.clear(Field<uint32_t>{steps_.data(), flags.columns * 32, 1});
         if (room_.bytes > 0) {
             sweep_on_chip(flags);
@@ -60,8 +52,7 @@ public:
         }
     }
 
-    const uint32_t* steps() const { return steps_.data(); }
-    static std::span<const double> weights() { return {}; }
+    const uint32_t* steps() const override { return steps_.data(); }
 
 private:
     void sweep_on_chip(Field<uint32_t> flags) {
@@ -155,20 +146,20 @@ private:
         device_.clear(working.frames);
     }
 
-    CudaDevice& device_;
     const SweepView view_;
     const EngineOptions& options_;
     const SweepSettings settings_;
     const uint32_t vertices_;
-    const uint32_t copies_;
     const uint32_t all_offsets_;
     const ResidentSweep::Room room_;
     DeviceBuffer<uint32_t> spare_syndrome_, packed_frames_, marks_, kept_, origins_, steps_;
     Scratch scratch_;
-
-    // Of one batch.
-    Field<uint32_t> restricted_;
-    Field<uint32_t> frames_;
 };
+
+inline std::unique_ptr<ToricStage<uint32_t>> CudaDevice::make_toric_stage(const Plan& plan, const PlanView& view,
+                                                                          const EngineOptions& options,
+                                                                          uint32_t most_words) {
+    return std::make_unique<CudaSweeper>(*this, plan, view, options, most_words);
+}
 
 }  // namespace chromasweep::gpu

@@ -44,6 +44,9 @@ constexpr size_t record_bytes(size_t bits) {
     return (bits + 7) / 8;
 }
 
+/// What will be asked of a batch. Observables alone are less work, and statuses come with both.
+enum class Wanted : uint8_t { corrections, observables };
+
 /// Where a batch's results go, one record or status for each shot. An empty span is not wanted.
 struct Decoded {
     std::span<uint8_t> corrections;
@@ -92,7 +95,7 @@ public:
     /// Samples, decodes and judges shots [first, end). Returns the counts of each block that they touch.
     virtual std::vector<Counts> run(const NoiseModel& noise, uint64_t first, uint64_t end) = 0;
 
-    virtual void begin(uint32_t shots) = 0;
+    virtual void begin(uint32_t shots, Wanted wanted) = 0;
     /// Each shot's record holds `rounds` measured syndromes. With `is_last`, the last of them is perfect.
     /// `erasures` is empty, or has a record for each shot with the erased qubits of each round.
     virtual void feed(std::span<const uint8_t> records, uint32_t rounds, bool is_last,

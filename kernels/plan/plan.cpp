@@ -65,6 +65,9 @@ std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const
     plan->lift = make_lift_tables(*code, plan->restrictions);
     plan->sides = make_side_tables(*code, plan->restrictions);
     if (kind.descent) plan->descent = make_descent_tables(*code->lattice.colex);
+    if (plan->is_clean_sweep_valid() && !kind.descent) {
+        plan->watch = make_watch_tables(code->logicals, plan->lift, plan->sides, plan->sweep, plan->restrictions.qubits());
+    }
     if (kind.belief) {
         check_belief_limits(code->checks);
         plan->relations = check_relations(*code);

@@ -11,6 +11,7 @@
 #include "lattices/tables/own_rule.h"
 #include "lattices/tables/side_tables.h"
 #include "lattices/tables/sweep_tables.h"
+#include "lattices/tables/watch_tables.h"
 
 namespace chromasweep {
 
@@ -36,6 +37,8 @@ struct Plan {
     std::vector<uint8_t> circuits;
     /// Whether all vertices have one table, which under the built-in rule is that of bcc.
     bool is_like_bcc = false;
+    /// Empty where a verdict needs the whole correction.
+    WatchTables watch;
     /// Empty unless belief propagation runs first.
     Csr layers;
     /// The code's checks in the order of `layers`, so that a layer's messages lie together.
@@ -46,6 +49,9 @@ struct Plan {
     Csr relations_of;
 
     bool has_sweep() const { return !sweep.sites.empty(); }
+    /// Whether the correction of a shot that sweeps clean is sure to have its syndrome.
+    bool is_clean_sweep_valid() const { return has_sweep() && lift.is_always_solvable && sides.are_always_solvable; }
+    bool has_watch() const { return !watch.faces.empty(); }
     bool has_belief() const { return layers.rows() > 0; }
 };
 

@@ -35,6 +35,7 @@ struct PlanView {
     CsrView targets;
     SweepView sweep;
     const LiftSite* lift_sites;
+    const LiftSite* watched_sites;
     const LiftStep* lift_steps;
     const SideQubit* side_qubits;
     const uint32_t* side_starts;
@@ -56,6 +57,7 @@ PlanView view_of(const Plan& plan, Place&& place) {
             {place(sweep.sites), place(sweep.stencils), place(plan.circuits), place(sweep.offsets), place(sweep.flips),
              place(sweep.bounds), sweep.shapes},
             place(plan.lift.sites),
+            place(plan.watch.sites),
             place(plan.lift.steps),
             place(plan.sides.qubits),
             place(plan.sides.starts),

@@ -59,13 +59,15 @@ struct FlipTarget {
     StencilRow<Rule, Offset> row;
     Words edges;
     Words frame;
+    /// Otherwise nobody will read these faces.
+    bool keeps_frame = true;
 
     SITE_FUNCTION void flip_edge(int edge, const Word& shots) const { edges.add(row.future_edges[edge], shots); }
     SITE_FUNCTION void flip_face(int face, const Word& shots) const {
 #ifdef __CUDA_ARCH__
         if (shots == 0) return;
 #endif
-        frame.add(row.faces()[face], shots);
+        if (keeps_frame) frame.add(row.faces()[face], shots);
         if (row.counts.open_faces >> face & 1) return;
         for (int i = 0; i < row.counts.far_edges; ++i) edges.add(row.far_edges(face)[i], shots);
     }
@@ -102,7 +104,7 @@ SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<TableRule, Word,
             }
             for (; faces != 0; faces &= faces - 1) {
                 const int face = lowest_bit(faces);
-                toggle(limb(target.frame[target.row.faces()[face]], part), shot);
+                if (target.keeps_frame) toggle(limb(target.frame[target.row.faces()[face]], part), shot);
                 for (int i = 0; i < rule.far_edges && !(rule.open_faces >> face & 1); ++i) {
                     toggle(limb(target.edges[target.row.far_edges(face)[i]], part), shot);
                 }

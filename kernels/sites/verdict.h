@@ -44,13 +44,25 @@ struct ApplyCorrection {
     }
 };
 
+/// The overlaps of error + correction with the logicals. A site is a logical.
+template <class Word>
+struct MeasureLogicals {
+    CsrView logicals;
+    Field<Word> error;
+    Field<Word> correction;
+    Field<Word> observables;
+
+    SITE_FUNCTION void operator()(uint32_t logical, uint32_t word) const {
+        observables[word][logical] = parity(logicals, logical, error[word]) ^ parity(logicals, logical, correction[word]);
+    }
+};
+
 /// What became of each shot of a batch.
 template <class Word>
 struct Verdicts {
     static constexpr uint32_t lanes = limbs<Word> * 32;
 
     Field<Word> flags;
-    /// The overlaps of error + correction with the logicals.
     Field<Word> observables;
     const uint32_t* steps;
 

@@ -65,8 +65,9 @@ std::vector<Output> solve(const Shape& star, size_t faces, const std::vector<int
     return outputs;
 }
 
-/// Appends the walk that always goes on to the output nearest to the running sum.
-void add_table(std::vector<LiftStep>& steps, const Shape& star, size_t faces) {
+/// Appends the walk that always goes on to the output nearest to the running sum. Returns how many independent
+/// conditions the inputs must meet for the system to have a solution.
+size_t add_table(std::vector<LiftStep>& steps, const Shape& star, size_t faces) {
     std::vector<int32_t> inputs;
     for (size_t i = 0; i < star.size(); ++i) {
         if (i % (faces + 1) != 0) inputs.push_back(star[i]);
@@ -75,7 +76,9 @@ void add_table(std::vector<LiftStep>& steps, const Shape& star, size_t faces) {
     inputs.erase(std::unique(inputs.begin(), inputs.end()), inputs.end());
 
     BitVector sum(inputs.size());
-    for (std::vector<Output> outputs = solve(star, faces, inputs); !outputs.empty();) {
+    std::vector<Output> outputs = solve(star, faces, inputs);
+    const size_t conditions = inputs.size() - outputs.size();
+    while (!outputs.empty()) {
         const auto nearest =
             std::ranges::min_element(outputs, {}, [&](const Output& output) { return output.inputs.distance(sum); });
         for (size_t i = 0; i < inputs.size(); ++i) {
@@ -85,6 +88,20 @@ void add_table(std::vector<LiftStep>& steps, const Shape& star, size_t faces) {
         sum = nearest->inputs;
         outputs.erase(nearest);
     }
+    return conditions;
+}
+
+/// How many such conditions ρ is sure to meet in a code of type 2. At each edge of the vertex, the faces of each of the
+/// d-1 other colors have the same parity, and for each three colors one of those equations follows from the others.
+size_t conditions_met(const Colex& colex, uint32_t vertex) {
+    const size_t d = colex.dimension();
+    std::vector<uint32_t> edges;
+    for (ColorSet colors : color_sets(colex.dimension(), 2)) {
+        if (!(colors & colex.colors(0, vertex))) continue;
+        for (uint32_t top : colex.stars(0)[vertex]) edges.push_back(colex.face(top, colors));
+    }
+    std::ranges::sort(edges);
+    return (d - 2) * (std::unique(edges.begin(), edges.end()) - edges.begin()) - (d - 1) * (d - 2) / 2;
 }
 
 LiftTables identity_lift(uint32_t qubits) {
@@ -127,7 +144,8 @@ LiftTables make_lift_tables(const CssCode& code, const Restrictions& restriction
         }
         const auto [table, is_new] = classes.classify(shape);
         if (is_new) {
-            add_table(tables.steps, shape, faces.size());
+            const size_t conditions = add_table(tables.steps, shape, faces.size());
+            tables.is_always_solvable &= code.kind.type == 2 && conditions == conditions_met(colex, vertex);
             table_starts.push_back(static_cast<uint32_t>(tables.steps.size()));
         }
         tables.sites.push_back({table_starts[table], table_starts[table + 1], input_base, star[0], copies});

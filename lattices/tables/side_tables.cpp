@@ -3,6 +3,26 @@
 #include <algorithm>
 
 namespace chromasweep {
+namespace {
+
+/// Whether all loops through these qubits of a side are sums of those around its checks, on which ρ has even parity.
+bool has_no_other_loops(const Colex& colex, ColorSet color, std::span<const SideQubit> side) {
+    std::vector<uint32_t> checks;
+    size_t neighbors = 0;
+    for (const SideQubit& qubit : side) {
+        neighbors += SideQubit::most_neighbors - std::ranges::count(qubit.neighbors, no_index);
+        for (ColorSet other = 1; other < colex.all_colors(); other <<= 1) {
+            const uint32_t edge = colex.face(qubit.qubit, color | other);
+            if (other != color && !colex.is_outer(1, edge)) checks.push_back(edge);
+        }
+    }
+    std::ranges::sort(checks);
+    checks.erase(std::unique(checks.begin(), checks.end()), checks.end());
+    const bool is_closed = neighbors == SideQubit::most_neighbors * side.size();
+    return neighbors / 2 + 1 - side.size() == checks.size() - (is_closed ? 1 : 0);
+}
+
+}  // namespace
 
 SideTables make_side_tables(const CssCode& code, const Restrictions& restrictions) {
     SideTables tables;
@@ -37,6 +57,8 @@ SideTables make_side_tables(const CssCode& code, const Restrictions& restriction
                     std::tie(tables.qubits[place].neighbors[i], tables.qubits[place].faces[i]) = across[i];
                 }
             }
+            tables.are_always_solvable &=
+                has_no_other_loops(colex, color, std::span(tables.qubits).subspan(tables.starts.back()));
             tables.starts.push_back(static_cast<uint32_t>(tables.qubits.size()));
         }
         for (uint32_t qubit : colex.stars(0)[vertex]) place_of[qubit] = no_index;

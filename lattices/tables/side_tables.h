@@ -27,6 +27,8 @@ struct SideTables {
     std::vector<SideQubit> qubits;
     /// Where each side starts in `qubits`, and the last one ends. A star in several pieces is several sides.
     std::vector<uint32_t> starts{0};
+    /// Whether each side is a disc or a sphere. Otherwise ρ may differ between two ways from one qubit to another.
+    bool are_always_solvable = true;
 
     uint32_t sides() const { return static_cast<uint32_t>(starts.size() - 1); }
 };

@@ -95,7 +95,7 @@ class Decoder:
         )
 
     def _decode(
-        self, records: Bits, cycles: int, detection_events: bool, erasures: ArrayLike | None
+        self, records: Bits, cycles: int, detection_events: bool, erasures: ArrayLike | None, observables: bool
     ) -> _core.Corrections:
         if cycles not in self._cycles_seen:
             self._cycles_seen.add(cycles)
@@ -103,7 +103,7 @@ class Decoder:
             for message in self._core.warnings(cycles) + idle_q:
                 warnings.warn(message, stacklevel=3)
         erased = erasure_records(self._core, erasures, (len(records), cycles, self.code.num_qubits))
-        return self._core.decode_batch(records, cycles, detection_events, erased)
+        return self._core.decode_batch(records, cycles, detection_events, erased, bool(observables))
 
     def __reduce__(self) -> tuple[Any, ...]:
         rebuild: Any = type(self)
@@ -148,7 +148,7 @@ class Decoder:
         if bits.ndim not in (1, 2) or bits.shape[-1] != checks:
             raise ValueError(f"syndrome has the shape {bits.shape}, but ({checks},) or (cycles, {checks}) was expected")
         rounds = np.atleast_2d(bits)
-        result = self._decode(records_of(self.code, rounds[None]), len(rounds), detection_events, erasures)
+        result = self._decode(records_of(self.code, rounds[None]), len(rounds), detection_events, erasures, observables)
         wanted = Wanted(observables, False, return_status, return_weights, is_single=True)
         return wanted.of(result, self.code.num_qubits, self.code.num_logicals)
 
@@ -175,7 +175,7 @@ class Decoder:
                 as not. Never packed.
             bit_packed_shots: Rows are bytes, as from `numpy.packbits(..., bitorder="little")`.
             bit_packed_predictions: Return rows packed in that way.
-            observables: Return the corrections' overlaps with the logicals.
+            observables: Return the corrections' overlaps with the logicals, which is less work for the sweeps.
             return_status: Also return each shot's `Status`, as uint8.
             return_weights: Also return the sum of log((1-p)/p) over the faults that matching found in each shot, or
                 infinity for one that is not OK.
@@ -191,7 +191,7 @@ class Decoder:
             bits = unpack(rows, cycles * checks) if bit_packed_shots else rows
             rows = records_of(self.code, bits.reshape(len(rows), cycles, checks))
         wanted = Wanted(observables, bit_packed_predictions, return_status, return_weights)
-        result = self._decode(rows, cycles, detection_events, erasures)
+        result = self._decode(rows, cycles, detection_events, erasures, observables)
         return wanted.of(result, self.code.num_qubits, self.code.num_logicals)
 
     def stream(self, shots: int | None = None, *, detection_events: bool = False) -> Stream:

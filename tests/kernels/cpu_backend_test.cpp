@@ -24,8 +24,9 @@ void expect_identical(const Trial& trial, size_t shots) {
     targets.push_back({"wide", 512, wide::make_engine, nullptr});
     for (const CpuTarget& target : targets) {
         const auto backend = make_cpu_backend(trial.plan, &target);
-        EXPECT_TRUE(trial.decode(*backend, records) == corrections) << target.name;
-        EXPECT_TRUE(trial.engine(*backend, shots)->run(trial.noise, first, first + shots) == counts) << target.name;
+        SCOPED_TRACE(target.name);
+        trial.expect_outcome(*backend, records, corrections);
+        EXPECT_TRUE(trial.engine(*backend, shots)->run(trial.noise, first, first + shots) == counts);
     }
 }
 

@@ -117,17 +117,17 @@ std::vector<uint8_t> Trial::syndromes(size_t shots, std::vector<uint8_t>* errors
     return records;
 }
 
-Outcome Trial::decode(const Backend& backend, std::span<const uint8_t> records) const {
+Outcome Trial::decode(const Backend& backend, std::span<const uint8_t> records, Wanted wanted) const {
     const size_t stride = record_bytes(size_t{noise.cycles} * code->checks.rows());
     const size_t shots = records.size() / stride;
-    const size_t qubit_bytes = record_bytes(code->qubits());
+    const size_t qubit_bytes = wanted == Wanted::corrections ? record_bytes(code->qubits()) : 0;
     const size_t logical_bytes = record_bytes(code->logicals.rows());
     Outcome outcome{std::vector<uint8_t>(shots * qubit_bytes), std::vector<uint8_t>(shots * logical_bytes),
                     std::vector<uint8_t>(shots)};
     const std::unique_ptr<Engine> made = engine(backend, shots);
     for (size_t first = 0; first < shots; first += made->capacity()) {
         const size_t count = std::min<size_t>(made->capacity(), shots - first);
-        made->begin(static_cast<uint32_t>(count));
+        made->begin(static_cast<uint32_t>(count), wanted);
         // These are not the erasures behind the records, but they must mislead every backend alike.
         std::vector<uint8_t> erasures(
             noise.erasures.is_empty() ? 0 : count * record_bytes(size_t{noise.cycles} * code->qubits()));
@@ -141,12 +141,18 @@ Outcome Trial::decode(const Backend& backend, std::span<const uint8_t> records) 
     return outcome;
 }
 
+void Trial::expect_outcome(const Backend& backend, std::span<const uint8_t> records, Outcome expected) const {
+    EXPECT_TRUE(decode(backend, records) == expected) << expected.status.size() << " shots: corrections";
+    expected.corrections.clear();
+    EXPECT_TRUE(decode(backend, records, Wanted::observables) == expected) << expected.status.size() << " shots: observables";
+}
+
 void Trial::expect_as_reference(const Backend& backend, size_t shots) const {
     const auto reference = make_reference_backend(plan);
     EXPECT_TRUE(engine(backend, shots)->run(noise, 0, shots) == engine(*reference, shots)->run(noise, 0, shots))
         << shots << " shots: counts";
     const std::vector<uint8_t> records = syndromes(shots);
-    EXPECT_TRUE(decode(backend, records) == decode(*reference, records)) << shots << " shots: corrections";
+    expect_outcome(backend, records, decode(*reference, records));
     if (noise.cycles > 1 && plan->has_sweep()) {
         const auto history_on = [&](const Backend& one) {
             std::vector<uint64_t> lit(noise.cycles - 1);

@@ -39,7 +39,7 @@ struct Trial : Job {
 
     std::unique_ptr<Engine> engine(const Backend& backend, uint64_t most_shots) const;
     std::vector<uint8_t> syndromes(size_t shots, std::vector<uint8_t>* errors = nullptr) const;
-    Outcome decode(const Backend& backend, std::span<const uint8_t> records) const;
+    Outcome decode(const Backend& backend, std::span<const uint8_t> records, Wanted wanted = Wanted::corrections) const;
 
     /// On the cpu backend.
     Counts run(uint64_t shots) const;
@@ -47,6 +47,8 @@ struct Trial : Job {
     /// Expects the decoder to undo each error exactly, up to a stabilizer.
     void expect_corrected(const std::vector<Indices>& errors) const;
     void expect_corrected_up_to(size_t weight) const;
+    /// Expects that from `backend`, and the same observables and statuses when only they are wanted.
+    void expect_outcome(const Backend& backend, std::span<const uint8_t> records, Outcome expected) const;
     /// Expects the reference backend's counts and corrections from `backend`.
     void expect_as_reference(const Backend& backend, size_t shots) const;
 };

@@ -43,13 +43,15 @@ struct DecoderOptions {
     std::vector<double> check_rates = {};
 };
 
-/// What the records of a batch hold.
+/// What the records of a batch hold, and what is wanted of them.
 struct BatchOptions {
     size_t cycles = 1;
     /// Each round is the change since the one before, as Stim's detectors are, and not the raw syndrome.
     bool detection_events = false;
     /// Empty, or a record for each shot: for each cycle, the qubits that were erased in it.
     std::span<const uint8_t> erasures = {};
+    /// Leaves the result's `qubits` empty. The sweeps then keep and lift only what the logicals need, which is faster.
+    bool observables_only = false;
 };
 
 /// One record or status for each shot. A shot that is not ok has the zero correction.

@@ -1,36 +1,31 @@
-// Decodes the restricted syndromes of a batch: by the sweep, or shot by shot with a host decoder. Part of target.h.
+// Hands the restricted syndromes of a batch to a decoder on the host, as lists of events. Part of target.h.
 #pragma once
 
-#include "kernels/cpu/cpu_sweeper.h"
-#include "kernels/sites/verdict.h"
+#include "kernels/batch/toric_stage.h"
+#include "kernels/cpu/cpu_device.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
-class CpuToricStage {
+class HostToricStage final : public SiteWiseStage<CpuDevice> {
 public:
-    template <class Device>
-    CpuToricStage(const Device& device, const Plan& plan, const PlanView& view, const EngineOptions& options,
-                  uint32_t /*most_words*/)
-        : plan_(plan),
+    HostToricStage(CpuDevice& device, const Plan& plan, const PlanView& view, const EngineOptions& options)
+        : SiteWiseStage(device, plan, view, 1),
+          plan_(plan),
           options_(options),
-          sweeper_(device.plan, view.sweep, options.settings.sweep),
           events_(plan.restrictions.parts.size()) {}
 
-    void begin(uint32_t shots, Field<SimdWord> restricted, Field<SimdWord> frames) {
-        restricted_ = restricted;
-        frames_ = frames;
-        std::fill(std::begin(steps_), std::end(steps_), 0);
-        weights_.assign(plan_.has_sweep() ? 0 : shots, 0);
+    void begin(uint32_t shots, Field<SimdWord> frames, bool is_watched) override {
+        SiteWiseStage::begin(shots, frames, is_watched);
+        weights_.assign(shots, 0);
         erased_.clear();
         for (std::vector<Indices>& shot_events : events_) {
-            shot_events.resize(plan_.has_sweep() ? 0 : shots);
+            shot_events.resize(shots);
             for (Indices& events : shot_events) events.clear();
         }
     }
 
-    /// Notes a cycle's erasures, if there are any, for a host decoder.
-    void erase(uint32_t cycle, Field<SimdWord> erased) {
-        if (!erased.data || plan_.has_sweep()) return;
+    void erase(uint32_t cycle, Field<SimdWord> erased) override {
+        if (!erased.data) return;
         erased_.resize(weights_.size());
         for (uint32_t qubit = 0; qubit < erased.sites; ++qubit) {
             for_each_lane(erased.data[qubit], [&](uint32_t lane) {
@@ -39,37 +34,18 @@ public:
         }
     }
 
-    void noisy_cycle(uint32_t cycle) {
-        if (!plan_.has_sweep()) return record_events(cycle);
-        const SweepSettings& settings = options_.settings.sweep;
-        for (uint32_t copy = 0; copy < restricted_.columns; ++copy) {
-            for (uint32_t step = 0; step < settings.steps_per_cycle; ++step) {
-                options_.check_stop();
-                // The code's own fields take about as much room as one more copy.
-                sweeper_.step_all(only(restricted_, copy), only(frames_, copy), settings.direction_in_cycle(cycle),
-                                  restricted_.columns + 1);
-            }
-        }
+    void noisy_cycle(uint32_t cycle) override { record_events(cycle); }
+
+    void finish(uint32_t cycle, Field<SimdWord> flags) override {
+        record_events(cycle);
+        decode_events(cycle + 1, flags[0][flag_invalid]);
     }
 
-    void finish(uint32_t cycle, Field<SimdWord> flags) {
-        if (!plan_.has_sweep()) {
-            record_events(cycle);
-            return decode_events(cycle + 1, flags[0][flag_invalid]);
-        }
-        SimdWord& timeouts = flags[0][flag_timeout];
-        for (uint32_t copy = 0; copy < restricted_.columns; ++copy) {
-            sweeper_.sweep_out(only(restricted_, copy), only(frames_, copy), steps_, options_);
-            timeouts |= CpuSweeper::lit_shots(only(restricted_, copy));
-        }
-        for_each_lane(timeouts, [&](uint32_t lane) { steps_[lane] = options_.settings.sweep.max_steps; });
-    }
-
-    const uint32_t* steps() const { return steps_; }
-    std::span<const double> weights() const { return weights_; }
+    const uint32_t* steps() const override { return no_steps; }
+    std::span<const double> weights() const override { return weights_; }
 
 private:
-    static Field<SimdWord> only(Field<SimdWord> field, uint32_t column) { return {field[column].data, field.sites, 1}; }
+    static constexpr uint32_t no_steps[limbs<SimdWord> * 32] = {};
 
     /// Moves the changes in each restricted syndrome into lists, one for each shot.
     void record_events(uint32_t cycle) {
@@ -105,12 +81,8 @@ private:
 
     const Plan& plan_;
     const EngineOptions& options_;
-    CpuSweeper sweeper_;
 
     // Of one batch.
-    Field<SimdWord> restricted_;
-    Field<SimdWord> frames_;
-    uint32_t steps_[limbs<SimdWord> * 32] = {};
     std::vector<std::vector<Indices>> events_;  // [restriction][shot]
     std::vector<Indices> erased_;
     std::vector<std::optional<Indices>> corrections_;

@@ -1,0 +1,70 @@
+// The middle of the Restriction Decoder: from measured syndromes to the toric corrections ρ_C.
+#pragma once
+
+#include "kernels/batch/field_buffer.h"
+#include "kernels/plan/engine.h"
+#include "kernels/sites/syndrome.h"
+
+namespace chromasweep::CHROMASWEEP_TARGET {
+
+template <class Word>
+class ToricStage {
+public:
+    virtual ~ToricStage() = default;
+
+    /// `frames` has a copy for each restriction. With `is_watched`, only the plan's watched faces must come out right.
+    virtual void begin(uint32_t shots, Field<Word> frames, bool is_watched) = 0;
+    /// `erased` is empty, or has the qubits that were erased in this cycle.
+    virtual void erase(uint32_t /*cycle*/, Field<Word> /*erased*/) {}
+    /// Takes the next measurement of the code's checks.
+    virtual void restrict(Field<Word> measured) = 0;
+    /// If the code has sides, this leaves the frames so far.
+    virtual void noisy_cycle(uint32_t cycle) = 0;
+    /// Leaves the frames, and flags the shots that have none.
+    virtual void finish(uint32_t cycle, Field<Word> flags) = 0;
+
+    /// (measured σ_C) + ∂ρ_C, with the checks in any order.
+    virtual Field<Word> syndromes() = 0;
+    /// For each shot, the sweep steps that followed the last measurement.
+    virtual const uint32_t* steps() const = 0;
+    virtual std::span<const double> weights() const { return {}; }
+};
+
+/// For a stage whose words hold one site of many shots, as those of the code do.
+template <class Device>
+class SiteWiseStage : public ToricStage<typename Device::Word> {
+public:
+    using Word = typename Device::Word;
+
+    SiteWiseStage(Device& device, const Plan& plan, const PlanView& view, uint32_t most_words)
+        : device_(device),
+          targets_(view.targets),
+          copies_(plan.restrictions.copies),
+          previous_buffer_(plan.code->checks.rows(), most_words),
+          restricted_buffer_(plan.restrictions.checks(), most_words, copies_) {}
+
+    void begin(uint32_t /*shots*/, Field<Word> frames, bool /*is_watched*/) override {
+        previous_ = previous_buffer_.cleared(device_, frames.columns / copies_);
+        restricted_ = restricted_buffer_.cleared(device_, previous_.columns);
+        device_.clear(frames_ = frames);
+    }
+
+    void restrict(Field<Word> measured) final {
+        device_.launch(measured.sites, measured.columns, Restrict<Word>{targets_, measured, previous_, restricted_});
+    }
+
+    Field<Word> syndromes() final { return restricted_; }
+
+protected:
+    Device& device_;
+    const CsrView targets_;
+    const uint32_t copies_;
+    FieldBuffer<Device> previous_buffer_, restricted_buffer_;
+
+    // Of one batch.
+    Field<Word> previous_;
+    Field<Word> restricted_;
+    Field<Word> frames_;
+};
+
+}  // namespace chromasweep::CHROMASWEEP_TARGET

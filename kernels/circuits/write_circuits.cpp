@@ -84,7 +84,7 @@ std::string header() {
     std::string circuits;
     std::string cases;
     const std::set<Rule> bcc = rules_of("bcc", 4, Family::color);
-    if (bcc.size() != 1) throw std::logic_error("the CPU's fastest loops expect all vertices of bcc to share a rule");
+    if (bcc.size() != 1) throw std::logic_error("rows expect all vertices of bcc to share a rule");
     std::set<Rule> rules = bcc;
     rules.merge(rules_of("bcc", 4, Family::color, DecodeOn::restricted));
     rules.merge(rules_of("cubic", 4, Family::toric));

@@ -14,6 +14,34 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 using SimdWord [[gnu::vector_size(CHROMASWEEP_WORD_BYTES)]] = uint32_t;
 using SimdBelief [[gnu::vector_size(CHROMASWEEP_WORD_BYTES)]] = int16_t;
 
+/// A word as strands of 64 bits, for sites/rows.h.
+using SimdStrands [[gnu::vector_size(CHROMASWEEP_WORD_BYTES)]] = uint64_t;
+
+SITE_FUNCTION void fill_strands(SimdWord& word, uint64_t bits) {
+    word = SimdWord(SimdStrands{} + bits);
+}
+
+// With a count for each strand, a shift takes one operation and not two.
+SITE_FUNCTION SimdWord shift_up(SimdWord word, uint32_t bits) {
+#if CHROMASWEEP_X86_BYTES == 64
+    return SimdWord(_mm512_maskz_sllv_epi64(0xFF, __m512i(word), _mm512_set1_epi64(bits)));
+#elif CHROMASWEEP_X86_BYTES == 32
+    return SimdWord(_mm256_sllv_epi64(__m256i(word), _mm256_set1_epi64x(bits)));
+#else
+    return SimdWord(SimdStrands(word) << bits);
+#endif
+}
+
+SITE_FUNCTION SimdWord shift_down(SimdWord word, uint32_t bits) {
+#if CHROMASWEEP_X86_BYTES == 64
+    return SimdWord(_mm512_maskz_srlv_epi64(0xFF, __m512i(word), _mm512_set1_epi64(bits)));
+#elif CHROMASWEEP_X86_BYTES == 32
+    return SimdWord(_mm256_srlv_epi64(__m256i(word), _mm256_set1_epi64x(bits)));
+#else
+    return SimdWord(SimdStrands(word) >> bits);
+#endif
+}
+
 SITE_FUNCTION bool any(SimdWord word) {
 #if CHROMASWEEP_X86_BYTES == 64
     return _mm512_test_epi64_mask(__m512i(word), __m512i(word)) != 0;

@@ -25,11 +25,9 @@ public:
     /// Larger tables are looked up shot by shot.
     static constexpr int most_edges = 9;
 
-    /// `table` is where the vertex's table starts.
-    template <class Rule>
-    SITE_FUNCTION void flip(uint32_t table, const SimdWord* lit,
-                            const FlipTarget<Rule, SimdWord, ScaledColumn>& target) const {
-        const int edges = target.row.counts.future_edges;
+    /// `table` is where the vertex's table starts, and `target` is as for a circuit.
+    template <class Target>
+    SITE_FUNCTION void flip(uint32_t table, int edges, const SimdWord* lit, const Target& target) const {
         const std::span sums(sums_.data() + first_sums_[table], sums_.data() + first_sums_[table + (1U << edges)]);
         if (sums.empty()) return;
         SimdWord words[functions + (1 << (most_edges - 2))];

@@ -40,6 +40,7 @@ CHROMASWEEP_ENABLE(CHROMASWEEP_FEATURES)
 
 #include "kernels/batch/device_engine.h"
 #include "kernels/cpu/host_toric_stage.h"
+#include "kernels/cpu/row_stage.h"
 #include "kernels/cpu/soft_belief_loops.h"
 #include "kernels/cpu/vertex_stage.h"
 
@@ -50,6 +51,7 @@ inline std::unique_ptr<ToricStage<SimdWord>> CpuDevice::make_toric_stage(const P
                                                                          uint32_t /*most_words*/) {
     using Stage = std::unique_ptr<ToricStage<SimdWord>>;
     if (!plan.has_sweep()) return Stage(new HostToricStage(*this, plan, view, options));
+    if (plan.has_rows()) return Stage(new RowStage(plan, options));
     return Stage(new VertexStage(*this, plan, view, options));
 }
 

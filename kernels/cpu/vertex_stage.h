@@ -3,7 +3,7 @@
 
 #include "kernels/batch/toric_stage.h"
 #include "kernels/cpu/cpu_device.h"
-#include "kernels/cpu/cpu_sweeper.h"
+#include "kernels/cpu/vertex_sweeper.h"
 #include "kernels/cpu/sweep_out.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
@@ -48,7 +48,7 @@ private:
     }
 
     const EngineOptions& options_;
-    CpuSweeper sweeper_;
+    VertexSweeper sweeper_;
 
     // Of one batch.
     bool is_watched_ = false;

@@ -53,10 +53,6 @@ std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const
     if (kind.sweep) {
         if (code->kind.family == Family::color && code->complex->space) renumber_for_sweep(plan->restrictions);
         plan->sweep = make_sweep_tables(*plan->restrictions.complex);
-        plan->is_like_bcc = plan->sweep.kinds.size() == 1 &&
-                            std::ranges::all_of(plan->sweep.stencils, [&](const SweepStencil& stencil) {
-                                return circuit_for(plan->sweep, stencil) == scalar::BccCircuit::number;
-                            });
         if (kind.rule) impose_rule(*kind.rule, code->lattice, plan->sweep);
         for (const SweepStencil& stencil : plan->sweep.stencils) {
             plan->circuits.push_back(circuit_for(plan->sweep, stencil));
@@ -68,6 +64,7 @@ std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const
     if (plan->is_clean_sweep_valid() && !kind.descent) {
         plan->watch = make_watch_tables(code->logicals, plan->lift, plan->sides, plan->sweep, plan->restrictions.qubits());
     }
+    if (kind.sweep) plan->rows = make_row_tables(plan->restrictions, plan->sweep, plan->watch);
     if (kind.belief) {
         check_belief_limits(code->checks);
         plan->relations = check_relations(*code);

@@ -9,6 +9,7 @@
 #include "lattices/tables/descent_tables.h"
 #include "lattices/tables/lift_tables.h"
 #include "lattices/tables/own_rule.h"
+#include "lattices/tables/row_tables.h"
 #include "lattices/tables/side_tables.h"
 #include "lattices/tables/sweep_tables.h"
 #include "lattices/tables/watch_tables.h"
@@ -35,10 +36,10 @@ struct Plan {
     SweepTables sweep;
     /// For each sweep stencil, its compiled circuit, or 0 if its table is looked up.
     std::vector<uint8_t> circuits;
-    /// Whether all vertices have one table, which under the built-in rule is that of bcc.
-    bool is_like_bcc = false;
     /// Empty where a verdict needs the whole correction.
     WatchTables watch;
+    /// Empty unless the sweep is on bcc.
+    RowTables rows;
     /// Empty unless belief propagation runs first.
     Csr layers;
     /// The code's checks in the order of `layers`, so that a layer's messages lie together.
@@ -52,6 +53,7 @@ struct Plan {
     /// Whether the correction of a shot that sweeps clean is sure to have its syndrome.
     bool is_clean_sweep_valid() const { return has_sweep() && lift.is_always_solvable && sides.are_always_solvable; }
     bool has_watch() const { return !watch.faces.empty(); }
+    bool has_rows() const { return rows.lanes > 0; }
     bool has_belief() const { return layers.rows() > 0; }
 };
 

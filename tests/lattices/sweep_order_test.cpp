@@ -1,5 +1,6 @@
+#include "lattices/tables/sweep_order.h"
+
 #include "host/reference/reference_backend.h"
-#include "kernels/cpu/cpu_plan.h"
 #include "tests/support/trial.h"
 
 namespace chromasweep {
@@ -9,10 +10,10 @@ namespace {
 void expect_synchronous(const Plan& plan) {
     const CellComplex& complex = *plan.restrictions.complex;
     const Csr edges_at = complex.boundary[1].transposed();
-    const CpuPlan cpu(plan);
-    ASSERT_EQ(cpu.orders.size(), plan.sweep.directions);
+    const std::vector<SweepOrder> orders = make_sweep_orders(complex, plan.sweep);
+    ASSERT_EQ(orders.size(), plan.sweep.directions);
     for (uint32_t direction = 0; direction < plan.sweep.directions; ++direction) {
-        const SweepOrder& order = cpu.orders[direction];
+        const SweepOrder& order = orders[direction];
         ASSERT_EQ(order.turns.size(), complex.cells(0));
         for (uint32_t vertex = 0; vertex < complex.cells(0); ++vertex) {
             ASSERT_EQ(order.turns[order.turn_of[vertex]].vertex, vertex);
@@ -44,8 +45,8 @@ TEST(SweepOrder, KeepsAStepSynchronousInAnyDirectionOnAShuffledLattice) {
 
 TEST(SweepOrder, HasThreeLevelsOfBccInItsSeam) {
     const Trial trial(code_on("bcc", 10), "", 0);
-    const CpuPlan cpu(*trial.plan);
-    for (const SweepOrder& order : cpu.orders) EXPECT_EQ(order.seam, 3 * 10 * 10);
+    const std::vector<SweepOrder> orders = make_sweep_orders(*trial.plan->restrictions.complex, trial.plan->sweep);
+    for (const SweepOrder& order : orders) EXPECT_EQ(order.seam, 3 * 10 * 10);
 }
 
 TEST(SweepNumbering, GivesBccTheSameFewShapesAtEverySize) {

@@ -28,7 +28,7 @@ struct FlipQueue {
 };
 
 /// What a step works on.
-struct StepState {
+struct VertexStep {
     /// Its offsets are in the units of ScaledColumn.
     SweepView sweep;
     const TableSums* sums;
@@ -56,38 +56,22 @@ struct StepState {
     SITE_FUNCTION void wake_neighbors(uint32_t vertex, const int32_t* offsets, int count) const {
         for (int i = 0; i < count; ++i) wake(vertex + (offsets[i] >> std::countr_zero<unsigned>(ScaledColumn::scale)));
     }
-};
-
-/// A user's rule on bcc: the built-in circuit on the even patterns, and then sums for the difference.
-struct OwnBccRule : BccCircuit {
-    static constexpr bool is_own = true;
-};
-
-/// The loops are compiled for any rule, which is void, and once more for each rule that all vertices of bcc may share.
-template <class Shared>
-struct StepLoops : StepState {
-    static constexpr bool is_bcc = !std::is_void_v<Shared>;
 
     template <bool reads, bool flips, class Action>
     SITE_FUNCTION void for_each(std::span<const SweepTurn> turns, Action&& action) const {
         constexpr size_t ahead = 4;
         const SweepTurn* prefetch_end = turns.data() + (prefetches && turns.size() > ahead ? turns.size() - ahead : 0);
         for (const SweepTurn& turn : turns) {
-            const SweepSite* later = &turn < prefetch_end ? &(&turn)[ahead].site : nullptr;
-            if constexpr (is_bcc) {
-                if (later) prefetch<reads, flips>(Shared{}, *later);
-                action(Shared{}, turn);
-            } else {
-                if (later) prefetch<reads, flips>(sweep.stencils[later->shape], *later);
-                with_rule(sweep, turn.site.shape, [&](const auto& rule) INLINED { action(rule, turn); });
-            }
+            if (&turn < prefetch_end) prefetch<reads, flips>((&turn)[ahead].site);
+            with_rule(sweep, turn.site.shape, [&](const auto& rule) INLINED { action(rule, turn); });
         }
     }
 
     /// Where all vertices take their turns, the future edges were just read as the past edges of others.
-    template <bool reads, bool flips, class Counts>
-    SITE_FUNCTION void prefetch(const Counts& counts, const SweepSite& site) const {
-        const StencilRow<Counts> row = row_of(counts, site);
+    template <bool reads, bool flips>
+    SITE_FUNCTION void prefetch(const SweepSite& site) const {
+        const SweepStencil& counts = sweep.stencils[site.shape];
+        const StencilRow<SweepStencil> row = row_of(counts, site);
         const auto fetch = [](ScaledColumn words, const int32_t* offsets, int count) INLINED {
             UNROLLED_BY(12)
             for (int i = 0; i < count; ++i) fetch_soon(words[offsets[i]]);
@@ -118,35 +102,24 @@ struct StepLoops : StepState {
         const FlipTarget<Rule, SimdWord, ScaledColumn> target{
             row_of(rule, site), {syndrome, site.edge_base}, {frame, site.face_base}, keeps_frame(turn.vertex)};
         if constexpr (std::is_same_v<Rule, TableRule>) {
-            rule.future_edges <= TableSums::most_edges ? sums->flip(rule.table, lit, target) : flip_faces(lit, target);
-        } else if constexpr (std::is_same_v<Rule, OwnBccRule>) {
-            SimdWord odd{};
-            SimdWord even[Rule::future_edges];
-            UNROLLED
-            for (int i = 0; i < Rule::future_edges; ++i) odd ^= lit[i];
-            UNROLLED
-            for (int i = 0; i < Rule::future_edges; ++i) even[i] = lit[i] & ~odd;
-            flip_faces(even, target);
-            sums->flip(0, lit, target);
+            rule.future_edges <= TableSums::most_edges ? sums->flip(rule.table, rule.future_edges, lit, target) : flip_faces(lit, target);
         } else {
             flip_faces(lit, target);
         }
         if (!woken) return;
         // Unlike the built-in rule, a user's may leave the vertex's own edges lit.
         if constexpr (requires { rule.is_own; }) wake(turn.vertex);
-        const int neighbors = is_bcc ? BccCircuit::future_edges : sweep.stencils[site.shape].neighbors;
-        wake_neighbors(turn.vertex, target.row.neighbors(), neighbors);
+        wake_neighbors(turn.vertex, target.row.neighbors(), sweep.stencils[site.shape].neighbors);
     }
 };
 
 // The loops take their state by value, so that it can stay in registers.
 
 /// Queues the vertices that act, without a branch on that, and returns them.
-template <class Shared>
-[[gnu::noinline]] std::span<const SweepTurn> read_all(const StepLoops<Shared> step, std::span<const SweepTurn> turns,
+[[gnu::noinline]] inline std::span<const SweepTurn> read_all(const VertexStep step, std::span<const SweepTurn> turns,
                                                       FlipQueue queue, StepOutcome& total) {
     StepOutcome outcome;
-    step.template for_each<true, false>(turns, [&](const auto& rule, const SweepTurn& turn) INLINED {
+    step.for_each<true, false>(turns, [&](const auto& rule, const SweepTurn& turn) INLINED {
         queue.turns[outcome.acting_vertices] = turn;
         queue.lit += rule.future_edges * step.read(rule, turn, queue.lit, outcome);
     });
@@ -154,27 +127,23 @@ template <class Shared>
     return {queue.turns, outcome.acting_vertices};
 }
 
-template <class Shared>
-[[gnu::noinline]] void flip_all(const StepLoops<Shared> step, std::span<const SweepTurn> turns, const SimdWord* lit) {
-    step.template for_each<false, true>(turns, [&](const auto& rule, const SweepTurn& turn) INLINED {
+[[gnu::noinline]] inline void flip_all(const VertexStep step, std::span<const SweepTurn> turns, const SimdWord* lit) {
+    step.for_each<false, true>(turns, [&](const auto& rule, const SweepTurn& turn) INLINED {
         step.flip(rule, turn, lit);
         lit += rule.future_edges;
     });
 }
 
-template <class Shared>
-[[gnu::noinline]] StepOutcome read_and_flip_all(const StepLoops<Shared> step, std::span<const SweepTurn> turns) {
+[[gnu::noinline]] inline StepOutcome read_and_flip_all(const VertexStep step, std::span<const SweepTurn> turns) {
     StepOutcome outcome;
-    step.template for_each<true, true>(turns, [&]<class Rule>(const Rule& rule, const SweepTurn& turn) INLINED {
+    step.for_each<true, true>(turns, [&]<class Rule>(const Rule& rule, const SweepTurn& turn) INLINED {
         SimdWord lit[Rule::most_edges];
         if (step.read(rule, turn, lit, outcome)) step.flip(rule, turn, lit);
     });
     return outcome;
 }
 
-template <class Shared>
-StepOutcome take_sweep_step(const StepState& state, std::span<const SweepTurn> seam, std::span<const SweepTurn> rest) {
-    const StepLoops<Shared> step{state};
+inline StepOutcome take_sweep_step(const VertexStep& step, std::span<const SweepTurn> seam, std::span<const SweepTurn> rest) {
     StepOutcome outcome;
     const std::span<const SweepTurn> waiting = read_all(step, seam, step.seam_queue, outcome);
     if (step.flips_at_once) {

@@ -5,21 +5,19 @@
 #pragma once
 
 #include "kernels/cpu/cpu_plan.h"
-#include "kernels/cpu/cpu_sweep_step.h"
+#include "kernels/cpu/vertex_step.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
-class CpuSweeper {
+class VertexSweeper {
 public:
-    CpuSweeper(const CpuPlan& cpu, const SweepView& view, const EngineOptions& options)
+    VertexSweeper(const CpuPlan& cpu, const SweepView& view, const EngineOptions& options)
         : plan_(cpu.plan),
           orders_(cpu.orders),
           view_(view),
-          sums_(cpu.plan.sweep,
-                step_for(cpu.plan) == take_sweep_step<OwnBccRule> ? BccCircuit::table : std::span<const uint64_t>()),
+          sums_(cpu.plan.sweep, {}),
           trailing_(options.settings.sweep.trailing),
           vertices_(cpu.plan.sweep.sites.size()),
-          take_step_(step_for(cpu.plan)),
           offsets_(cpu.plan.sweep.offsets),
           woken_((vertices_ + 63) / 64),
           queued_turns_(FlipQueue::block + vertices_),
@@ -51,7 +49,7 @@ public:
         const FlipQueue seam_queue{block_queue.turns + FlipQueue::block, block_queue.lit + block_edges};
         const bool flips_at_once = !prefetches_ || last_acting_ > vertices_ / 5 * 3;
         const uint8_t* watched = watched_copy_ ? &plan_.watch.vertices[direction * vertices_] : nullptr;
-        const StepOutcome outcome = take_step_(
+        const StepOutcome outcome = take_sweep_step(
             {view_.toward(direction), &sums_, trailing_, syndrome_, frame_, watched, watched_copy_, seam_queue,
              block_queue, prefetches_, flips_at_once, is_sparse_ ? woken_.data() : nullptr, order.turn_of.data()},
             turns.first(seam), turns.subspan(seam));
@@ -63,13 +61,6 @@ public:
 
 private:
     static constexpr size_t block_edges = FlipQueue::block * max_future_edges;
-
-    using TakeStep = decltype(&take_sweep_step<void>);
-
-    static TakeStep step_for(const Plan& plan) {
-        if (!plan.is_like_bcc) return take_sweep_step<void>;
-        return plan.sweep.stencils[0].is_own ? take_sweep_step<OwnBccRule> : take_sweep_step<BccCircuit>;
-    }
 
     static size_t most_seam_edges(const CpuPlan& cpu) {
         size_t most = 0;
@@ -104,7 +95,6 @@ private:
     const TableSums sums_;
     const bool trailing_;
     const size_t vertices_;
-    const TakeStep take_step_;
     std::vector<int32_t> offsets_;
 
     // Of one column.

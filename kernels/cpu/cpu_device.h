@@ -5,7 +5,7 @@
 #include "kernels/batch/steady_watch.h"
 #include "kernels/batch/toric_stage.h"
 #include "kernels/cpu/cpu_plan.h"
-#include "kernels/cpu/simd.h"
+#include "kernels/cpu/darts.h"
 #include "kernels/sites/verdict.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
@@ -39,6 +39,11 @@ struct CpuDevice {
             }
         }
         for (; site < sites; ++site) kernel(site, 0);
+    }
+
+    static void launch(uint32_t tiles, uint32_t words, const AddNoise<Word>& kernel) {
+        if (kernel.flips.dense_threshold != 0) return launch<AddNoise<Word>>(tiles, words, kernel);
+        launch(tiles, words, ThrowDarts{kernel});
     }
 
     template <class T>

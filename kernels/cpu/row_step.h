@@ -1,4 +1,4 @@
-// The two halves of a sweep step over one level of rows, compiled for each direction. Part of target.h.
+// The two halves of a sweep step over up to 64 rows of a level, compiled for each direction. Part of target.h.
 #pragma once
 
 #include "kernels/cpu/table_sums.h"
@@ -6,98 +6,125 @@
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
-/// One bit for each row of a level.
-using Ring = __uint128_t;
+/// A row's lit future edges, while it waits to flip its faces.
+using LitEdges = SimdWord[edge_slots];
 
-/// The rows of a level that act and wait to flip their faces.
-struct ActingRows {
-    const uint16_t* level;
-    uint32_t count;
-    /// Their places in the level, and their lit future edges.
-    uint32_t places[2 * most_row_lanes];
-    SimdWord lit[2 * most_row_lanes][edge_slots];
+/// A syndrome or a frame, and for each row the distances in bytes from there to its near rows.
+struct RowColumn {
+    SimdWord* words;
+    const uint32_t* near;
+
+    template <bool is_full>
+    SITE_FUNCTION RowWords<SimdWord, is_full> around(size_t row, const RowShape<SimdWord>& shape) const {
+        RowWords<SimdWord, is_full> found{shape, {}};
+        UNROLLED
+        for (size_t i = 0; i < near_rows.size(); ++i) {
+            char* start = reinterpret_cast<char*>(words) + near[row * near_rows.size() + i];
+            asm("" : "+r"(start));  // Otherwise the compiler adds the two again for each slot.
+            found.near[i].data = reinterpret_cast<SimdWord*>(start);
+        }
+        return found;
+    }
 };
 
-struct RowStep : RowState<SimdWord> {
-    /// Unless null, only the rows that are set here write to the frame.
-    const uint8_t* watched;
-    /// What a user's rule flips beside the built-in one.
-    const TableSums* sums;
+/// What a step works on.
+struct RowStep {
+    RowShape<SimdWord> shape;
+    RowColumn syndrome;
+    RowColumn frame;
+    bool trailing;
+    /// What a user's rule flips beside the built-in one, or null.
+    const TableSums* own_rule;
 };
 
-/// The faces and future edges that a vertex flips, before they go anywhere.
-struct FlipList {
-    SimdWord* faces;
-    SimdWord* edges;
+/// A user's rule on bcc: the built-in circuit on the even patterns, and then sums for the difference.
+struct OwnFlips {
+    mutable SimdWord faces[face_slots] = {};
+    mutable SimdWord edges[edge_slots] = {};
+
+    [[gnu::noinline]] OwnFlips(const TableSums& sums, const LitEdges& lit) {
+        SimdWord odd{};
+        LitEdges even;
+        for (uint32_t i = 0; i < edge_slots; ++i) odd ^= lit[i];
+        for (uint32_t i = 0; i < edge_slots; ++i) even[i] = lit[i] & ~odd;
+        BccCircuit::apply(even, *this);
+        sums.flip(0, edge_slots, lit, *this);
+    }
 
     SITE_FUNCTION void flip_face(int face, const SimdWord& shots) const { faces[face] ^= shots; }
     SITE_FUNCTION void flip_edge(int edge, const SimdWord& shots) const { edges[edge] ^= shots; }
+
+    template <class Target>
+    SITE_FUNCTION void apply(const Target& target) const {
+        UNROLLED
+        for (int face = 0; face < BccCircuit::faces; ++face) target.flip_face(face, faces[face]);
+        UNROLLED
+        for (int edge = 0; edge < BccCircuit::future_edges; ++edge) target.flip_edge(edge, edges[edge]);
+    }
 };
 
-/// A user's rule: the built-in circuit on the even patterns, and then sums for the difference.
-[[gnu::noinline]] inline void apply_own_rule(const TableSums& sums, const SimdWord* lit, FlipList list) {
-    SimdWord odd{};
-    SimdWord even[edge_slots];
-    for (uint32_t i = 0; i < edge_slots; ++i) odd ^= lit[i];
-    for (uint32_t i = 0; i < edge_slots; ++i) even[i] = lit[i] & ~odd;
-    BccCircuit::apply(even, list);
-    sums.flip(0, edge_slots, lit, list);
-}
-
-/// The loops take the step by value, so that it can stay in registers.
-template <size_t direction>
-struct LevelLoops {
+/// Bit i of a mask stands for rows[i] and lit[i]. The loops copy the step, so that it can stay in registers.
+template <size_t direction, bool is_full>
+struct RowLoops {
     static constexpr auto links = row_links(direction);
 
-    /// Queues the rows that act, without a branch on that. Returns the lanes and shots in which some row does.
-    static SimdWord read(const RowStep step, Ring awake, ActingRows& acting) {
-        SimdWord moved{};
-        uint32_t count = 0;
-        const uint16_t* level = acting.level;
-        for (uint32_t first = 0; awake != 0; first += 64, awake >>= 64) {
-            for (auto bits = static_cast<uint64_t>(awake); bits != 0; bits &= bits - 1) {
-                const uint32_t place = first + lowest_bit(bits);
-                const SimdWord acts = step.read(links.data(), level[place], acting.lit[count]);
-                acting.places[count] = place;
-                count += any(acts) ? 1 : 0;
-                moved |= acts;
+    /// Returns the rows that act, and adds to `moved` the lanes and shots in which they do.
+    static uint64_t read(const RowStep& state, const uint16_t* rows, uint64_t awake, LitEdges* lit, SimdWord& moved) {
+        struct Rule : BccCircuit {
+            bool is_own;
+        };
+        const RowStep step = state;
+        const auto read_as = [&](const Rule rule, bool trailing) INLINED {
+            SimdWord all = moved;
+            uint64_t acting = 0;
+            for (; awake != 0; awake &= awake - 1) {
+                const size_t i = lowest_bit(awake);
+                const SimdWord acts = read_edges(StencilRow<Rule, const RowLink>{rule, links.data()},
+                                                 step.syndrome.around<is_full>(rows[i], step.shape), trailing, lit[i]);
+                acting |= uint64_t{any(acts)} << i;
+                all |= acts;
             }
-        }
-        acting.count = count;
-        return moved;
+            moved = all;
+            return acting;
+        };
+        if (step.trailing && !step.own_rule) return read_as({{}, false}, true);
+        return read_as({{}, step.own_rule != nullptr}, step.trailing);
     }
 
-    static void flip(const RowStep step, const ActingRows& acting) {
-        const uint16_t* level = acting.level;
-        for (uint32_t i = 0, count = acting.count; i < count; ++i) {
-            const uint32_t row = level[acting.places[i]];
-            const bool keeps_frame = !step.watched || step.watched[row] != 0;
-            if (step.rule.is_own) {
-                SimdWord faces[face_slots] = {};
-                SimdWord edges[edge_slots] = {};
-                apply_own_rule(*step.sums, acting.lit[i], {faces, edges});
-                const auto target = step.target(links.data(), row, keeps_frame);
-                UNROLLED
-                for (int face = 0; face < int{face_slots}; ++face) target.flip_face(face, faces[face]);
-                UNROLLED
-                for (int edge = 0; edge < int{edge_slots}; ++edge) target.flip_edge(edge, edges[edge]);
-            } else if (keeps_frame) {
-                BccCircuit::apply(acting.lit[i], step.target(links.data(), row, true));
-            } else {
-                BccCircuit::apply(acting.lit[i], step.target(links.data(), row, false));
+    /// Only the rows in `watched` write to the frame.
+    static void flip(const RowStep& state, const uint16_t* rows, uint64_t acting, uint64_t watched, const LitEdges* lit) {
+        const RowStep step = state;
+        const auto for_each = [&](uint64_t mask, bool keeps_frame, auto&& apply) INLINED {
+            for (; mask != 0; mask &= mask - 1) {
+                const size_t i = lowest_bit(mask);
+                const BccCircuit counts;
+                apply(lit[i], FlipTarget<BccCircuit, SimdWord, RowWords<SimdWord, is_full>, const RowLink>{
+                                  {counts, links.data()},
+                                  step.syndrome.around<is_full>(rows[i], step.shape),
+                                  step.frame.around<is_full>(rows[i], step.shape),
+                                  keeps_frame});
             }
+        };
+        if (step.own_rule) {
+            return for_each(acting, true, [&](const LitEdges& edges, const auto& target) INLINED {
+                OwnFlips(*step.own_rule, edges).apply(target);
+            });
         }
+        const auto built_in = [](const LitEdges& edges, const auto& target) INLINED { flip_faces(edges, target); };
+        for_each(acting & watched, true, built_in);
+        for_each(acting & ~watched, false, built_in);
     }
 };
 
-struct LevelKernels {
-    decltype(&LevelLoops<0>::read) read;
-    decltype(&LevelLoops<0>::flip) flip;
+struct RowKernels {
+    decltype(&RowLoops<0, false>::read) read;
+    decltype(&RowLoops<0, false>::flip) flip;
 };
 
 /// For each direction.
-inline constexpr auto level_kernels = []<size_t... directions>(std::index_sequence<directions...>) {
-    return std::array{LevelKernels{LevelLoops<directions>::read, LevelLoops<directions>::flip}...};
+template <bool is_full>
+inline constexpr auto row_kernels = []<size_t... directions>(std::index_sequence<directions...>) {
+    return std::array{RowKernels{RowLoops<directions, is_full>::read, RowLoops<directions, is_full>::flip}...};
 }(std::make_index_sequence<bcc_directions.size()>{});
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -42,6 +42,14 @@ SITE_FUNCTION SimdWord shift_down(SimdWord word, uint32_t bits) {
 #endif
 }
 
+SITE_FUNCTION SimdWord rotate_down(SimdWord word, uint32_t down, [[maybe_unused]] uint32_t up) {
+#if CHROMASWEEP_X86_BYTES == 64
+    return SimdWord(_mm512_maskz_rorv_epi64(0xFF, __m512i(word), _mm512_set1_epi64(down)));
+#else
+    return shift_down(word, down) | shift_up(word, up);
+#endif
+}
+
 SITE_FUNCTION bool any(SimdWord word) {
 #if CHROMASWEEP_X86_BYTES == 64
     return _mm512_test_epi64_mask(__m512i(word), __m512i(word)) != 0;

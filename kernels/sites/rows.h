@@ -21,6 +21,10 @@ SITE_FUNCTION uint32_t shift_up(uint32_t word, uint32_t bits) {
 SITE_FUNCTION uint32_t shift_down(uint32_t word, uint32_t bits) {
     return word >> bits;
 }
+/// The two counts add up to the strand's bits.
+SITE_FUNCTION uint32_t rotate_down(uint32_t word, uint32_t down, uint32_t up) {
+    return word >> down | word << up;
+}
 SITE_FUNCTION void fill_strands(uint32_t& word, uint64_t bits) {
     word = static_cast<uint32_t>(bits);
 }
@@ -40,11 +44,13 @@ struct RowShape {
         return word;
     }
 
-    /// Lane i gets what was in lane i + twist.
+    /// Lane i gets what was in lane i + twist. `is_full` may be set if L = P.
+    template <bool is_full>
     SITE_FUNCTION Word twisted(const Word& word, int twist) const {
         if (twist == 0) return word;
-        const uint32_t others = (lanes - 1) * shots;
-        return (shift_down(word, twist > 0 ? shots : others) | shift_up(word, twist > 0 ? others : shots)) & all_lanes;
+        const uint32_t down = twist > 0 ? shots : (lanes - 1) * shots;
+        const uint32_t up = twist > 0 ? (lanes - 1) * shots : shots;
+        return is_full ? rotate_down(word, down, up) : (shift_down(word, down) | shift_up(word, up)) & all_lanes;
     }
 
     /// In lane 0, the shots that have a bit in any lane.
@@ -59,47 +65,18 @@ struct RowShape {
     }
 };
 
-/// The edges or the faces around one row, each in the lane of the vertex that has the link to it.
-template <class Word, uint32_t slots>
+/// The edges or the faces around one row, each in the lane of the vertex that has the link to it. With this and
+/// row_links(), read_edges() and a FlipTarget work on all vertices of the row at once.
+template <class Word, bool is_full>
 struct RowWords {
     const RowShape<Word>& shape;
-    Column<Word> column;
-    const uint16_t* near;
+    Column<Word> near[near_rows.size()];
 
-    SITE_FUNCTION Word operator[](RowLink link) const { return shape.twisted(row_of(link)[link.slot], link.twist); }
+    SITE_FUNCTION Word operator[](RowLink link) const {
+        return shape.template twisted<is_full>(near[link.near_row][link.slot], link.twist);
+    }
     SITE_FUNCTION void add(RowLink link, const Word& bits) const {
-        row_of(link).add(link.slot, shape.twisted(bits, -link.twist));
-    }
-    SITE_FUNCTION Column<Word> row_of(RowLink link) const { return column.from(int64_t{near[link.near_row]} * slots); }
-};
-
-/// The rule that all vertices of bcc share. If it is a user's, the circuit is only a part of it.
-struct RowRule : BccCircuit {
-    bool is_own;
-};
-
-/// One restricted syndrome and its frame, for the shots of a word.
-template <class Word>
-struct RowState {
-    RowShape<Word> shape;
-    const uint16_t* near;
-    RowRule rule;
-    bool trailing;
-    Column<Word> syndrome;
-    Column<Word> frame;
-
-    /// The two halves of the Sweep Rule at all vertices of a row. `links` are those of a direction.
-    SITE_FUNCTION Word read(const RowLink* links, uint32_t row, Word* lit) const {
-        return read_edges(StencilRow<RowRule, const RowLink>{rule, links}, around<edge_slots>(syndrome, row), trailing, lit);
-    }
-    SITE_FUNCTION auto target(const RowLink* links, uint32_t row, bool keeps_frame) const {
-        return FlipTarget<RowRule, Word, RowWords<Word, edge_slots>, const RowLink, RowWords<Word, face_slots>>{
-            {rule, links}, around<edge_slots>(syndrome, row), around<face_slots>(frame, row), keeps_frame};
-    }
-
-    template <uint32_t slots>
-    SITE_FUNCTION RowWords<Word, slots> around(Column<Word> column, uint32_t row) const {
-        return {shape, column, near + row * near_rows.size()};
+        near[link.near_row].add(link.slot, shape.template twisted<is_full>(bits, -link.twist));
     }
 };
 

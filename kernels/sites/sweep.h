@@ -54,11 +54,11 @@ SITE_FUNCTION Word read_edges(StencilRow<Rule, Offset> row, Words edges, bool tr
 }
 
 /// Where a vertex's flips go: faces into the frame ρ, and their boundary into the syndrome.
-template <class Rule, class Word, class Words = Column<Word>, class Offset = const int32_t, class Frame = Words>
+template <class Rule, class Word, class Words = Column<Word>, class Offset = const int32_t>
 struct FlipTarget {
     StencilRow<Rule, Offset> row;
     Words edges;
-    Frame frame;
+    Words frame;
     /// Otherwise nobody will read these faces.
     bool keeps_frame = true;
 

@@ -105,14 +105,18 @@ private:
                                                    [&](uint32_t face) { return watch.faces[face] != 0; });
             if (is_watched[site]) tables_.watched_sites.push_back(site);
         }
+        const uint16_t* row = tables_.levels.data();
         for (size_t direction = 0; direction < bcc_directions.size(); ++direction) {
             const auto links = row_links(direction);
-            for (size_t row = 0; row < tables_.rows(); ++row) {
-                const auto leads_there = [&](const RowLink& link) -> bool {
-                    return is_watched[tables_.near[row * near_rows.size() + link.near_row] * face_slots + link.slot];
-                };
-                tables_.watched_rows.push_back(
-                    std::ranges::any_of(std::span(links).subspan(size_t{2} * edge_slots, face_slots), leads_there));
+            const auto faces = std::span(links).subspan(size_t{2} * edge_slots, face_slots);
+            const auto leads_there = [&](const RowLink& link) -> bool {
+                return is_watched[tables_.near[*row * near_rows.size() + link.near_row] * face_slots + link.slot];
+            };
+            for (int level = 0; level < size_; ++level) {
+                Ring& ring = tables_.watched_rows.emplace_back();
+                for (int place = 0; place < 2 * size_; ++place, ++row) {
+                    ring |= Ring{std::ranges::any_of(faces, leads_there)} << place;
+                }
             }
         }
     }

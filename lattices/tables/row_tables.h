@@ -14,6 +14,9 @@ inline constexpr uint32_t most_row_lanes = 64;
 inline constexpr uint32_t edge_slots = bcc_edges.size();
 inline constexpr uint32_t face_slots = bcc_faces.size();
 
+/// One bit for each row of a level.
+using Ring = __uint128_t;
+
 struct RowTables {
     /// L, or zero if the lattice has no rows.
     uint32_t lanes = 0;
@@ -31,8 +34,8 @@ struct RowTables {
 
     /// The sites that hold a watched face.
     std::vector<uint32_t> watched_sites;
-    /// For each direction and row, whether it may flip one.
-    std::vector<uint8_t> watched_rows;
+    /// For each direction and level, the rows that may flip one.
+    std::vector<Ring> watched_rows;
 
     uint32_t rows() const { return 2 * lanes * lanes; }
 };

@@ -1,0 +1,55 @@
+// The sparse flips of sites/noise.h, the same ones, with their random numbers drawn a vector at a time. Part of target.h.
+#pragma once
+
+#include "kernels/cpu/simd.h"
+#include "kernels/sites/noise.h"
+
+namespace chromasweep::CHROMASWEEP_TARGET {
+
+/// A site is a tile.
+struct ThrowDarts : AddNoise<SimdWord> {
+    SITE_FUNCTION void operator()(uint32_t tile, uint32_t word) const {
+        const uint32_t left = field.sites - tile * tile_sites;
+        if (left < tile_sites) return AddNoise::operator()(tile, word);
+        // Each count waits for a search of the table, so all are started before any is needed.
+        RandomStream streams[limbs<SimdWord>];
+        uint32_t hits[limbs<SimdWord>];
+        for (uint32_t part = 0; part < groups; ++part) streams[part] = stream_of(tile, part);
+        for (uint32_t part = 0; part < groups; ++part) hits[part] = flips.hits(streams[part].next());
+        SimdWord* words = field.data + size_t{tile} * tile_sites;
+        for (uint32_t part = 0; part < groups; ++part) {
+            for (uint32_t site = part; left >= 2 * tile_sites && site < tile_sites; site += limbs<SimdWord>) {
+                fetch_soon(words[tile_sites + site]);
+            }
+            throw_all(streams[part], hits[part], reinterpret_cast<char*>(&limb(*words, part)));
+        }
+    }
+
+    SITE_FUNCTION static void throw_all(RandomStream random, uint32_t hits, char* first_limb) {
+        constexpr uint32_t draws = sizeof(SimdWord) / 8;
+        constexpr uint32_t most = 512;
+        SimdStrands counters{};
+        for (uint32_t i = 0; i < draws; ++i) counters[i] = (i + 1) * golden_ratio;
+        counters += random.counter;
+        for (uint32_t count = 0; hits > 0; hits -= count) {
+            count = std::min(hits, most);
+            alignas(SimdWord) uint16_t places[most];
+            for (uint32_t i = 0; i < count; i += 4 * draws, counters += draws * golden_ratio) {
+                const SimdStrands bits = mix(counters);
+                std::memcpy(places + i, &bits, sizeof bits);
+            }
+            const auto hit = [&](uint32_t place, uint32_t bit) INLINED {
+                const size_t site_times_32 = place & 32 * (tile_sites - 1);
+                *reinterpret_cast<uint32_t*>(first_limb + site_times_32 * sizeof(SimdWord) / 32) ^= bit << place % 32;
+            };
+            const uint16_t* place = places;
+            for (; place + 8 <= places + count; place += 8) {
+                UNROLLED
+                for (int i = 0; i < 8; ++i) hit(place[i], 1);
+            }
+            for (; place < places + count; ++place) hit(*place, 1);
+        }
+    }
+};
+
+}  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -95,9 +95,10 @@ void EnginePool::require_room(size_t shots, size_t cycles) const {
                    "decoding these shots");
 }
 
-std::unique_ptr<Engine> EnginePool::make_engine(Purpose purpose) const {
+std::unique_ptr<Engine> EnginePool::make_engine(Purpose purpose, bool is_stream) const {
     EngineOptions sized = options();
     sized.most_shots = purpose.first;
+    sized.is_noisy = is_stream || purpose.second > 1;
     sized.io_bytes = io_bytes(purpose.second);
     return backend_->make_engine(std::move(sized));
 }
@@ -168,7 +169,7 @@ std::vector<std::unique_ptr<Engine>> EnginePool::engines_for(size_t shots) const
     require_room(shots, 1);
     std::vector<std::unique_ptr<Engine>> engines;
     for (size_t held = 0; held < shots; held += engines.back()->capacity()) {
-        engines.push_back(make_engine({shots - held, 1}));
+        engines.push_back(make_engine({shots - held, 1}, true));
     }
     return engines;
 }

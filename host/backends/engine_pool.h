@@ -39,7 +39,7 @@ private:
 
     size_t io_bytes(size_t cycles) const;
     void require_room(size_t shots, size_t cycles) const;
-    std::unique_ptr<Engine> make_engine(Purpose purpose) const;
+    std::unique_ptr<Engine> make_engine(Purpose purpose, bool is_stream = false) const;
     std::unique_ptr<Engine> take(Purpose purpose);
     void give_back(Purpose purpose, std::unique_ptr<Engine> engine);
 

@@ -90,6 +90,7 @@ void Workers::work() {
         const NoiseModel noise(*plan->code, work->p, work->q, task.cycles, work->seed, task.erasure);
         EngineOptions options = engine_options(config_.decoders[task.decoder], plan, work->p, work->q, poll);
         options.most_shots = config_.max_shots;
+        options.is_noisy = task.cycles > 1;
         const std::unique_ptr<Engine> engine = seat.stage().backend->make_engine(std::move(options));
         while (work && work->task == index) {
             const Clock::time_point start = Clock::now();

@@ -67,9 +67,8 @@ public:
         correction = correction_buffer_.cleared(device_, words_);
         toric_->restrict(plan_.has_belief() ? left_by_belief(measured, erased) : measured);
         toric_->finish(cycle_, flags);
-        const std::vector<LiftSite>& sites = is_watched_ ? plan_.watch.sites : plan_.lift.sites;
-        device_.launch(static_cast<uint32_t>(sites.size()), words_,
-                       Lift<Word>{is_watched_ ? view_.watched_sites : view_.lift_sites, view_.lift_steps, frames_, correction});
+        device_.launch(static_cast<uint32_t>((is_watched_ ? plan_.watch.lift : plan_.lift).sites.size()), words_,
+                       Lift<Word>{is_watched_ ? view_.watched_lift : view_.lift, frames_, correction});
         sides_.lift(correction);
         // Over several cycles, the lightest correction is not the likeliest.
         if (cycle_ == 0) descent_.improve(correction);

@@ -23,8 +23,8 @@ public:
     /// Leaves the frames, and flags the shots that have none.
     virtual void finish(uint32_t cycle, Field<Word> flags) = 0;
 
-    /// (measured σ_C) + ∂ρ_C, with the checks in any order.
-    virtual Field<Word> syndromes() = 0;
+    /// (measured σ_C) + ∂ρ_C. Only a stage that was made for a history needs to have them.
+    virtual Field<Word> syndromes() const { return {}; }
     /// For each shot, the sweep steps that followed the last measurement.
     virtual const uint32_t* steps() const = 0;
     virtual std::span<const double> weights() const { return {}; }
@@ -53,7 +53,7 @@ public:
         device_.launch(measured.sites, measured.columns, Restrict<Word>{targets_, measured, previous_, restricted_});
     }
 
-    Field<Word> syndromes() final { return restricted_; }
+    Field<Word> syndromes() const final { return restricted_; }
 
 protected:
     Device& device_;

@@ -8,10 +8,10 @@ namespace chromasweep {
 
 struct CpuPlan {
     explicit CpuPlan(const Plan& plan)
-        : plan(plan), orders(plan.has_rows() ? std::vector<SweepOrder>() : make_sweep_orders(*plan.restrictions.complex, plan.sweep)) {}
+        : plan(plan), orders(make_sweep_orders(*plan.restrictions.complex, plan.sweep)) {}
 
     const Plan& plan;
-    /// For each direction of a sweep that goes vertex by vertex.
+    /// For each direction of the sweep.
     const std::vector<SweepOrder> orders;
 };
 

@@ -20,7 +20,7 @@ public:
                 {nullptr, near_faces_.data()},
                 options.settings.sweep.trailing,
                 plan.sweep.stencils[0].is_own ? &sums_ : nullptr},
-          kernels_(step_.shape.lanes == step_.shape.room ? row_kernels<true> : row_kernels<false>),
+          kernels_(step_.shape.is_full() ? row_kernels<true> : row_kernels<false>),
           ring_rows_(2 * tables_.lanes),
           whole_ring_(~Ring{0} >> (128 - ring_rows_)),
           lit_(size_t{2} * ring_rows_) {}

@@ -10,21 +10,25 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 template <class Sweeper>
 SimdWord sweep_out(Sweeper& sweeper, const EngineOptions& options, uint32_t* steps) {
     const SweepSettings& settings = options.settings.sweep;
+    const auto raise_steps = [&](const SimdWord& shots, uint32_t step) {
+        if (any(shots)) for_each_lane(shots, [&](uint32_t lane) { steps[lane] = std::max(steps[lane], step); });
+    };
     SweepSettings::Leg leg{0, 0};
+    SimdWord moving{};
     for (uint32_t now = 0; now < settings.max_steps;) {
         options.check_stop();
         const bool has_turned = now == 0 || (now == leg.end && settings.directions > 1);
         if (now == leg.end) leg = settings.leg_at(now);
         const SimdWord moved = sweeper.step(leg.direction, has_turned);
-        ++now;
-        for_each_lane(moved, [&](uint32_t lane) { steps[lane] = std::max(steps[lane], now); });
-        if (any(moved)) continue;
+        raise_steps(moving & ~moved, now++);
+        moving = moved;
+        if (any(moving)) continue;
         if (!any(sweeper.lit_shots())) return SimdWord{};
         // If no vertex acts, none will until the direction changes.
         now = settings.directions > 1 ? leg.end : settings.max_steps;
     }
     const SimdWord lit = sweeper.lit_shots();
-    for_each_lane(lit, [&](uint32_t lane) { steps[lane] = settings.max_steps; });
+    raise_steps(lit | moving, settings.max_steps);
     return lit;
 }
 

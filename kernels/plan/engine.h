@@ -71,6 +71,8 @@ struct EngineOptions {
     HostToricDecoder toric_decoder;
     /// No batch will be larger, so a narrow engine may do.
     uint64_t most_shots = UINT64_MAX;
+    /// Whether batches are expected to have noisy cycles. This changes only the speed.
+    bool is_noisy = false;
     /// Bytes of host records for each shot, which a GPU must hold too.
     size_t io_bytes = 0;
     /// Called often. It may throw to abandon the batch.

@@ -1,82 +1,46 @@
-// Between fields with one site in a word and fields of rows (rows.h). A word of shots becomes P columns of rows: column c
-// has shots cK to cK + K - 1 of each strand.
+// Between fields with one site in a word and fields of rows (rows.h). A word of shots becomes several columns of rows:
+// column c has shots cK to cK + K - 1 of each strand.
 #pragma once
 
 #include "kernels/sites/rows.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
-/// What the two ways share.
-template <class Word>
+/// A site of these kernels is a site of the rows, or with `listed` an entry of that list.
+template <class Word, bool is_inward>
 struct Folding {
     RowShape<Word> shape;
     /// For each site of the rows and each lane, the site of the other field.
     const uint32_t* cells;
     Field<Word> unfolded;
     Field<Word> folded;
-    /// Whether all shots are in the first column. Then the others are left out.
-    bool has_one_column;
+    const uint32_t* listed = nullptr;
 
-    /// Transposes a P by P matrix of K bits in each strand, by swapping ever smaller blocks.
-    SITE_FUNCTION void transpose(Word* words) const {
-        Word low_halves = shape.lowest(strand_bits<Word> / 2);
-        for (uint32_t half = shape.room / 2; half > 0; half /= 2) {
-            const uint32_t bits = half * shape.shots;
-            for (uint32_t i = 0; i < shape.room; i = (i + half + 1) & ~half) {
-                const Word difference = (shift_down(words[i], bits) ^ words[i + half]) & low_halves;
-                words[i] ^= shift_up(difference, bits);
-                words[i + half] ^= difference;
-            }
-            low_halves ^= shift_up(low_halves, bits / 2);
-        }
-    }
-
-    SITE_FUNCTION Word& cell(uint32_t site, uint32_t lane, uint32_t word) const {
-        return unfolded[word][cells[site * shape.lanes + lane]];
-    }
-};
-
-template <class Word>
-struct Fold : Folding<Word> {
-    SITE_FUNCTION void operator()(uint32_t site, uint32_t word) const {
-        const RowShape<Word>& shape = this->shape;
-        if (this->has_one_column) {
-            Word row{};
-            for (uint32_t lane = shape.lanes; lane-- > 0;) {
-                row = shift_up(row, shape.shots) | (this->cell(site, lane, word) & shape.lowest(shape.shots));
-            }
-            this->folded[0][site] = row;
-            return;
-        }
-        Word words[strand_bits<Word>];
-        for (uint32_t lane = 0; lane < shape.room; ++lane) {
-            words[lane] = lane < shape.lanes ? this->cell(site, lane, word) : Word{};
-        }
-        this->transpose(words);
-        for (uint32_t column = 0; column < shape.room; ++column) this->folded[word * shape.room + column][site] = words[column];
-    }
-};
-
-template <class Word>
-struct Unfold : Folding<Word> {
-    /// Unless null, a site of this kernel is an entry of this list.
-    const uint32_t* sites = nullptr;
-
+    /// Either way, this transposes a matrix of lanes by columns in each strand. An element is K bits.
     SITE_FUNCTION void operator()(uint32_t index, uint32_t word) const {
-        const RowShape<Word>& shape = this->shape;
-        const uint32_t site = sites ? sites[index] : index;
-        if (this->has_one_column) {
-            Word row = this->folded[0][site];
-            for (uint32_t lane = 0; lane < shape.lanes; ++lane, row = shift_down(row, shape.shots)) {
-                this->cell(site, lane, word) = row & shape.lowest(shape.shots);
-            }
-            return;
-        }
+        const size_t site = listed ? listed[index] : index;
+        const uint32_t columns = folded.columns / unfolded.columns;
+        const auto word_at = [&](bool is_lane, uint32_t i) INLINED -> Word& {
+            return is_lane ? unfolded[word][cells[site * shape.lanes + i]] : folded[word * columns + i][site];
+        };
+        const uint32_t inputs = is_inward ? shape.lanes : columns;
+        const uint32_t outputs = is_inward ? columns : shape.lanes;
         Word words[strand_bits<Word>];
-        for (uint32_t column = 0; column < shape.room; ++column) words[column] = this->folded[word * shape.room + column][site];
-        this->transpose(words);
-        for (uint32_t lane = 0; lane < shape.lanes; ++lane) this->cell(site, lane, word) = words[lane];
+        for (uint32_t i = 0; i < inputs; ++i) words[i] = word_at(is_inward, i);
+        for (uint32_t j = 0; j < outputs; ++j) {
+            Word sum{};
+            UNROLLED_BY(2)
+            for (uint32_t i = inputs; i > 0; --i) {
+                sum = shift_up(sum, shape.shots) | (shift_down(words[i - 1], j * shape.shots) & shape.first_lane);
+            }
+            word_at(!is_inward, j) = sum;
+        }
     }
 };
+
+template <class Word>
+using Fold = Folding<Word, true>;
+template <class Word>
+using Unfold = Folding<Word, false>;
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

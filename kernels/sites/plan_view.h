@@ -29,14 +29,18 @@ struct SweepView {
     }
 };
 
+struct LiftView {
+    const LiftSite* sites;
+    const LiftStep* steps;
+};
+
 struct PlanView {
     CsrView checks;
     CsrView logicals;
     CsrView targets;
     SweepView sweep;
-    const LiftSite* lift_sites;
-    const LiftSite* watched_sites;
-    const LiftStep* lift_steps;
+    LiftView lift;
+    LiftView watched_lift;
     const SideQubit* side_qubits;
     const uint32_t* side_starts;
     CsrView descent_stars;
@@ -50,15 +54,15 @@ struct PlanView {
 template <class Place>
 PlanView view_of(const Plan& plan, Place&& place) {
     const auto csr = [&](const Csr& matrix) { return CsrView{place(matrix.offsets), place(matrix.entries)}; };
+    const auto lift = [&](const LiftTables& tables) { return LiftView{place(tables.sites), place(tables.steps)}; };
     const SweepTables& sweep = plan.sweep;
     return {csr(plan.code->checks),
             csr(plan.code->logicals),
             csr(plan.restrictions.targets),
             {place(sweep.sites), place(sweep.stencils), place(plan.circuits), place(sweep.offsets), place(sweep.flips),
              place(sweep.bounds), sweep.shapes},
-            place(plan.lift.sites),
-            place(plan.watch.sites),
-            place(plan.lift.steps),
+            lift(plan.lift),
+            lift(plan.watch.lift),
             place(plan.sides.qubits),
             place(plan.sides.starts),
             csr(plan.descent.stars),

@@ -1,11 +1,8 @@
 // Words that hold rows of bcc (lattices/tables/row_tables.h), and how the sweep's site functions reach them.
 //
-// A row lies in a strand: all of a uint32_t, or 64 bits of a vector. With P the number of lanes rounded up to a power of
-// two, a strand has room for K = bits / P shots, and bit lane * K + shot belongs to one vertex. cpu/simd.h has the
-// vectors' own overloads.
+// A row lies in a strand: all of a uint32_t, or 64 bits of a vector. A strand has room for K = bits / L shots, rounded
+// down, and bit lane * K + shot belongs to one vertex. cpu/simd.h has the vectors' own overloads.
 #pragma once
-
-#include <bit>
 
 #include "kernels/sites/sweep.h"
 
@@ -32,10 +29,14 @@ SITE_FUNCTION void fill_strands(uint32_t& word, uint64_t bits) {
 template <class Word>
 struct RowShape {
     uint32_t lanes;
-    /// P and K.
-    uint32_t room = std::bit_ceil(lanes);
-    uint32_t shots = strand_bits<Word> / room;
+    /// K.
+    uint32_t shots = strand_bits<Word> / lanes;
+    Word first_lane = lowest(shots);
     Word all_lanes = lowest(lanes * shots);
+
+    bool is_full() const { return lanes * shots == strand_bits<Word>; }
+    /// The columns that the first `count` shots of a word take.
+    uint32_t columns_for(uint32_t count) const { return (std::min(count, strand_bits<Word>) + shots - 1) / shots; }
 
     /// So many of each strand's lowest bits.
     SITE_FUNCTION static Word lowest(uint32_t bits) {
@@ -44,22 +45,23 @@ struct RowShape {
         return word;
     }
 
-    /// Lane i gets what was in lane i + twist. `is_full` may be set if L = P.
-    template <bool is_full>
+    /// Lane i gets what was in lane i + twist. A full strand can be rotated.
+    template <bool rotates>
     SITE_FUNCTION Word twisted(const Word& word, int twist) const {
         if (twist == 0) return word;
         const uint32_t down = twist > 0 ? shots : (lanes - 1) * shots;
         const uint32_t up = twist > 0 ? (lanes - 1) * shots : shots;
-        return is_full ? rotate_down(word, down, up) : (shift_down(word, down) | shift_up(word, up)) & all_lanes;
+        return rotates ? rotate_down(word, down, up) : (shift_down(word, down) | shift_up(word, up)) & all_lanes;
     }
 
     /// In lane 0, the shots that have a bit in any lane.
     SITE_FUNCTION Word in_any_lane(Word word) const {
-        for (uint32_t bits = strand_bits<Word> / 2; bits >= shots; bits /= 2) word |= shift_down(word, bits);
-        return word & lowest(shots);
+        for (uint32_t bits = shots; bits < strand_bits<Word>; bits *= 2) word |= shift_down(word, bits);
+        return word & first_lane;
     }
-    /// Takes shots in lane 0 alone.
+    /// In every lane, the shots that have a bit in lane 0.
     SITE_FUNCTION Word in_every_lane(Word word) const {
+        word &= first_lane;
         for (uint32_t bits = shots; bits < strand_bits<Word>; bits *= 2) word |= shift_up(word, bits);
         return word & all_lanes;
     }

@@ -9,9 +9,9 @@
 namespace chromasweep {
 
 struct WatchTables {
-    /// The lift sites that write a qubit of a logical.
-    std::vector<LiftSite> sites;
-    /// For each face, the copies in which one of those or a side reads it.
+    /// The part of the lift that writes the logicals' qubits.
+    LiftTables lift;
+    /// For each face, the copies in which that or a side reads it.
     std::vector<uint8_t> faces;
     /// For each direction and vertex, the copies in which it may flip such a face.
     std::vector<uint8_t> vertices;

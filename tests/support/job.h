@@ -39,7 +39,11 @@ struct Job {
           q(q),
           noise(*code, p, q, cycles, 7, erasure) {}
 
-    EngineOptions options() const { return engine_options(decoder, plan, p, q); }
+    EngineOptions options() const {
+        EngineOptions options = engine_options(decoder, plan, p, q);
+        options.is_noisy = noise.cycles > 1;
+        return options;
+    }
 
     std::shared_ptr<const CssCode> code;
     ResolvedDecoder decoder;

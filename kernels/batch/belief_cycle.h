@@ -22,11 +22,4 @@ struct BeliefCycle {
     }
 };
 
-/// For a Device that has no way to run a whole cycle by itself.
-struct NoChip {
-    explicit NoChip(const auto&... /*arguments*/) {}
-    static bool fits() { return false; }
-    static void run(const auto&... /*arguments*/) {}
-};
-
 }  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -1,7 +1,6 @@
-// Runs belief propagation for a batch, on any Device. Beliefs last from cycle to cycle, and messages for one cycle.
+// Belief propagation for a batch, on any Device. Beliefs last from cycle to cycle. Messages last for one cycle, and
+// belong to the Device's BeliefLoop.
 #pragma once
-
-#include <algorithm>
 
 #include "kernels/batch/belief_cycle.h"
 #include "kernels/plan/engine.h"
@@ -27,12 +26,8 @@ public:
           measurements_(device.keep(priors_.measurements)),
           votes_(device.keep(priors_.votes)),
           most_columns_(plan.has_belief() ? most_words * limbs<Word> * 32 / belief_lanes<Belief> : 0),
-          on_chip_(device, plan, options.settings.belief),
-          slice_columns_(on_chip_.fits() ? 0
-                                         : std::min(most_columns_, device.belief_columns(column_bytes(*plan.code)))),
+          loop_(device, plan, options, most_columns_),
           beliefs_(size_t{plan.code->qubits()} * most_columns_),
-          messages_(plan.code->checks.entries.size() * slice_columns_),
-          gains_(size_t{plan.code->checks.rows()} * slice_columns_),
           parities_(size_t{plan.relations.rows()} * most_words) {}
 
     void begin(uint32_t shots) { columns_ = (shots + belief_lanes<Belief> - 1) / belief_lanes<Belief>; }
@@ -58,40 +53,10 @@ public:
             is_perfect ? settings.iterations : settings.iterations_per_cycle,
             {{}, {}, correction},
             is_perfect};
-        if (on_chip_.fits()) return on_chip_.run(cycle, beliefs_.data(), columns_);
-        for (uint32_t first = 0; first < columns_; first += slice_columns_)
-            run_slice(cycle, first, std::min(slice_columns_, columns_ - first));
+        loop_.run(cycle, beliefs_.data(), columns_);
     }
 
 private:
-    static size_t column_bytes(const CssCode& code) {
-        return (code.checks.entries.size() + code.checks.rows() + code.qubits()) * sizeof(Belief);
-    }
-
-    void run_slice(BeliefCycle<Word, Belief> cycle, uint32_t first, uint32_t columns) {
-        const Csr& checks = plan_.code->checks;
-        const Field<Belief> beliefs{beliefs_.data() + size_t{first} * checks.columns, checks.columns, columns};
-        const Field<Belief> messages{messages_.data(), checks.offsets.back(), columns};
-        const Field<Belief> gains{gains_.data(), checks.rows(), columns};
-        cycle.aim(first, beliefs, gains);
-        device_.launch(gains.sites, columns, cycle.weigh);
-        device_.launch(beliefs.sites, columns, cycle.age);
-        device_.clear(messages);
-        const auto state = std::as_bytes(std::span(beliefs.data, beliefs.size()));
-        for (uint32_t iteration = 0; iteration < cycle.iterations; ++iteration) {
-            options_.check_stop();
-            watch_.begin_iteration(state);
-            for (const LayerExtent& layer : plan_.layer_extents) {
-                with_update(
-                    check_layer(layer, view_.layered_checks, gains, beliefs, messages, cycle.weigh.constants.echo),
-                    layer.weight, [&](const auto& update) { device_.launch(layer.checks, columns, update); });
-                watch_.end_layer(state);
-            }
-            if (watch_.is_steady()) break;
-        }
-        if (cycle.flip.correction.data) device_.launch(beliefs.sites, columns, cycle.flip);
-    }
-
     Device& device_;
     const Plan& plan_;
     const PlanView& view_;
@@ -101,12 +66,9 @@ private:
     const QubitPrior *in_only_cycle_, *in_many_cycles_;
     const int16_t *measurements_, *votes_;
     const uint32_t most_columns_;
-    typename Device::OnChipBelief on_chip_;
-    /// The columns that take their iterations together.
-    const uint32_t slice_columns_;
-    typename Device::template Buffer<Belief> beliefs_, messages_, gains_;
+    typename Device::BeliefLoop loop_;
+    typename Device::template Buffer<Belief> beliefs_;
     typename Device::template Buffer<Word> parities_;
-    typename Device::BeliefWatch watch_;
     uint32_t columns_ = 0;
 };
 

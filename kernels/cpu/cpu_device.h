@@ -1,8 +1,6 @@
 // One CPU thread as a Device: a batch is one SIMD word, and a launch is a loop. Part of target.h.
 #pragma once
 
-#include "kernels/batch/belief_cycle.h"
-#include "kernels/batch/steady_watch.h"
 #include "kernels/batch/toric_stage.h"
 #include "kernels/cpu/cpu_plan.h"
 #include "kernels/cpu/darts.h"
@@ -10,11 +8,12 @@
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
+class BeliefLoop;
+
 struct CpuDevice {
     using Word = SimdWord;
     using Belief = SimdBelief;
-    using BeliefWatch = SteadyWatch;
-    using OnChipBelief = NoChip;
+    using BeliefLoop = CHROMASWEEP_TARGET::BeliefLoop;
     template <class T>
     using Buffer = AlignedBuffer<T>;
 
@@ -23,9 +22,6 @@ struct CpuDevice {
     /// The stages need the whole Device, so target.h defines this.
     std::unique_ptr<ToricStage<Word>> make_toric_stage(const Plan& plan, const PlanView& view,
                                                        const EngineOptions& options, uint32_t most_words);
-
-    /// Belief propagation takes one vector of shots through all its iterations, so that its messages stay in the cache.
-    static uint32_t belief_columns(size_t /*column_bytes*/) { return 1; }
 
     /// A kernel that jumps through memory can ask for the words of a later site with prefetch().
     template <class Kernel>

@@ -50,18 +50,23 @@ SITE_FUNCTION SimdWord rotate_down(SimdWord word, uint32_t down, [[maybe_unused]
 #endif
 }
 
-SITE_FUNCTION bool any(SimdWord word) {
+/// Whether some bit is set in both.
+SITE_FUNCTION bool overlap(SimdWord a, SimdWord b) {
 #if CHROMASWEEP_X86_BYTES == 64
-    return _mm512_test_epi64_mask(__m512i(word), __m512i(word)) != 0;
+    return _mm512_test_epi64_mask(__m512i(a), __m512i(b)) != 0;
 #elif CHROMASWEEP_X86_BYTES == 32
-    return _mm256_testz_si256(__m256i(word), __m256i(word)) == 0;
+    return _mm256_testz_si256(__m256i(a), __m256i(b)) == 0;
 #elif CHROMASWEEP_X86_BYTES == 16
-    return _mm_movemask_epi8(__m128i(word == 0)) != 0xFFFF;
+    return _mm_movemask_epi8(__m128i((a & b) == 0)) != 0xFFFF;
 #else
     uint32_t bits = 0;
-    for (uint32_t part = 0; part < limbs<SimdWord>; ++part) bits |= word[part];
+    for (uint32_t part = 0; part < limbs<SimdWord>; ++part) bits |= a[part] & b[part];
     return bits != 0;
 #endif
+}
+
+SITE_FUNCTION bool any(SimdWord word) {
+    return overlap(word, word);
 }
 
 SITE_FUNCTION SimdWord union_of(std::span<const SimdWord> words) {

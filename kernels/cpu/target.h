@@ -15,7 +15,6 @@
 #include <immintrin.h>
 #endif
 
-#include "kernels/batch/steady_watch.h"
 #include "kernels/cpu/aligned_buffer.h"
 #include "kernels/cpu/cpu_plan.h"
 #include "kernels/cpu/soft_belief.h"
@@ -39,6 +38,7 @@ CHROMASWEEP_ENABLE(CHROMASWEEP_FEATURES)
 #include "kernels/cpu/simd.h"
 
 #include "kernels/batch/device_engine.h"
+#include "kernels/cpu/belief_loop.h"
 #include "kernels/cpu/host_toric_stage.h"
 #include "kernels/cpu/row_stage.h"
 #include "kernels/cpu/soft_belief_loops.h"

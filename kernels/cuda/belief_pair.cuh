@@ -38,8 +38,8 @@ SITE_FUNCTION uint32_t negative_lanes(BeliefPair belief) {
     return negative_lanes(belief.low()) | negative_lanes(belief.high()) << 1;
 }
 
-SITE_FUNCTION BeliefPair bias_of(BeliefPair belief) {
-    return BeliefPair::of(bias_of(belief.low()), bias_of(belief.high()));
+SITE_FUNCTION BeliefPair half_bias_of(BeliefPair belief) {
+    return BeliefPair::of(half_bias_of(belief.low()), half_bias_of(belief.high()));
 }
 
 }  // namespace chromasweep::gpu

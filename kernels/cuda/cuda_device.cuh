@@ -5,7 +5,6 @@
 #include <cstring>
 #include <cub/block/block_reduce.cuh>
 
-#include "kernels/batch/steady_watch.h"
 #include "kernels/batch/toric_stage.h"
 #include "kernels/cuda/belief_pair.cuh"
 #include "kernels/cuda/launch_shape.h"
@@ -48,14 +47,13 @@ inline DeviceLimits limits_of(int device) {
             static_cast<size_t>(properties.l2CacheSize)};
 }
 
-class ResidentBelief;
+class BeliefLoop;
 
 class CudaDevice {
 public:
     using Word = uint32_t;
     using Belief = BeliefPair;
-    using BeliefWatch = NoWatch;
-    using OnChipBelief = ResidentBelief;
+    using BeliefLoop = gpu::BeliefLoop;
     template <class T>
     using Buffer = DeviceBuffer<T>;
 

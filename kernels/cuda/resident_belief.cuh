@@ -45,7 +45,7 @@ static __global__ void __launch_bounds__(resident_threads) iterate_resident(cons
             const LayerExtent layer = layers[index];
             with_update(check_layer(layer, checks, gains, beliefs, messages, cycle.weigh.constants.echo), layer.weight,
                         [&](const auto& update) {
-                            by_all_threads(layer.checks, [&](uint32_t site) { changes = changes | update(site, 0); });
+                            by_all_threads(layer.checks, [&](uint32_t site) { update.update(site, 0, [&](uint32_t /*qubit*/, BeliefPair was, BeliefPair is) { changes = changes | (was ^ is); }); });
                         });
             __syncthreads();
         }
@@ -58,10 +58,15 @@ static __global__ void __launch_bounds__(resident_threads) iterate_resident(cons
     if (cycle.flip.correction.data) by_all_threads(job.qubits, [&](uint32_t qubit) { cycle.flip(qubit, 0); });
 }
 
-class ResidentBelief {
+/// If a cycle does not fit on the chip, slices of shots take their iterations together, a launch for each layer.
+class BeliefLoop {
 public:
-    ResidentBelief(CudaDevice& device, const Plan& plan, const BeliefSettings& settings)
+    using Cycle = BeliefCycle<uint32_t, BeliefPair>;
+
+    BeliefLoop(CudaDevice& device, const Plan& plan, const EngineOptions& options, uint32_t most_columns)
         : device_(device),
+          plan_(plan),
+          options_(options),
           checks_(plan.code->checks),
           layer_count_(static_cast<uint32_t>(plan.layer_extents.size())),
           bytes_(BlockFlags::bytes + SharedMemory::bytes_of<BeliefPair>(checks_.columns) +
@@ -69,24 +74,50 @@ public:
                  2 * SharedMemory::bytes_of<uint32_t>(checks_.entries.size()) +
                  SharedMemory::bytes_of<LayerExtent>(layer_count_)),
           fits_(bytes_ <= device.limits.shared_bytes &&
-                std::max(settings.iterations, settings.iterations_per_cycle) <= most_resident_turns),
-          layers_(fits_ ? device.keep(plan.layer_extents) : nullptr) {}
+                std::max(options.settings.belief.iterations, options.settings.belief.iterations_per_cycle) <= most_resident_turns),
+          layers_(fits_ ? device.keep(plan.layer_extents) : nullptr),
+          slice_columns_(fits_ ? 0 : std::min(most_columns, device.belief_columns((checks_.entries.size() + checks_.rows() + checks_.columns) * sizeof(BeliefPair)))),
+          messages_(checks_.entries.size() * slice_columns_),
+          gains_(size_t{checks_.rows()} * slice_columns_) {}
 
-    bool fits() const { return fits_; }
-
-    void run(const BeliefCycle<uint32_t, BeliefPair>& cycle, BeliefPair* beliefs, uint32_t columns) const {
+    void run(const Cycle& cycle, BeliefPair* beliefs, uint32_t columns) const {
+        for (uint32_t first = 0; !fits_ && first < columns; first += slice_columns_) {
+            run_slice(cycle, first, {beliefs + size_t{first} * checks_.columns, checks_.columns, std::min(slice_columns_, columns - first)});
+        }
+        if (!fits_) return;
         device_.launch_resident(
             iterate_resident, columns, (checks_.rows() + layer_count_ - 1) / layer_count_, bytes_,
             ResidentBeliefJob{cycle, beliefs, layers_, layer_count_, checks_.columns, checks_.offsets.back()});
     }
 
 private:
+    void run_slice(Cycle cycle, uint32_t first, Field<BeliefPair> beliefs) const {
+        const Field<BeliefPair> messages{messages_.data(), checks_.offsets.back(), beliefs.columns};
+        const Field<BeliefPair> gains{gains_.data(), checks_.rows(), beliefs.columns};
+        cycle.aim(first, beliefs, gains);
+        device_.launch(gains.sites, beliefs.columns, cycle.weigh);
+        device_.launch(beliefs.sites, beliefs.columns, cycle.age);
+        device_.clear(messages);
+        for (uint32_t iteration = 0; iteration < cycle.iterations; ++iteration) {
+            options_.check_stop();
+            for (const LayerExtent& layer : plan_.layer_extents) {
+                with_update(check_layer(layer, cycle.weigh.layered_checks, gains, beliefs, messages, cycle.weigh.constants.echo),
+                            layer.weight, [&](const auto& update) { device_.launch(layer.checks, beliefs.columns, update); });
+            }
+        }
+        if (cycle.flip.correction.data) device_.launch(beliefs.sites, beliefs.columns, cycle.flip);
+    }
+
     CudaDevice& device_;
+    const Plan& plan_;
+    const EngineOptions& options_;
     const Csr& checks_;
     const uint32_t layer_count_;
     const size_t bytes_;
     const bool fits_;
     const LayerExtent* layers_;
+    const uint32_t slice_columns_;
+    DeviceBuffer<BeliefPair> messages_, gains_;
 };
 
 }  // namespace chromasweep::gpu

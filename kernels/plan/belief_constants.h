@@ -4,6 +4,8 @@
 // and all factors are in units of 2^-15.
 #pragma once
 
+#include <algorithm>
+
 #include "kernels/plan/plan.h"
 
 namespace chromasweep {
@@ -20,6 +22,12 @@ struct BeliefConstants {
     int16_t heavy_gain;
     /// Twice the share of its own last message that a check takes back from a belief, beyond the message itself.
     int16_t echo;
+
+    /// A belief that is at least so strong is clamped for every check, whatever that check's own message is.
+    int16_t sure_belief() const {
+        const int message = std::max(light_gain, heavy_gain) / 8 + 1;
+        return static_cast<int16_t>(belief_limit + message + (message * echo >> 16) + 1);
+    }
 };
 
 BeliefConstants belief_constants(bool is_perfect);

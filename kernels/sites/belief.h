@@ -106,66 +106,77 @@ SITE_FUNCTION CheckLayer<Belief> check_layer(const LayerExtent& layer, CsrView c
 }
 
 /// Replaces one check's messages, and updates its qubits' beliefs at once. Each qubit is told the product of the
-/// others' biases: of those before it, times those after it. Returns the bits in which a message has changed. A site is
-/// a check of one layer. A `known_weight` other than 0 holds for all of them.
+/// others' biases: of those before it, times those after it. A site is a check of one layer. A `known_weight` other
+/// than 0 holds for all of them.
 template <class Belief, uint32_t known_weight>
 struct UpdateCheck : CheckLayer<Belief> {
-    /// The messages pass through the cache too, and there are six for each belief.
-    bool outgrows_cache() const { return known_weight && this->beliefs.size() * sizeof(Belief) > cached_bytes / 4; }
-    SITE_FUNCTION void prefetch(uint32_t site) const {
-        const uint32_t* qubits = this->checks.entries + this->first_entry + size_t{site} * known_weight;
-        UNROLLED
-        for (uint32_t i = 0; i != known_weight; ++i) fetch_soon(this->beliefs.data[qubits[i]]);
+    /// Where a check's entries begin.
+    SITE_FUNCTION size_t start(uint32_t site) const {
+        return known_weight ? this->first_entry + size_t{site} * known_weight : this->checks.offsets[site];
+    }
+    SITE_FUNCTION int weight_at(uint32_t site) const {
+        return static_cast<int>(known_weight ? known_weight : start(site + 1) - start(site));
     }
 
-    SITE_FUNCTION Belief operator()(uint32_t site, uint32_t column) const {
-        const CheckLayer<Belief>& layer = *this;
-        const size_t first =
-            known_weight ? layer.first_entry + size_t{site} * known_weight : layer.checks.offsets[site];
-        const auto weight = static_cast<int>(known_weight ? known_weight : layer.checks.offsets[site + 1] - first);
-        const uint32_t* qubits = layer.checks.entries + first;
-        const Column<Belief> belief = layer.beliefs[column];
-        const Column<Belief> message = layer.messages[column].from(first);
-        const Belief gain = layer.gains[column][layer.first_check + site];
-        Belief changes{};
+    SITE_FUNCTION void operator()(uint32_t site, uint32_t column) const {
+        update(site, column, [](uint32_t /*qubit*/, Belief /*was*/, Belief /*is*/) INLINED {});
+    }
+
+    /// `hear` gets each qubit, with its old belief and its new one.
+    template <class Hear>
+    SITE_FUNCTION void update(uint32_t site, uint32_t column, Hear&& hear) const {
+        const int weight = weight_at(site);
+        const uint32_t* qubits = this->checks.entries + start(site);
+        const Column<Belief> belief = this->beliefs[column];
+        const Column<Belief> message = this->messages[column].from(start(site));
+        const Belief gain = this->gains[column][this->first_check + site];
+        // Biases and their products are even, so their halves are kept.
         const auto without_check = [&](int i) INLINED { return Belief(belief[qubits[i]] - message[i]); };
         const auto bias_at = [&](int i, Belief others) INLINED {
-            return bias_of(Belief(others - multiply_high(message[i], broadcast<Belief>(layer.echo))));
+            return half_bias_of(Belief(others - multiply_high(message[i], broadcast<Belief>(this->echo))));
         };
-        const auto tell = [&](int i, Belief others, Belief before, Belief after) INLINED {
-            const Belief fresh = i + 1 == weight ? Belief(before >> 3) : Belief(multiply_high(before, after) >> 2);
-            changes = Belief(changes | (fresh ^ message[i]));
+        const auto past = [&](int i, Belief before, Belief bias) INLINED {
+            return i == 0 ? multiply_high(gain, Belief(bias + bias)) : half_product(before, bias);
+        };
+        const auto tell = [&](int i, size_t qubit, Belief others, Belief before, Belief after) INLINED {
+            const Belief inner = i + 1 == weight ? Belief(before >> 2) : multiply_high(before, after);
+            const Belief fresh = i > 0 ? inner : Belief(weight == 1 ? gain >> 3 : multiply_high(gain, after) >> 1);
+            hear(qubit, Belief(others + message[i]), Belief(others + fresh));
             message[i] = fresh;
-            belief[qubits[i]] = Belief(others + fresh);
+            belief[qubit] = Belief(others + fresh);
         };
 
-        if constexpr (known_weight == 0) {
-            // Arrays of unknown length would leave the registers, so the later biases are computed again for each
-            // qubit.
-            Belief before = gain;
+        if constexpr (known_weight == 0 && sizeof(Belief) <= 4) {
+            // Arrays of unknown length would leave a GPU's registers, so the later biases are computed for each qubit.
+            Belief before{};
             for (int i = 0; i < weight; ++i) {
                 Belief after = bias_at(weight - 1, without_check(weight - 1));
-                for (int j = weight - 2; j > i; --j) after = times(after, bias_at(j, without_check(j)));
+                for (int j = weight - 2; j > i; --j) after = half_product(after, bias_at(j, without_check(j)));
                 const Belief others = without_check(i);
                 const Belief bias = bias_at(i, others);
-                tell(i, others, before, after);
-                before = times(before, bias);
+                tell(i, qubits[i], others, before, after);
+                before = past(i, before, bias);
             }
         } else {
-            Belief others[known_weight], bias[known_weight], before[known_weight], after[known_weight] = {};
-            UNROLLED
-            for (int i = 0; i < weight; ++i) bias[i] = bias_at(i, others[i] = without_check(i));
+            constexpr uint32_t most = known_weight ? known_weight : max_check_weight;
+            Belief others[most], bias[most], before[most], after[most];
+            size_t own[most];
+            before[0] = after[weight - 1] = Belief{};
+            UNROLLED_BY(6)
+            for (int i = 0; i < weight; ++i) {
+ own[i] = qubits[i];
+ bias[i] = bias_at(i, others[i] = without_check(i));
+}
             // The two products grow from both ends at once, so that neither waits for the other.
-            UNROLLED
+            UNROLLED_BY(6)
             for (int i = 0; i < weight; ++i) {
                 const int j = weight - 2 - i;
-                before[i] = i == 0 ? gain : times(before[i - 1], bias[i - 1]);
-                if (j >= 0) after[j] = i == 0 ? bias[j + 1] : times(after[j + 1], bias[j + 1]);
-                if (i >= j) tell(i, others[i], before[i], after[i]);
-                if (i > j && j >= 0) tell(j, others[j], before[j], after[j]);
+                if (i > 0) before[i] = past(i - 1, before[i - 1], bias[i - 1]);
+                if (j >= 0) after[j] = i == 0 ? bias[j + 1] : half_product(after[j + 1], bias[j + 1]);
+                if (i >= j) tell(i, own[i], others[i], before[i], after[i]);
+                if (i > j && j >= 0) tell(j, own[j], others[j], before[j], after[j]);
             }
         }
-        return changes;
     }
 };
 

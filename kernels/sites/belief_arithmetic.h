@@ -35,15 +35,31 @@ SITE_FUNCTION Belief times(Belief a, Belief b) {
     return Belief(half + half);
 }
 
-/// tanh(belief / 2), to within 0.04, as u (2 - |u|) with u = belief / 4.
+/// Half the product, from the halves of two even factors.
 template <class Belief>
-SITE_FUNCTION Belief bias_of(Belief belief) {
+SITE_FUNCTION Belief half_product(Belief a, Belief b) {
+    return multiply_high(Belief(a + a), Belief(b + b));
+}
+
+template <class Belief>
+SITE_FUNCTION Belief magnitude(Belief belief) {
+    return belief < 0 ? Belief(-belief) : belief;
+}
+
+/// Half of tanh(belief / 2), which is u (2 - |u|) with u = belief / 4 to within 0.04.
+template <class Belief>
+SITE_FUNCTION Belief half_bias_of(Belief belief) {
     const Belief high = broadcast<Belief>(belief_limit);
     const Belief low = broadcast<Belief>(-belief_limit);
     belief = belief > high ? high : belief;
     belief = belief < low ? low : belief;
     const auto u = Belief(belief * 8);
-    const auto half = Belief(u - multiply_high(u, u < 0 ? Belief(-u) : u));
+    return Belief(u - multiply_high(u, magnitude(u)));
+}
+
+template <class Belief>
+SITE_FUNCTION Belief bias_of(Belief belief) {
+    const Belief half = half_bias_of(belief);
     return Belief(half + half);
 }
 

@@ -29,7 +29,7 @@ struct FlipQueue {
 
 /// What a step works on.
 struct VertexStep {
-    /// Its offsets are in the units of ScaledColumn.
+    /// Its offsets are the order's, in the units of ScaledColumn.
     SweepView sweep;
     const TableSums* sums;
     bool trailing;
@@ -62,16 +62,17 @@ struct VertexStep {
         constexpr size_t ahead = 4;
         const SweepTurn* prefetch_end = turns.data() + (prefetches && turns.size() > ahead ? turns.size() - ahead : 0);
         for (const SweepTurn& turn : turns) {
-            if (&turn < prefetch_end) prefetch<reads, flips>((&turn)[ahead].site);
+            if (&turn < prefetch_end) prefetch<reads, flips>((&turn)[ahead]);
             with_rule(sweep, turn.site.shape, [&](const auto& rule) INLINED { action(rule, turn); });
         }
     }
 
     /// Where all vertices take their turns, the future edges were just read as the past edges of others.
     template <bool reads, bool flips>
-    SITE_FUNCTION void prefetch(const SweepSite& site) const {
+    SITE_FUNCTION void prefetch(const SweepTurn& turn) const {
+        const SweepSite& site = turn.site;
         const SweepStencil& counts = sweep.stencils[site.shape];
-        const StencilRow<SweepStencil> row = row_of(counts, site);
+        const StencilRow<SweepStencil> row = row_of(counts, turn);
         const auto fetch = [](ScaledColumn words, const int32_t* offsets, int count) INLINED {
             UNROLLED_BY(12)
             for (int i = 0; i < count; ++i) fetch_soon(words[offsets[i]]);
@@ -82,15 +83,15 @@ struct VertexStep {
     }
 
     template <class Counts>
-    SITE_FUNCTION StencilRow<Counts> row_of(const Counts& counts, const SweepSite& site) const {
-        return {counts, sweep.offsets + sweep.stencils[site.shape].row};
+    SITE_FUNCTION StencilRow<Counts> row_of(const Counts& counts, const SweepTurn& turn) const {
+        return {counts, sweep.offsets + turn.row};
     }
 
     /// Returns whether the vertex acts in any shot.
     template <class Rule>
     SITE_FUNCTION bool read(const Rule& rule, const SweepTurn& turn, SimdWord* lit, StepOutcome& outcome) const {
         const ScaledColumn edges(syndrome, turn.site.edge_base);
-        const SimdWord acting = read_edges(row_of(rule, turn.site), edges, trailing, lit);
+        const SimdWord acting = read_edges(row_of(rule, turn), edges, trailing, lit);
         outcome.moved |= acting;
         outcome.acting_vertices += any(acting) ? 1 : 0;
         return any(acting);
@@ -100,7 +101,7 @@ struct VertexStep {
     SITE_FUNCTION void flip(const Rule& rule, const SweepTurn& turn, const SimdWord* lit) const {
         const SweepSite& site = turn.site;
         const FlipTarget<Rule, SimdWord, ScaledColumn> target{
-            row_of(rule, site), {syndrome, site.edge_base}, {frame, site.face_base}, keeps_frame(turn.vertex)};
+            row_of(rule, turn), {syndrome, site.edge_base}, {frame, site.face_base}, keeps_frame(turn.vertex)};
         if constexpr (std::is_same_v<Rule, TableRule>) {
             rule.future_edges <= TableSums::most_edges ? sums->flip(rule.table, rule.future_edges, lit, target) : flip_faces(lit, target);
         } else {

@@ -18,12 +18,12 @@ public:
           sums_(cpu.plan.sweep, {}),
           trailing_(options.settings.sweep.trailing),
           vertices_(cpu.plan.sweep.sites.size()),
-          offsets_(cpu.plan.sweep.offsets),
           woken_((vertices_ + 63) / 64),
           queued_turns_(FlipQueue::block + vertices_),
           queued_lit_(block_edges + most_seam_edges(cpu)) {
-        for (int32_t& offset : offsets_) offset *= ScaledColumn::scale;
-        view_.offsets = offsets_.data();
+        for (const SweepOrder& order : orders_) {
+            for (int32_t& offset : offsets_.emplace_back(order.offsets)) offset *= ScaledColumn::scale;
+        }
     }
 
     /// Turns to another column. Unless `watched_copy` is zero, it keeps just the faces that are watched in the copy with
@@ -38,9 +38,11 @@ public:
     }
 
     /// Returns the shots in which some vertex acted.
-    SimdWord step(uint32_t direction, bool wakes_all) {
+    SimdWord step(uint32_t direction, bool has_turned) {
         const SweepOrder& order = orders_[direction];
-        const bool are_all_awake = wakes_all || !is_sparse_;
+        const bool wakes_lit = has_turned && last_acting_ < vertices_ / 16;
+        if (wakes_lit) wake_lit(order);
+        const bool are_all_awake = has_turned ? !wakes_lit : !is_sparse_;
         const size_t seam = are_all_awake ? order.seam : list_woken(order);
         const std::span<const SweepTurn> turns = are_all_awake ? order.turns : awake_;
         is_sparse_ = last_acting_ < vertices_ / 8;
@@ -49,8 +51,10 @@ public:
         const FlipQueue seam_queue{block_queue.turns + FlipQueue::block, block_queue.lit + block_edges};
         const bool flips_at_once = !prefetches_ || last_acting_ > vertices_ / 5 * 3;
         const uint8_t* watched = watched_copy_ ? &plan_.watch.vertices[direction * vertices_] : nullptr;
+        SweepView view = view_.toward(direction);
+        view.offsets = offsets_[direction].data();
         const StepOutcome outcome = take_sweep_step(
-            {view_.toward(direction), &sums_, trailing_, syndrome_, frame_, watched, watched_copy_, seam_queue,
+            {view, &sums_, trailing_, syndrome_, frame_, watched, watched_copy_, seam_queue,
              block_queue, prefetches_, flips_at_once, is_sparse_ ? woken_.data() : nullptr, order.turn_of.data()},
             turns.first(seam), turns.subspan(seam));
         last_acting_ = outcome.acting_vertices;
@@ -75,6 +79,17 @@ private:
         return most;
     }
 
+    /// In a new direction any vertex may act, but only if it has a lit edge.
+    void wake_lit(const SweepOrder& order) {
+        std::ranges::fill(woken_, 0);
+        const Csr& ends = plan_.restrictions.complex->boundary[1];
+        const SimdWord* const syndrome = syndrome_;
+        for (uint32_t edge = 0, edges = ends.rows(); edge < edges; ++edge) {
+            if (!any(syndrome[edge])) [[likely]] continue;
+            for (uint32_t vertex : ends[edge]) woken_[order.turn_of[vertex] / 64] |= uint64_t{1} << order.turn_of[vertex] % 64;
+        }
+    }
+
     /// Moves the woken vertices to awake_, and returns how many of them are in the seam.
     size_t list_woken(const SweepOrder& order) {
         awake_.clear();
@@ -91,11 +106,12 @@ private:
 
     const Plan& plan_;
     const std::vector<SweepOrder>& orders_;
-    SweepView view_;
+    const SweepView view_;
     const TableSums sums_;
     const bool trailing_;
     const size_t vertices_;
-    std::vector<int32_t> offsets_;
+    /// For each direction.
+    std::vector<std::vector<int32_t>> offsets_;
 
     // Of one column.
     SimdWord* syndrome_ = nullptr;

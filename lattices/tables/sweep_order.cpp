@@ -41,6 +41,16 @@ SweepOrder order_toward(const std::vector<double>& heights, const SweepTables& t
     order.turns.insert(order.turns.end(), rest.begin(), rest.end());
     order.turn_of.resize(order.turns.size());
     for (uint32_t turn = 0; turn < order.turns.size(); ++turn) order.turn_of[order.turns[turn].vertex] = turn;
+    std::vector<uint32_t> row_of(tables.shapes, no_index);
+    for (SweepTurn& turn : order.turns) {
+        uint32_t& row = row_of[turn.site.shape];
+        if (row == no_index) {
+            row = static_cast<uint32_t>(order.offsets.size());
+            const StencilRow<SweepStencil> own = tables.row(tables.stencil(direction, turn.vertex));
+            order.offsets.insert(order.offsets.end(), own.future_edges, own.neighbors() + own.counts.neighbors);
+        }
+        turn.row = row;
+    }
     return order;
 }
 

@@ -12,6 +12,8 @@ namespace chromasweep {
 struct SweepTurn {
     uint32_t vertex;
     SweepSite site;
+    /// Where its StencilRow starts in the order's offsets.
+    uint32_t row = 0;
 };
 
 struct SweepOrder {
@@ -20,6 +22,8 @@ struct SweepOrder {
     uint32_t seam = 0;
     /// For each vertex, its place in `turns`.
     std::vector<uint32_t> turn_of;
+    /// The stencils' rows as the turns first need them. Near a boundary few vertices share one, so a step streams these.
+    std::vector<int32_t> offsets;
 };
 
 /// One for each direction of the tables.

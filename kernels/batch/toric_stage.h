@@ -38,7 +38,7 @@ public:
 
     SiteWiseStage(Device& device, const Plan& plan, const PlanView& view, uint32_t most_words)
         : device_(device),
-          targets_(view.targets),
+          fan_out_(view.fan_out),
           copies_(plan.restrictions.copies),
           previous_buffer_(plan.code->checks.rows(), most_words),
           restricted_buffer_(plan.restrictions.checks(), most_words, copies_) {}
@@ -50,14 +50,14 @@ public:
     }
 
     void restrict(Field<Word> measured) final {
-        device_.launch(measured.sites, measured.columns, Restrict<Word>{targets_, measured, previous_, restricted_});
+        device_.launch(measured.sites, measured.columns, Restrict<Word>{fan_out_, measured, previous_, restricted_});
     }
 
     Field<Word> syndromes() const final { return restricted_; }
 
 protected:
     Device& device_;
-    const CsrView targets_;
+    const CsrView fan_out_;
     const uint32_t copies_;
     FieldBuffer<Device> previous_buffer_, restricted_buffer_;
 

@@ -28,7 +28,7 @@ struct CpuDevice {
     [[gnu::noinline]] static void launch(uint32_t sites, uint32_t /*words*/, const Kernel kernel) {
         uint32_t site = 0;
         if constexpr (requires { kernel.prefetch(site); }) {
-            constexpr uint32_t ahead = 16;
+            constexpr uint32_t ahead = 32;
             for (const uint32_t end = kernel.outgrows_cache() ? sites : 0; site + ahead < end; ++site) {
                 kernel.prefetch(site + ahead);
                 kernel(site, 0);

@@ -62,24 +62,25 @@ struct VertexStep {
         constexpr size_t ahead = 4;
         const SweepTurn* prefetch_end = turns.data() + (prefetches && turns.size() > ahead ? turns.size() - ahead : 0);
         for (const SweepTurn& turn : turns) {
-            if (&turn < prefetch_end) prefetch<reads, flips>((&turn)[ahead]);
-            with_rule(sweep, turn.site.shape, [&](const auto& rule) INLINED { action(rule, turn); });
+            with_rule(sweep, turn.site.shape, [&](const auto& rule) INLINED {
+                if (&turn < prefetch_end) prefetch<reads, flips>(rule, (&turn)[ahead]);
+                action(rule, turn);
+            });
         }
     }
 
-    /// Where all vertices take their turns, the future edges were just read as the past edges of others.
-    template <bool reads, bool flips>
-    SITE_FUNCTION void prefetch(const SweepTurn& turn) const {
-        const SweepSite& site = turn.site;
-        const SweepStencil& counts = sweep.stencils[site.shape];
-        const StencilRow<SweepStencil> row = row_of(counts, turn);
+    /// `counts` are those of an earlier vertex, as constants, and mostly this one's too. Where all vertices take their
+    /// turns, the future edges were just read as the past edges of others.
+    template <bool reads, bool flips, class Counts>
+    SITE_FUNCTION void prefetch(const Counts& counts, const SweepTurn& turn) const {
+        const StencilRow<Counts> row = row_of(counts, turn);
         const auto fetch = [](ScaledColumn words, const int32_t* offsets, int count) INLINED {
             UNROLLED_BY(12)
             for (int i = 0; i < count; ++i) fetch_soon(words[offsets[i]]);
         };
-        if (woken || !reads) fetch({syndrome, site.edge_base}, row.future_edges, counts.future_edges);
-        if (reads) fetch({syndrome, site.edge_base}, row.past_edges(), counts.past_edges);
-        if (flips && !watched) fetch({frame, site.face_base}, row.faces(), counts.faces);
+        if (woken || !reads) fetch({syndrome, turn.site.edge_base}, row.future_edges, counts.future_edges);
+        if (reads) fetch({syndrome, turn.site.edge_base}, row.past_edges(), counts.past_edges);
+        if (flips && !watched) fetch({frame, turn.site.face_base}, row.faces(), counts.faces);
     }
 
     template <class Counts>

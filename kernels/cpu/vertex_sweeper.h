@@ -23,6 +23,7 @@ public:
           queued_lit_(block_edges + most_seam_edges(cpu)) {
         for (const SweepOrder& order : orders_) {
             for (int32_t& offset : offsets_.emplace_back(order.offsets)) offset *= ScaledColumn::scale;
+            offsets_.back().resize(order.offsets.size() + 3 * UINT8_MAX);  // A prefetch may read past a short row.
         }
     }
 

@@ -28,6 +28,9 @@ struct LayerExtent {
 struct Plan {
     std::shared_ptr<const CssCode> code;
     Restrictions restrictions;
+    /// A row is a check of the code, and then its targets. The rows are in the order of those, so that restricting
+    /// passes through each toric syndrome once.
+    Csr fan_out;
     LiftTables lift;
     SideTables sides;
     /// Empty without the descent.

@@ -37,7 +37,7 @@ struct LiftView {
 struct PlanView {
     CsrView checks;
     CsrView logicals;
-    CsrView targets;
+    CsrView fan_out;
     SweepView sweep;
     LiftView lift;
     LiftView watched_lift;
@@ -58,7 +58,7 @@ PlanView view_of(const Plan& plan, Place&& place) {
     const SweepTables& sweep = plan.sweep;
     return {csr(plan.code->checks),
             csr(plan.code->logicals),
-            csr(plan.restrictions.targets),
+            csr(plan.fan_out),
             {place(sweep.sites), place(sweep.stencils), place(plan.circuits), place(sweep.offsets), place(sweep.flips),
              place(sweep.bounds), sweep.shapes},
             lift(plan.lift),

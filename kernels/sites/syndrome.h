@@ -28,31 +28,27 @@ struct Measure {
 };
 
 /// Passes on to every restricted syndrome what has changed since the last measurement. The sweep keeps those equal to
-/// (measured σ_C) + ∂ρ_C. A site is a check of the code.
+/// (measured σ_C) + ∂ρ_C. A site is a row of the plan's `fan_out`.
 template <class Word>
 struct Restrict {
-    CsrView targets;
+    CsrView fan_out;
     Field<Word> measured;
     Field<Word> previous;
     Field<Word> restricted;
 
     bool outgrows_cache() const { return restricted.size() * sizeof(Word) > cached_bytes / 2; }
-    SITE_FUNCTION void prefetch(uint32_t check) const {
-        const uint32_t end = targets.offsets[check + 1];
-        for (uint32_t entry = targets.offsets[check]; entry < end; ++entry) fetch_soon(target(entry, 0));
-    }
+    SITE_FUNCTION void prefetch(uint32_t site) const { fetch_soon(measured.data[fan_out.entries[fan_out.offsets[site]]]); }
 
-    SITE_FUNCTION void operator()(uint32_t check, uint32_t word) const {
-        const Word now = measured[word][check];
-        const Word change = now ^ previous[word][check];
-        previous[word][check] = now;
-        const uint32_t end = targets.offsets[check + 1];
-        for (uint32_t entry = targets.offsets[check]; entry < end; ++entry) target(entry, word) ^= change;
-    }
-
-    SITE_FUNCTION Word& target(uint32_t entry, uint32_t word) const {
-        const uint32_t copy = targets.entries[entry] % Restrictions::copy_stride;
-        return restricted[copy * measured.columns + word][targets.entries[entry] / Restrictions::copy_stride];
+    SITE_FUNCTION void operator()(uint32_t site, uint32_t word) const {
+        const uint32_t* entry = fan_out.entries + fan_out.offsets[site];
+        const uint32_t* const end = fan_out.entries + fan_out.offsets[site + 1];
+        const Word now = measured[word][*entry];
+        const Word change = now ^ previous[word][site];
+        previous[word][site] = now;
+        while (++entry != end) {
+            const uint32_t copy = *entry % Restrictions::copy_stride;
+            restricted[copy * measured.columns + word][*entry / Restrictions::copy_stride] ^= change;
+        }
     }
 };
 

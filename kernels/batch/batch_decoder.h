@@ -8,7 +8,6 @@
 #include "kernels/batch/descent_stage.h"
 #include "kernels/batch/side_stage.h"
 #include "kernels/batch/toric_stage.h"
-#include "kernels/sites/lift.h"
 #include "kernels/sites/verdict.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
@@ -67,8 +66,8 @@ public:
         correction = correction_buffer_.cleared(device_, words_);
         toric_->restrict(plan_.has_belief() ? left_by_belief(measured, erased) : measured);
         toric_->finish(cycle_, flags);
-        device_.launch(static_cast<uint32_t>((is_watched_ ? plan_.watch.lift : plan_.lift).sites.size()), words_,
-                       Lift<Word>{is_watched_ ? view_.watched_lift : view_.lift, frames_, correction});
+        toric_->lift(static_cast<uint32_t>((is_watched_ ? plan_.watch.lift : plan_.lift).sites.size()),
+                       {is_watched_ ? view_.watched_lift : view_.lift, frames_, correction});
         sides_.lift(correction);
         // Over several cycles, the lightest correction is not the likeliest.
         if (cycle_ == 0) descent_.improve(correction);

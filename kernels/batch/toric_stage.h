@@ -3,6 +3,7 @@
 
 #include "kernels/batch/field_buffer.h"
 #include "kernels/plan/engine.h"
+#include "kernels/sites/lift.h"
 #include "kernels/sites/syndrome.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
@@ -22,6 +23,8 @@ public:
     virtual void noisy_cycle(uint32_t cycle) = 0;
     /// Leaves the frames, and flags the shots that have none.
     virtual void finish(uint32_t cycle, Field<Word> flags) = 0;
+    /// Launches the lift of those frames.
+    virtual void lift(uint32_t sites, const Lift<Word>& kernel) = 0;
 
     /// (measured σ_C) + ∂ρ_C. Only a stage that was made for a history needs to have them.
     virtual Field<Word> syndromes() const { return {}; }
@@ -52,6 +55,8 @@ public:
     void restrict(Field<Word> measured) final {
         device_.launch(measured.sites, measured.columns, Restrict<Word>{fan_out_, measured, previous_, restricted_});
     }
+
+    void lift(uint32_t sites, const Lift<Word>& kernel) final { device_.launch(sites, previous_.columns, kernel); }
 
     Field<Word> syndromes() const final { return restricted_; }
 

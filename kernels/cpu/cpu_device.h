@@ -4,6 +4,7 @@
 #include "kernels/batch/toric_stage.h"
 #include "kernels/cpu/cpu_plan.h"
 #include "kernels/cpu/darts.h"
+#include "kernels/cpu/few_shots.h"
 #include "kernels/sites/verdict.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
@@ -40,6 +41,13 @@ struct CpuDevice {
     static void launch(uint32_t tiles, uint32_t words, const AddNoise<Word>& kernel) {
         if (kernel.flips.dense_threshold != 0) return launch<AddNoise<Word>>(tiles, words, kernel);
         launch(tiles, words, ThrowDarts{kernel});
+    }
+
+    static void launch(uint32_t tiles, uint32_t words, const Unpack<Word>& kernel) {
+        kernel.shots == 1 ? launch(tiles, words, UnpackAlone{kernel}) : launch<Unpack<Word>>(tiles, words, kernel);
+    }
+    static void launch(uint32_t tiles, uint32_t words, const Pack<Word>& kernel) {
+        kernel.shots == 1 ? launch(tiles, words, PackAlone{kernel}) : launch<Pack<Word>>(tiles, words, kernel);
     }
 
     template <class T>

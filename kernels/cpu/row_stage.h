@@ -37,6 +37,7 @@ public:
     void begin(uint32_t shots, Field<SimdWord> frames, bool is_watched) override {
         unfolded_frames_ = frames;
         is_watched_ = is_watched;
+        shots_ = shots;
         columns_ = shape_.columns_for(shots);
         measurements_ = 0;
         std::ranges::fill(steps_, 0);
@@ -60,6 +61,7 @@ public:
 
     void finish(uint32_t /*cycle*/, Field<SimdWord> flags) override {
         SimdWord& timeouts = flags[0][flag_timeout];
+        if (are_side_by_side()) return finish_side_by_side(timeouts);
         // With one measurement nothing is left from before, so the same words can serve again and stay in the cache.
         const bool is_reused = measurements_ == 1;
         for (uint32_t copy = 0; copy < copies_; ++copy) {
@@ -69,16 +71,50 @@ public:
                 take_up(copy, column, syndrome, frames[column], timeouts);
                 timeouts |= sweep_out(sweeper_, options_, steps_);
             }
-            const std::vector<uint32_t>& watched = tables_.watched_sites;
-            CpuDevice::launch(is_watched_ ? watched.size() : frames.sites, 1,
-                              Unfold<SimdWord>{shape_, tables_.faces.data(), copy_of(unfolded_frames_, copy), frames,
-                                               is_watched_ ? watched.data() : nullptr});
+            unfold(frames, copy);
         }
+    }
+
+    void lift(uint32_t sites, const Lift<SimdWord>& kernel) override {
+        are_side_by_side() ? CpuDevice::launch(sites, 1, LiftSideBySide{kernel, shots_}) : CpuDevice::launch(sites, 1, kernel);
     }
 
     const uint32_t* steps() const override { return steps_; }
 
 private:
+    /// Whether one column has room for all restrictions, as if they were more shots.
+    bool are_side_by_side() const {
+        return measurements_ == 1 && copies_ == LiftSideBySide::copies && shots_ * copies_ <= shape_.shots;
+    }
+
+    void finish_side_by_side(SimdWord& timeouts) {
+        const Field<SimdWord> measured = measured_.field(1);
+        const Column<SimdWord> syndrome = syndromes_.field(1)[0];
+        const SimdWord kept = shape_.in_every_lane(shape_.lowest(shots_));
+        for (uint32_t site = 0; site < measured.sites; ++site) {
+            SimdWord all{};
+            for (size_t copy = LiftSideBySide::copies; copy-- > 0;) {
+                all = shift_up(all, shots_) | (measured[0][site] & kept & lanes_[tables_.restricted_lanes[copy * measured.sites + site]]);
+            }
+            syndrome[site] = all;
+        }
+        const Field<SimdWord> frames = copy_of(frames_.field(1), 0);
+        CpuDevice::clear(frames);
+        sweeper_.aim(syndrome, frames[0], 0, is_watched_);
+        for_each_lane(sweep_out(sweeper_, options_, steps_), [&](uint32_t lane) { timeouts[0] |= 1U << lane % shots_; });
+        for (uint32_t lane = shots_; lane < shots_ * copies_; ++lane) {
+            steps_[lane % shots_] = std::max(steps_[lane % shots_], steps_[lane]);
+        }
+        unfold(frames, 0);
+    }
+
+    void unfold(Field<SimdWord> frames, uint32_t copy) {
+        const std::vector<uint32_t>& watched = tables_.watched_sites;
+        CpuDevice::launch(is_watched_ ? watched.size() : frames.sites, 1,
+                          Unfold<SimdWord>{shape_, tables_.faces.data(), copy_of(unfolded_frames_, copy), frames,
+                                           is_watched_ ? watched.data() : nullptr});
+    }
+
     Field<SimdWord> copy_of(Field<SimdWord> field, uint32_t copy) const {
         return {field[field.columns / copies_ * copy].data, field.sites, field.columns / copies_};
     }
@@ -116,6 +152,7 @@ private:
     // Of one batch.
     Field<SimdWord> unfolded_frames_;
     bool is_watched_ = false;
+    uint32_t shots_ = 0;
     uint32_t columns_ = 0;
     uint32_t measurements_ = 0;
     uint32_t steps_[limbs<SimdWord> * 32] = {};

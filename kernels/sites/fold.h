@@ -25,6 +25,11 @@ struct Folding {
         };
         const uint32_t inputs = is_inward ? shape.lanes : columns;
         const uint32_t outputs = is_inward ? columns : shape.lanes;
+        if (inputs == 1) {
+            Word rest = word_at(is_inward, 0);
+            for (uint32_t j = 0; j < outputs; ++j, rest = shift_down(rest, shape.shots)) word_at(!is_inward, j) = rest & shape.first_lane;
+            return;
+        }
         Word words[strand_bits<Word>];
         for (uint32_t i = 0; i < inputs; ++i) words[i] = word_at(is_inward, i);
         for (uint32_t j = 0; j < outputs; ++j) {

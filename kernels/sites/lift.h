@@ -13,16 +13,23 @@ struct Lift {
 
     SITE_FUNCTION void operator()(uint32_t vertex, uint32_t word) const {
         const LiftSite site = tables.sites[vertex];
-        const Column<Word> qubits = correction[word].from(site.qubit_base);
         // The lift is linear, so the copies are lifted one after another.
         for (uint32_t copies = site.copies; copies != 0; copies &= copies - 1) {
-            const Column<Word> frame = frames[lowest_bit(copies) * correction.columns + word].from(site.input_base);
-            Word sum{};
-            for (uint32_t index = site.first_step; index < site.end_step; ++index) {
-                const LiftStep step = tables.steps[index];
-                sum ^= frame[step.input];
-                if (step.output != LiftStep::no_output) toggle(qubits[step.output], sum);
-            }
+            walk(site, frames[lowest_bit(copies) * correction.columns + word], correction[word], [](Word sum) INLINED { return sum; });
+        }
+    }
+
+    /// `to_shots` takes a word of the frame to one of the correction.
+    template <class ToShots>
+    SITE_FUNCTION void walk(const LiftSite& site, Column<Word> frame, Column<Word> qubits, ToShots to_shots) const {
+        frame = frame.from(site.input_base);
+        qubits = qubits.from(site.qubit_base);
+        Word sum{};
+        UNROLLED_BY(4)
+        for (uint32_t index = site.first_step; index < site.end_step; ++index) {
+            const LiftStep step = tables.steps[index];
+            sum ^= frame[step.input];
+            if (step.output != LiftStep::no_output) toggle(qubits[step.output], to_shots(sum));
         }
     }
 };

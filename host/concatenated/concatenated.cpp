@@ -24,7 +24,13 @@ Concatenated::Concatenated(std::shared_ptr<const Stages> stages, const Concatena
       found_(stages_->all_colors() + 1),
       answers_(stages_->stages.size()) {
     matchings_.reserve(stages_->stages.size());
-    for (const Stage& stage : stages_->stages) matchings_.emplace_back(graph_of(stage));
+    for (const Stage& stage : stages_->stages) {
+        const DecodingGraph& graph = matchings_.emplace_back(graph_of(stage)).graph();
+        std::vector<Hint>& hints = hints_.emplace_back();
+        for (uint32_t edge : stage.edges_near.entries) {
+            hints.push_back({graph.places_of(stage.ends[edge][0], edge), edge_length(stage.weights[edge])});
+        }
+    }
 }
 
 void Concatenated::decode_erased(std::span<const Indices> syndromes, std::span<const Indices> erased,
@@ -60,11 +66,10 @@ void Concatenated::decode_plainly(std::optional<Indices>& best, const Indices& s
                                   std::span<const int32_t> weights) {
     const auto discount = [&](uint32_t share) {
         for (size_t index = 0; index < matchings_.size() - stages_->problem.color_count; ++index) {
-            const Stage& stage = stages_->stages[index];
+            const Indices& starts = stages_->stages[index].edges_near.offsets;
             for (uint32_t row : syndrome) {
-                for (uint32_t edge : stage.edges_near[row]) {
-                    const uint32_t length = edge_length(stage.weights[edge]);
-                    matchings_[index].graph().set_weight(stage.ends[edge][0], edge, length - length * share / 64);
+                for (const auto [places, length] : std::span(hints_[index]).subspan(starts[row], starts[row + 1] - starts[row])) {
+                    matchings_[index].graph().set_weight(places, length - length * share / 64);
                 }
             }
         }

@@ -25,6 +25,12 @@ private:
         std::optional<Indices> edges;
     };
 
+    /// An entry of a stage's edges_near, with all that its discount needs in one place.
+    struct Hint {
+        DecodingGraph::ArcPlaces places;
+        uint32_t length;
+    };
+
     void decode_with_belief(std::span<const Indices> syndromes, std::span<const Indices> erased,
                             std::span<std::optional<Indices>> corrections);
     void improve(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights);
@@ -40,6 +46,7 @@ private:
     const SoftBeliefKernels& kernels_;
     const std::function<void()> poll_;
     std::vector<Matching> matchings_;  // By stage.
+    std::vector<std::vector<Hint>> hints_;  // By stage.
     std::unique_ptr<Posteriors> posteriors_;
     std::vector<std::vector<int32_t>> column_weights_;  // By lane.
     Lightest lightest_;

@@ -28,13 +28,12 @@ DecodingGraph::DecodingGraph(const SparseMatrix& checks, std::span<const uint32_
     }
 }
 
-void DecodingGraph::set_weight(uint32_t node, uint32_t edge, uint32_t weight) {
-    const auto arc_from = [&](uint32_t end) {
-        return std::ranges::find(arcs_.begin() + offsets_[end], arcs_.end(), edge, &Arc::edge);
+DecodingGraph::ArcPlaces DecodingGraph::places_of(uint32_t node, uint32_t edge) const {
+    const auto place_at = [&](uint32_t end) {
+        return static_cast<uint32_t>(std::ranges::find(arcs_.begin() + offsets_[end], arcs_.end(), edge, &Arc::edge) - arcs_.begin());
     };
-    const auto arc = arc_from(node);
-    arc->length = 2 * weight;
-    if (arc->to != boundary()) arc_from(arc->to)->length = 2 * weight;
+    const uint32_t place = place_at(node);
+    return {place, arcs_[place].to == boundary() ? place : place_at(arcs_[place].to)};
 }
 
 void GraphDecoder::decode_erased(std::span<const Indices> syndromes, std::span<const Indices> erased,

@@ -1,6 +1,7 @@
 // What matching and union-find share: a toric code with point-like syndromes is a weighted graph.
 #pragma once
 
+#include <array>
 #include <span>
 
 #include "chromasweep/toric_decoder.h"
@@ -29,6 +30,9 @@ public:
     std::span<const Arc> arcs(uint32_t node) const {
         return {arcs_.data() + offsets_[node], arcs_.data() + offsets_[node + 1]};
     }
+    void prefetch_arcs(uint32_t node) const {
+        for (uint32_t arc = offsets_[node]; arc < offsets_[node + 1]; arc += 64 / sizeof(Arc)) __builtin_prefetch(&arcs_[arc]);
+    }
 
     /// `weight_of` takes an edge, and must be positive.
     template <class Weight>
@@ -36,8 +40,10 @@ public:
         for (Arc& arc : arcs_) arc.length = 2 * weight_of(arc.edge);
     }
 
-    /// For one edge, which has an end at `node`.
-    void set_weight(uint32_t node, uint32_t edge, uint32_t weight);
+    /// Where the one or two arcs of an edge are, which has an end at `node`.
+    using ArcPlaces = std::array<uint32_t, 2>;
+    ArcPlaces places_of(uint32_t node, uint32_t edge) const;
+    void set_weight(ArcPlaces places, uint32_t weight) { arcs_[places[0]].length = arcs_[places[1]].length = 2 * weight; }
 
 private:
     bool has_boundary_ = false;

@@ -4,7 +4,8 @@
 namespace chromasweep {
 
 Matching::Matching(DecodingGraph graph)
-    : GraphDecoder(std::move(graph), 1U << 12), nodes_(graph_.nodes() + 1), region_of_defect_(graph_.nodes()) {
+    : GraphDecoder(std::move(graph), 1U << 12), nodes_(graph_.nodes() + 1), is_touched_(nodes_.size()), region_of_defect_(graph_.nodes()) {
+    is_touched_[graph_.boundary()] = 1;
     nodes_[graph_.boundary()] = {wall, graph_.boundary()};
 }
 
@@ -30,7 +31,10 @@ std::optional<Indices> Matching::decode(const Indices& defects) {
 }
 
 void Matching::reset(const Indices& defects) {
-    for (uint32_t node : touched_) nodes_[node] = {};
+    for (uint32_t node : touched_) {
+        nodes_[node] = {};
+        is_touched_[node] = 0;
+    }
     touched_ = defects;
     regions_.assign(wall + 1 + defects.size(), {});
     last_member_.assign(regions_.size(), no_index);
@@ -42,6 +46,8 @@ void Matching::reset(const Indices& defects) {
     visit_ = 0;
     for (uint32_t region = wall + 1; region < regions_.size(); ++region) {
         const uint32_t node = defects[region - wall - 1];
+        graph_.prefetch_arcs(node);
+        is_touched_[node] = 1;
         nodes_[node].top = region_of_defect_[node] = region;
         nodes_[node].source = regions_[region].last_node = node;
         join_tree(region, region, 1);
@@ -49,9 +55,10 @@ void Matching::reset(const Indices& defects) {
     for (uint32_t node : defects) schedule(node);
 }
 
-int64_t Matching::contact_time(const Node& node, const DecodingGraph::Arc& arc) const {
-    const Node& other = nodes_[arc.to];
+inline int64_t Matching::contact_time(const Node& node, const DecodingGraph::Arc& arc) const {
     const Region& here = regions_[node.top];
+    if (!is_touched_[arc.to]) return here.slope > 0 ? arc.length - here.base - node.offset : never;
+    const Node& other = nodes_[arc.to];
     const Region& there = regions_[other.top];
     const int speed = here.slope + there.slope;
     const int64_t gap = arc.length - here.base - node.offset - there.base - other.offset;
@@ -100,6 +107,7 @@ void Matching::reach(uint32_t from, uint32_t to, uint32_t edge) {
             region.last_node, -radius(region), node.due};
     region.last_node = to;
     touched_.push_back(to);
+    is_touched_[to] = 1;
     schedule(to);
 }
 

@@ -1,7 +1,6 @@
 // Sweeps one restricted syndrome of a word of rows, step after step and in place. Part of target.h.
 //
-// A row changes only edges in its own level and the next. So levels take their turns from the top, and each reads before
-// it flips. The top one, whose future is the bottom, flips last. Rows are woken as vertices are in vertex_sweeper.h.
+// Rows are woken as vertices are in vertex_sweeper.h.
 #pragma once
 
 #include "kernels/cpu/row_step.h"
@@ -15,15 +14,15 @@ public:
           sums_(plan.sweep, BccCircuit::table),
           near_edges_(distances(edge_slots)),
           near_faces_(distances(face_slots)),
+          lit_(size_t{4} * tables_.lanes),
           step_{{tables_.lanes},
                 {nullptr, near_edges_.data()},
                 {nullptr, near_faces_.data()},
                 options.settings.sweep.trailing,
-                plan.sweep.stencils[0].is_own ? &sums_ : nullptr},
+                plan.sweep.stencils[0].is_own ? &sums_ : nullptr,
+                lit_.data()},
           kernels_(step_.shape.is_full() ? row_kernels<true> : row_kernels<false>),
-          ring_rows_(2 * tables_.lanes),
-          whole_ring_(~Ring{0} >> (128 - ring_rows_)),
-          lit_(size_t{2} * ring_rows_) {}
+          whole_ring_(~Ring{0} >> (ring_bits - 2 * tables_.lanes)) {}
 
     /// Turns to the rows of another column.
     void aim(Column<SimdWord> syndrome, Column<SimdWord> frame, uint32_t column, bool is_watched) {
@@ -31,21 +30,21 @@ public:
         step_.frame.words = frame.data;
         first_shot_ = column * step_.shape.shots;
         is_watched_ = is_watched;
+        step_.acting_rows = tables_.rows();
     }
 
     /// Returns the shots in which some vertex acted, in their places before folding.
-    SimdWord step(uint32_t direction, bool wakes_all) {
-        const uint32_t top = tables_.lanes - 1;
-        const Ring below_bottom = acted_[top];
-        LitEdges* const seam_lit = lit_.data() + ring_rows_;
-        SimdWord moved{};
-        for (uint32_t level = top + 1; level-- > 0;) {
-            const Ring awake = wakes_all ? whole_ring_ : woken(acted_[level], level > 0 ? acted_[level - 1] : below_bottom);
-            acted_[level] = read(direction, level, awake, level == top ? seam_lit : lit_.data(), moved);
-            if (level != top) flip(direction, level, lit_.data());
+    SimdWord step(uint32_t direction, bool has_turned) {
+        if (!has_turned) {
+            wake_futures();
+        } else if (step_.acting_rows < tables_.rows() / 16) {
+            wake_lit(direction);
+        } else {
+            std::fill_n(step_.rings, tables_.lanes, whole_ring_);
         }
-        flip(direction, top, seam_lit);
-        return shots_in(moved);
+        step_.rows = &tables_.levels[size_t{direction} * tables_.rows()];
+        step_.watched = is_watched_ ? &tables_.watched_rows[size_t{direction} * tables_.lanes] : nullptr;
+        return shots_in(kernels_[direction](step_));
     }
 
     SimdWord lit_shots() const { return shots_in(union_of({step_.syndrome.words, size_t{tables_.rows()} * edge_slots})); }
@@ -57,39 +56,31 @@ private:
         return bytes;
     }
 
-    SITE_FUNCTION const uint16_t* rows_of(uint32_t direction, uint32_t level) const {
-        return &tables_.levels[size_t{direction * tables_.lanes + level} * ring_rows_];
-    }
-
-    SITE_FUNCTION Ring read(uint32_t direction, uint32_t level, Ring awake, LitEdges* lit, SimdWord& moved) const {
-        const auto half = [&](uint32_t first) INLINED {
-            const auto mask = static_cast<uint64_t>(awake >> first);
-            if (mask == 0) return Ring{0};
-            return Ring{kernels_[direction].read(step_, rows_of(direction, level) + first, mask, lit + first, moved)} << first;
-        };
-        return half(0) | half(64);
-    }
-
-    SITE_FUNCTION void flip(uint32_t direction, uint32_t level, const LitEdges* lit) const {
-        const auto half = [&](uint32_t first) INLINED {
-            const auto mask = static_cast<uint64_t>(acted_[level] >> first);
-            if (mask == 0) return;
-            const Ring watched = is_watched_ ? tables_.watched_rows[direction * tables_.lanes + level] : whole_ring_;
-            kernels_[direction].flip(step_, rows_of(direction, level) + first, mask,
-                                     static_cast<uint64_t>(watched >> first), lit + first);
-        };
-        half(0);
-        half(64);
-    }
-
-    /// The rows of a level in the future of those that acted in it and below it.
-    SITE_FUNCTION Ring woken(Ring here, Ring below) const {
-        if ((here | below) == 0 || (here | below) == whole_ring_) return here | below;
-        const Ring first = 1;
+    /// The rows in the future of those that acted.
+    void wake_futures() {
         const Ring last = whole_ring_ ^ whole_ring_ >> 1;
-        const auto next = [&](Ring ring) INLINED { return ring << 1 | (ring & last ? first : 0); };
-        const Ring previous = here >> 1 | (here & first ? last : 0);
-        return (previous | here | below | next(here | below | next(below))) & whole_ring_;
+        const auto next = [&](Ring ring) INLINED { return ring << 1 | (ring & last ? 1 : 0); };
+        Ring below = step_.rings[tables_.lanes - 1];
+        for (Ring& ring : std::span(step_.rings, tables_.lanes)) {
+            const Ring here = ring;
+            ring |= below;
+            if (ring != 0 && ring != whole_ring_) {
+                ring = (here >> 1 | (here & 1 ? last : 0) | ring | next(ring | next(below))) & whole_ring_;
+            }
+            below = here;
+        }
+    }
+
+    /// In a new direction any row may act, but only if it is near one that stores a lit edge.
+    void wake_lit(uint32_t direction) {
+        std::fill_n(step_.rings, tables_.lanes, 0);
+        const uint16_t* places = &tables_.places[size_t{direction} * tables_.rows()];
+        for (size_t row = 0; row < tables_.rows(); ++row) {
+            if (!any(union_of({step_.syndrome.words + row * edge_slots, edge_slots}))) continue;
+            for (uint16_t near : std::span(tables_.near).subspan(row * near_rows.size(), near_rows.size())) {
+                step_.rings[places[near] / ring_bits] |= Ring{1} << places[near] % ring_bits;
+            }
+        }
     }
 
     SimdWord shots_in(const SimdWord& lanes) const { return shift_up(step_.shape.in_any_lane(lanes), first_shot_); }
@@ -97,18 +88,14 @@ private:
     const RowTables& tables_;
     const TableSums sums_;
     const std::vector<uint32_t> near_edges_, near_faces_;
-    RowStep step_;
-    const std::span<const RowKernels> kernels_;
-    const uint32_t ring_rows_;
-    const Ring whole_ring_;
-    /// For a level, and then for the top one.
     AlignedBuffer<LitEdges> lit_;
+    RowStep step_;
+    const std::span<const RowKernel> kernels_;
+    const Ring whole_ring_;
 
     // Of one column.
     uint32_t first_shot_ = 0;
     bool is_watched_ = false;
-    /// For each level, the rows that acted in the last step.
-    Ring acted_[most_row_lanes] = {};
 };
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -32,6 +32,12 @@ struct Folding {
         }
         Word words[strand_bits<Word>];
         for (uint32_t i = 0; i < inputs; ++i) words[i] = word_at(is_inward, i);
+        if (shape.is_full() && 2 * columns > shape.lanes) {
+            for (uint32_t i = inputs; i < shape.lanes; ++i) words[i] = Word{};
+            transpose(words);
+            for (uint32_t j = 0; j < outputs; ++j) word_at(!is_inward, j) = words[j];
+            return;
+        }
         for (uint32_t j = 0; j < outputs; ++j) {
             Word sum{};
             UNROLLED_BY(2)
@@ -39,6 +45,20 @@ struct Folding {
                 sum = shift_up(sum, shape.shots) | (shift_down(words[i - 1], j * shape.shots) & shape.first_lane);
             }
             word_at(!is_inward, j) = sum;
+        }
+    }
+
+    /// A square matrix whose side is a power of two, by swapping ever smaller blocks.
+    SITE_FUNCTION void transpose(Word* words) const {
+        Word low_halves = shape.lowest(strand_bits<Word> / 2);
+        for (uint32_t half = shape.lanes / 2; half > 0; half /= 2) {
+            const uint32_t bits = half * shape.shots;
+            for (uint32_t i = 0; i < shape.lanes; i = (i + half + 1) & ~half) {
+                const Word difference = (shift_down(words[i], bits) ^ words[i + half]) & low_halves;
+                words[i] ^= shift_up(difference, bits);
+                words[i + half] ^= difference;
+            }
+            low_halves ^= shift_up(low_halves, bits / 2);
         }
     }
 };

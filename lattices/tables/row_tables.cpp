@@ -49,9 +49,12 @@ public:
             }
         }
         for (const BccWay& signs : bcc_directions) {
+            const size_t first = tables_.places.size();
+            tables_.places.resize(first + tables_.rows());
             for (int level = 0; level < size; ++level) {
                 for (int y = 0; y < 2 * size; ++y) {
                     tables_.levels.push_back(row_at(signs[1] * y, signs[2] * (2 * level - y)));
+                    tables_.places[first + tables_.levels.back()] = static_cast<uint16_t>(level * ring_bits + y);
                 }
             }
         }

@@ -16,6 +16,7 @@ inline constexpr uint32_t face_slots = bcc_faces.size();
 
 /// One bit for each row of a level.
 using Ring = __uint128_t;
+inline constexpr uint32_t ring_bits = 128;
 
 struct RowTables {
     /// L, or zero if the lattice has no rows.
@@ -25,6 +26,8 @@ struct RowTables {
     /// For each direction, L levels of rising (±y ± z) / 2. Each is a ring of 2L rows, in the order of ±y. A row's future
     /// lies at -1, 0 and 1 in its own ring, and at 0, 1 and 2 in the next.
     std::vector<uint16_t> levels;
+    /// For each direction and row, where it is in those: level * ring_bits + place.
+    std::vector<uint16_t> places;
 
     /// For each site of the edges and each lane, the code's check; and likewise the toric qubit of each face.
     std::vector<uint32_t> checks;

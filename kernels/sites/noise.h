@@ -17,7 +17,7 @@ struct FlipsView {
     SITE_FUNCTION uint32_t hits(uint64_t uniform) const {
         uint32_t low = 0;
         for (uint32_t span = entries; span > 1; span -= span / 2) {
-            low += cumulative[low + span / 2 - 1] <= uniform ? span / 2 : 0;
+            low += span / 2 & -uint32_t{cumulative[low + span / 2 - 1] <= uniform};  // A branch would be a coin toss.
         }
         return least_hits + low;
     }

@@ -128,7 +128,8 @@ void bind_decoder(nb::module_& module) {
              [](const Decoder& decoder, const ByteRows& rows, size_t cycles, bool detection_events,
                 const ByteRows& erasures, bool observables_only) {
                  return as_tuple(without_gil([&] {
-                     return decoder.decode_batch(bytes_of(rows), {cycles, detection_events, bytes_of(erasures), observables_only});
+                     return decoder.decode_batch(bytes_of(rows),
+                                                 {cycles, detection_events, bytes_of(erasures), observables_only});
                  }));
              })
         .def("stream", &Decoder::stream, nb::call_guard<nb::gil_scoped_release>())

@@ -146,8 +146,9 @@ Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, const Batc
 
 DecoderStream Decoder::stream(size_t shots) const {
     auto state = std::make_unique<DecoderStream::State>(DecoderStream::State{pool_, shots, pool_->engines_for(shots)});
-    state->for_each_batch(
-        [](Engine& engine, size_t /*first*/, size_t count) { engine.begin(static_cast<uint32_t>(count), Wanted::corrections); });
+    state->for_each_batch([](Engine& engine, size_t /*first*/, size_t count) {
+        engine.begin(static_cast<uint32_t>(count), Wanted::corrections);
+    });
     return DecoderStream(std::move(state));
 }
 

@@ -68,7 +68,8 @@ void Concatenated::decode_plainly(std::optional<Indices>& best, const Indices& s
         for (size_t index = 0; index < matchings_.size() - stages_->problem.color_count; ++index) {
             const Indices& starts = stages_->stages[index].edges_near.offsets;
             for (uint32_t row : syndrome) {
-                for (const auto [places, length] : std::span(hints_[index]).subspan(starts[row], starts[row + 1] - starts[row])) {
+                for (const auto [places, length] :
+                     std::span(hints_[index]).subspan(starts[row], starts[row + 1] - starts[row])) {
                     matchings_[index].graph().set_weight(places, length - length * share / 64);
                 }
             }

@@ -45,7 +45,7 @@ private:
     const ConcatenatedSettings settings_;
     const SoftBeliefKernels& kernels_;
     const std::function<void()> poll_;
-    std::vector<Matching> matchings_;  // By stage.
+    std::vector<Matching> matchings_;       // By stage.
     std::vector<std::vector<Hint>> hints_;  // By stage.
     std::unique_ptr<Posteriors> posteriors_;
     std::vector<std::vector<int32_t>> column_weights_;  // By lane.

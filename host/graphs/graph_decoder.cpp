@@ -30,7 +30,8 @@ DecodingGraph::DecodingGraph(const SparseMatrix& checks, std::span<const uint32_
 
 DecodingGraph::ArcPlaces DecodingGraph::places_of(uint32_t node, uint32_t edge) const {
     const auto place_at = [&](uint32_t end) {
-        return static_cast<uint32_t>(std::ranges::find(arcs_.begin() + offsets_[end], arcs_.end(), edge, &Arc::edge) - arcs_.begin());
+        return static_cast<uint32_t>(std::ranges::find(arcs_.begin() + offsets_[end], arcs_.end(), edge, &Arc::edge) -
+                                     arcs_.begin());
     };
     const uint32_t place = place_at(node);
     return {place, arcs_[place].to == boundary() ? place : place_at(arcs_[place].to)};

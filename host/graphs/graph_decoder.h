@@ -31,7 +31,8 @@ public:
         return {arcs_.data() + offsets_[node], arcs_.data() + offsets_[node + 1]};
     }
     void prefetch_arcs(uint32_t node) const {
-        for (uint32_t arc = offsets_[node]; arc < offsets_[node + 1]; arc += 64 / sizeof(Arc)) __builtin_prefetch(&arcs_[arc]);
+        for (uint32_t arc = offsets_[node]; arc < offsets_[node + 1]; arc += 64 / sizeof(Arc))
+            __builtin_prefetch(&arcs_[arc]);
     }
 
     /// `weight_of` takes an edge, and must be positive.
@@ -43,7 +44,9 @@ public:
     /// Where the one or two arcs of an edge are, which has an end at `node`.
     using ArcPlaces = std::array<uint32_t, 2>;
     ArcPlaces places_of(uint32_t node, uint32_t edge) const;
-    void set_weight(ArcPlaces places, uint32_t weight) { arcs_[places[0]].length = arcs_[places[1]].length = 2 * weight; }
+    void set_weight(ArcPlaces places, uint32_t weight) {
+        arcs_[places[0]].length = arcs_[places[1]].length = 2 * weight;
+    }
 
 private:
     bool has_boundary_ = false;

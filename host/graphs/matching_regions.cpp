@@ -4,7 +4,10 @@
 namespace chromasweep {
 
 Matching::Matching(DecodingGraph graph)
-    : GraphDecoder(std::move(graph), 1U << 12), nodes_(graph_.nodes() + 1), is_touched_(nodes_.size()), region_of_defect_(graph_.nodes()) {
+    : GraphDecoder(std::move(graph), 1U << 12),
+      nodes_(graph_.nodes() + 1),
+      is_touched_(nodes_.size()),
+      region_of_defect_(graph_.nodes()) {
     is_touched_[graph_.boundary()] = 1;
     nodes_[graph_.boundary()] = {wall, graph_.boundary()};
 }

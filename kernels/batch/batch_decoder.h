@@ -67,7 +67,7 @@ public:
         toric_->restrict(plan_.has_belief() ? left_by_belief(measured, erased) : measured);
         toric_->finish(cycle_, flags);
         toric_->lift(static_cast<uint32_t>((is_watched_ ? plan_.watch.lift : plan_.lift).sites.size()),
-                       {is_watched_ ? view_.watched_lift : view_.lift, frames_, correction});
+                     {is_watched_ ? view_.watched_lift : view_.lift, frames_, correction});
         sides_.lift(correction);
         // Over several cycles, the lightest correction is not the likeliest.
         if (cycle_ == 0) descent_.improve(correction);

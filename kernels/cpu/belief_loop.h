@@ -1,7 +1,8 @@
-// Takes each vector of shots through all iterations of a cycle, so that its messages stay in the cache. Part of target.h.
+// Takes each vector of shots through all iterations of a cycle, so that its messages stay in the cache. Part of
+// target.h.
 //
-// A check sees a belief only up to a limit. Once most are past it, a check is updated only if one of its qubits has been
-// stirred: changed in a way that a check could see. The others would repeat their messages.
+// A check sees a belief only up to a limit. Once most are past it, a check is updated only if one of its qubits has
+// been stirred: changed in a way that a check could see. The others would repeat their messages.
 #pragma once
 
 #include "kernels/batch/belief_cycle.h"
@@ -42,7 +43,9 @@ private:
     Field<SimdBelief> messages() const { return {messages_.data(), checks_.offsets.back(), 1}; }
 
     /// The messages pass through the cache too, and there are six for each belief.
-    static bool outgrows_cache(Field<SimdBelief> beliefs) { return beliefs.size() * sizeof(SimdBelief) > cached_bytes / 4; }
+    static bool outgrows_cache(Field<SimdBelief> beliefs) {
+        return beliefs.size() * sizeof(SimdBelief) > cached_bytes / 4;
+    }
 
     /// One message cannot turn a sure belief into the opposite one.
     SITE_FUNCTION static bool stirs(SimdBelief was, SimdBelief is, SimdBelief sure) {

@@ -47,7 +47,8 @@ std::span<const CpuTarget> cpu_targets() {
         }
 #endif
 #if defined(__x86_64__) && defined(CHROMASWEEP_HAS_AVX512)
-        if (__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("bmi2")) {
+        if (__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
+            __builtin_cpu_supports("bmi2")) {
             found.push_back({"avx512", 512, avx512::make_engine, &avx512::soft_belief});
         }
 #endif

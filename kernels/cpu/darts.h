@@ -1,4 +1,5 @@
-// The sparse flips of sites/noise.h, the same ones, with their random numbers drawn a vector at a time. Part of target.h.
+// The sparse flips of sites/noise.h, the same ones, with their random numbers drawn a vector at a time. Part of
+// target.h.
 #pragma once
 
 #include "kernels/cpu/simd.h"

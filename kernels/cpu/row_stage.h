@@ -12,7 +12,8 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 
 class RowStage final : public ToricStage<SimdWord> {
 public:
-    /// A noisy cycle takes too few steps to pay for folding, unless the shots are few or a user's rule makes steps dear.
+    /// A noisy cycle takes too few steps to pay for folding, unless the shots are few or a user's rule makes steps
+    /// dear.
     static bool suits(const Plan& plan, const EngineOptions& options) {
         const bool has_cheap_cycles = options.is_noisy && !plan.has_belief() && !plan.sweep.stencils[0].is_own;
         return plan.has_rows() && !options.on_cycle && (!has_cheap_cycles || options.most_shots <= 128);
@@ -76,7 +77,8 @@ public:
     }
 
     void lift(uint32_t sites, const Lift<SimdWord>& kernel) override {
-        are_side_by_side() ? CpuDevice::launch(sites, 1, LiftSideBySide{kernel, shots_}) : CpuDevice::launch(sites, 1, kernel);
+        are_side_by_side() ? CpuDevice::launch(sites, 1, LiftSideBySide{kernel, shots_})
+                           : CpuDevice::launch(sites, 1, kernel);
     }
 
     const uint32_t* steps() const override { return steps_; }
@@ -94,14 +96,16 @@ private:
         for (uint32_t site = 0; site < measured.sites; ++site) {
             SimdWord all{};
             for (size_t copy = LiftSideBySide::copies; copy-- > 0;) {
-                all = shift_up(all, shots_) | (measured[0][site] & kept & lanes_[tables_.restricted_lanes[copy * measured.sites + site]]);
+                all = shift_up(all, shots_) |
+                      (measured[0][site] & kept & lanes_[tables_.restricted_lanes[copy * measured.sites + site]]);
             }
             syndrome[site] = all;
         }
         const Field<SimdWord> frames = copy_of(frames_.field(1), 0);
         CpuDevice::clear(frames);
         sweeper_.aim(syndrome, frames[0], 0, is_watched_);
-        for_each_lane(sweep_out(sweeper_, options_, steps_), [&](uint32_t lane) { timeouts[0] |= 1U << lane % shots_; });
+        for_each_lane(sweep_out(sweeper_, options_, steps_),
+                      [&](uint32_t lane) { timeouts[0] |= 1U << lane % shots_; });
         for (uint32_t lane = shots_; lane < shots_ * copies_; ++lane) {
             steps_[lane % shots_] = std::max(steps_[lane % shots_], steps_[lane]);
         }
@@ -129,12 +133,14 @@ private:
         const Column<SimdWord> previous = previous_.field(columns_)[column];
         const SimdWord kept = ~shape_.in_every_lane(shift_down(timeouts, column * shape_.shots));
         if (measurements_ == 1) {
-            for (size_t site = 0; site < sites; ++site) syndrome[site] = measured[site] & lanes_[restricted[site]] & kept;
+            for (size_t site = 0; site < sites; ++site)
+                syndrome[site] = measured[site] & lanes_[restricted[site]] & kept;
             if (!is_watched_) CpuDevice::clear(Field<SimdWord>{frame.data, tables_.rows() * face_slots, 1});
             for (uint32_t site : tables_.watched_sites) frame[site] = SimdWord{};
         } else {
             for (size_t site = 0; site < sites; ++site) {
-                syndrome[site] = (syndrome[site] ^ ((measured[site] ^ previous[site]) & lanes_[restricted[site]])) & kept;
+                syndrome[site] =
+                    (syndrome[site] ^ ((measured[site] ^ previous[site]) & lanes_[restricted[site]])) & kept;
             }
         }
         sweeper_.aim(syndrome, frame, column, is_watched_);

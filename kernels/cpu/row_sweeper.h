@@ -47,7 +47,9 @@ public:
         return shots_in(kernels_[direction](step_));
     }
 
-    SimdWord lit_shots() const { return shots_in(union_of({step_.syndrome.words, size_t{tables_.rows()} * edge_slots})); }
+    SimdWord lit_shots() const {
+        return shots_in(union_of({step_.syndrome.words, size_t{tables_.rows()} * edge_slots}));
+    }
 
 private:
     std::vector<uint32_t> distances(uint32_t slots) const {

@@ -3,8 +3,8 @@
 
 #include "kernels/batch/toric_stage.h"
 #include "kernels/cpu/cpu_device.h"
-#include "kernels/cpu/vertex_sweeper.h"
 #include "kernels/cpu/sweep_out.h"
+#include "kernels/cpu/vertex_sweeper.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

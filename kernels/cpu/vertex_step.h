@@ -104,7 +104,8 @@ struct VertexStep {
         const FlipTarget<Rule, SimdWord, ScaledColumn> target{
             row_of(rule, turn), {syndrome, site.edge_base}, {frame, site.face_base}, keeps_frame(turn.vertex)};
         if constexpr (std::is_same_v<Rule, TableRule>) {
-            rule.future_edges <= TableSums::most_edges ? sums->flip(rule.table, rule.future_edges, lit, target) : flip_faces(lit, target);
+            rule.future_edges <= TableSums::most_edges ? sums->flip(rule.table, rule.future_edges, lit, target)
+                                                       : flip_faces(lit, target);
         } else {
             flip_faces(lit, target);
         }
@@ -119,7 +120,7 @@ struct VertexStep {
 
 /// Queues the vertices that act, without a branch on that, and returns them.
 [[gnu::noinline]] inline std::span<const SweepTurn> read_all(const VertexStep step, std::span<const SweepTurn> turns,
-                                                      FlipQueue queue, StepOutcome& total) {
+                                                             FlipQueue queue, StepOutcome& total) {
     StepOutcome outcome;
     step.for_each<true, false>(turns, [&](const auto& rule, const SweepTurn& turn) INLINED {
         queue.turns[outcome.acting_vertices] = turn;
@@ -145,7 +146,8 @@ struct VertexStep {
     return outcome;
 }
 
-inline StepOutcome take_sweep_step(const VertexStep& step, std::span<const SweepTurn> seam, std::span<const SweepTurn> rest) {
+inline StepOutcome take_sweep_step(const VertexStep& step, std::span<const SweepTurn> seam,
+                                   std::span<const SweepTurn> rest) {
     StepOutcome outcome;
     const std::span<const SweepTurn> waiting = read_all(step, seam, step.seam_queue, outcome);
     if (step.flips_at_once) {

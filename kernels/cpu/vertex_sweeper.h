@@ -27,8 +27,8 @@ public:
         }
     }
 
-    /// Turns to another column. Unless `watched_copy` is zero, it keeps just the faces that are watched in the copy with
-    /// that bit. `columns` such columns pass through the cache between two steps of one.
+    /// Turns to another column. Unless `watched_copy` is zero, it keeps just the faces that are watched in the copy
+    /// with that bit. `columns` such columns pass through the cache between two steps of one.
     void aim(SimdWord* syndrome, SimdWord* frame, uint32_t watched_copy, uint32_t columns) {
         syndrome_ = syndrome;
         frame_ = frame;
@@ -55,8 +55,8 @@ public:
         SweepView view = view_.toward(direction);
         view.offsets = offsets_[direction].data();
         const StepOutcome outcome = take_sweep_step(
-            {view, &sums_, trailing_, syndrome_, frame_, watched, watched_copy_, seam_queue,
-             block_queue, prefetches_, flips_at_once, is_sparse_ ? woken_.data() : nullptr, order.turn_of.data()},
+            {view, &sums_, trailing_, syndrome_, frame_, watched, watched_copy_, seam_queue, block_queue, prefetches_,
+             flips_at_once, is_sparse_ ? woken_.data() : nullptr, order.turn_of.data()},
             turns.first(seam), turns.subspan(seam));
         last_acting_ = outcome.acting_vertices;
         return outcome.moved;
@@ -86,8 +86,10 @@ private:
         const Csr& ends = plan_.restrictions.complex->boundary[1];
         const SimdWord* const syndrome = syndrome_;
         for (uint32_t edge = 0, edges = ends.rows(); edge < edges; ++edge) {
-            if (!any(syndrome[edge])) [[likely]] continue;
-            for (uint32_t vertex : ends[edge]) woken_[order.turn_of[vertex] / 64] |= uint64_t{1} << order.turn_of[vertex] % 64;
+            if (!any(syndrome[edge])) [[likely]]
+                continue;
+            for (uint32_t vertex : ends[edge])
+                woken_[order.turn_of[vertex] / 64] |= uint64_t{1} << order.turn_of[vertex] % 64;
         }
     }
 

@@ -45,7 +45,11 @@ static __global__ void __launch_bounds__(resident_threads) iterate_resident(cons
             const LayerExtent layer = layers[index];
             with_update(check_layer(layer, checks, gains, beliefs, messages, cycle.weigh.constants.echo), layer.weight,
                         [&](const auto& update) {
-                            by_all_threads(layer.checks, [&](uint32_t site) { update.update(site, 0, [&](uint32_t /*qubit*/, BeliefPair was, BeliefPair is) { changes = changes | (was ^ is); }); });
+                            by_all_threads(layer.checks, [&](uint32_t site) {
+                                update.update(site, 0, [&](uint32_t /*qubit*/, BeliefPair was, BeliefPair is) {
+                                    changes = changes | (was ^ is);
+                                });
+                            });
                         });
             __syncthreads();
         }
@@ -74,15 +78,21 @@ public:
                  2 * SharedMemory::bytes_of<uint32_t>(checks_.entries.size()) +
                  SharedMemory::bytes_of<LayerExtent>(layer_count_)),
           fits_(bytes_ <= device.limits.shared_bytes &&
-                std::max(options.settings.belief.iterations, options.settings.belief.iterations_per_cycle) <= most_resident_turns),
+                std::max(options.settings.belief.iterations, options.settings.belief.iterations_per_cycle) <=
+                    most_resident_turns),
           layers_(fits_ ? device.keep(plan.layer_extents) : nullptr),
-          slice_columns_(fits_ ? 0 : std::min(most_columns, device.belief_columns((checks_.entries.size() + checks_.rows() + checks_.columns) * sizeof(BeliefPair)))),
+          slice_columns_(fits_ ? 0
+                               : std::min(most_columns, device.belief_columns((checks_.entries.size() + checks_.rows() +
+                                                                               checks_.columns) *
+                                                                              sizeof(BeliefPair)))),
           messages_(checks_.entries.size() * slice_columns_),
           gains_(size_t{checks_.rows()} * slice_columns_) {}
 
     void run(const Cycle& cycle, BeliefPair* beliefs, uint32_t columns) const {
         for (uint32_t first = 0; !fits_ && first < columns; first += slice_columns_) {
-            run_slice(cycle, first, {beliefs + size_t{first} * checks_.columns, checks_.columns, std::min(slice_columns_, columns - first)});
+            run_slice(cycle, first,
+                      {beliefs + size_t{first} * checks_.columns, checks_.columns,
+                       std::min(slice_columns_, columns - first)});
         }
         if (!fits_) return;
         device_.launch_resident(
@@ -101,8 +111,10 @@ private:
         for (uint32_t iteration = 0; iteration < cycle.iterations; ++iteration) {
             options_.check_stop();
             for (const LayerExtent& layer : plan_.layer_extents) {
-                with_update(check_layer(layer, cycle.weigh.layered_checks, gains, beliefs, messages, cycle.weigh.constants.echo),
-                            layer.weight, [&](const auto& update) { device_.launch(layer.checks, beliefs.columns, update); });
+                with_update(check_layer(layer, cycle.weigh.layered_checks, gains, beliefs, messages,
+                                        cycle.weigh.constants.echo),
+                            layer.weight,
+                            [&](const auto& update) { device_.launch(layer.checks, beliefs.columns, update); });
             }
         }
         if (cycle.flip.correction.data) device_.launch(beliefs.sites, beliefs.columns, cycle.flip);

@@ -78,7 +78,8 @@ std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const
     plan->sides = make_side_tables(*code, plan->restrictions);
     if (kind.descent) plan->descent = make_descent_tables(*code->lattice.colex);
     if (plan->is_clean_sweep_valid() && !kind.descent) {
-        plan->watch = make_watch_tables(code->logicals, plan->lift, plan->sides, plan->sweep, plan->restrictions.qubits());
+        plan->watch =
+            make_watch_tables(code->logicals, plan->lift, plan->sides, plan->sweep, plan->restrictions.qubits());
     }
     if (kind.sweep) plan->rows = make_row_tables(plan->restrictions, plan->sweep, plan->watch);
     if (kind.belief) {

@@ -164,9 +164,9 @@ struct UpdateCheck : CheckLayer<Belief> {
             before[0] = after[weight - 1] = Belief{};
             UNROLLED_BY(6)
             for (int i = 0; i < weight; ++i) {
- own[i] = qubits[i];
- bias[i] = bias_at(i, others[i] = without_check(i));
-}
+                own[i] = qubits[i];
+                bias[i] = bias_at(i, others[i] = without_check(i));
+            }
             // The two products grow from both ends at once, so that neither waits for the other.
             UNROLLED_BY(6)
             for (int i = 0; i < weight; ++i) {

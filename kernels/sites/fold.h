@@ -27,7 +27,8 @@ struct Folding {
         const uint32_t outputs = is_inward ? columns : shape.lanes;
         if (inputs == 1) {
             Word rest = word_at(is_inward, 0);
-            for (uint32_t j = 0; j < outputs; ++j, rest = shift_down(rest, shape.shots)) word_at(!is_inward, j) = rest & shape.first_lane;
+            for (uint32_t j = 0; j < outputs; ++j, rest = shift_down(rest, shape.shots))
+                word_at(!is_inward, j) = rest & shape.first_lane;
             return;
         }
         Word words[strand_bits<Word>];

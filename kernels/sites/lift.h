@@ -15,7 +15,8 @@ struct Lift {
         const LiftSite site = tables.sites[vertex];
         // The lift is linear, so the copies are lifted one after another.
         for (uint32_t copies = site.copies; copies != 0; copies &= copies - 1) {
-            walk(site, frames[lowest_bit(copies) * correction.columns + word], correction[word], [](Word sum) INLINED { return sum; });
+            walk(site, frames[lowest_bit(copies) * correction.columns + word], correction[word],
+                 [](Word sum) INLINED { return sum; });
         }
     }
 

@@ -37,7 +37,9 @@ struct Restrict {
     Field<Word> restricted;
 
     bool outgrows_cache() const { return restricted.size() * sizeof(Word) > cached_bytes / 2; }
-    SITE_FUNCTION void prefetch(uint32_t site) const { fetch_soon(measured.data[fan_out.entries[fan_out.offsets[site]]]); }
+    SITE_FUNCTION void prefetch(uint32_t site) const {
+        fetch_soon(measured.data[fan_out.entries[fan_out.offsets[site]]]);
+    }
 
     SITE_FUNCTION void operator()(uint32_t site, uint32_t word) const {
         const uint32_t* entry = fan_out.entries + fan_out.offsets[site];

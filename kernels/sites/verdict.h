@@ -53,7 +53,8 @@ struct MeasureLogicals {
     Field<Word> observables;
 
     SITE_FUNCTION void operator()(uint32_t logical, uint32_t word) const {
-        observables[word][logical] = parity(logicals, logical, error[word]) ^ parity(logicals, logical, correction[word]);
+        observables[word][logical] =
+            parity(logicals, logical, error[word]) ^ parity(logicals, logical, correction[word]);
     }
 };
 

@@ -30,8 +30,8 @@ struct LiftStep {
 struct LiftTables {
     std::vector<LiftSite> sites;
     std::vector<LiftStep> steps;
-    /// Whether each system has a solution whenever the ρ_C have the restricted syndromes as their boundaries, as they do
-    /// if all links are spheres. For color codes, this is found out only for type 2.
+    /// Whether each system has a solution whenever the ρ_C have the restricted syndromes as their boundaries, as they
+    /// do if all links are spheres. For color codes, this is found out only for type 2.
     bool is_always_solvable = true;
 };
 

@@ -96,7 +96,8 @@ private:
                 const uint32_t place = place_of_edge[target / Restrictions::copy_stride];
                 tables_.checks[place] = check;
                 // Along a row, two colors alternate.
-                tables_.restricted_lanes[target % Restrictions::copy_stride * edge_sites + place / size_] |= 1 << place % 2;
+                tables_.restricted_lanes[target % Restrictions::copy_stride * edge_sites + place / size_] |=
+                    1 << place % 2;
             }
         }
     }

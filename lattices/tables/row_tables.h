@@ -1,7 +1,7 @@
 // bcc folded along x, so that a word holds whole rows of a few shots, and a sweep's state fits in a cache.
 //
-// In doubled coordinates, a row is the L vertices with one (y, z), and a vertex's lane in it is (x - y) / 2 mod L. A row
-// has a slot for each of its vertices' 7 edges and 12 faces towards +++. A site is a slot of a row.
+// In doubled coordinates, a row is the L vertices with one (y, z), and a vertex's lane in it is (x - y) / 2 mod L. A
+// row has a slot for each of its vertices' 7 edges and 12 faces towards +++. A site is a slot of a row.
 #pragma once
 
 #include "lattices/codes/restrictions.h"
@@ -23,8 +23,8 @@ struct RowTables {
     uint32_t lanes = 0;
     /// For each row, its near rows.
     std::vector<uint16_t> near;
-    /// For each direction, L levels of rising (±y ± z) / 2. Each is a ring of 2L rows, in the order of ±y. A row's future
-    /// lies at -1, 0 and 1 in its own ring, and at 0, 1 and 2 in the next.
+    /// For each direction, L levels of rising (±y ± z) / 2. Each is a ring of 2L rows, in the order of ±y. A row's
+    /// future lies at -1, 0 and 1 in its own ring, and at 0, 1 and 2 in the next.
     std::vector<uint16_t> levels;
     /// For each direction and row, where it is in those: level * ring_bits + place.
     std::vector<uint16_t> places;

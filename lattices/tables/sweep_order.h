@@ -22,7 +22,8 @@ struct SweepOrder {
     uint32_t seam = 0;
     /// For each vertex, its place in `turns`.
     std::vector<uint32_t> turn_of;
-    /// The stencils' rows as the turns first need them. Near a boundary few vertices share one, so a step streams these.
+    /// The stencils' rows as the turns first need them. Near a boundary few vertices share one, so a step streams
+    /// these.
     std::vector<int32_t> offsets;
 };
 

@@ -31,8 +31,10 @@ WatchTables make_watch_tables(const Csr& logicals, const LiftTables& lift, const
         const auto first = static_cast<uint32_t>(steps.size());
         add_read_steps(lift, site, is_read, steps);
         if (steps.size() == first) continue;
-        watch.lift.sites.push_back({first, static_cast<uint32_t>(steps.size()), site.input_base, site.qubit_base, site.copies});
-        for (const LiftStep& step : std::span(steps).subspan(first)) watch.faces[site.input_base + step.input] |= site.copies;
+        watch.lift.sites.push_back(
+            {first, static_cast<uint32_t>(steps.size()), site.input_base, site.qubit_base, site.copies});
+        for (const LiftStep& step : std::span(steps).subspan(first))
+            watch.faces[site.input_base + step.input] |= site.copies;
     }
     for (const SideQubit& qubit : sides.qubits) {
         for (int i = 0; i < SideQubit::most_neighbors && qubit.neighbors[i] != no_index; ++i) {

@@ -144,7 +144,8 @@ Outcome Trial::decode(const Backend& backend, std::span<const uint8_t> records, 
 void Trial::expect_outcome(const Backend& backend, std::span<const uint8_t> records, Outcome expected) const {
     EXPECT_TRUE(decode(backend, records) == expected) << expected.status.size() << " shots: corrections";
     expected.corrections.clear();
-    EXPECT_TRUE(decode(backend, records, Wanted::observables) == expected) << expected.status.size() << " shots: observables";
+    EXPECT_TRUE(decode(backend, records, Wanted::observables) == expected)
+        << expected.status.size() << " shots: observables";
 }
 
 void Trial::expect_as_reference(const Backend& backend, size_t shots) const {

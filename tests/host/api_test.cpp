@@ -15,6 +15,9 @@ TEST(Decoder, GivesTheSameCorrectionsAtAnyThreadCountAndAsAStream) {
         EXPECT_TRUE(Decoder(code, {.resources = {"cpu", threads}}).decode_batch(records, 3).qubits == expected.qubits);
     }
 
+    const Corrections watched = Decoder(code).decode_batch(records, {.cycles = 3, .observables_only = true});
+    EXPECT_TRUE(watched.qubits.empty() && watched.observables == expected.observables && watched.status == expected.status);
+
     DecoderStream stream = Decoder(code).stream(shots);
     const auto round = [&](size_t index) {
         const size_t bytes = code.num_checks() / 8;

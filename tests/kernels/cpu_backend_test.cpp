@@ -1,34 +1,10 @@
 #include "kernels/cpu/cpu_backend.h"
 
-#include "host/reference/reference_backend.h"
 #include "kernels/cuda/launch_shape.h"
-#include "tests/support/trial.h"
+#include "tests/kernels/every_target.h"
 
 namespace chromasweep {
-
-namespace wide {
-std::unique_ptr<Engine> make_engine(const CpuPlan& plan, EngineOptions options);
-}
-
 namespace {
-
-/// Expects every target to give the reference's counts and corrections.
-void expect_identical(const Trial& trial, size_t shots) {
-    const auto reference = make_reference_backend(trial.plan);
-    const std::vector<uint8_t> records = trial.syndromes(shots);
-    const Outcome corrections = trial.decode(*reference, records);
-    // From the middle of a group of shots, and across the end of a block.
-    const uint64_t first = (uint64_t{1} << 40) + 475;
-    const std::vector<Counts> counts = trial.engine(*reference, shots)->run(trial.noise, first, first + shots);
-    std::vector<CpuTarget> targets(cpu_targets().begin(), cpu_targets().end());
-    targets.push_back({"wide", 512, wide::make_engine, nullptr});
-    for (const CpuTarget& target : targets) {
-        const auto backend = make_cpu_backend(trial.plan, &target);
-        SCOPED_TRACE(target.name);
-        trial.expect_outcome(*backend, records, corrections);
-        EXPECT_TRUE(trial.engine(*backend, shots)->run(trial.noise, first, first + shots) == counts);
-    }
-}
 
 class EverySweepOption : public ::testing::TestWithParam<size_t> {};
 

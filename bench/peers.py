@@ -43,21 +43,27 @@ def bp_osd(code: Code, p: float, iterations: int, scaling: float, syndromes: Bit
 def against_bp_osd(
     job: str, size: int, options: dict[str, Any], p: float, iterations: int, shots: int
 ) -> tuple[str, Bits, Bits]:
-    """The two take five turns each, so that they meet the same machine."""
+    """The three take five turns each, so that they meet the same machine."""
     code = Code("bcc", size)
     errors, syndromes = draw(code, p, shots)
-    corrections, theirs, ours = [], [], []
+    decoder = Decoder(code, p=p if "name" in options else None, backend="cpu", threads=1, **options)
+    batch = np.packbits(draw(code, p, 4096)[1], axis=1, bitorder="little")
+    decode = partial(
+        decoder.decode_batch, batch, bit_packed_shots=True, bit_packed_predictions=True, return_status=True
+    )
+    decode()
+    corrections, theirs, runs, decodings = [], [], [], []
     for part in np.array_split(syndromes, 5):
         decoded, seconds = bp_osd(code, p, iterations, 0.75, part)
         corrections.append(decoded)
         theirs.append(seconds)
         result = benchmark(f"whole_job/{job}/{size}")
-        ours.append(result["seconds"] / result["lanes"])
-    decoder = Decoder(code, p=p if "name" in options else None, backend="cpu", **options)
+        runs.append(result["seconds"] / result["lanes"])
+        decodings.append(seconds_of(decode) / len(batch))
     our_corrections, _ = decoder.decode_batch(syndromes, return_status=True)
-    times = f"{statistics.mean(ours) * 1e6:.0f} µs against {statistics.mean(theirs) * 1e3:.1f} ms"
+    run, whole = (f"{sum(theirs) / sum(t):,.0f} times ({statistics.mean(t) * 1e6:.1f} µs)" for t in (runs, decodings))
     our_rate, their_rate = (failures(code, errors ^ flips) for flips in (our_corrections, np.vstack(corrections)))
-    text = f"{sum(theirs) / sum(ours):.0f} times ({times}); "
+    text = f"`run` {run}, and decoding to whole corrections {whole}, against {statistics.mean(theirs) * 1e3:.1f} ms; "
     text += f"on the same {shots} shots it fails {our_rate:.2f} and BP+OSD {their_rate:.2f}"
     text += f" (ours is {result['failure_rate']:.3f} in the benchmark's own shots)" if result["failure_rate"] else ""
     return text, errors, syndromes
@@ -65,7 +71,7 @@ def against_bp_osd(
 
 def ldpc_rows() -> Iterator[Row]:
     text, _, _ = against_bp_osd("growing", 8, {"directions": "growing"}, 0.10, 30, 400)
-    yield "Whole job at L=8, p=0.10, with `growing`, against BP+OSD-0 (30 iterations)", text
+    yield "The sweep at L=8, p=0.10, with `growing`, against BP+OSD-0 (30 iterations)", text
     text, errors, syndromes = against_bp_osd("belief", 6, {"name": "belief-sweep"}, 0.22, 60, 100)
     code = Code("bcc", 6)
     for scaling in (0.625, 0.9):

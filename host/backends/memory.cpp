@@ -35,8 +35,13 @@ BatchShape estimated_shape(const LatticeOutline& lattice, const CodeKind& kind, 
     if (plan.is_whole) return {lattice.cells, count(k - 1, 1), count(k - 1, 1), lattice.cells};
     // A restricted lattice has the simplices of k+1 of the sets of k colors, and of one of the sets of k+1.
     const bool is_original = plan.decode_on == DecodeOn::original;
-    return {lattice.cells, count(k - 1, 1), count(k - 1, choose(d, k) * (is_original ? 1 : (k + 1) / choose(d + 1, k))),
-            count(k, choose(d, k) * (is_original ? 1 : 1 / choose(d + 1, k + 1))), plan.belief};
+    return {lattice.cells,
+            count(k - 1, 1),
+            count(k - 1, choose(d, k) * (is_original ? 1 : (k + 1) / choose(d + 1, k))),
+            count(k, choose(d, k) * (is_original ? 1 : 1 / choose(d + 1, k + 1))),
+            plan.belief,
+            plan.descent,
+            plan.sweep && is_original && d == 3 && !lattice.has_boundaries};
 }
 
 uint32_t engine_lanes(const BatchShape& shape) {
@@ -46,6 +51,7 @@ uint32_t engine_lanes(const BatchShape& shape) {
 double engine_bytes(const BatchShape& shape, const ResolvedDecoder& decoder, size_t cycles, double noise) {
     const double lanes = engine_lanes(shape);
     double bytes = static_cast<double>(shape.bits_per_shot() + (shape.belief ? 6 * shape.qubits : 0)) * lanes / 8;
+    if (shape.rows) bytes += 1.5 * static_cast<double>(shape.checks + shape.toric_qubits) * lanes / 8;
     if (!decoder.plan.sweep) {
         // The space-time graph, and each shot's lists of events and flips.
         const double events = std::min(1.0, 16 * noise) * lanes * 8;

@@ -12,11 +12,13 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 
 class RowStage final : public ToricStage<SimdWord> {
 public:
-    /// A noisy cycle takes too few steps to pay for folding, unless the shots are few or a user's rule makes steps
-    /// dear.
+    /// Rows are the faster for few shots, and where a user's rule makes steps dear. Otherwise they must fill their
+    /// words well, and a noisy cycle takes too few steps to pay for folding. A history needs the syndromes unfolded.
     static bool suits(const Plan& plan, const EngineOptions& options) {
-        const bool has_cheap_cycles = options.is_noisy && !plan.has_belief() && !plan.sweep.stencils[0].is_own;
-        return plan.has_rows() && !options.on_cycle && (!has_cheap_cycles || options.most_shots <= 128);
+        if (!plan.has_rows() || options.on_cycle) return false;
+        if (options.most_shots <= 128 || plan.sweep.stencils[0].is_own) return true;
+        const bool has_cheap_cycles = options.is_noisy && !plan.has_belief();
+        return !has_cheap_cycles && strand_bits<SimdWord> % plan.rows.lanes <= strand_bits<SimdWord> / 4;
     }
 
     RowStage(const Plan& plan, const EngineOptions& options)

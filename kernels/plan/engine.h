@@ -122,6 +122,8 @@ struct BatchShape {
     uint64_t toric_qubits = 0;
     bool belief = false;
     bool descent = false;
+    /// Whether the sweep may be in rows, which hold its state a second time.
+    bool rows = false;
 
     static BatchShape of(const Plan& plan) {
         const Restrictions& toric = plan.restrictions;
@@ -130,12 +132,14 @@ struct BatchShape {
                 uint64_t{toric.checks()} * toric.copies,
                 uint64_t{toric.qubits()} * toric.copies,
                 plan.has_belief(),
-                plan.descent.stars.rows() > 0};
+                plan.descent.stars.rows() > 0,
+                plan.has_rows()};
     }
-    /// The error, the correction, two measurements, σ_C, ρ_C, the beliefs and the descent's two trials. Erasures add
-    /// one bit for each qubit.
+    /// The error, the correction, two measurements, σ_C, ρ_C, the beliefs with the checks that they leave, and the
+    /// descent's two trials. Erasures add one bit for each qubit.
     uint64_t bits_per_shot() const {
-        return ((belief ? 18 : 2) + (descent ? 2 : 0)) * qubits + 2 * checks + toric_checks + toric_qubits;
+        return ((belief ? 18 : 2) + (descent ? 2 : 0)) * qubits + (belief ? 3 : 2) * checks + toric_checks +
+               toric_qubits;
     }
 };
 

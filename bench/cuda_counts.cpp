@@ -1,4 +1,5 @@
-// Counts one batch of the whole job on bcc in the simulator, posing as an A100. bench/cuda_table.py reads its lines.
+// Counts one batch of the whole job in the simulator: unless told otherwise, on bcc and posing as an A100. With cycles,
+// q is p. bench/cuda_table.py reads its lines.
 #include <fmt/format.h>
 
 #include "kernels/cuda/cuda_backend.h"
@@ -7,19 +8,24 @@
 
 int main(int argc, char** argv) try {
     using namespace chromasweep;
-    if (argc != 5) throw std::invalid_argument("usage: cuda_counts DECODER SIZE P SHOTS");
-    const Job job(code_on("bcc", std::stoi(argv[2])), argv[1], std::stod(argv[3]));
+    if (argc < 5 || argc > 8)
+        throw std::invalid_argument("usage: cuda_counts DECODER SIZE P SHOTS [CYCLES [SHARED_KIB [LATTICE]]]");
+    const double p = std::stod(argv[3]);
+    const uint32_t cycles = argc > 5 ? std::stoul(argv[5]) : 1;
+    const simulator::Pose pose{.shared_bytes = (argc > 6 ? std::stoul(argv[6]) : 163) << 10};
+    const Job job(code_on(argc > 7 ? argv[7] : "bcc", std::stoi(argv[2])), argv[1], p, cycles > 1 ? p : 0, cycles);
+    simulator::reset({.free_memory = size_t{16} << 30, .devices = {pose}});
     EngineOptions options = job.options();
     options.most_shots = std::stoul(argv[4]);
     const auto backend = make_cuda_backend(job.plan, 0);
     const auto engine = backend->make_engine(options);
-    simulator::reset({.counts_accesses = true});
+    simulator::reset({.free_memory = size_t{16} << 30, .devices = {pose}, .counts_accesses = true});
     engine->run(job.noise, 0, options.most_shots);
     const simulator::Traffic traffic = simulator::traffic();
     fmt::print("{}\n", traffic.waits);
     for (const auto& [name, counts] : traffic.kernels) {
-        fmt::print("{} {} {} {} {} {}\n", name, counts.launches, counts.sectors, counts.bytes, counts.shared_accesses,
-                   counts.bank_conflicts);
+        fmt::print("{} {} {} {} {} {} {}\n", name, counts.launches, counts.sectors, counts.bytes,
+                   counts.shared_accesses, counts.bank_conflicts, counts.instructions);
     }
 } catch (const std::exception& error) {
     fmt::print(stderr, "{}\n", error.what());

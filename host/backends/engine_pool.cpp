@@ -8,6 +8,7 @@
 #include "host/specs/config.h"
 #include "host/support/machine.h"
 #include "host/support/numbers.h"
+#include "kernels/cuda/cuda_backend.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
@@ -80,7 +81,7 @@ size_t EnginePool::io_bytes(size_t cycles) const {
 
 size_t EnginePool::shots_per_call(size_t cycles) const {
     const bool is_gpu = placement_.kind == BackendKind::cuda;
-    const size_t most_bytes = size_t{is_gpu ? 256U : 16U} << 20;
+    const size_t most_bytes = is_gpu ? most_gpu_record_bytes : size_t{16} << 20;
     const size_t each = std::clamp<size_t>(most_bytes / io_bytes(cycles), block_shots, is_gpu ? many_shots : 2048);
     const size_t shots = each / block_shots * block_shots * placement_.threads;
     require_memory(static_cast<double>(shots) * static_cast<double>(io_bytes(cycles)), "a batch of records");
@@ -88,7 +89,11 @@ size_t EnginePool::shots_per_call(size_t cycles) const {
 }
 
 void EnginePool::require_room(size_t shots, size_t cycles) const {
-    if (placement_.kind == BackendKind::cuda) return;
+    if (placement_.kind == BackendKind::cuda) {
+        const size_t pinned =
+            std::min(shots * io_bytes(cycles), std::max(most_gpu_record_bytes, 32 * io_bytes(cycles)));
+        return require_memory(static_cast<double>(engines_per_gpu * pinned), "staging these records for the GPU");
+    }
     const BatchShape shape = BatchShape::of(*plan_);
     const size_t engines = (shots + engine_lanes(shape) - 1) / engine_lanes(shape);
     require_memory(static_cast<double>(engines) * engine_bytes(shape, decoder_, cycles, p_.mean() + q_.mean()),
@@ -113,8 +118,8 @@ std::unique_ptr<Engine> EnginePool::take(Purpose purpose) {
             return engine;
         }
     }
-    require_room(purpose.first == few_shots ? 1 : placement_.threads * engine_lanes(BatchShape::of(*plan_)),
-                 purpose.second);
+    const size_t on_cpu = purpose.first == few_shots ? 1 : placement_.threads * engine_lanes(BatchShape::of(*plan_));
+    require_room(placement_.kind == BackendKind::cuda ? purpose.first : on_cpu, purpose.second);
     return make_engine(purpose);
 }
 
@@ -125,7 +130,10 @@ void EnginePool::give_back(Purpose purpose, std::unique_ptr<Engine> engine) {
 
 void EnginePool::for_each_batch(size_t shots, size_t cycles, const BatchAction& action) {
     if (shots == 0) return;
-    const Purpose purpose{shots <= few_shots ? few_shots : many_shots, cycles};
+    // A GPU's engine is as large as the call, in a few steps, so that calls of about one size share it.
+    const size_t most_shots =
+        placement_.kind == BackendKind::cuda && shots <= 16 * few_shots ? 16 * few_shots : many_shots;
+    const Purpose purpose{shots <= few_shots ? few_shots : most_shots, cycles};
     std::atomic<size_t> next = 0;
     const auto work = [&](std::unique_ptr<Engine> engine) {
         const size_t capacity = engine->capacity();

@@ -4,8 +4,6 @@
 #include <future>
 #include <vector>
 
-#include "kernels/cuda/cuda_backend.h"
-
 namespace chromasweep {
 namespace {
 
@@ -23,7 +21,6 @@ void share_work(size_t helpers, const std::function<void()>& own, const std::fun
         while (futures.size() < helpers) {
             futures.push_back(std::async(std::launch::async, [&] {
                 call_has_failed = &has_failed;
-                is_own_thread = true;
                 help();
             }));
         }

@@ -9,7 +9,6 @@
 #include "host/specs/decoder_spec.h"
 #include "host/support/names.h"
 #include "host/support/numbers.h"
-#include "kernels/cuda/cuda_backend.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
@@ -197,7 +196,6 @@ int fail(std::string_view message, int status) {
 
 int main(int argc, char** argv) {
     using namespace chromasweep;
-    is_own_thread = true;
     try {
         return run_program(argc, argv);
     } catch (const std::invalid_argument& error) {

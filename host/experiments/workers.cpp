@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "kernels/cuda/cuda_backend.h"
-
 namespace chromasweep {
 namespace {
 
@@ -54,7 +52,6 @@ Workers::Workers(const Config& config, const std::vector<Task>& tasks, const std
     : config_(config), tasks_(tasks), placements_(placements), exchange_(std::move(exchange)) {
     running_ = std::ranges::max(placements, {}, &Placement::threads).threads;
     const auto run = [this] {
-        is_own_thread = true;
         std::exception_ptr failure;
         try {
             work();

@@ -12,9 +12,10 @@ namespace {
 
 class CudaBackend final : public Backend {
 public:
-    CudaBackend(std::shared_ptr<const Plan> plan, int device) : plan_(std::move(plan)), device_(device) {
+    CudaBackend(std::shared_ptr<const Plan> plan, int device, const GpuCaps& caps)
+        : plan_(std::move(plan)), device_(device) {
         const DeviceScope scope(device_);
-        limits_ = limits_of(device_);
+        limits_ = limits_of(device_, caps);
         view_ = view_of(*plan_, [&]<class T>(const std::vector<T>& array) {
             const size_t bytes = array.size() * sizeof(T);
             uint8_t* copy = arrays_.emplace_back(bytes).data();
@@ -36,10 +37,13 @@ public:
         const uint64_t bytes_per_word =
             4 * shape.bits_per_shot() + CudaSweeper::bytes_per_word(shape) + 32 * options.io_bytes;
         const uint64_t shots = std::min(options.most_shots, uint64_t{32} * saturating_words(options.settings.sweep));
-        for (uint32_t words = std::max(1U, words_that_fit(free_bytes / 5 * 2, bytes_per_word, shots)); words > 0;
-             words = words_that_fit(words / 2, 1, shots)) {
+        const uint64_t most_words =
+            std::min(free_bytes / 5 * 2 / bytes_per_word, most_gpu_record_bytes / (32 * options.io_bytes + 1));
+        for (uint32_t words = std::max(1U, words_that_fit(most_words, shots)); words > 0;
+             words = words_that_fit(words / 2, shots)) {
             try {
-                CudaDevice device(device_, limits_, size_t{32} * words * options.io_bytes);
+                const size_t records = options.io_bytes > 0 ? size_t{32} * words : 0;
+                CudaDevice device(device_, limits_, records * options.io_bytes, records * record_bytes(shape.qubits));
                 return std::make_unique<DeviceEngine<CudaDevice>>(std::move(device), *plan_, view_, options, words);
             } catch (const OutOfMemory&) {  // NOLINT(bugprone-empty-catch): the next turn asks for less.
             }
@@ -89,18 +93,22 @@ CudaStatus cuda_status() {
 std::string probe_gpu(int device) try {
     const gpu::DeviceScope scope(device);
     cudaFuncAttributes attributes{};
-    if (cudaFuncGetAttributes(&attributes, gpu::count_blocks<uint32_t>) == cudaSuccess) return {};
+    const cudaError_t error = cudaFuncGetAttributes(&attributes, gpu::count_blocks<uint32_t>);
+    if (error == cudaSuccess) return {};
     cudaGetLastError();
     cudaDeviceProp properties{};
     CUDA_CHECK(cudaGetDeviceProperties(&properties, device));
-    return "this build has no code that runs on sm_" + std::to_string(10 * properties.major + properties.minor) +
-           " with this driver";
+    const std::string architecture = std::to_string(10 * properties.major + properties.minor);
+    const std::string reason =
+        "this build's code cannot be loaded for sm_" + architecture + ": " + cudaGetErrorString(error);
+    if (error != cudaErrorUnsupportedPtxVersion) return reason;
+    return reason + "; update the driver, or build with CUDAARCHS=" + architecture + "-real";
 } catch (const std::runtime_error& error) {
     return error.what();
 }
 
-std::unique_ptr<Backend> make_cuda_backend(std::shared_ptr<const Plan> plan, int device) {
-    return std::make_unique<gpu::CudaBackend>(std::move(plan), device);
+std::unique_ptr<Backend> make_cuda_backend(std::shared_ptr<const Plan> plan, int device, const GpuCaps& caps) {
+    return std::make_unique<gpu::CudaBackend>(std::move(plan), device, caps);
 }
 
 }  // namespace chromasweep

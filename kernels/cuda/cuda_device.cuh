@@ -7,6 +7,7 @@
 
 #include "kernels/batch/toric_stage.h"
 #include "kernels/cuda/belief_pair.cuh"
+#include "kernels/cuda/cuda_backend.h"
 #include "kernels/cuda/launch_shape.h"
 #include "kernels/cuda/runtime.cuh"
 #include "kernels/cuda/staged_kernels.cuh"
@@ -39,12 +40,13 @@ __global__ void __launch_bounds__(block_shots)
     if (threadIdx.x == 0) counts[blockIdx.x] = sum;
 }
 
-inline DeviceLimits limits_of(int device) {
+inline DeviceLimits limits_of(int device, const GpuCaps& caps) {
     cudaDeviceProp properties{};
     CUDA_CHECK(cudaGetDeviceProperties(&properties, device));
     return {static_cast<uint32_t>(properties.multiProcessorCount),
-            static_cast<uint32_t>(properties.maxThreadsPerMultiProcessor), properties.sharedMemPerBlockOptin,
-            static_cast<size_t>(properties.l2CacheSize)};
+            static_cast<uint32_t>(properties.maxThreadsPerMultiProcessor),
+            std::min(properties.sharedMemPerBlockOptin, caps.shared_bytes),
+            std::min<size_t>(properties.l2CacheSize, caps.l2_bytes), caps.launch_updates};
 }
 
 class BeliefLoop;
@@ -57,12 +59,14 @@ public:
     template <class T>
     using Buffer = DeviceBuffer<T>;
 
-    /// `number` must be the current device. Room for transfers is taken now, while a smaller batch can still be tried.
-    CudaDevice(int number, const DeviceLimits& limits, size_t record_bytes = 0) : limits(limits), number_(number) {
+    /// `number` must be the current device. The device's room for transfers is taken now, while a smaller batch can
+    /// still be tried. The host's is pinned as calls need it.
+    CudaDevice(int number, const DeviceLimits& limits, size_t inbox_bytes = 0, size_t outbox_bytes = 0)
+        : limits(limits), number_(number) {
         constexpr size_t table_bytes = 16 << 10;
         for (Transfer& table : tables_) table.reserve(table_bytes);
-        inboxes_[0].reserve(record_bytes);
-        outbox_.reserve(std::max(record_bytes, table_bytes));
+        inboxes_[0].reserve(inbox_bytes);
+        outbox_.reserve(std::max(outbox_bytes, table_bytes));
     }
 
     /// So many columns of beliefs take their iterations together: what leaves room in L2 for the other engine's.
@@ -152,10 +156,11 @@ public:
     uint8_t* outbox(std::span<uint8_t> records) { return outbox_.reserve(records.size()); }
 
     void receive(std::span<uint8_t> records) {
-        CUDA_CHECK(cudaMemcpyAsync(outbox_.host.data(), outbox_.device.data(), records.size(), cudaMemcpyDeviceToHost,
-                                   stream()));
+        void* pinned = outbox_.pin(records.size());
+        CUDA_CHECK(cudaMemcpyAsync(pinned ? pinned : records.data(), outbox_.device.data(), records.size(),
+                                   cudaMemcpyDeviceToHost, stream()));
         wait();
-        std::memcpy(records.data(), outbox_.host.data(), records.size());
+        if (pinned) std::memcpy(records.data(), pinned, records.size());
     }
 
     const DeviceLimits limits;
@@ -169,10 +174,19 @@ private:
 
         uint8_t* reserve(size_t bytes) {
             if (bytes > device.size()) {
-                *this = {};
-                *this = {PinnedBuffer(bytes), DeviceBuffer<uint8_t>(bytes)};
+                device = DeviceBuffer<uint8_t>();
+                device = DeviceBuffer<uint8_t>(bytes);
             }
             return device.data();
+        }
+
+        /// Null if the host refuses. The copy then takes the caller's own memory, and overlaps with nothing.
+        void* pin(size_t bytes) {
+            if (bytes > host.size()) {
+                host = PinnedBuffer();
+                host = PinnedBuffer(std::min(std::bit_ceil(bytes), device.size()));
+            }
+            return host.data();
         }
     };
 
@@ -193,9 +207,8 @@ private:
         if (waits_ < transfer.busy_until) wait();
         transfer.reserve(bytes);
         transfer.busy_until = waits_ + 1;
-        std::memcpy(transfer.host.data(), data, bytes);
-        CUDA_CHECK(
-            cudaMemcpyAsync(transfer.device.data(), transfer.host.data(), bytes, cudaMemcpyHostToDevice, stream()));
+        if (void* pinned = transfer.pin(bytes)) data = std::memcpy(pinned, data, bytes);
+        CUDA_CHECK(cudaMemcpyAsync(transfer.device.data(), data, bytes, cudaMemcpyHostToDevice, stream()));
         return transfer.device.data();
     }
 

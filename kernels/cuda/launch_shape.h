@@ -24,6 +24,8 @@ struct DeviceLimits {
     /// The most that one block may ask for.
     size_t shared_bytes;
     size_t l2_bytes;
+    /// See GpuCaps.
+    uint64_t launch_updates;
 };
 
 /// A block is block_columns by block_sites threads, columns first so that a warp reads neighboring words. Sites go
@@ -41,13 +43,14 @@ struct LaunchShape {
           grid_y((columns + block_columns - 1) / block_columns) {}
 };
 
-/// The words in a batch that fits in `bytes`: whole blocks of shots, or a divisor of one block. Zero if none fits.
-constexpr uint32_t words_that_fit(uint64_t bytes, uint64_t bytes_per_word, uint64_t most_shots) {
+/// The words in a batch that has room for `most_words`: whole blocks of shots, or a divisor of one block. Zero if none
+/// fits.
+constexpr uint32_t words_that_fit(uint64_t most_words, uint64_t most_shots) {
     constexpr uint32_t block_words = block_shots / 32;
     const uint64_t wanted = (std::min<uint64_t>(most_shots, uint64_t{most_gpu_words} * 32) + 31) / 32;
     const uint64_t rounded =
         wanted < block_words ? std::bit_ceil(wanted) : (wanted + block_words - 1) / block_words * block_words;
-    const auto words = static_cast<uint32_t>(std::min(rounded, bytes / bytes_per_word));
+    const auto words = static_cast<uint32_t>(std::min(rounded, most_words));
     return words < block_words ? std::bit_floor(words) : words / block_words * block_words;
 }
 

@@ -12,7 +12,8 @@ std::string probe_gpu(int /*device*/) {
 }
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): the real backend keeps the plan.
-std::unique_ptr<Backend> make_cuda_backend(std::shared_ptr<const Plan> /*plan*/, int /*device*/) {
+std::unique_ptr<Backend> make_cuda_backend(std::shared_ptr<const Plan> /*plan*/, int /*device*/,
+                                           const GpuCaps& /*caps*/) {
     throw std::runtime_error(cuda_status().reason);
 }
 

@@ -1,66 +1,30 @@
-// The CUDA runtime behind checked calls and owning types.
+// The CUDA runtime's memory and streams as owning types.
 #pragma once
 
-#include <cuda_runtime.h>
-#include <unistd.h>
-
-#include <atomic>
 #include <memory>
-#include <stdexcept>
-#include <string>
+#include <optional>
 
-#include "kernels/cuda/cuda_backend.h"
-
-#define CUDA_CHECK(call) ::chromasweep::gpu::check(call, #call)
+#include "kernels/cuda/device_scope.cuh"
 
 namespace chromasweep::gpu {
 
-struct OutOfMemory : std::runtime_error {
-    using std::runtime_error::runtime_error;
-};
+/// Releases a handle on the device that was current when it was made.
+template <auto release>
+struct LetGo {
+    int device = 0;
 
-inline void check(cudaError_t error, const char* call) {
-    if (error == cudaSuccess) return;
-    cudaGetLastError();  // Or else the next launch, ours or the caller's, would get the blame.
-    const std::string message = std::string(call) + " failed: " + cudaGetErrorString(error);
-    if (error == cudaErrorMemoryAllocation) throw OutOfMemory(message);
-    throw std::runtime_error(message);
-}
+    LetGo() { CUDA_CHECK(cudaGetDevice(&device)); }
 
-/// The process that started CUDA, or 0. A child that fork made may not call CUDA at all.
-inline std::atomic<pid_t> starter = 0;
-inline constexpr const char* forked_reason =
-    "this process was forked after CUDA had started; start workers with spawn, or use the cpu backend";
-
-inline bool is_forked() {
-    return starter != 0 && starter != getpid();
-}
-
-template <class Release, class Handle>
-void let_go(Release release, Handle handle) {
-    if (!is_forked() && release(handle) != cudaSuccess) cudaGetLastError();
-}
-
-/// Makes a device current, and in the end gives the caller's own back.
-class DeviceScope {
-public:
-    explicit DeviceScope(int device) {
-        if (is_forked()) throw std::runtime_error(forked_reason);
-        starter = getpid();
-        cudaGetLastError();
-        CUDA_CHECK(cudaGetDevice(&previous_));
-        CUDA_CHECK(cudaSetDevice(device));
-        if (is_own_thread) previous_ = device;
-        has_changed_ = previous_ != device;
+    template <class Handle>
+    void operator()(Handle handle) const {
+        if (is_forked()) return;
+        std::optional<DeviceScope> scope;
+        try {
+            scope.emplace(device);
+        } catch (const std::runtime_error&) {  // NOLINT(bugprone-empty-catch): a failed device has been reported.
+        }
+        if (release(handle) != cudaSuccess) cudaGetLastError();
     }
-    DeviceScope(DeviceScope&&) = delete;
-    ~DeviceScope() {
-        if (has_changed_) let_go(cudaSetDevice, previous_);
-    }
-
-private:
-    int previous_ = 0;
-    bool has_changed_ = false;
 };
 
 /// Uninitialized device memory. A thrust::device_vector would fill it on the default stream, with a kernel for each
@@ -78,29 +42,30 @@ public:
     size_t size() const { return size_; }
 
 private:
-    struct Free {
-        void operator()(T* memory) const { let_go(cudaFree, memory); }
-    };
-    std::unique_ptr<T, Free> memory_;
+    std::unique_ptr<T, LetGo<cudaFree>> memory_;
     size_t size_;
 };
 
-/// Page-locked host memory, which the GPU can copy while it computes.
+/// Page-locked host memory, which the GPU can copy while it computes. Its data is null if the host has none to spare.
 class PinnedBuffer {
 public:
-    explicit PinnedBuffer(size_t size = 0) {
+    explicit PinnedBuffer(size_t size = 0) : size_(size) {
         void* memory = nullptr;
-        if (size > 0) CUDA_CHECK(cudaMallocHost(&memory, size));
+        const cudaError_t error = size > 0 ? cudaMallocHost(&memory, size) : cudaSuccess;
+        if (error == cudaErrorMemoryAllocation) {
+            cudaGetLastError();
+            return;
+        }
+        check(error, "cudaMallocHost");
         memory_.reset(memory);
     }
 
     void* data() const { return memory_.get(); }
+    size_t size() const { return size_; }
 
 private:
-    struct Free {
-        void operator()(void* memory) const { let_go(cudaFreeHost, memory); }
-    };
-    std::unique_ptr<void, Free> memory_;
+    std::unique_ptr<void, LetGo<cudaFreeHost>> memory_;
+    size_t size_;
 };
 
 class Stream {
@@ -115,10 +80,7 @@ public:
     void wait() const { CUDA_CHECK(cudaStreamSynchronize(get())); }
 
 private:
-    struct Destroy {
-        void operator()(cudaStream_t stream) const { let_go(cudaStreamDestroy, stream); }
-    };
-    std::unique_ptr<CUstream_st, Destroy> stream_;
+    std::unique_ptr<CUstream_st, LetGo<cudaStreamDestroy>> stream_;
 };
 
 }  // namespace chromasweep::gpu

@@ -97,5 +97,42 @@ TEST_F(Gpu, TheCallersDeviceIsCurrentAgainAfterEachCall) {
     EXPECT_EQ(current, 2);
 }
 
+TEST_F(Gpu, OnlyTheChosenDeviceGetsAContext) {
+    simulator::reset({.devices = {{}, {}, {}}});
+    EXPECT_TRUE(decodes(Decoder(small_code(), {.resources = {.device = 1}})));
+    EXPECT_THAT(simulator::traffic().contexts, ::testing::ElementsAre(1));
+    int current = -1;
+    cudaGetDevice(&current);
+    EXPECT_EQ(current, 0);
+}
+
+TEST_F(Gpu, ADriverThatIsOlderThanTheToolkitIsNamedWithItsCure) {
+    simulator::reset({.devices = {{.capability = 89, .has_old_driver = true}}});
+    EXPECT_THAT(Decoder(small_code()).backend(), ::testing::AllOf(StartsWith("cpu"), HasSubstr("newer than the driver"),
+                                                                  HasSubstr("CUDAARCHS=89-real")));
+}
+
+TEST_F(Gpu, LongRecordsPinLittleMoreThanTheyAre) {
+    simulator::reset({.free_memory = size_t{80} << 30});
+    // The records are on their way when the first cycle looks for a stop.
+    const Code code({.size = 8});
+    const std::vector<uint8_t> records(size_t{129} * 1024 * code.num_checks() / 8);
+    size_t pinned = 0;
+    const auto poll = [&] {
+        if (simulator::traffic().bytes_to_device < records.size()) return;
+        pinned = simulator::pinned_in_use();
+        EXPECT_LT(simulator::memory_in_use(), 4 * records.size());
+        throw std::out_of_range("enough");
+    };
+    EXPECT_THROW(Decoder(code, {.resources = {.poll = poll}}).decode_batch(records, 1024), std::out_of_range);
+    EXPECT_THAT(pinned, ::testing::AllOf(::testing::Ge(records.size()), ::testing::Le(2 * records.size())));
+}
+
+TEST_F(Gpu, AHostThatPinsNothingStillDecodes) {
+    simulator::reset({.pinnable_memory = 0});
+    const Trial trial(code_on("tetrahedral", 5), "", 0.02, 0.02, 3);
+    trial.expect_as_reference(*make_cuda_backend(trial.plan, 0), 70);
+}
+
 }  // namespace
 }  // namespace chromasweep

@@ -95,7 +95,7 @@ TEST_F(Gpu, TheSimulatorCatchesAMissingWaitAndAMissingBarrier) {
 
 TEST_F(Gpu, AFailedCallIsAnExceptionThatNamesIt) {
     const Trial trial(code_on("cubic", 3, {Family::toric}), "", 0.1);
-    for (const char* call : {"cudaSetDevice", "cudaMalloc", "cudaMemcpy", "cudaMemGetInfo", "cudaDeviceSynchronize",
+    for (const char* call : {"cudaInitDevice", "cudaMalloc", "cudaMemcpy", "cudaMemGetInfo", "cudaDeviceSynchronize",
                              "cudaStreamCreateWithFlags", "cudaMallocHost", "cudaMemcpyAsync", "cudaMemsetAsync",
                              "cudaStreamSynchronize", "cudaLaunchKernel"}) {
         simulator::reset({.failing_call = call});

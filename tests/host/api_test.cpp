@@ -16,7 +16,8 @@ TEST(Decoder, GivesTheSameCorrectionsAtAnyThreadCountAndAsAStream) {
     }
 
     const Corrections watched = Decoder(code).decode_batch(records, {.cycles = 3, .observables_only = true});
-    EXPECT_TRUE(watched.qubits.empty() && watched.observables == expected.observables && watched.status == expected.status);
+    EXPECT_TRUE(watched.qubits.empty() && watched.observables == expected.observables &&
+                watched.status == expected.status);
 
     DecoderStream stream = Decoder(code).stream(shots);
     const auto round = [&](size_t index) {

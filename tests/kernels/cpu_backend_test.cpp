@@ -95,12 +95,12 @@ TEST(LaunchShape, StaysWithinCudasLimits) {
 }
 
 TEST(LaunchShape, BatchesFitTheirMemoryAndTheBlocksOfShots) {
-    EXPECT_EQ(words_that_fit(UINT64_MAX, 1, UINT64_MAX), most_gpu_words);
-    EXPECT_EQ(words_that_fit(1000, 10, UINT64_MAX), 96);
-    EXPECT_EQ(words_that_fit(1000, 100, UINT64_MAX), 8);
-    EXPECT_EQ(words_that_fit(1000, 1001, UINT64_MAX), 0);
-    EXPECT_EQ(words_that_fit(1000, 1, 65), 4);
-    EXPECT_EQ(words_that_fit(1000, 1, 1000), 32);
+    EXPECT_EQ(words_that_fit(UINT64_MAX, UINT64_MAX), most_gpu_words);
+    EXPECT_EQ(words_that_fit(100, UINT64_MAX), 96);
+    EXPECT_EQ(words_that_fit(10, UINT64_MAX), 8);
+    EXPECT_EQ(words_that_fit(0, UINT64_MAX), 0);
+    EXPECT_EQ(words_that_fit(1000, 65), 4);
+    EXPECT_EQ(words_that_fit(1000, 1000), 32);
 }
 
 }  // namespace

@@ -48,11 +48,13 @@ bool Gpu::launch(const void* stream, Function& function, Extent grid, Extent blo
         KernelCounts& counts = traffic.kernels[kernel.name];
         ++counts.launches;
         counts.local_bytes = kernel.local_bytes;
+        const uint64_t before = counts.instructions;
         try {
             execute({kernel, grid, block, parameters, memory, random, shared_bytes, controls, counts});
         } catch (const Fault& inner) {
             throw Fault(std::string(inner.what()) + " in " + kernel.name);
         }
+        counts.longest_launch = std::max(counts.longest_launch, counts.instructions - before);
     });
     return true;
 }
@@ -89,7 +91,9 @@ KernelCounts Traffic::of(const std::string& name) const {
                sum.bytes + counts.bytes,
                sum.shared_accesses + counts.shared_accesses,
                sum.bank_conflicts + counts.bank_conflicts,
-               std::max(sum.local_bytes, counts.local_bytes)};
+               std::max(sum.local_bytes, counts.local_bytes),
+               sum.instructions + counts.instructions,
+               std::max(sum.longest_launch, counts.longest_launch)};
     }
     return sum;
 }
@@ -100,6 +104,22 @@ Traffic traffic() {
 
 size_t memory_in_use() {
     return gpu().memory.used();
+}
+
+size_t pinned_in_use() {
+    return gpu().pinned.used();
+}
+
+std::vector<std::string> kernels_beside(const std::string& name) {
+    const char* module = nullptr;
+    for (const auto& [stub, function] : gpu().functions) {
+        if (function.name.find(name) != std::string::npos) module = function.module.data();
+    }
+    std::vector<std::string> names;
+    for (const auto& [stub, function] : gpu().functions) {
+        if (function.module.data() == module) names.push_back(function.name);
+    }
+    return names;
 }
 
 }  // namespace simulator

@@ -27,7 +27,8 @@ public:
           threads_(volume(launch.block)),
           registers_(new uint64_t[threads_.size() * (kernel_.slots + 1)]),
           local_(threads_.size() * kernel_.local_bytes),
-          shared_(kernel_.shared_bytes + launch.dynamic_shared_bytes) {}
+          shared_(kernel_.shared_bytes + launch.dynamic_shared_bytes),
+          reached_(launch.controls.counts_accesses ? threads_.size() * kernel_.code.size() : 0) {}
 
     void start(uint32_t number) {
         std::ranges::fill(shared_, static_cast<uint8_t>(launch_.random() | 1));
@@ -66,6 +67,7 @@ public:
             for (uint32_t index : live_) threads_[index].state = State::running;
             counter_.flush(launch_.counts);
         }
+        if (is_finished()) count_instructions();
         return has_slept_;
     }
 
@@ -82,9 +84,24 @@ private:
         void write(const Operand& operand, uint64_t value) const { registers[operand.slot] = value; }
     };
 
+    void count_instructions() {
+        const size_t length = kernel_.code.size();
+        for (size_t first = 0; first < reached_.size(); first += warp_size * length) {
+            uint32_t* most = &reached_[first];
+            for (size_t lane = first; lane < std::min(first + warp_size * length, reached_.size()); lane += length) {
+                for (size_t i = 0; i < length; ++i) most[i] = std::max(most[i], reached_[lane + i]);
+            }
+            launch_.counts.instructions += std::accumulate(most, most + length, uint64_t{0});
+        }
+        std::ranges::fill(reached_, 0);
+    }
+
     /// Until the thread waits, exits, or loses its turn. That can happen between a load and the store that follows it.
     void run(Thread& thread) {
         for (bool has_stored = false; thread.state == State::running;) {
+            uint32_t unused = 0;
+            uint32_t& reached = reached_.empty() ? unused : reached_[thread.index * kernel_.code.size() + thread.next];
+            ++reached;
             const Instruction& instruction = kernel_.code[thread.next++];
             const std::vector<Operand>& operands = instruction.operands;
             if (((thread.registers[instruction.guard] & 1) != 0) == instruction.is_negated) continue;
@@ -94,6 +111,7 @@ private:
                 case Opcode::store:
                     if (instruction.space != Space::local && launch_.random() % (has_stored ? 16 : 2) == 0) {
                         --thread.next;
+                        --reached;
                         return;
                     }
                     has_stored = true;
@@ -243,6 +261,8 @@ private:
     std::unique_ptr<uint64_t[]> registers_;
     std::vector<uint8_t> local_;
     std::vector<uint8_t> shared_;
+    /// If counted: for each thread and instruction, how often.
+    std::vector<uint32_t> reached_;
     std::vector<uint32_t> live_;
     AccessCounter counter_;
     bool has_slept_ = false;

@@ -1,4 +1,5 @@
 // The functions of the CUDA runtime that nvcc's objects, Thrust and CUB call.
+#include <cuda.h>
 #include <cuda_runtime_api.h>
 
 #include <utility>
@@ -8,7 +9,8 @@
 namespace simulator {
 namespace {
 
-thread_local int current_device = 0;
+/// The device that was set, and then those whose contexts are pushed.
+thread_local std::vector<int> current_devices{0};
 thread_local cudaError_t last_error = cudaSuccess;
 thread_local std::tuple<uint3, uint3, size_t, void*> configuration;
 
@@ -18,6 +20,8 @@ cudaError_t call(std::string_view name, const std::function<cudaError_t(Gpu&)>& 
     cudaError_t error = name == state.controls.failing_call ? cudaErrorUnknown : cudaErrorLaunchFailure;
     try {
         if (name != state.controls.failing_call && state.fault.empty()) error = body(state);
+        const bool needs_context = !name.starts_with("cudaGet") && name != "cudaInitDevice";
+        if (needs_context && error == cudaSuccess) state.traffic.contexts.insert(current_devices.back());
     } catch (const Fault& fault) {
         state.fault = fault.what();
     }
@@ -51,11 +55,34 @@ cudaError_t release(DeviceMemory Gpu::* from, void* memory) {
 }
 
 const Pose& pose_of(const Gpu& state) {
-    return state.controls.devices.at(current_device);
+    return state.controls.devices.at(current_devices.back());
 }
 
 int capability_of(const Function& function) {
     return std::stoi(std::string(function.module.substr(std::strlen("\n.target sm_"), 4)));
+}
+
+cudaError_t start_context(Gpu& state, int device) {
+    if (device < 0 || device >= std::ssize(state.controls.devices)) return cudaErrorInvalidDevice;
+    if (state.controls.devices[device].is_busy) return cudaErrorDevicesUnavailable;
+    state.traffic.contexts.insert(device);
+    return cudaSuccess;
+}
+
+/// A context is its device's number plus one.
+void* driver_function(std::string_view name) {
+    const auto address = [](auto* function) { return reinterpret_cast<void*>(function); };
+    const std::map<std::string_view, void*> functions{
+        {"cuDeviceGet", address(+[](CUdevice* device, int number) { return *device = number, CUDA_SUCCESS; })},
+        {"cuDevicePrimaryCtxRetain", address(+[](CUcontext* context, CUdevice device) {
+             return *context = std::bit_cast<CUcontext>(intptr_t{device} + 1), CUDA_SUCCESS;
+         })},
+        {"cuDevicePrimaryCtxRelease", address(+[](CUdevice /*device*/) { return CUDA_SUCCESS; })},
+        {"cuCtxPushCurrent", address(+[](CUcontext context) {
+             return current_devices.push_back(static_cast<int>(std::bit_cast<intptr_t>(context) - 1)), CUDA_SUCCESS;
+         })},
+        {"cuCtxPopCurrent", address(+[](CUcontext* /*context*/) { return current_devices.pop_back(), CUDA_SUCCESS; })}};
+    return functions.at(name);
 }
 
 /// The PTX text in a fat binary, whose header gives its length.
@@ -76,7 +103,7 @@ void reset(const Controls& controls) {
     state.random.seed(controls.seed);
     state.traffic = {};
     state.fault.clear();
-    current_device = 0;
+    current_devices = {0};
     last_error = cudaSuccess;
 }
 
@@ -127,6 +154,7 @@ cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* st
     return call(__func__, [&](Gpu& state) {
         *attributes = {};
         attributes->ptxVersion = capability_of(state.functions.at(stub));
+        if (pose_of(state).has_old_driver) return cudaErrorUnsupportedPtxVersion;
         return pose_of(state).capability < attributes->ptxVersion ? cudaErrorNoKernelImageForDevice : cudaSuccess;
     });
 }
@@ -152,6 +180,7 @@ const char* cudaGetErrorName(cudaError_t /*error*/) {
 }
 const char* cudaGetErrorString(cudaError_t error) {
     if (error == cudaErrorDevicesUnavailable) return "CUDA-capable device(s) is/are busy or unavailable";
+    if (error == cudaErrorUnsupportedPtxVersion) return "simulated: the PTX is newer than the driver";
     return error == cudaErrorLaunchFailure ? gpu().fault.c_str() : "simulated error";
 }
 
@@ -159,15 +188,27 @@ cudaError_t cudaGetDeviceCount(int* count) {
     return succeed(__func__, [&](Gpu& state) { *count = static_cast<int>(state.controls.devices.size()); });
 }
 cudaError_t cudaGetDevice(int* device) {
-    return succeed(__func__, [&](Gpu& /*state*/) { *device = current_device; });
+    return succeed(__func__, [&](Gpu& /*state*/) { *device = current_devices.back(); });
 }
 cudaError_t cudaSetDevice(int device) {
     return call(__func__, [&](Gpu& state) {
-        if (device < 0 || device >= std::ssize(state.controls.devices)) return cudaErrorInvalidDevice;
-        if (state.controls.devices[device].is_busy) return cudaErrorDevicesUnavailable;
-        current_device = device;
-        return cudaSuccess;
+        const cudaError_t error = start_context(state, device);
+        if (error == cudaSuccess) current_devices.back() = device;
+        return error;
     });
+}
+cudaError_t cudaInitDevice(int device, unsigned /*device_flags*/, unsigned /*flags*/) {
+    return call(__func__, [&](Gpu& state) { return start_context(state, device); });
+}
+#if CUDART_VERSION >= 12050
+cudaError_t cudaGetDriverEntryPointByVersion(const char* name, void** function, unsigned /*version*/,
+                                             unsigned long long /*flags*/,
+                                             cudaDriverEntryPointQueryResult* /*status*/) {
+#else
+cudaError_t cudaGetDriverEntryPoint(const char* name, void** function, unsigned long long /*flags*/,
+                                    cudaDriverEntryPointQueryResult* /*status*/) {
+#endif
+    return succeed(__func__, [&](Gpu& /*state*/) { *function = driver_function(name); });
 }
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
     return succeed(__func__, [&](Gpu& state) {
@@ -196,8 +237,11 @@ cudaError_t cudaFree(void* memory) {
     return release(&Gpu::memory, memory);
 }
 cudaError_t cudaMallocHost(void** memory, size_t bytes) {
-    return succeed(__func__,
-                   [&](Gpu& state) { *memory = state.pinned.allocate(bytes, static_cast<uint8_t>(state.random())); });
+    return call(__func__, [&](Gpu& state) {
+        const bool fits = state.pinned.used() + bytes <= state.controls.pinnable_memory;
+        *memory = fits ? state.pinned.allocate(bytes, static_cast<uint8_t>(state.random())) : nullptr;
+        return *memory ? cudaSuccess : cudaErrorMemoryAllocation;
+    });
 }
 cudaError_t cudaFreeHost(void* memory) {
     return release(&Gpu::pinned, memory);

@@ -9,6 +9,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -22,6 +23,8 @@ struct Pose {
     int l2_bytes = 40 << 20;
     /// In exclusive use by another process.
     bool is_busy = false;
+    /// Its driver is older than the toolkit, and so cannot compile the PTX.
+    bool has_old_driver = false;
 };
 
 struct Controls {
@@ -32,7 +35,9 @@ struct Controls {
     std::vector<Pose> devices = {Pose{}};
     /// Memory that is reported free, but that another process takes first.
     size_t taken_memory = 0;
-    /// Counting sectors and banks slows the simulator down.
+    /// What the host lets be pinned.
+    size_t pinnable_memory = size_t{1} << 30;
+    /// Counting sectors, banks and instructions slows the simulator down.
     bool counts_accesses = false;
 
     // Planted bugs: waits for a stream do nothing; the barrier at this place in each kernel that has one is skipped.
@@ -50,6 +55,10 @@ struct KernelCounts {
     uint64_t shared_accesses = 0;
     uint64_t bank_conflicts = 0;
     size_t local_bytes = 0;
+    /// PTX instructions, each counted as often as the lane of a warp that reaches it most often; and the most in a
+    /// launch.
+    uint64_t instructions = 0;
+    uint64_t longest_launch = 0;
 };
 
 struct Traffic {
@@ -57,6 +66,8 @@ struct Traffic {
     uint64_t waits = 0;
     uint64_t bytes_to_host = 0;
     uint64_t bytes_to_device = 0;
+    /// The devices that have got a context.
+    std::set<int> contexts;
     /// By mangled name. Copies and fills on the device are "memcpy" and "memset".
     std::map<std::string, KernelCounts> kernels;
 
@@ -68,5 +79,8 @@ struct Traffic {
 void reset(const Controls& controls);
 Traffic traffic();
 size_t memory_in_use();
+size_t pinned_in_use();
+/// The mangled names of all kernels that were compiled together with one that has this in its name.
+std::vector<std::string> kernels_beside(const std::string& name);
 
 }  // namespace simulator

@@ -3,8 +3,8 @@
 #include "kernels/cuda/cuda_backend.h"
 
 #include "kernels/batch/device_engine.h"
+#include "kernels/cuda/belief_loop.cuh"
 #include "kernels/cuda/cuda_sweeper.cuh"
-#include "kernels/cuda/resident_belief.cuh"
 
 namespace chromasweep {
 namespace gpu {

@@ -6,7 +6,6 @@
 #include <cub/block/block_reduce.cuh>
 
 #include "kernels/batch/toric_stage.h"
-#include "kernels/cuda/belief_pair.cuh"
 #include "kernels/cuda/cuda_backend.h"
 #include "kernels/cuda/launch_shape.h"
 #include "kernels/cuda/runtime.cuh"
@@ -54,7 +53,7 @@ class BeliefLoop;
 class CudaDevice {
 public:
     using Word = uint32_t;
-    using Belief = BeliefPair;
+    using Belief = int16_t;
     using BeliefLoop = gpu::BeliefLoop;
     template <class T>
     using Buffer = DeviceBuffer<T>;
@@ -67,11 +66,6 @@ public:
         for (Transfer& table : tables_) table.reserve(table_bytes);
         inboxes_[0].reserve(inbox_bytes);
         outbox_.reserve(std::max(outbox_bytes, table_bytes));
-    }
-
-    /// So many columns of beliefs take their iterations together: what leaves room in L2 for the other engine's.
-    uint32_t belief_columns(size_t column_bytes) const {
-        return std::clamp<size_t>(limits.l2_bytes / 2 / engines_per_gpu / column_bytes, 32, 2048) / 32 * 32;
     }
 
     std::unique_ptr<ToricStage<Word>> make_toric_stage(const Plan& plan, const PlanView& view,
@@ -89,14 +83,20 @@ public:
         check(cudaGetLastError(), __PRETTY_FUNCTION__);
     }
 
-    /// For a kernel whose blocks keep their work in `shared_bytes` of shared memory.
+    /// The blocks go in as many launches as keep each within the limits, and the kernel is told its first.
     template <class Job>
-    void launch_resident(void (*kernel)(Job), uint32_t blocks, uint32_t sites, size_t shared_bytes,
-                         const Job& job) const {
+    void launch_resident(void (*kernel)(Job, uint32_t), const ResidentShape& shape, const Job& job) const {
         CUDA_CHECK(cudaFuncSetAttribute(kernel, cudaFuncAttributeMaxDynamicSharedMemorySize,
                                         static_cast<int>(limits.shared_bytes)));
-        kernel<<<blocks, std::min(resident_threads, (sites + 31) / 32 * 32), shared_bytes, stream()>>>(job);
-        check(cudaGetLastError(), __PRETTY_FUNCTION__);
+        const uint64_t waves =
+            std::max<uint64_t>(1, limits.most_turns(shape.updates) / std::max<uint64_t>(1, shape.turns));
+        const auto at_once =
+            static_cast<uint32_t>(std::min<uint64_t>(shape.most_blocks_at_once, waves * limits.multiprocessors));
+        for (uint32_t first = 0; first < shape.blocks; first += std::min(at_once, shape.blocks)) {
+            kernel<<<std::min(at_once, shape.blocks - first), std::max(32U, (shape.threads + 31) / 32 * 32),
+                     shape.shared_bytes, stream()>>>(job, first);
+            check(cudaGetLastError(), __PRETTY_FUNCTION__);
+        }
     }
 
     // These three would scatter their accesses with a thread for each site and column, and go through shared memory.
@@ -161,6 +161,18 @@ public:
                                    cudaMemcpyDeviceToHost, stream()));
         wait();
         if (pinned) std::memcpy(records.data(), pinned, records.size());
+    }
+
+    /// Lets `queue` launch kernels that may raise a flag, and waits for them.
+    template <class Queue>
+    bool is_raised_by(Queue queue) {
+        uint32_t value = 0;
+        const std::span bytes(reinterpret_cast<uint8_t*>(&value), sizeof(value));
+        const Field<uint32_t> flag{reinterpret_cast<uint32_t*>(outbox(bytes)), 1, 1};
+        clear(flag);
+        queue(flag.data);
+        receive(bytes);
+        return value != 0;
     }
 
     const DeviceLimits limits;

@@ -59,7 +59,8 @@ private:
         options_.check_stop();
         device_.transpose(restricted_, spare_syndrome_.data(), false);
         device_.launch_resident(
-            sweep_resident, restricted_.columns, vertices_, room_.bytes,
+            sweep_resident,
+            {restricted_.columns, std::min(resident_threads, vertices_), room_.bytes, vertices_, settings_.max_steps},
             ResidentSweep{view_, settings_, vertices_, restricted_.sites, frames_.sites, all_offsets_, room_.offsets,
                           spare_syndrome_.data(), packed_frames_.data(), steps_.data(), flags});
         device_.transpose({packed_frames_.data(), frames_.columns, frames_.sites}, frames_.data, true);

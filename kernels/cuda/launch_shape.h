@@ -26,6 +26,26 @@ struct DeviceLimits {
     size_t l2_bytes;
     /// See GpuCaps.
     uint64_t launch_updates;
+
+    /// The steps or iterations that a resident block may take in one launch. Even a small one takes a while.
+    constexpr uint64_t most_turns(uint64_t updates) const { return launch_updates / std::max<uint64_t>(updates, 256); }
+
+    /// So many columns stream together: what leaves room in L2 for the other engine's, but enough to fill the device.
+    constexpr uint32_t slice_columns(size_t column_bytes, size_t sites, uint32_t multiple) const {
+        const size_t columns = std::max(l2_bytes / 3 / column_bytes, size_t{multiprocessors} * threads / (sites + 1));
+        return static_cast<uint32_t>(std::clamp<size_t>(columns / multiple * multiple, multiple, most_gpu_words));
+    }
+};
+
+/// The blocks of a kernel that keeps its work in shared memory.
+struct ResidentShape {
+    uint32_t blocks;
+    uint32_t threads;
+    size_t shared_bytes;
+    /// A block updates so many sites in a turn, and takes at most so many turns.
+    uint64_t updates;
+    uint64_t turns;
+    uint32_t most_blocks_at_once = UINT32_MAX;
 };
 
 /// A block is block_columns by block_sites threads, columns first so that a warp reads neighboring words. Sites go

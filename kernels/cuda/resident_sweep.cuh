@@ -77,7 +77,9 @@ private:
     uint8_t* circuits_ = nullptr;
 };
 
-static __global__ void __launch_bounds__(resident_threads, 1) sweep_resident(const ResidentSweep job) {
+static __global__ void __launch_bounds__(resident_threads, 1)
+    sweep_resident(const ResidentSweep job, uint32_t first_block) {
+    const uint32_t block = first_block + blockIdx.x;
     SharedMemory shared;
     const BlockFlags lit(shared);
     const BlockFlags moved(shared);
@@ -85,7 +87,7 @@ static __global__ void __launch_bounds__(resident_threads, 1) sweep_resident(con
     const Field<uint32_t> after{shared.take<uint32_t>(job.edges), job.edges, 1};
     const Field<uint32_t> frame{shared.take<uint32_t>(job.faces), job.faces, 1};
     const StagedTables tables(job, shared);
-    copy_together(after.data, job.syndromes + size_t{blockIdx.x} * job.edges, job.edges);
+    copy_together(after.data, job.syndromes + size_t{block} * job.edges, job.edges);
     by_all_threads(job.faces, [&](uint32_t face) { frame.data[face] = 0; });
     __syncthreads();
 
@@ -111,8 +113,8 @@ static __global__ void __launch_bounds__(resident_threads, 1) sweep_resident(con
         now = moved.in_turn(turn) != 0 ? now + 1 : settings.directions > 1 ? leg.end : settings.max_steps;
     }
 
-    copy_together(job.frames + size_t{blockIdx.x} * job.faces, frame.data, job.faces);
-    const uint32_t word = blockIdx.x % job.flags.columns;
+    copy_together(job.frames + size_t{block} * job.faces, frame.data, job.faces);
+    const uint32_t word = block % job.flags.columns;
     const uint32_t timeouts = lit.in_turn(turn);
     if (threadIdx.x == 0) raise_flags(job.flags[word][flag_timeout], timeouts);
     if (threadIdx.x < 32)

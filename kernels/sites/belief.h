@@ -105,76 +105,92 @@ SITE_FUNCTION CheckLayer<Belief> check_layer(const LayerExtent& layer, CsrView c
             echo};
 }
 
+inline constexpr uint32_t interleaved_checks = 32;
+
 /// Replaces one check's messages, and updates its qubits' beliefs at once. Each qubit is told the product of the
 /// others' biases: of those before it, times those after it. A site is a check of one layer. A `known_weight` other
 /// than 0 holds for all of them.
 template <class Belief, uint32_t known_weight>
 struct UpdateCheck : CheckLayer<Belief> {
+    using Value = BeliefValue<Belief>;
+    static constexpr bool is_on_gpu = belief_lanes<Belief> == 1;
+    using Index = std::conditional_t<is_on_gpu, uint32_t, size_t>;
+    /// The distance between a check's entries. So many checks are interleaved, so that a warp reads them together.
+    static constexpr Index spread = known_weight && is_on_gpu ? interleaved_checks : 1;
+
     /// Where a check's entries begin.
-    SITE_FUNCTION size_t start(uint32_t site) const {
-        return known_weight ? this->first_entry + size_t{site} * known_weight : this->checks.offsets[site];
+    SITE_FUNCTION Index start(uint32_t site) const {
+        if (known_weight == 0) return this->checks.offsets[site];
+        return this->first_entry + Index{site} * known_weight - site % spread * (known_weight - 1);
     }
     SITE_FUNCTION int weight_at(uint32_t site) const {
         return static_cast<int>(known_weight ? known_weight : start(site + 1) - start(site));
     }
 
     SITE_FUNCTION void operator()(uint32_t site, uint32_t column) const {
-        update(site, column, [](uint32_t /*qubit*/, Belief /*was*/, Belief /*is*/) INLINED {});
+        update(site, column, [](uint32_t /*qubit*/, Value /*was*/, Value /*is*/) INLINED {});
     }
+
+    /// What a check knows of one of its qubits. Biases and their products are even, so their halves are kept.
+    struct Member {
+        Index qubit;
+        /// Its belief, and that without the check's own message.
+        Value belief, others;
+        Value half_bias;
+    };
 
     /// `hear` gets each qubit, with its old belief and its new one.
     template <class Hear>
     SITE_FUNCTION void update(uint32_t site, uint32_t column, Hear&& hear) const {
         const int weight = weight_at(site);
         const uint32_t* qubits = this->checks.entries + start(site);
-        const Column<Belief> belief = this->beliefs[column];
-        const Column<Belief> message = this->messages[column].from(start(site));
-        const Belief gain = this->gains[column][this->first_check + site];
-        // Biases and their products are even, so their halves are kept.
-        const auto without_check = [&](int i) INLINED { return Belief(belief[qubits[i]] - message[i]); };
-        const auto bias_at = [&](int i, Belief others) INLINED {
-            return half_bias_of(Belief(others - multiply_high(message[i], broadcast<Belief>(this->echo))));
+        const Column<Belief> beliefs = this->beliefs[column];
+        const Column<Belief> messages = this->messages[column].from(start(site));
+        const Value gain = this->gains[column].from(this->first_check)[site];
+        const auto member_at = [&](Index i) INLINED {
+            const Index qubit = qubits[i * spread];
+            const Value belief = beliefs[qubit], message = messages[i * spread];
+            const Value others = belief - message;
+            return Member{qubit, belief, others,
+                          half_bias_of(others - multiply_high(message, broadcast<Value>(this->echo)))};
         };
-        const auto past = [&](int i, Belief before, Belief bias) INLINED {
-            return i == 0 ? multiply_high(gain, Belief(bias + bias)) : half_product(before, bias);
+        const auto past = [&](int i, const Member& member, Value before) INLINED {
+            return i == 0 ? half_times(gain, member.half_bias) : half_product(before, member.half_bias);
         };
-        const auto tell = [&](int i, size_t qubit, Belief others, Belief before, Belief after) INLINED {
-            const Belief inner = i + 1 == weight ? Belief(before >> 2) : multiply_high(before, after);
-            const Belief fresh = i > 0 ? inner : Belief(weight == 1 ? gain >> 3 : multiply_high(gain, after) >> 1);
-            hear(qubit, Belief(others + message[i]), Belief(others + fresh));
-            message[i] = fresh;
-            belief[qubit] = Belief(others + fresh);
+        const auto tell = [&](int i, const Member& member, Value before, Value after) INLINED {
+            const Value first = weight == 1 ? gain >> 3 : multiply_high(gain, after) >> 1;
+            const Value fresh = i == 0 ? first : i + 1 == weight ? before >> 2 : multiply_high(before, after);
+            hear(member.qubit, member.belief, member.others + fresh);
+            messages[i * spread] = Belief(fresh);
+            beliefs[member.qubit] = Belief(member.others + fresh);
         };
 
-        if constexpr (known_weight == 0 && sizeof(Belief) <= 4) {
-            // Arrays of unknown length would leave a GPU's registers, so the later biases are computed for each qubit.
-            Belief before{};
+        if constexpr (known_weight == 0 && is_on_gpu) {
+            // Arrays of unknown length would leave the registers, so the later biases are computed for each qubit.
+            Value before{};
             for (int i = 0; i < weight; ++i) {
-                Belief after = bias_at(weight - 1, without_check(weight - 1));
-                for (int j = weight - 2; j > i; --j) after = half_product(after, bias_at(j, without_check(j)));
-                const Belief others = without_check(i);
-                const Belief bias = bias_at(i, others);
-                tell(i, qubits[i], others, before, after);
-                before = past(i, before, bias);
+                Value after = member_at(weight - 1).half_bias;
+                for (int j = weight - 2; j > i; --j) after = half_product(after, member_at(j).half_bias);
+                const Member member = member_at(i);
+                tell(i, member, before, after);
+                before = past(i, member, before);
             }
         } else {
             constexpr uint32_t most = known_weight ? known_weight : max_check_weight;
-            Belief others[most], bias[most], before[most], after[most];
-            size_t own[most];
-            before[0] = after[weight - 1] = Belief{};
+            Member members[most];
+            Value before[most], after[most];
+            before[0] = after[weight - 1] = Value{};
             UNROLLED_BY(6)
-            for (int i = 0; i < weight; ++i) {
-                own[i] = qubits[i];
-                bias[i] = bias_at(i, others[i] = without_check(i));
-            }
+            for (int i = 0; i < weight; ++i) members[i] = member_at(i);
             // The two products grow from both ends at once, so that neither waits for the other.
             UNROLLED_BY(6)
             for (int i = 0; i < weight; ++i) {
                 const int j = weight - 2 - i;
-                if (i > 0) before[i] = past(i - 1, before[i - 1], bias[i - 1]);
-                if (j >= 0) after[j] = i == 0 ? bias[j + 1] : half_product(after[j + 1], bias[j + 1]);
-                if (i >= j) tell(i, own[i], others[i], before[i], after[i]);
-                if (i > j && j >= 0) tell(j, own[j], others[j], before[j], after[j]);
+                if (i > 0) before[i] = past(i - 1, members[i - 1], before[i - 1]);
+                if (j >= 0)
+                    after[j] = i == 0 ? members[j + 1].half_bias : half_product(after[j + 1], members[j + 1].half_bias);
+                if (i >= j) tell(i, members[i], before[i], after[i]);
+                if (i > j && j >= 0) tell(j, members[j], before[j], after[j]);
             }
         }
     }

@@ -3,6 +3,8 @@
 // A Belief is int16_t or a vector of them, one for each shot. cpu/simd.h has the vectors' own overloads.
 #pragma once
 
+#include <type_traits>
+
 #include "kernels/plan/belief_constants.h"
 #include "kernels/words/word.h"
 
@@ -11,8 +13,12 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 template <class Belief>
 inline constexpr uint32_t belief_lanes = sizeof(Belief) / 2;
 
-SITE_FUNCTION int16_t multiply_high(int16_t a, int16_t b) {
-    return static_cast<int16_t>(a * b >> 16);
+/// What a Belief is while it is worked on. No result leaves 16 bits, so a GPU need not cut its registers down to them.
+template <class Belief>
+using BeliefValue = decltype(Belief{} + Belief{});
+
+SITE_FUNCTION int multiply_high(int a, int b) {
+    return a * b >> 16;
 }
 
 /// -value in the lanes whose bit is set, and value in the others.
@@ -31,14 +37,26 @@ SITE_FUNCTION Belief broadcast(int16_t value) {
 
 template <class Belief>
 SITE_FUNCTION Belief times(Belief a, Belief b) {
-    const Belief half = multiply_high(a, b);
+    const auto half = multiply_high(a, b);
     return Belief(half + half);
+}
+
+/// Half the product of a factor and an even one, from the half of that.
+template <class Belief>
+SITE_FUNCTION Belief half_times(Belief factor, Belief half) {
+    if constexpr (std::is_same_v<Belief, int>)
+        return factor * half >> 15;
+    else
+        return multiply_high(factor, Belief(half + half));
 }
 
 /// Half the product, from the halves of two even factors.
 template <class Belief>
 SITE_FUNCTION Belief half_product(Belief a, Belief b) {
-    return multiply_high(Belief(a + a), Belief(b + b));
+    if constexpr (std::is_same_v<Belief, int>)
+        return a * b >> 14;
+    else
+        return multiply_high(Belief(a + a), Belief(b + b));
 }
 
 template <class Belief>
@@ -54,7 +72,10 @@ SITE_FUNCTION Belief half_bias_of(Belief belief) {
     belief = belief > high ? high : belief;
     belief = belief < low ? low : belief;
     const auto u = Belief(belief * 8);
-    return Belief(u - multiply_high(u, magnitude(u)));
+    if constexpr (std::is_same_v<Belief, int>)
+        return u - (belief * magnitude(belief) >> 10);
+    else
+        return Belief(u - multiply_high(u, magnitude(u)));
 }
 
 template <class Belief>

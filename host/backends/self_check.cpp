@@ -19,22 +19,34 @@ struct SmallJob {
     const char* decoder;
     double p;
     uint32_t cycles;
+    Family family = Family::color;
+    /// As on a lattice where a clean sweep does not prove the correction right.
+    bool is_doubted = false;
 };
 
-/// On a GPU, a sweep that may take very many steps is not resident, so these take both paths.
+/// With the caps below, these launch every kernel of a GPU.
 constexpr SmallJob small_jobs[] = {
-    {"bcc", 4, "sweep", 0.12, 1},
-    {"bcc", 4, R"({"max_steps": 100000})", 0.004, 3},
+    {"bcc", 4, R"({"max_steps": 40})", 0.08, 1},
+    {"bcc", 4, R"({"max_steps": 20})", 0.004, 3},
     {"tetrahedral", 7, "sweep", 0.02, 4},
-    {"tetrahedral", 5, R"({"name": "belief-sweep", "iterations": 8, "descent": 1})", 0.15, 1},
+    {"tetrahedral", 5, "sweep", 0.3, 1, Family::color, true},
+    {"rhombic", 4, R"({"name": "belief-sweep", "iterations": 2})", 0.05, 1, Family::toric},
+    {"tetrahedral", 7, R"({"name": "belief-sweep", "iterations": 10, "descent": 1})", 0.15, 1},
     {"tetrahedral", 5, R"({"name": "belief-sweep", "iterations": 4, "iterations_per_cycle": 2})", 0.05, 3}};
 
-/// The counts of a run, and the corrections for the same shots as records.
+/// All of a device; so little that frames and messages leave the chip, and sweeps take several launches; and none.
+constexpr GpuCaps gpu_caps[] = {{}, {.shared_bytes = 2000, .launch_updates = 2560}, {.shared_bytes = 0, .l2_bytes = 0}};
+
+/// The counts of a run, and the corrections and statuses for the same shots as records.
 std::pair<std::vector<Counts>, std::vector<uint8_t>> outcome_of(const SmallJob& job, const BackendMaker& make) {
     constexpr uint32_t shots = 32;
-    const auto code = std::make_shared<const CssCode>(make_code(built_in_lattice(job.lattice, job.size), {}));
+    const auto code = std::make_shared<const CssCode>(make_code(built_in_lattice(job.lattice, job.size), {job.family}));
     const ResolvedDecoder decoder = resolve(parse_decoder(job.decoder), code->kind, outline_of(code->lattice));
-    const auto plan = make_plan(code, decoder.plan);
+    const auto plan = std::make_shared<Plan>(*make_plan(code, decoder.plan));
+    if (job.is_doubted) {
+        plan->lift.is_always_solvable = false;
+        plan->watch = {};
+    }
     const NoiseModel noise(*code, job.p, job.p, job.cycles, 1);
     std::vector<uint8_t> syndromes;
     std::vector<uint8_t> errors;
@@ -42,18 +54,21 @@ std::pair<std::vector<Counts>, std::vector<uint8_t>> outcome_of(const SmallJob& 
 
     EngineOptions options = engine_options(decoder, plan, job.p, job.p);
     options.most_shots = shots;
+    options.is_noisy = job.cycles > 1;
     const std::unique_ptr<Backend> backend = make(plan);
     const std::unique_ptr<Engine> engine = backend->make_engine(options);
-    std::vector<uint8_t> corrections(errors.size());
+    std::vector<uint8_t> results(errors.size() + shots);
     engine->begin(shots, Wanted::corrections);
     engine->feed(syndromes, job.cycles, true, {});
-    engine->collect({corrections, {}, {}});
-    return {engine->run(noise, 0, shots), corrections};
+    engine->collect({std::span(results).first(errors.size()), {}, std::span(results).last(shots)});
+    return {engine->run(noise, 0, shots), results};
 }
 
-BackendCheck check_one(const std::string& name, const BackendMaker& make) try {
+BackendCheck check_one(const std::string& name, const std::vector<BackendMaker>& makers) try {
     for (const SmallJob& job : small_jobs) {
-        if (outcome_of(job, make) == outcome_of(job, make_reference_backend)) continue;
+        const auto expected = outcome_of(job, make_reference_backend);
+        if (std::ranges::all_of(makers, [&](const BackendMaker& make) { return outcome_of(job, make) == expected; }))
+            continue;
         return {name, BackendCheck::Outcome::fails,
                 fmt::format("it differs on {} {} with {}", job.lattice, job.size, job.decoder)};
     }
@@ -68,14 +83,17 @@ std::vector<BackendCheck> check_backends() {
     std::vector<BackendCheck> checks;
     for (const CpuTarget& target : cpu_targets()) {
         checks.push_back(check_one(fmt::format("cpu ({})", target.name),
-                                   [&](auto plan) { return make_cpu_backend(std::move(plan), &target); }));
+                                   {[&](auto plan) { return make_cpu_backend(std::move(plan), &target); }}));
     }
     for (int device = 0; device < std::ssize(cuda_status().devices); ++device) {
         const std::string name = fmt::format("cuda (device {})", device);
         const std::string problem = probe_gpu(device);
-        checks.push_back(problem.empty()
-                             ? check_one(name, [&](auto plan) { return make_cuda_backend(std::move(plan), device); })
-                             : BackendCheck{name, BackendCheck::Outcome::is_unusable, problem});
+        std::vector<BackendMaker> makers;
+        for (const GpuCaps& caps : gpu_caps) {
+            makers.emplace_back([&](auto plan) { return make_cuda_backend(std::move(plan), device, caps); });
+        }
+        checks.push_back(problem.empty() ? check_one(name, makers)
+                                         : BackendCheck{name, BackendCheck::Outcome::is_unusable, problem});
     }
     return checks;
 }

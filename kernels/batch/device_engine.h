@@ -54,9 +54,10 @@ public:
                     add_noise(erased, erasures, noise.erasure_key(cycle), start);
                     add_noise(error, view_of(noise.coins, nullptr), noise.coin_key(cycle), start, erased);
                 }
-                device_.launch(measured.sites, words_, Measure<Word>{view_.checks, error, measured});
-                if (cycle + 1 == noise.cycles) break;
-                add_noise(measured, measurement_flips, noise.measurement_key(cycle), start);
+                const bool is_perfect = cycle + 1 == noise.cycles;
+                measure(error, measured, is_perfect ? FlipsView{} : measurement_flips, noise.measurement_key(cycle),
+                        start);
+                if (is_perfect) break;
                 decoder_.noisy_cycle(measured, erased);
                 if (options_.on_cycle) options_.on_cycle(cycle, count_lit(decoder_.residual(error, measured)));
             }
@@ -110,11 +111,25 @@ public:
     }
 
 private:
+    AddNoise<Word> noise_on(Field<Word> field, const FlipsView& flips, uint64_t key, uint64_t first_shot,
+                            Field<Word> mask = {}) const {
+        return {field, flips, key, first_shot / 32, (shots_ + 31) / 32, mask};
+    }
+
     void add_noise(Field<Word> field, const FlipsView& flips, uint64_t key, uint64_t first_shot,
                    Field<Word> mask = {}) {
         if (flips.dense_threshold == 0 && flips.entries == 0) return;
-        device_.launch(noise_tiles(field.sites), words_,
-                       AddNoise<Word>{field, flips, key, first_shot / 32, (shots_ + 31) / 32, mask});
+        device_.launch(noise_tiles(field.sites), words_, noise_on(field, flips, key, first_shot, mask));
+    }
+
+    void measure(Field<Word> error, Field<Word> measured, const FlipsView& flips, uint64_t key, uint64_t first_shot) {
+        const Measure<Word> kernel{view_.checks, error, measured};
+        if (flips.dense_threshold == 0 && flips.entries > 0) {
+            return device_.launch(noise_tiles(measured.sites), words_,
+                                  MeasureWithDarts<Word>{kernel, noise_on(measured, flips, key, first_shot)});
+        }
+        device_.launch(measured.sites, words_, kernel);
+        add_noise(measured, flips, key, first_shot);
     }
 
     /// Gets its memory when it is first needed.

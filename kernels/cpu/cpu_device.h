@@ -43,6 +43,9 @@ struct CpuDevice {
         launch(tiles, words, ThrowDarts{kernel});
     }
 
+    static void launch(uint32_t tiles, uint32_t words, const MeasureWithDarts<Word>& kernel) {
+        launch(tiles, words, MeasureAndThrow{kernel.measure, {kernel.noise}});
+    }
     static void launch(uint32_t tiles, uint32_t words, const Unpack<Word>& kernel) {
         kernel.shots == 1 ? launch(tiles, words, UnpackAlone{kernel}) : launch<Unpack<Word>>(tiles, words, kernel);
     }

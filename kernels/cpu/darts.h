@@ -53,4 +53,16 @@ struct ThrowDarts : AddNoise<SimdWord> {
     }
 };
 
+/// MeasureWithDarts. A tile gets its darts while it is in the cache.
+struct MeasureAndThrow {
+    Measure<SimdWord> measure;
+    ThrowDarts darts;
+
+    SITE_FUNCTION void operator()(uint32_t tile, uint32_t word) const {
+        const uint32_t end = std::min(measure.result.sites, (tile + 1) * tile_sites);
+        for (uint32_t check = tile * tile_sites; check < end; ++check) measure(check, word);
+        darts(tile, word);
+    }
+};
+
 }  // namespace chromasweep::CHROMASWEEP_TARGET

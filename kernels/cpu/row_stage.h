@@ -31,10 +31,7 @@ public:
           previous_(tables_.rows() * edge_slots, shape_.columns_for(UINT32_MAX)),
           syndromes_(tables_.rows() * edge_slots, shape_.columns_for(UINT32_MAX), copies_),
           frames_(tables_.rows() * face_slots, shape_.columns_for(UINT32_MAX), copies_) {
-        for (uint32_t lane = 0; lane < shape_.lanes; ++lane) {
-            lanes_[1 << lane % 2] |= shift_up(shape_.first_lane, lane * shape_.shots);
-        }
-        lanes_[3] = shape_.all_lanes;
+        for (uint32_t parities = 0; parities < 4; ++parities) lanes_[parities] = shape_.lanes_by_parity(parities);
     }
 
     void begin(uint32_t shots, Field<SimdWord> frames, bool is_watched) override {

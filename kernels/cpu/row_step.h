@@ -50,10 +50,7 @@ struct RowStep {
 };
 
 /// A user's rule on bcc: the built-in circuit on the even patterns, and then sums for the difference.
-struct OwnFlips {
-    mutable SimdWord faces[face_slots] = {};
-    mutable SimdWord edges[edge_slots] = {};
-
+struct OwnFlips : RowFlips<SimdWord> {
     [[gnu::noinline]] OwnFlips(const TableSums& sums, const LitEdges& lit) {
         SimdWord odd{};
         LitEdges even;
@@ -61,17 +58,6 @@ struct OwnFlips {
         for (uint32_t i = 0; i < edge_slots; ++i) even[i] = lit[i] & ~odd;
         BccCircuit::apply(even, *this);
         sums.flip(0, edge_slots, lit, *this);
-    }
-
-    SITE_FUNCTION void flip_face(int face, const SimdWord& shots) const { faces[face] ^= shots; }
-    SITE_FUNCTION void flip_edge(int edge, const SimdWord& shots) const { edges[edge] ^= shots; }
-
-    template <class Target>
-    SITE_FUNCTION void apply(const Target& target) const {
-        UNROLLED
-        for (int face = 0; face < BccCircuit::faces; ++face) target.flip_face(face, faces[face]);
-        UNROLLED
-        for (int edge = 0; edge < BccCircuit::future_edges; ++edge) target.flip_edge(edge, edges[edge]);
     }
 };
 

@@ -63,9 +63,13 @@ public:
         const DeviceLimits& limits = device.limits;
         const BeliefSettings& settings = options.settings.belief;
         const size_t each = size_t{entries_} + checks_;
-        is_resident_ = ResidentBelief::shared_bytes(qubits_, 0) <= limits.shared_bytes &&
-                       limits.most_turns(updates_) >= std::max(settings.iterations, settings.iterations_per_cycle);
-        if (is_resident_ && ResidentBelief::shared_bytes(qubits_, each) <= limits.shared_bytes) return;
+        is_resident_ =
+            limits.most_turns(updates_) >= std::max(settings.iterations, settings.iterations_per_cycle) &&
+            limits.add_if_it_fits(shared_bytes_, BlockFlags::bytes + SharedMemory::bytes_of<int16_t>(qubits_));
+        if (is_resident_ && limits.add_if_it_fits(shared_bytes_, SharedMemory::bytes_of<int16_t>(each))) {
+            stages_entries_ = limits.add_if_it_fits(shared_bytes_, SharedMemory::bytes_of<uint32_t>(entries_));
+            return;
+        }
         slice_ = std::min(most_shots, is_resident_ ? 4 * limits.multiprocessors
                                                    : limits.slice_columns((each + qubits_) * sizeof(int16_t),
                                                                           checks_ / layers_.size(), 32));
@@ -81,12 +85,11 @@ public:
         }
         options_.check_stop();
         const auto layer_count = static_cast<uint32_t>(layers_.size());
-        device_.launch_resident(
-            iterate_resident,
-            {shots, std::min(resident_threads, checks_ / layer_count),
-             ResidentBelief::shared_bytes(qubits_, slice_ > 0 ? 0 : size_t{entries_} + checks_), updates_,
-             cycle.iterations, slice_ > 0 ? slice_ : shots},
-            ResidentBelief{cycle, view_, kept_layers_, layer_count, qubits_, entries_, beliefs, overflow_.data()});
+        device_.launch_resident(iterate_resident,
+                                {shots, std::min(resident_threads, checks_ / layer_count), shared_bytes_, updates_,
+                                 cycle.iterations, slice_ > 0 ? slice_ : shots},
+                                ResidentBelief{cycle, view_, kept_layers_, layer_count, qubits_, entries_, beliefs,
+                                               overflow_.data(), stages_entries_});
     }
 
 private:
@@ -127,6 +130,8 @@ private:
     const LayerExtent* kept_layers_ = nullptr;
     CsrView view_{};
     bool is_resident_ = false;
+    bool stages_entries_ = false;
+    size_t shared_bytes_ = 0;
     /// The shots that have their messages and gains in overflow_ at one time, or zero if those are on the chip.
     uint32_t slice_ = 0;
     DeviceBuffer<int16_t> overflow_;

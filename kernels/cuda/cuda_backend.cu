@@ -4,10 +4,19 @@
 
 #include "kernels/batch/device_engine.h"
 #include "kernels/cuda/belief_loop.cuh"
+#include "kernels/cuda/cuda_row_stage.cuh"
 #include "kernels/cuda/cuda_sweeper.cuh"
 
 namespace chromasweep {
 namespace gpu {
+
+std::unique_ptr<ToricStage<uint32_t>> CudaDevice::make_toric_stage(const Plan& plan, const PlanView& view,
+                                                                   const EngineOptions& options, uint32_t most_words) {
+    if (CudaRowStage::suits(plan, options, limits))
+        return std::make_unique<CudaRowStage>(*this, plan, view, options, most_words);
+    return std::make_unique<CudaSweeper>(*this, plan, view, options, most_words);
+}
+
 namespace {
 
 class CudaBackend final : public Backend {
@@ -34,9 +43,12 @@ public:
         size_t total_bytes = 0;
         CUDA_CHECK(cudaMemGetInfo(&free_bytes, &total_bytes));
         const BatchShape shape = BatchShape::of(*plan_);
+        const bool has_rows = CudaRowStage::suits(*plan_, options, limits_);
         const uint64_t bytes_per_word =
-            4 * shape.bits_per_shot() + CudaSweeper::bytes_per_word(shape) + 32 * options.io_bytes;
-        const uint64_t shots = std::min(options.most_shots, uint64_t{32} * saturating_words(options.settings.sweep));
+            4 * shape.bits_per_shot() +
+            (has_rows ? CudaRowStage::bytes_per_word(*plan_, options) : CudaSweeper::bytes_per_word(shape)) +
+            32 * options.io_bytes;
+        const uint64_t shots = std::min(options.most_shots, uint64_t{32} * saturating_words(has_rows));
         const uint64_t most_words =
             std::min(free_bytes / 5 * 2 / bytes_per_word, most_gpu_record_bytes / (32 * options.io_bytes + 1));
         for (uint32_t words = std::max(1U, words_that_fit(most_words, shots)); words > 0;
@@ -54,11 +66,11 @@ public:
 
 private:
     /// Enough for several waves of threads, and of blocks if the sweep is resident. A larger batch is no faster.
-    uint64_t saturating_words(const SweepSettings& settings) const {
+    uint64_t saturating_words(bool has_rows) const {
         constexpr uint64_t waves = 8;
         const uint64_t for_threads = waves * limits_.multiprocessors * limits_.threads / plan_->sweep.sites.size();
         const uint64_t for_blocks =
-            ResidentSweep::room(*plan_, settings, limits_).bytes > 0 ? waves * limits_.multiprocessors : 0;
+            !has_rows && ResidentVertices::room(*plan_, limits_).bytes > 0 ? waves * limits_.multiprocessors : 0;
         return std::max<uint64_t>(32, std::max(for_threads, for_blocks) / plan_->restrictions.copies);
     }
 

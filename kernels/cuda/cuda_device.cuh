@@ -75,9 +75,9 @@ public:
     cudaStream_t stream() const { return stream_.get(); }
 
     template <class Kernel>
-    void launch(uint32_t sites, uint32_t columns, const Kernel& kernel) const {
+    void launch(uint32_t sites, uint32_t columns, const Kernel& kernel, uint32_t most_block_columns = 32) const {
         if (sites == 0) return;
-        const LaunchShape shape(sites, columns);
+        const LaunchShape shape(sites, columns, most_block_columns);
         at_each_site<<<dim3(shape.grid_x, shape.grid_y), dim3(shape.block_columns, shape.block_sites), 0, stream()>>>(
             sites, columns, kernel);
         check(cudaGetLastError(), __PRETTY_FUNCTION__);
@@ -99,10 +99,13 @@ public:
         }
     }
 
-    // These three would scatter their accesses with a thread for each site and column, and go through shared memory.
+    // These would scatter their accesses with a thread for each site and column, and go through shared memory.
     void launch(uint32_t tiles, uint32_t columns, const AddNoise<Word>& kernel) const {
         if (kernel.flips.dense_threshold != 0) return launch<AddNoise<Word>>(tiles, columns, kernel);
         launch_staged(add_darts, tiles, columns, kernel);
+    }
+    void launch(uint32_t tiles, uint32_t columns, const MeasureWithDarts<Word>& kernel) const {
+        launch_staged(measure_with_darts, tiles, columns, kernel);
     }
     void launch(uint32_t tiles, uint32_t columns, const Unpack<Word>& kernel) const {
         launch_staged(unpack_staged, (tiles + staged_tiles - 1) / staged_tiles, columns, kernel);
@@ -121,10 +124,6 @@ public:
     template <class T>
     void clear(Field<T> field) const {
         CUDA_CHECK(cudaMemsetAsync(field.data, 0, field.size() * sizeof(T), stream()));
-    }
-
-    void copy(Field<Word> from, Word* to) const {
-        CUDA_CHECK(cudaMemcpyAsync(to, from.data, from.size() * sizeof(Word), cudaMemcpyDeviceToDevice, stream()));
     }
 
     /// Adds shots [first, end) of the batch to the counts of their blocks.

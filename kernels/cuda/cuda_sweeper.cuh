@@ -1,6 +1,6 @@
-// Sweeps all restricted syndromes of a batch at once on the GPU. If a lattice is too large for the resident sweep, its
-// steps stream through global memory. They are queued in bursts, and the host hears back once in a burst: how many
-// lanes are unfinished. When that is half or less, they are packed into fewer words.
+// Sweeps all restricted syndromes of a batch at once on the GPU, on any lattice. If a lattice is too large for the
+// resident sweep, its steps stream through global memory. They are queued in bursts, and the host hears back once in a
+// burst: how many lanes are unfinished. When that is half or less, they are packed into fewer words.
 #pragma once
 
 #include <thrust/copy.h>
@@ -8,7 +8,7 @@
 #include <thrust/iterator/counting_iterator.h>
 
 #include "kernels/cuda/cuda_device.cuh"
-#include "kernels/cuda/resident_sweep.cuh"
+#include "kernels/cuda/resident_vertices.cuh"
 
 namespace chromasweep::gpu {
 
@@ -22,8 +22,11 @@ public:
           settings_(options.settings.sweep),
           vertices_(static_cast<uint32_t>(plan.sweep.sites.size())),
           all_offsets_(static_cast<uint32_t>(plan.sweep.offsets.size())),
-          room_(ResidentSweep::room(plan, settings_, device.limits)),
+          room_(ResidentVertices::room(plan, device.limits)),
+          slice_columns_(device.limits.slice_columns(size_t{8} * plan.restrictions.checks(), vertices_, 8)),
+          all_watched_(view.watched_vertices),
           spare_syndrome_(size_t{plan.restrictions.checks()} * copies_ * most_words),
+          acting_(size_t{vertices_} * copies_ * most_words),
           packed_frames_(size_t{plan.restrictions.qubits()} * (copies_ * most_words / (room_.bytes > 0 ? 1 : 2))),
           marks_(size_t{burst + 1} * copies_ * most_words),
           kept_(size_t{32} * copies_ * most_words),
@@ -34,17 +37,20 @@ public:
 
     /// The device memory that this takes for each word of shots, beside the batch's own.
     static uint64_t bytes_per_word(const BatchShape& shape) {
-        return 4 * shape.toric_checks + 4 * shape.toric_qubits + 2048;
+        return 6 * shape.toric_checks + 4 * shape.toric_qubits + 2048;
+    }
+
+    void begin(uint32_t shots, Field<uint32_t> frames, bool is_watched) override {
+        SiteWiseStage::begin(shots, frames, is_watched);
+        watched_ = is_watched ? all_watched_ : nullptr;
     }
 
     void noisy_cycle(uint32_t cycle) override {
-        for (uint32_t i = 0; i < settings_.steps_per_cycle; ++i) {
-            step(restricted_, frames_, spare_syndrome_.data(), settings_.direction_in_cycle(cycle), nullptr);
-        }
+        take_steps(whole_batch(), settings_.steps_per_cycle, nullptr,
+                   [&](uint32_t /*step*/) { return settings_.direction_in_cycle(cycle); });
     }
 
     void finish(uint32_t /*cycle*/, Field<uint32_t> flags) override {
-        device_.clear(Field<uint32_t>{steps_.data(), flags.columns * 32, 1});
         if (room_.bytes > 0) {
             sweep_on_chip(flags);
         } else {
@@ -56,19 +62,22 @@ public:
 
 private:
     void sweep_on_chip(Field<uint32_t> flags) {
-        options_.check_stop();
         device_.transpose(restricted_, spare_syndrome_.data(), false);
-        device_.launch_resident(
-            sweep_resident,
-            {restricted_.columns, std::min(resident_threads, vertices_), room_.bytes, vertices_, settings_.max_steps},
-            ResidentSweep{view_, settings_, vertices_, restricted_.sites, frames_.sites, all_offsets_, room_.offsets,
-                          spare_syndrome_.data(), packed_frames_.data(), steps_.data(), flags});
+        const BlockFrames frames{packed_frames_.data(), frames_.sites, room_.has_frame, nullptr, frames_.sites};
+        in_stretches(device_, options_, vertices_, steps_.data(), flags, [&](const Stretch& stretch) {
+            device_.launch_resident(sweep_vertices,
+                                    {restricted_.columns, std::min(resident_threads, vertices_), room_.bytes, vertices_,
+                                     stretch.end - stretch.first},
+                                    ResidentVertices{view_, stretch, vertices_, restricted_.sites, all_offsets_,
+                                                     room_.offsets, spare_syndrome_.data(), frames, watched_});
+        });
         device_.transpose({packed_frames_.data(), frames_.columns, frames_.sites}, frames_.data, true);
     }
 
     void sweep_in_bursts(Field<uint32_t> flags) {
+        device_.clear(Field<uint32_t>{steps_.data(), flags.columns * 32, 1});
         const uint32_t batch_lanes = flags.columns * 32;
-        Working working{restricted_, frames_, spare_syndrome_.data(), restricted_.columns * 32, {nullptr}};
+        Working working = whole_batch();
         // The first bursts are short, since at low noise a few steps are all that it takes.
         for (uint32_t now = 0, length = 4; now < settings_.max_steps; now += length, length = std::min(now, burst)) {
             options_.check_stop();
@@ -76,10 +85,8 @@ private:
             const Field<uint32_t> moved{marks_.data(), std::min(length, settings_.max_steps - now), columns};
             uint32_t* lit = moved.data + moved.size();
             device_.clear(Field<uint32_t>{moved.data, moved.sites + 1, columns});
-            for (uint32_t i = 0; i < moved.sites; ++i) {
-                step(working.syndrome, working.frames, working.spare, settings_.direction_at_step(now + i),
-                     moved.data + size_t{i} * columns);
-            }
+            take_steps(working, moved.sites, moved.data,
+                       [&](uint32_t step) { return settings_.direction_at_step(now + step); });
             device_.launch((working.syndrome.sites + FindLit::run - 1) / FindLit::run, columns,
                            FindLit{working.syndrome, lit});
             const bool is_last = now + moved.sites == settings_.max_steps;
@@ -115,11 +122,32 @@ private:
         void deallocate(char* /*pointer*/, size_t /*bytes*/) {}
     };
 
-    void step(Field<uint32_t> syndrome, Field<uint32_t> frames, uint32_t* spare, uint32_t direction, uint32_t* moved) {
-        device_.copy(syndrome, spare);
-        const Field<uint32_t> before{spare, syndrome.sites, syndrome.columns};
-        device_.launch(vertices_, syndrome.columns,
-                       SweepStep<true>{view_.toward(direction), settings_.trailing, before, syndrome, frames, moved});
+    Working whole_batch() const {
+        return {restricted_, frames_, spare_syndrome_.data(), restricted_.columns * 32, {nullptr}};
+    }
+
+    /// A slice of the columns takes all the steps, while it is in the L2 cache. `moved` is null, or has a row for each.
+    template <class DirectionAt>
+    void take_steps(const Working& working, uint32_t steps, uint32_t* moved, DirectionAt direction_at) {
+        const uint32_t columns = working.syndrome.columns;
+        for (uint32_t first = 0; first < columns; first += slice_columns_) {
+            const auto slice = [&](uint32_t* words, uint32_t sites) {
+                return Field<uint32_t>{words + first, sites, columns};
+            };
+            for (uint32_t i = 0; i < steps; ++i) {
+                const uint32_t direction = direction_at(i);
+                const SweepStep step{view_.toward(direction),
+                                     settings_.trailing,
+                                     slice(working.syndrome.data, working.syndrome.sites),
+                                     slice(working.frames.data, working.frames.sites),
+                                     slice(acting_.data(), vertices_),
+                                     slice(working.spare, working.syndrome.sites),
+                                     watched_ ? watched_ + size_t{direction} * vertices_ : nullptr,
+                                     moved ? moved + size_t{i} * columns + first : nullptr};
+                device_.launch(vertices_, std::min(slice_columns_, columns - first), ReadVertex{step});
+                device_.launch(vertices_, std::min(slice_columns_, columns - first), FlipVertex{step});
+            }
+        }
     }
 
     uint32_t list_lit(uint32_t lanes, const uint32_t* lit) {
@@ -152,15 +180,15 @@ private:
     const SweepSettings settings_;
     const uint32_t vertices_;
     const uint32_t all_offsets_;
-    const ResidentSweep::Room room_;
-    DeviceBuffer<uint32_t> spare_syndrome_, packed_frames_, marks_, kept_, origins_, steps_;
+    const ResidentVertices::Room room_;
+    const uint32_t slice_columns_;
+    const uint8_t* const all_watched_;
+    DeviceBuffer<uint32_t> spare_syndrome_, acting_, packed_frames_, marks_, kept_, origins_, steps_;
     Scratch scratch_;
-};
 
-inline std::unique_ptr<ToricStage<uint32_t>> CudaDevice::make_toric_stage(const Plan& plan, const PlanView& view,
-                                                                          const EngineOptions& options,
-                                                                          uint32_t most_words) {
-    return std::make_unique<CudaSweeper>(*this, plan, view, options, most_words);
-}
+    // Of one batch.
+    /// Null if whole frames are wanted.
+    const uint8_t* watched_ = nullptr;
+};
 
 }  // namespace chromasweep::gpu

@@ -11,8 +11,6 @@ namespace chromasweep {
 
 inline constexpr uint32_t block_threads = 256;
 inline constexpr uint32_t resident_threads = 512;
-/// Nothing can interrupt a kernel, so one that stays on the chip takes at most so many steps or iterations.
-inline constexpr uint32_t most_resident_turns = 4096;
 /// A batch has at most this many words of 32 shots. Beliefs have a column for each shot, which keeps grid.y in range.
 inline constexpr uint32_t most_gpu_words = 1U << 15;
 
@@ -26,6 +24,13 @@ struct DeviceLimits {
     size_t l2_bytes;
     /// See GpuCaps.
     uint64_t launch_updates;
+
+    /// For laying out a block's shared memory.
+    constexpr bool add_if_it_fits(size_t& bytes, size_t more) const {
+        if (bytes + more > shared_bytes) return false;
+        bytes += more;
+        return true;
+    }
 
     /// The steps or iterations that a resident block may take in one launch. Even a small one takes a while.
     constexpr uint64_t most_turns(uint64_t updates) const { return launch_updates / std::max<uint64_t>(updates, 256); }
@@ -56,8 +61,8 @@ struct LaunchShape {
     uint32_t grid_x;
     uint32_t grid_y;
 
-    constexpr LaunchShape(uint32_t sites, uint32_t columns)
-        : block_columns(std::min(std::bit_ceil(columns), 32U)),
+    constexpr LaunchShape(uint32_t sites, uint32_t columns, uint32_t most_block_columns = 32)
+        : block_columns(std::min(std::bit_ceil(columns), most_block_columns)),
           block_sites(block_threads / block_columns),
           grid_x(static_cast<uint32_t>((uint64_t{sites} + block_sites - 1) / block_sites)),
           grid_y((columns + block_columns - 1) / block_columns) {}

@@ -1,7 +1,7 @@
 // What the resident kernels share: one block's shared memory, and loops over sites by all its threads.
 #pragma once
 
-#include <cstdint>
+#include "kernels/words/word.h"
 
 namespace chromasweep::gpu {
 
@@ -38,25 +38,30 @@ private:
     uint32_t used_ = 0;
 };
 
-/// Tells all threads of a block what any of them has raised in a turn of a loop. Turns take the two words by turns, so
-/// that one can be cleared while the other is read.
+/// Tells all threads of a block what any of them has raised.
 class BlockFlags {
 public:
-    static constexpr size_t bytes = 8;
+    static constexpr size_t bytes = SharedMemory::bytes_of<uint32_t>(3);
 
     /// A barrier must follow.
-    __device__ explicit BlockFlags(SharedMemory& shared) : words_(shared.take<uint32_t>(2)) {
-        if (threadIdx.x < 2) words_[threadIdx.x] = 0;
+    __device__ explicit BlockFlags(SharedMemory& shared) : words_(shared.take<uint32_t>(3)) {
+        if (threadIdx.x < 3) words_[threadIdx.x] = 0;
     }
 
-    __device__ uint32_t& in_turn(uint32_t turn) const { return words_[turn % 2]; }
-    /// Needs a barrier since the last turn's word was read, and one before the next turn's is raised.
-    __device__ void clear_next(uint32_t turn) const {
-        if (threadIdx.x == 0) in_turn(turn + 1) = 0;
+    /// The OR of all threads' bits. It is a barrier. Calls take three words by turns, so that the next can be cleared
+    /// while the last may still be read.
+    __device__ __forceinline__ uint32_t of_all(uint32_t bits) {
+        uint32_t& word = words_[turn_];
+        turn_ = turn_ == 2 ? 0 : turn_ + 1;
+        raise_flags(word, bits);
+        if (threadIdx.x == 0) words_[turn_] = 0;
+        __syncthreads();
+        return word;
     }
 
 private:
     uint32_t* words_;
+    uint32_t turn_ = 0;
 };
 
 }  // namespace chromasweep::gpu

@@ -1,5 +1,5 @@
 // Belief propagation on the chip: a block takes one shot through a whole cycle, and stops when no message changes any
-// more. Its beliefs are in shared memory, and so are its messages if there is room.
+// more. Its beliefs are in shared memory, and as far as there is room, so are its messages and then the checks.
 #pragma once
 
 #include "kernels/batch/belief_cycle.h"
@@ -19,11 +19,8 @@ struct ResidentBelief {
     int16_t* beliefs;
     /// Unless null, each block's messages and gains are here.
     int16_t* overflow;
-
-    static size_t shared_bytes(size_t qubits, size_t messages_and_gains) {
-        return BlockFlags::bytes + SharedMemory::bytes_of<int16_t>(qubits) +
-               SharedMemory::bytes_of<int16_t>(messages_and_gains);
-    }
+    /// Whether the checks' entries are copied to the chip too.
+    bool stages_entries;
 };
 
 static __global__ void __launch_bounds__(resident_threads)
@@ -32,13 +29,20 @@ static __global__ void __launch_bounds__(resident_threads)
     const uint32_t shot = first_shot + blockIdx.x;
     const uint32_t checks = cycle.weigh.measured.sites;
     SharedMemory shared;
-    const BlockFlags has_changed(shared);
+    BlockFlags flags(shared);
     const Field<int16_t> beliefs{shared.take<int16_t>(job.qubits), job.qubits, 1};
     int16_t* const room = job.overflow ? job.overflow + size_t{blockIdx.x} * (job.entries + checks)
                                        : shared.take<int16_t>(job.entries + checks);
     const Field<int16_t> messages{room, job.entries, 1};
     const Field<int16_t> gains{room + job.entries, checks, 1};
     int16_t* const kept = job.beliefs + size_t{shot} * job.qubits;
+
+    CsrView view = job.checks;
+    if (job.stages_entries) {
+        uint32_t* entries = shared.take<uint32_t>(job.entries);
+        copy_together(entries, view.entries, job.entries);
+        view.entries = entries;
+    }
 
     cycle.aim(shot, beliefs, gains);
     by_all_threads(job.qubits, [&](uint32_t qubit) {
@@ -54,16 +58,13 @@ static __global__ void __launch_bounds__(resident_threads)
         const auto hear = [&](uint32_t /*qubit*/, int was, int is) { changes |= was ^ is; };
         for (uint32_t index = 0; index < job.layer_count; ++index) {
             const LayerExtent layer = job.layers[index];
-            with_update(check_layer(layer, job.checks, gains, beliefs, messages, cycle.weigh.constants.echo),
-                        layer.weight, [&](const auto& update) {
+            with_update(check_layer(layer, view, gains, beliefs, messages, cycle.weigh.constants.echo), layer.weight,
+                        [&](const auto& update) {
                             by_all_threads(layer.checks, [&](uint32_t site) { update.update(site, 0, hear); });
                         });
             __syncthreads();
         }
-        raise_flags(has_changed.in_turn(iteration), changes != 0 ? 1U : 0U);
-        has_changed.clear_next(iteration);
-        __syncthreads();
-        if (has_changed.in_turn(iteration) == 0) break;
+        if (flags.of_all(changes != 0 ? 1 : 0) == 0) break;
     }
     by_all_threads(job.qubits, [&](uint32_t qubit) {
         if (!cycle.is_last) kept[qubit] = beliefs.data[qubit];

@@ -14,7 +14,9 @@ inline constexpr uint32_t staged_tiles = block_threads / staged_columns;
 inline constexpr uint32_t staged_stride = 4 * staged_tiles + 5;
 
 /// AddNoise's darts for one tile. Their random numbers come from a counter, so a warp can share out one column's.
-static __global__ void __launch_bounds__(block_threads) add_darts(const AddNoise<uint32_t> noise) {
+/// `land` gets each site and column of the tile, with its flips.
+template <class Land>
+__device__ __forceinline__ void throw_darts(const AddNoise<uint32_t>& noise, Land land) {
     __shared__ uint32_t tile[staged_columns][tile_sites + 4];
     for (auto& column : tile) column[threadIdx.x] = 0;
     __syncthreads();
@@ -35,8 +37,19 @@ static __global__ void __launch_bounds__(block_threads) add_darts(const AddNoise
     for (uint32_t row = threadIdx.x / staged_columns; row < tile_sites; row += block_threads / staged_columns) {
         const uint32_t site = blockIdx.x * tile_sites + row;
         if (site < noise.field.sites && first_column + column < noise.groups)
-            atomicXor(&noise.field[first_column + column][site], tile[column][row]);
+            land(site, first_column + column, tile[column][row]);
     }
+}
+
+static __global__ void __launch_bounds__(block_threads) add_darts(const AddNoise<uint32_t> noise) {
+    throw_darts(noise,
+                [&](uint32_t site, uint32_t column, uint32_t flips) { atomicXor(&noise.field[column][site], flips); });
+}
+
+static __global__ void __launch_bounds__(block_threads) measure_with_darts(const MeasureWithDarts<uint32_t> job) {
+    throw_darts(job.noise, [&](uint32_t check, uint32_t column, uint32_t flips) {
+        job.measure.result[column][check] = parity(job.measure.matrix, check, job.measure.qubits[column]) ^ flips;
+    });
 }
 
 /// A block's part of a batch of records and of their field.

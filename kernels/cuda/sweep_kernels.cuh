@@ -1,9 +1,7 @@
-// The GPU's sweep step, and the kernels that pack its unfinished lanes into fewer words.
+// The GPU's streaming sweep step, and the kernels that pack its unfinished lanes into fewer words.
 //
 // A lane is one restricted syndrome of one shot: bit l % 32 of column l / 32.
 #pragma once
-
-#include <type_traits>
 
 #include "kernels/sites/sweep.h"
 #include "kernels/sites/verdict.h"
@@ -23,34 +21,69 @@ struct ReadOnly {
     }
 };
 
-/// Reads `before` and flips `after`, which starts as its copy, so the order of threads cannot matter. `is_global` says
-/// that `before` and the tables are in global memory.
-template <bool is_global>
+/// A streaming step is two kernels, so that the order of threads cannot matter. A site of both is a vertex.
 struct SweepStep {
-    template <class T>
-    using Read = const std::conditional_t<is_global, ReadOnly<T>, T>;
+    using Offset = const ReadOnly<int32_t>;
 
     SweepView sweep;
     bool trailing;
-    Field<uint32_t> before;
-    Field<uint32_t> after;
+    Field<uint32_t> syndrome;
     Field<uint32_t> frames;
+    /// From one kernel to the other: the lanes in which each vertex acts, and if there are any, its lit future edges.
+    Field<uint32_t> acting;
+    Field<uint32_t> lit;
+    /// Unless null, only the vertices that are marked here write to the frames.
+    const uint8_t* watched;
     /// For each column, the lanes in which some vertex acted. May be null.
     uint32_t* moved;
 
+    template <class Action>
+    SITE_FUNCTION void with_row(const SweepSite& site, Action action) const {
+        auto* offsets = reinterpret_cast<Offset*>(sweep.offsets + sweep.stencils[site.shape].row);
+        with_rule(sweep, site.shape,
+                  [&]<class Rule>(const Rule& rule) { action(StencilRow<Rule, Offset>{rule, offsets}); });
+    }
+
+    template <class Rule, class Visit>
+    SITE_FUNCTION static void for_future_edges(StencilRow<Rule, Offset> row, Visit visit) {
+        UNROLLED
+        for (int i = 0; i < Rule::most_edges; ++i) {
+            if (i < row.counts.future_edges) visit(i, row.future_edges[i]);
+        }
+    }
+
+    SITE_FUNCTION static Column<const ReadOnly<uint32_t>> read_only(Column<uint32_t> words) {
+        return {reinterpret_cast<const ReadOnly<uint32_t>*>(words.data), words.stride};
+    }
+};
+
+struct ReadVertex : SweepStep {
     SITE_FUNCTION void operator()(uint32_t vertex, uint32_t column) const {
         const SweepSite site = sweep.sites[vertex];
-        auto* offsets = reinterpret_cast<Read<int32_t>*>(sweep.offsets + sweep.stencils[site.shape].row);
-        const Column<Read<uint32_t>> edges{reinterpret_cast<Read<uint32_t>*>(&before[column][site.edge_base]),
-                                           before.columns};
-        with_rule(sweep, site.shape, [&]<class Rule>(const Rule& rule) {
-            const StencilRow<Rule, Read<int32_t>> row{rule, offsets};
-            uint32_t lit[Rule::most_edges];
-            const uint32_t acting = read_edges(row, edges, trailing, lit);
-            if (acting == 0) return;
-            if (moved) raise_flags(moved[column], acting);
-            flip_faces(lit, FlipTarget<Rule, uint32_t, Column<uint32_t>, Read<int32_t>>{
-                                row, after[column].from(site.edge_base), frames[column].from(site.face_base)});
+        uint32_t lanes = 0;
+        with_row(site, [&]<class Rule>(StencilRow<Rule, Offset> row) {
+            uint32_t edges[Rule::most_edges];
+            lanes = read_edges(row, read_only(syndrome[column].from(site.edge_base)), trailing, edges);
+            if (lanes != 0)
+                for_future_edges(row, [&](int i, int32_t edge) { lit[column].from(site.edge_base)[edge] = edges[i]; });
+        });
+        acting[column][vertex] = lanes;
+        if (moved && lanes != 0) raise_flags(moved[column], lanes);
+    }
+};
+
+struct FlipVertex : SweepStep {
+    SITE_FUNCTION void operator()(uint32_t vertex, uint32_t column) const {
+        if (acting[column][vertex] == 0) return;
+        const SweepSite site = sweep.sites[vertex];
+        const bool keeps_frame = !watched || watched[vertex] != 0;
+        with_row(site, [&]<class Rule>(StencilRow<Rule, Offset> row) {
+            uint32_t edges[Rule::most_edges] = {};
+            for_future_edges(
+                row, [&](int i, int32_t edge) { edges[i] = read_only(lit[column].from(site.edge_base))[edge]; });
+            flip_faces(edges, FlipTarget<Rule, uint32_t, Column<uint32_t>, Offset>{
+                                  row, syndrome[column].from(site.edge_base), frames[column].from(site.face_base),
+                                  keeps_frame});
         });
     }
 };

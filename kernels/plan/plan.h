@@ -104,7 +104,7 @@ struct SweepSettings {
         return {(legs + whole) % directions, start + (whole + 1) * length};
     }
     uint32_t direction_at_step(uint32_t step) const { return leg_at(step).direction; }
-    uint32_t direction_in_cycle(uint32_t cycle) const { return cycle / noisy_period % directions; }
+    constexpr uint32_t direction_in_cycle(uint32_t cycle) const { return cycle / noisy_period % directions; }
 };
 
 struct BeliefSettings {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/plan/noise_model.h"
+#include "kernels/sites/syndrome.h"
 #include "kernels/words/random.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
@@ -81,6 +82,13 @@ struct AddNoise {
         const uint32_t site = place / 32 % tile_sites;
         if (site < sites) limb(column[site], part) ^= bit << place % 32;
     }
+};
+
+/// A measurement and its sparse flips in one pass. A site is a tile, and each Device has its own way through one.
+template <class Word>
+struct MeasureWithDarts {
+    Measure<Word> measure;
+    AddNoise<Word> noise;
 };
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -34,11 +34,22 @@ struct LiftView {
     const LiftStep* steps;
 };
 
+struct RowView {
+    const uint16_t* near;
+    const uint32_t* checks;
+    const uint32_t* faces;
+    const uint8_t* restricted_lanes;
+    const uint32_t* watched_sites;
+    const uint8_t* watching;
+};
+
 struct PlanView {
     CsrView checks;
     CsrView logicals;
     CsrView fan_out;
     SweepView sweep;
+    RowView rows;
+    const uint8_t* watched_vertices;
     LiftView lift;
     LiftView watched_lift;
     const SideQubit* side_qubits;
@@ -56,11 +67,15 @@ PlanView view_of(const Plan& plan, Place&& place) {
     const auto csr = [&](const Csr& matrix) { return CsrView{place(matrix.offsets), place(matrix.entries)}; };
     const auto lift = [&](const LiftTables& tables) { return LiftView{place(tables.sites), place(tables.steps)}; };
     const SweepTables& sweep = plan.sweep;
+    const RowTables& rows = plan.rows;
     return {csr(plan.code->checks),
             csr(plan.code->logicals),
             csr(plan.fan_out),
             {place(sweep.sites), place(sweep.stencils), place(plan.circuits), place(sweep.offsets), place(sweep.flips),
              place(sweep.bounds), sweep.shapes},
+            {place(rows.near), place(rows.checks), place(rows.faces), place(rows.restricted_lanes),
+             place(rows.watched_sites), place(rows.watching)},
+            place(plan.watch.vertices),
             lift(plan.lift),
             lift(plan.watch.lift),
             place(plan.sides.qubits),

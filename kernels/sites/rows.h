@@ -33,8 +33,9 @@ struct RowShape {
     uint32_t shots = strand_bits<Word> / lanes;
     Word first_lane = lowest(shots);
     Word all_lanes = lowest(lanes * shots);
+    Word even_lanes = every_other_lane();
 
-    bool is_full() const { return lanes * shots == strand_bits<Word>; }
+    SITE_FUNCTION bool is_full() const { return lanes * shots == strand_bits<Word>; }
     /// The columns that the first `count` shots of a word take.
     uint32_t columns_for(uint32_t count) const { return (std::min(count, strand_bits<Word>) + shots - 1) / shots; }
 
@@ -43,6 +44,16 @@ struct RowShape {
         Word word;
         fill_strands(word, UINT64_MAX >> (64 - bits));
         return word;
+    }
+
+    Word every_other_lane() const {
+        Word word{};
+        for (uint32_t lane = 0; lane < lanes; lane += 2) word |= shift_up(first_lane, lane * shots);
+        return word;
+    }
+    /// For an entry of RowTables::restricted_lanes.
+    SITE_FUNCTION Word lanes_by_parity(uint32_t parities) const {
+        return (parities & 1 ? even_lanes : Word{}) | (parities & 2 ? all_lanes ^ even_lanes : Word{});
     }
 
     /// Lane i gets what was in lane i + twist. A full strand can be rotated.
@@ -79,6 +90,24 @@ struct RowWords {
     }
     SITE_FUNCTION void add(RowLink link, const Word& bits) const {
         near[link.near_row].add(link.slot, shape.template twisted<is_full>(bits, -link.twist));
+    }
+};
+
+/// A target that holds a row's flips, until they are applied to another.
+template <class Word>
+struct RowFlips {
+    mutable Word faces[face_slots] = {};
+    mutable Word edges[edge_slots] = {};
+
+    SITE_FUNCTION void flip_face(int face, const Word& shots) const { faces[face] ^= shots; }
+    SITE_FUNCTION void flip_edge(int edge, const Word& shots) const { edges[edge] ^= shots; }
+
+    template <class Target>
+    SITE_FUNCTION void apply(const Target& target) const {
+        UNROLLED
+        for (int face = 0; face < BccCircuit::faces; ++face) target.flip_face(face, faces[face]);
+        UNROLLED
+        for (int edge = 0; edge < BccCircuit::future_edges; ++edge) target.flip_edge(edge, edges[edge]);
     }
 };
 

@@ -109,6 +109,7 @@ private:
                                                    [&](uint32_t face) { return watch.faces[face] != 0; });
             if (is_watched[site]) tables_.watched_sites.push_back(site);
         }
+        tables_.watching.resize(tables_.rows());
         const uint16_t* row = tables_.levels.data();
         for (size_t direction = 0; direction < bcc_directions.size(); ++direction) {
             const auto links = row_links(direction);
@@ -119,7 +120,9 @@ private:
             for (int level = 0; level < size_; ++level) {
                 Ring& ring = tables_.watched_rows.emplace_back();
                 for (int place = 0; place < 2 * size_; ++place, ++row) {
-                    ring |= Ring{std::ranges::any_of(faces, leads_there)} << place;
+                    if (std::ranges::none_of(faces, leads_there)) continue;
+                    ring |= Ring{1} << place;
+                    tables_.watching[*row] |= 1 << direction;
                 }
             }
         }

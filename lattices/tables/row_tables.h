@@ -37,7 +37,8 @@ struct RowTables {
 
     /// The sites that hold a watched face.
     std::vector<uint32_t> watched_sites;
-    /// For each direction and level, the rows that may flip one.
+    /// For each row, the directions in which it may flip one; and the same as the rows of each direction and level.
+    std::vector<uint8_t> watching;
     std::vector<Ring> watched_rows;
 
     uint32_t rows() const { return 2 * lanes * lanes; }

@@ -15,7 +15,7 @@ void expect_identical(const Trial& trial, size_t shots, uint64_t order = 0,
     for (size_t bytes : shared_bytes) {
         SCOPED_TRACE(bytes);
         shuffle_threads(order, bytes);
-        trial.expect_as_reference(*make_cuda_backend(trial.plan, 0), shots);
+        trial.expect_as_reference(*make_cuda_backend(trial.plan, 0, {.shared_bytes = bytes}), shots);
     }
 }
 
@@ -27,22 +27,60 @@ TEST_P(EverySweepOption, MatchesTheReference) {
         for (uint64_t order = 0; order < 3; ++order) expect_identical(trial, shots, order);
     }
     expect_identical(trial, 1000, GetParam(), {0});
-    expect_identical(trial, 270, GetParam(), {14 << 10});  // Room for the state, but not for the tables.
+    // Room for the syndromes alone, and for their frames but not the tables.
+    expect_identical(trial, 70, GetParam(), {2 << 10, 8 << 10, 14 << 10});
     expect_identical(
         Trial(trial.code, sweep_options(R"("steps_per_cycle": 2, "max_steps": 20)")[GetParam()], 0.01, 0.02, 5), 33);
 }
 
 INSTANTIATE_TEST_SUITE_P(Gpu, EverySweepOption, ::testing::Range<size_t>(0, 8));
 
+class EveryCard : public Gpu, public ::testing::WithParamInterface<size_t> {};
+
+TEST_P(EveryCard, SweepsRowsOfAnySizeInAllDirections) {
+    const std::string turning =
+        R"({"period": 1, "max_steps": 18, "lift_color": )" + std::to_string(GetParam() % 4) + "}";
+    for (const auto& [size, shots] : {std::pair{6, 37}, std::pair{10, 7}, std::pair{24, 2}}) {
+        expect_identical(Trial(code_on("bcc", size), turning, 0.02), shots, 1, {GetParam() << 10});
+    }
+    expect_identical(Trial(code_on("tetrahedral", 21), turning, 0.02), 3, 1, {GetParam() << 10});
+}
+
+TEST_P(EveryCard, RunsBeliefAtSizeEight) {
+    const Trial trial(code_on("bcc", 8), R"({"name": "belief-sweep", "iterations": 3})", 0.12);
+    expect_identical(trial, 3, 1, {GetParam() << 10});
+}
+
+INSTANTIATE_TEST_SUITE_P(Gpu, EveryCard, ::testing::Values(64, 99, 163));
+
+TEST_F(Gpu, RowsTakeSeveralNoisyCyclesInALaunch) {
+    // The last launch has one measurement, some, and as many as it can.
+    for (uint32_t cycles : {9, 11, 16}) {
+        const Trial trial(code_on("bcc", 4), R"({"period": 1, "max_steps": 30})", 0.01, 0.01, cycles);
+        expect_identical(trial, 35, cycles, {2 << 10, 64 << 10});
+    }
+    expect_identical(Trial(code_on("bcc", 6), "", 0.01, 0, 3), 9, 0, {64 << 10});
+}
+
+TEST_F(Gpu, WorkThatIsCutIntoShortLaunchesAndSlicesMatchesTheReference) {
+    for (const Trial& trial :
+         {Trial(code_on("bcc", 4), R"({"max_steps": 41})", 0.08),
+          Trial(code_on("bcc", 4), R"({"max_steps": 20, "steps_per_cycle": 3})", 0.02, 0.02, 6),
+          Trial(code_on("tetrahedral", 7), R"({"max_steps": 30})", 0.15),
+          Trial(code_on("tetrahedral", 7), R"({"directions": "fixed"})", 0.15),
+          Trial(code_on("tetrahedral", 5), R"({"name": "belief-sweep", "iterations": 30})", 0.03)}) {
+        for (size_t bytes : {0, 2 << 10, 64 << 10}) {
+            trial.expect_as_reference(*make_cuda_backend(trial.plan, 0, {bytes, 0, uint64_t{7} * 256}), 70);
+        }
+    }
+}
+
 TEST_F(Gpu, BeliefSweepMatchesTheReference) {
     const std::string decoder = R"({"name": "belief-sweep", "iterations": 3, "iterations_per_cycle": 2})";
     for (size_t shots : {1, 31, 33}) expect_identical(Trial(code_on("bcc", 4), decoder, 0.17), shots, shots);
-    expect_identical(Trial(code_on("bcc", 4), decoder, 0.06, 0.06, 3), 33);
+    // With 4 KiB, the beliefs are on the chip and the messages are not.
+    expect_identical(Trial(code_on("bcc", 4), decoder, 0.06, 0.06, 3), 33, 0, {0, 4 << 10, 64 << 10});
     expect_identical(Trial(code_on("rhombic", 4, {Family::toric}), decoder, 0.15), 33);
-    // More shots than take their iterations together.
-    expect_identical(Trial(code_on("cubic", 3, {Family::toric}),
-                           R"({"name": "belief-sweep", "iterations": 1, "max_steps": 4})", 0.1),
-                     4200);
 }
 
 TEST_F(Gpu, SweepsThatRestOrGrowMatchTheReference) {

@@ -8,7 +8,8 @@
 
 namespace chromasweep {
 
-/// In the simulator, sets the order of threads and the shared memory of a block. A GPU has its own.
+/// In the simulator, sets the order of threads and poses as a card with so much shared memory. A GPU has its own, so
+/// tests cap the backend too.
 void shuffle_threads(uint64_t seed, size_t shared_bytes = 163 << 10);
 
 class Gpu : public ::testing::Test {

@@ -1,5 +1,6 @@
 // What only the simulator can show: traffic, failing calls, and that it catches planted bugs.
 #include "host/backends/self_check.h"
+#include "host/reference/reference_backend.h"
 #include "kernels/cuda/cuda_backend.h"
 #include "tests/cuda/gpu_test.h"
 #include "tests/cuda/probes.h"
@@ -33,7 +34,8 @@ simulator::Traffic traffic_of(const Trial& trial, size_t shots, size_t shared_by
 TEST_F(Gpu, ARunSendsBackOnlyCountsAndPacksUnfinishedShots) {
     const Trial trial(code_on("bcc", 4), "", 0.12);
     const simulator::Traffic traffic = traffic_of(trial, 256, 0);
-    EXPECT_EQ(traffic.of("SweepStep").launches, 128);
+    EXPECT_EQ(traffic.of("FlipVertex").launches, 128);
+    EXPECT_EQ(traffic.of("memcpy").launches, 0);
     EXPECT_GE(traffic.of("GatherLanes").launches, 2);
     EXPECT_GE(traffic.of("DeviceSelect").launches, 7);
     EXPECT_LT(traffic.waits, 32);
@@ -53,6 +55,81 @@ TEST_F(Gpu, OnTheChipABatchWaitsOnceAndMovesAFractionOfTheSectors) {
     }
 }
 
+TEST_F(Gpu, TheLargestRowsStayOnTheSmallestCard) {
+    const Trial trial(code_on("bcc", 32), R"({"period": 1, "max_steps": 12})", 0.003);
+    const simulator::Traffic traffic = traffic_of(trial, 1, 64 << 10);
+    EXPECT_EQ(std::pair(traffic.of("sweep_rows").launches, traffic.waits), std::pair(1UL, 1UL));
+    shuffle_threads(0, 64 << 10);
+    const std::vector<uint8_t> records = trial.syndromes(1);
+    const Outcome expected = trial.decode(*make_reference_backend(trial.plan), records);
+    EXPECT_THAT(expected.status, ::testing::ElementsAre(status_ok));
+    trial.expect_outcome(*make_cuda_backend(trial.plan, 0), records, expected);
+}
+
+TEST_F(Gpu, ANoisyCycleInRowsTakesLittleOverThreeLaunches) {
+    const auto launches = [](uint32_t cycles) {
+        return traffic_of(Trial(code_on("bcc", 4), "", 0.01, 0.01, cycles), 32, 64 << 10).of("").launches;
+    };
+    EXPECT_EQ(launches(18) - launches(2), 16 * 3 + 2);
+}
+
+TEST_F(Gpu, BeliefStopsAtItsFixedPointOnEveryPath) {
+    for (size_t bytes : {0, 4 << 10, 64 << 10}) {
+        const auto instructions = [&](const std::string& iterations) {
+            const Trial trial(code_on("bcc", 4), R"({"name": "belief-sweep", "iterations": )" + iterations + "}", 0.03);
+            return static_cast<double>(traffic_of(trial, 8, bytes).of("").instructions);
+        };
+        EXPECT_NEAR(instructions("200") / instructions("20"), 1, 0.02);
+    }
+}
+
+TEST_F(Gpu, NoLaunchGrowsWithTheShotsOrTheStepsThatAreAllowed) {
+    // On a device of two multiprocessors, with launches of 20 steps, and shots that never come clean.
+    const auto longest = [](const std::shared_ptr<const CssCode>& code, const std::string& decoder, const char* kernel,
+                            size_t shots) {
+        const Trial trial(code, decoder, 0.24);
+        simulator::reset({.devices = {{.multiprocessors = 2}}, .counts_accesses = true});
+        trial.engine(*make_cuda_backend(trial.plan, 0, {.launch_updates = uint64_t{20} * 256}), shots)
+            ->run(trial.noise, 0, shots);
+        return static_cast<double>(simulator::traffic().of(kernel).longest_launch);
+    };
+    for (const auto& [code, kernel] : {std::pair{code_on("bcc", 4), "sweep_rows"},
+                                       std::pair{code_on("cubic", 4, {Family::toric}), "sweep_vertices"}}) {
+        const double full = longest(code, R"({"period": 1, "max_steps": 20})", kernel, 64);
+        EXPECT_NEAR(longest(code, R"({"period": 1, "max_steps": 100})", kernel, 256) / full, 1, 0.3);
+    }
+    const std::string belief = R"({"name": "belief-sweep", "iterations": 15, "max_steps": 1})";
+    const auto code = code_on("cubic", 4, {Family::toric});
+    EXPECT_NEAR(longest(code, belief, "iterate_resident", 96) / longest(code, belief, "iterate_resident", 16), 1, 0.3);
+}
+
+TEST_F(Gpu, StreamingTakesSlicesThatFitTheCache) {
+    const auto code = code_on("cubic", 4, {Family::toric});
+    const std::string belief = R"({"name": "belief-sweep", "iterations": 2, "max_steps": 3})";
+    for (const auto& [trial, kernel] : {std::pair{Trial(code, belief, 0.1), "AgeBeliefs"},
+                                        std::pair{Trial(code, R"({"max_steps": 3})", 0.1), "ReadVertex"}}) {
+        const auto launches_with = [&](int l2_bytes) {
+            simulator::reset({.devices = {{.multiprocessors = 1, .shared_bytes = 0, .l2_bytes = l2_bytes}}});
+            trial.engine(*make_cuda_backend(trial.plan, 0), 1024)->run(trial.noise, 0, 1024);
+            return simulator::traffic().of(kernel).launches;
+        };
+        const uint64_t whole = launches_with(40 << 20);
+        EXPECT_GT(launches_with(16 << 10), whole);
+        trial.expect_as_reference(*make_cuda_backend(trial.plan, 0), 1024);
+    }
+}
+
+TEST_F(Gpu, TheSelfCheckLaunchesEveryKernel) {
+    EXPECT_EQ(check_backends().back().outcome, BackendCheck::Outcome::agrees);
+    const simulator::Traffic traffic = simulator::traffic();
+    const std::vector<std::string> kernels = simulator::kernels_beside("sweep_rows");
+    EXPECT_GT(kernels.size(), 30);
+    for (const std::string& kernel : kernels) {
+        // CUB only asks for the attributes of this one.
+        EXPECT_TRUE(traffic.kernels.contains(kernel) || kernel.find("EmptyKernel") != std::string::npos) << kernel;
+    }
+}
+
 TEST_F(Gpu, NoiseAndRecordsMoveWholeSectors) {
     const Trial trial(code_on("bcc", 4), "", 0.05);
     const simulator::KernelCounts noise = traffic_of(trial, 256, 163 << 10).of("add_darts");
@@ -69,16 +146,16 @@ TEST_F(Gpu, TheSimulatorCountsSectorsAndBanks) {
         simulator::reset({.counts_accesses = true});
         gpu::probe_strides(stride);
         const simulator::KernelCounts counts = simulator::traffic().of("stride_through");
+        EXPECT_THAT(counts.instructions, ::testing::AllOf(::testing::Gt(5), ::testing::Lt(32)));  // One warp's.
         EXPECT_EQ(std::tuple(counts.sectors, counts.bytes, counts.bank_conflicts), std::tuple(sectors, 128, conflicts));
     }
 }
 
 TEST_F(Gpu, TheSimulatorCatchesAMissingWaitAndAMissingBarrier) {
     const auto cuda_outcome = [] { return check_backends().back().outcome; };
-    EXPECT_EQ(cuda_outcome(), BackendCheck::Outcome::agrees);
     simulator::reset({.drops_waits = true});
     EXPECT_EQ(cuda_outcome(), BackendCheck::Outcome::fails);
-    // Only the resident sweep has a third barrier here: the one after it flips.
+    // Only the resident sweep has a second barrier here.
     const Trial trial(code_on("bcc", 4), "", 0.1);
     const std::vector<uint8_t> records = trial.syndromes(32);
     const auto decode = [&](int dropped_barrier) {
@@ -89,8 +166,8 @@ TEST_F(Gpu, TheSimulatorCatchesAMissingWaitAndAMissingBarrier) {
             return Outcome{};
         }
     };
-    EXPECT_TRUE(decode(3) == decode(-1));
-    EXPECT_FALSE(decode(2) == decode(-1));
+    EXPECT_TRUE(decode(100) == decode(-1));
+    EXPECT_FALSE(decode(1) == decode(-1));
 }
 
 TEST_F(Gpu, AFailedCallIsAnExceptionThatNamesIt) {

@@ -1,33 +1,29 @@
-"""Prints the tables of docs/cuda.md: what the simulator counts for one batch, posing as an A100, and ptxas's registers.
+"""Prints the table of docs/cuda.md: what the simulator counts for one batch, and the bound that follows for an A100.
 
-It needs nvcc and `./dev build`, and no GPU. Nothing in the tables is a measured speed.
+It needs nvcc and `./dev build`, and no GPU. Nothing in the table is a measured speed.
 """
 
+import os
 import re
 import subprocess
-import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 
-#: The data sheet's memory bandwidth of an A100 80GB SXM, in bytes a second.
+#: From the data sheet of an A100 80GB SXM: bytes a second, and warp instructions a second (108 × 4 at 1.41 GHz).
 BANDWIDTH = 2.039e12
-JOBS = [("sweep", 8, 0.10, 1024), ("belief-sweep", 6, 0.22, 256)]
-
-
-def registers() -> dict[str, str]:
-    """By each kernel's symbol."""
-    with tempfile.TemporaryDirectory() as folder:
-        flags = ["-std=c++20", "-O3", "--expt-relaxed-constexpr", "-arch=sm_80", "-Xptxas=-v", "--cubin"]
-        files = [
-            f"-I{ROOT}",
-            f"-I{ROOT}/build/generated",
-            f"{ROOT}/kernels/cuda/cuda_backend.cu",
-            "-o",
-            f"{folder}/out",
-        ]
-        report = subprocess.run(["nvcc", *flags, *files], capture_output=True, text=True, check=True).stderr
-    return dict(re.findall(r"Compiling entry function '(\w+)'.*?Used (\d+) registers", report, re.DOTALL))
+ISSUE_RATE = 108 * 4 * 1.41e9
+#: The arguments of cuda_counts: decoder, size, p, shots, cycles, KiB of shared memory and lattice.
+JOBS = [
+    ("sweep", 8, 0.10, 256, 1, 64, "bcc"),
+    ("sweep", 12, 0.10, 256, 1, 64, "bcc"),
+    ("sweep", 12, 0.012, 256, 32, 64, "bcc"),
+    ("sweep", 21, 0.10, 256, 1, 64, "tetrahedral"),
+    ("sweep", 27, 0.10, 256, 1, 64, "tetrahedral"),
+    ("belief-sweep", 8, 0.10, 64, 1, 163, "bcc"),
+    ("belief-sweep", 8, 0.10, 64, 1, 64, "bcc"),
+]
 
 
 def name_of(symbol: str) -> str:
@@ -36,26 +32,31 @@ def name_of(symbol: str) -> str:
     return str((re.findall(r"gpu::(\w+)", full.replace("gpu::at_each_site", "")) or [symbol])[0])
 
 
+def row_of(job: tuple[str, int, float, int, int, int, str]) -> list[str]:
+    decoder, size, p, shots, cycles, shared, lattice = job
+    waits, *lines = subprocess.check_output([ROOT / "build/bench/cuda_counts", *map(str, job)], text=True).splitlines()
+    kernels = {symbol: list(map(int, counts)) for symbol, *counts in map(str.split, lines)}
+    launches, sectors, _, _, _, instructions = map(sum, zip(*kernels.values(), strict=True))
+    busiest = max(kernels, key=lambda symbol: kernels[symbol][-1])
+    seconds, limit = max((32 * sectors / BANDWIDTH, "memory"), (instructions / ISSUE_RATE, "instructions"))
+    noise = f"p={p}" if cycles == 1 else f"p=q={p}, {cycles} cycles"
+    return [
+        f"`{decoder}`, `{lattice}` {size}, {noise}, {shots} shots, {shared} KiB",
+        str(launches),
+        waits,
+        f"{sectors / shots:,.0f}",
+        f"{instructions / shots:,.0f}",
+        f"{kernels[busiest][-1] / instructions:.0%} in `{name_of(busiest)}`",
+        f"{seconds / shots * 1e9:,.0f} ns, by {limit}",
+    ]
+
+
 def main() -> None:
-    used = registers()
-    for decoder, size, p, shots in JOBS:
-        command = [str(ROOT / "build/bench/cuda_counts"), decoder, *map(str, (size, p, shots))]
-        waits, *lines = subprocess.check_output(command, text=True).splitlines()
-        print(f"\n`{decoder}`, L={size}, p={p}, {shots:,} shots:\n")
-        print("| kernel | launches | registers | sectors a shot | moved over needed | bank conflicts an access |")
-        print("|---" * 6 + "|")
-        total = 0.0
-        for symbol, *counts in map(str.split, lines):
-            launches, sectors, needed, accesses, conflicts = map(int, counts)
-            total += sectors / shots
-            cells = [launches, used.get(symbol, ""), f"{sectors / shots:,.0f}", f"{32 * sectors / needed:.1f}"]
-            print(
-                f"| `{name_of(symbol)}` |",
-                *(f"{cell} |" for cell in cells),
-                f"{conflicts / accesses:.2f} |" if accesses else "|",
-            )
-        bound = 32 * total / BANDWIDTH * 1e9
-        print(f"\nIn all: {total:,.0f} sectors a shot, {waits} wait of the host, and a bound of {bound:.0f} ns a shot.")
+    print("| job | launches | waits | sectors a shot | instructions a shot | of those | bound a shot |")
+    print("|---" * 7 + "|")
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for row in pool.map(row_of, JOBS):
+            print(f"| {' | '.join(row)} |", flush=True)
 
 
 if __name__ == "__main__":

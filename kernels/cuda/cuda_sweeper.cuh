@@ -21,8 +21,8 @@ public:
           options_(options),
           settings_(options.settings.sweep),
           vertices_(static_cast<uint32_t>(plan.sweep.sites.size())),
-          all_offsets_(static_cast<uint32_t>(plan.sweep.offsets.size())),
           room_(ResidentVertices::room(plan, device.limits)),
+          turns_(room_.bytes > 0 ? VertexTurns::upload(device, plan) : VertexTurns{}),
           slice_columns_(device.limits.slice_columns(size_t{8} * plan.restrictions.checks(), vertices_, 8)),
           all_watched_(view.watched_vertices),
           spare_syndrome_(size_t{plan.restrictions.checks()} * copies_ * most_words),
@@ -68,8 +68,8 @@ private:
             device_.launch_resident(sweep_vertices,
                                     {restricted_.columns, std::min(resident_threads, vertices_), room_.bytes, vertices_,
                                      stretch.end - stretch.first},
-                                    ResidentVertices{view_, stretch, vertices_, restricted_.sites, all_offsets_,
-                                                     room_.offsets, spare_syndrome_.data(), frames, watched_});
+                                    ResidentVertices{view_, turns_, stretch, restricted_.sites, spare_syndrome_.data(),
+                                                     frames, watched_ != nullptr});
         });
         device_.transpose({packed_frames_.data(), frames_.columns, frames_.sites}, frames_.data, true);
     }
@@ -179,8 +179,8 @@ private:
     const EngineOptions& options_;
     const SweepSettings settings_;
     const uint32_t vertices_;
-    const uint32_t all_offsets_;
     const ResidentVertices::Room room_;
+    const VertexTurns turns_;
     const uint32_t slice_columns_;
     const uint8_t* const all_watched_;
     DeviceBuffer<uint32_t> spare_syndrome_, acting_, packed_frames_, marks_, kept_, origins_, steps_;

@@ -84,7 +84,11 @@ public:
           rule_(shared.take<uint32_t>(ResidentRows::patterns)),
           syndrome_(shared.take<uint32_t>(edges_)),
           frame_(job.frames.open(block, job.first == 0, shared)) {
-        by_all_threads(edges_, [&](uint32_t site) { syndrome_[site] = job.first == 0 ? 0 : kept()[site]; });
+        const uint8_t* restricted = job.tables.restricted_lanes + block / job.columns * edges_;
+        for (uint32_t site = threadIdx.x, shift = 0; site < edges_; site += blockDim.x, shift += 2) {
+            syndrome_[site] = job.first == 0 ? 0 : kept()[site];
+            restricted_ |= restricted[site] << shift;
+        }
         by_all_threads(job.own_flips ? ResidentRows::patterns : 0, [&](uint32_t lit) {
             rule_[lit] = static_cast<uint32_t>(job.own_flips[lit]) | job.own_bounds[lit] << face_slots;
         });
@@ -107,10 +111,9 @@ public:
     /// Adds what a measurement has changed in the block's restriction.
     __device__ void restrict(uint32_t index) const {
         const uint32_t* change = job_.changes + (size_t{index - job_.first} * job_.columns + column()) * edges_;
-        const uint8_t* restricted = job_.tables.restricted_lanes + block_ / job_.columns * edges_;
-        by_all_threads(edges_, [&](uint32_t site) {
-            syndrome_[site] ^= change[site] & job_.shape.lanes_by_parity(restricted[site]);
-        });
+        for (uint32_t site = threadIdx.x, rest = restricted_; site < edges_; site += blockDim.x, rest >>= 2) {
+            syndrome_[site] ^= change[site] & job_.shape.lanes_by_parity(rest);
+        }
         __syncthreads();
     }
 
@@ -212,6 +215,8 @@ private:
     /// Of the thread's rows. Each has a byte of RowTables::watching.
     NearRows near_[ResidentRows::rows_per_thread];
     uint32_t watching_ = 0;
+    /// For the 14 sites at most that the thread restricts, their entries of RowTables::restricted_lanes.
+    uint32_t restricted_ = 0;
 };
 
 static __global__ void __launch_bounds__(ResidentRows::most_threads)

@@ -16,13 +16,18 @@ struct TableRule : SweepStencil {
     const uint32_t* bounds;
 };
 
-/// Calls `action` with the rule of the vertices of one shape.
+/// Calls `action` with the rule of the vertices of one shape, whose circuit is known.
 template <class Action>
-SITE_FUNCTION void with_rule(const SweepView& sweep, uint32_t shape, Action&& action) {
-    if (!with_circuit(sweep.circuits[shape], action)) {
+SITE_FUNCTION void with_rule(const SweepView& sweep, uint32_t shape, uint32_t circuit, Action&& action) {
+    if (!with_circuit(static_cast<int>(circuit), action)) {
         const SweepStencil& stencil = sweep.stencils[shape];
         action(TableRule{stencil, sweep.flips + stencil.table, sweep.bounds + stencil.table});
     }
+}
+
+template <class Action>
+SITE_FUNCTION void with_rule(const SweepView& sweep, uint32_t shape, Action&& action) {
+    with_rule(sweep, shape, sweep.circuits[shape], action);
 }
 
 /// Returns the shots in which the vertex acts, and in `lit` their lit future edges.

@@ -27,8 +27,8 @@ TEST_P(EverySweepOption, MatchesTheReference) {
         for (uint64_t order = 0; order < 3; ++order) expect_identical(trial, shots, order);
     }
     expect_identical(trial, 1000, GetParam(), {0});
-    // Room for the syndromes alone, and for their frames but not the tables.
-    expect_identical(trial, 70, GetParam(), {2 << 10, 8 << 10, 14 << 10});
+    // Room for the syndromes but not their frames: in rows, and by vertices.
+    expect_identical(trial, 70, GetParam(), {2 << 10, 8 << 10});
     expect_identical(
         Trial(trial.code, sweep_options(R"("steps_per_cycle": 2, "max_steps": 20)")[GetParam()], 0.01, 0.02, 5), 33);
 }

@@ -11,7 +11,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 
-#: From the data sheet of an A100 80GB SXM: bytes a second, and warp instructions a second (108 × 4 at 1.41 GHz).
+#: From the data sheet of an A100 80GB SXM: bytes, and warp instructions a second (4 in each cycle of each SM).
 BANDWIDTH = 2.039e12
 ISSUE_RATE = 108 * 4 * 1.41e9
 #: The arguments of cuda_counts: decoder, size, p, shots, cycles, KiB of shared memory and lattice.

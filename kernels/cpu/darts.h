@@ -8,15 +8,19 @@
 namespace chromasweep::CHROMASWEEP_TARGET {
 
 /// A site is a tile.
-struct ThrowDarts : AddNoise<SimdWord> {
+struct ThrowDarts {
+    AddNoise<SimdWord> noise;
+
     SITE_FUNCTION void operator()(uint32_t tile, uint32_t word) const {
+        const Field<SimdWord>& field = noise.field;
+        const uint32_t groups = noise.groups;
         const uint32_t left = field.sites - tile * tile_sites;
-        if (left < tile_sites) return AddNoise::operator()(tile, word);
+        if (left < tile_sites) return noise(tile, word);
         // Each count waits for a search of the table, so all are started before any is needed.
         RandomStream streams[limbs<SimdWord>];
         uint32_t hits[limbs<SimdWord>];
-        for (uint32_t part = 0; part < groups; ++part) streams[part] = stream_of(tile, part);
-        for (uint32_t part = 0; part < groups; ++part) hits[part] = flips.hits(streams[part].next());
+        for (uint32_t part = 0; part < groups; ++part) streams[part] = noise.stream_of(tile, part);
+        for (uint32_t part = 0; part < groups; ++part) hits[part] = noise.flips.hits(streams[part].next());
         SimdWord* words = field.data + size_t{tile} * tile_sites;
         for (uint32_t part = 0; part < groups; ++part) {
             for (uint32_t site = part; left >= 2 * tile_sites && site < tile_sites; site += limbs<SimdWord>) {

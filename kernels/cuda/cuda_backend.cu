@@ -111,8 +111,7 @@ std::string probe_gpu(int device) try {
     cudaDeviceProp properties{};
     CUDA_CHECK(cudaGetDeviceProperties(&properties, device));
     const std::string architecture = std::to_string(10 * properties.major + properties.minor);
-    const std::string reason =
-        "this build's code cannot be loaded for sm_" + architecture + ": " + cudaGetErrorString(error);
+    std::string reason = "this build's code cannot be loaded for sm_" + architecture + ": " + cudaGetErrorString(error);
     if (error != cudaErrorUnsupportedPtxVersion) return reason;
     return reason + "; update the driver, or build with CUDAARCHS=" + architecture + "-real";
 } catch (const std::runtime_error& error) {

@@ -7,13 +7,14 @@
 namespace chromasweep::gpu {
 
 /// Folds what has changed since the last measurement.
-struct FoldChanges : Fold<uint32_t> {
+struct FoldChanges {
+    Fold<uint32_t> fold;
     Field<uint32_t> previous;
     bool is_first;
 
     __device__ void operator()(uint32_t site, uint32_t word) const {
-        at(site, word, [&](uint32_t check) {
-            const uint32_t now = unfolded[word][check];
+        fold.at(site, word, [&](uint32_t check) {
+            const uint32_t now = fold.unfolded[word][check];
             const uint32_t change = is_first ? now : now ^ previous[word][check];
             previous[word][check] = now;
             return change;
@@ -73,7 +74,7 @@ public:
     }
 
     void noisy_cycle(uint32_t /*cycle*/) override {
-        if (folded_ - taken_ == cycles_) launch({options_.settings.sweep});
+        if (folded_ - taken_ == cycles_) launch({options_.settings.sweep, 0, 0, nullptr, {}, nullptr});
     }
 
     void finish(uint32_t /*cycle*/, Field<uint32_t> flags) override {

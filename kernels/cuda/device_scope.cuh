@@ -69,23 +69,24 @@ public:
         starter = getpid();
         cudaGetLastError();
         CUDA_CHECK(cudaInitDevice(device, 0, 0));
-        const Driver& driver = Driver::get();
+        driver_ = &Driver::get();
         CUcontext context = nullptr;
-        CUresult result = driver.get_device(&device_, device);
-        if (result == CUDA_SUCCESS) result = driver.retain(&context, device_);
-        if (result == CUDA_SUCCESS) result = driver.push(context);
+        CUresult result = driver_->get_device(&device_, device);
+        if (result == CUDA_SUCCESS) result = driver_->retain(&context, device_);
+        if (result == CUDA_SUCCESS) result = driver_->push(context);
         if (result == CUDA_SUCCESS) return;
-        if (context) driver.release(device_);
+        if (context) driver_->release(device_);
         throw std::runtime_error("the CUDA driver gave error " + std::to_string(result) + " for the device's context");
     }
     DeviceScope(DeviceScope&&) = delete;
     ~DeviceScope() {
         CUcontext context = nullptr;
-        Driver::get().pop(&context);
-        Driver::get().release(device_);
+        driver_->pop(&context);
+        driver_->release(device_);
     }
 
 private:
+    const Driver* driver_ = nullptr;
     CUdevice device_ = 0;
 };
 

@@ -44,19 +44,21 @@ SITE_FUNCTION Belief times(Belief a, Belief b) {
 /// Half the product of a factor and an even one, from the half of that.
 template <class Belief>
 SITE_FUNCTION Belief half_times(Belief factor, Belief half) {
-    if constexpr (std::is_same_v<Belief, int>)
+    if constexpr (std::is_same_v<Belief, int>) {
         return factor * half >> 15;
-    else
+    } else {
         return multiply_high(factor, Belief(half + half));
+    }
 }
 
 /// Half the product, from the halves of two even factors.
 template <class Belief>
 SITE_FUNCTION Belief half_product(Belief a, Belief b) {
-    if constexpr (std::is_same_v<Belief, int>)
+    if constexpr (std::is_same_v<Belief, int>) {
         return a * b >> 14;
-    else
+    } else {
         return multiply_high(Belief(a + a), Belief(b + b));
+    }
 }
 
 template <class Belief>
@@ -72,10 +74,11 @@ SITE_FUNCTION Belief half_bias_of(Belief belief) {
     belief = belief > high ? high : belief;
     belief = belief < low ? low : belief;
     const auto u = Belief(belief * 8);
-    if constexpr (std::is_same_v<Belief, int>)
+    if constexpr (std::is_same_v<Belief, int>) {
         return u - (belief * magnitude(belief) >> 10);
-    else
+    } else {
         return Belief(u - multiply_high(u, magnitude(u)));
+    }
 }
 
 template <class Belief>

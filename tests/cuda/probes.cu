@@ -107,7 +107,7 @@ FarWords probe_far_words() {
     put(site.data(), {0, 1, 0, sites - 2, 1});
     put(step.data(), {0, 1});
     put(small.data() + columns - 1, 0b0011U);
-    device.launch(1, 1, OnColumn<Lift<uint32_t>>{{site.data(), step.data(), row, qubits}, columns - 1});
+    device.launch(1, 1, OnColumn<Lift<uint32_t>>{{{site.data(), step.data()}, row, qubits}, columns - 1});
     return {last, measured, get(huge.data() + last)};
 }
 

@@ -10,7 +10,7 @@ namespace simulator {
 namespace {
 
 /// The device that was set, and then those whose contexts are pushed.
-thread_local std::vector<int> current_devices{0};
+thread_local std::vector<int> current_devices{0};  // NOLINT(bugprone-throwing-static-initialization)
 thread_local cudaError_t last_error = cudaSuccess;
 thread_local std::tuple<uint3, uint3, size_t, void*> configuration;
 

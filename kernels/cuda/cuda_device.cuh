@@ -140,7 +140,11 @@ public:
     /// A copy that lasts as long as this does.
     template <class T>
     const T* keep(const std::vector<T>& array) {
-        return reinterpret_cast<const T*>(send(kept_.emplace_back(), array.data(), array.size() * sizeof(T)));
+        const size_t bytes = array.size() * sizeof(T);
+        uint8_t* copy = kept_.emplace_back(bytes).data();
+        // Pageable memory has been read when this returns.
+        if (bytes > 0) CUDA_CHECK(cudaMemcpyAsync(copy, array.data(), bytes, cudaMemcpyHostToDevice, stream()));
+        return reinterpret_cast<const T*>(copy);
     }
 
     /// What is sent stays valid until the next sending to the same slot.
@@ -227,7 +231,7 @@ private:
     Stream stream_;
     uint64_t waits_ = 0;
     std::array<Transfer, 3> tables_;
-    std::vector<Transfer> kept_;
+    std::vector<DeviceBuffer<uint8_t>> kept_;
     std::array<Transfer, 2> inboxes_;
     Transfer outbox_;
 };

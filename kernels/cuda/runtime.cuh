@@ -13,7 +13,8 @@ template <auto release>
 struct LetGo {
     int device = 0;
 
-    LetGo() { CUDA_CHECK(cudaGetDevice(&device)); }
+    /// If this fails, so will the call that makes the handle.
+    LetGo() noexcept { cudaGetDevice(&device); }
 
     template <class Handle>
     void operator()(Handle handle) const {

@@ -128,9 +128,11 @@ struct RowLoops {
             }
         };
         if (own_rule) {
-            return for_each(acting, true, [&](const LitEdges& edges, const auto& target) INLINED {
-                OwnFlips(*own_rule, edges).apply(target);
-            });
+            const auto own = [&](const LitEdges& edges, const auto& target)
+                                 INLINED { OwnFlips(*own_rule, edges).apply(target); };
+            for (const bool is_watched : {true, false})
+                for_each(acting & (is_watched ? watched : ~watched), is_watched, own);
+            return;
         }
         const auto built_in = [](const LitEdges& edges, const auto& target) INLINED { flip_faces(edges, target); };
         for_each(acting & watched, true, built_in);

@@ -94,6 +94,23 @@ TEST(WatchedFrames, GiveTheStatusesOfSyndromesThatNoErrorHas) {
     }
 }
 
+TEST(WatchedFrames, AreNotTrustedWhereALinkIsNoSphere) {
+    // Two cones over a 3-torus. At their tips, a sum of faces without a boundary may have no lift.
+    const LatticeDescription torus = describe(*built_in_lattice("bcc", 4).colex);
+    LatticeDescription cones{4, {}, {}, {}, {}, {}};
+    for (uint32_t tip = 0; tip < 2; ++tip) {
+        for (auto corner = torus.simplices.begin(); corner != torus.simplices.end(); corner += 4) {
+            cones.simplices.insert(cones.simplices.end(), corner, corner + 4);
+            cones.simplices.push_back(static_cast<uint32_t>(torus.colors.size()) + tip);
+        }
+    }
+    const auto is_always_solvable = [](const CssCode& code) {
+        return make_lift_tables(code, make_restrictions(code, DecodeOn::original, 0)).is_always_solvable;
+    };
+    EXPECT_FALSE(is_always_solvable(*code_of(cones)));
+    EXPECT_TRUE(is_always_solvable(*code_on("kuhn-4d", 5)));
+}
+
 TEST(SleepingChecks, LeaveTheBeliefsOfAllIterations) {
     expect_identical(Trial(code_on("bcc", 6), "belief-sweep", 0.2), 33);
     expect_identical(Trial(code_on("tetrahedral", 9), "belief-sweep", 0.15), 33);

@@ -23,33 +23,19 @@ struct ResidentBelief {
     bool stages_entries;
 };
 
-static __global__ void __launch_bounds__(resident_threads)
-    iterate_resident(const ResidentBelief job, uint32_t first_shot) {
+/// `room` is for the messages and the gains.
+__device__ __forceinline__ void take_cycle(const ResidentBelief& job, uint32_t shot, BlockFlags flags,
+                                           Field<int16_t> beliefs, int16_t* room, CsrView view) {
     BeliefCycle<uint32_t, int16_t> cycle = job.cycle;
-    const uint32_t shot = first_shot + blockIdx.x;
-    const uint32_t checks = cycle.weigh.measured.sites;
-    SharedMemory shared;
-    BlockFlags flags(shared);
-    const Field<int16_t> beliefs{shared.take<int16_t>(job.qubits), job.qubits, 1};
-    int16_t* const room = job.overflow ? job.overflow + size_t{blockIdx.x} * (job.entries + checks)
-                                       : shared.take<int16_t>(job.entries + checks);
     const Field<int16_t> messages{room, job.entries, 1};
-    const Field<int16_t> gains{room + job.entries, checks, 1};
+    const Field<int16_t> gains{room + job.entries, cycle.weigh.measured.sites, 1};
     int16_t* const kept = job.beliefs + size_t{shot} * job.qubits;
-
-    CsrView view = job.checks;
-    if (job.stages_entries) {
-        uint32_t* entries = shared.take<uint32_t>(job.entries);
-        copy_together(entries, view.entries, job.entries);
-        view.entries = entries;
-    }
-
     cycle.aim(shot, beliefs, gains);
     by_all_threads(job.qubits, [&](uint32_t qubit) {
         if (!cycle.age.is_first_cycle) beliefs.data[qubit] = kept[qubit];
         cycle.age(qubit, 0);
     });
-    by_all_threads(checks, [&](uint32_t check) { cycle.weigh(check, 0); });
+    by_all_threads(gains.sites, [&](uint32_t check) { cycle.weigh(check, 0); });
     by_all_threads(job.entries, [&](uint32_t entry) { messages.data[entry] = 0; });
     __syncthreads();
 
@@ -70,6 +56,23 @@ static __global__ void __launch_bounds__(resident_threads)
         if (!cycle.is_last) kept[qubit] = beliefs.data[qubit];
         if (cycle.flip.correction.data) cycle.flip(qubit, 0);
     });
+}
+
+/// Each place for the arrays gets code of its own, which knows their kind of memory.
+static __global__ void __launch_bounds__(resident_threads)
+    iterate_resident(const ResidentBelief job, uint32_t first_shot) {
+    const uint32_t shot = first_shot + blockIdx.x;
+    const uint32_t each = job.entries + job.cycle.weigh.measured.sites;
+    SharedMemory shared;
+    const BlockFlags flags(shared);
+    const Field<int16_t> beliefs{shared.take<int16_t>(job.qubits), job.qubits, 1};
+    if (job.overflow)
+        return take_cycle(job, shot, flags, beliefs, job.overflow + size_t{blockIdx.x} * each, job.checks);
+    int16_t* const room = shared.take<int16_t>(each);
+    if (!job.stages_entries) return take_cycle(job, shot, flags, beliefs, room, job.checks);
+    uint32_t* const entries = shared.take<uint32_t>(job.entries);
+    copy_together(entries, job.checks.entries, job.entries);
+    take_cycle(job, shot, flags, beliefs, room, {job.checks.offsets, entries});
 }
 
 }  // namespace chromasweep::gpu

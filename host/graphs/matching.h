@@ -116,8 +116,10 @@ private:
     // Of one shot.
     std::vector<Node> nodes_;
     std::vector<uint32_t> touched_;
-    /// For each node. Most neighbors are not, and this stays in the cache where their Nodes do not.
+    /// For each node. Among sparse defects most neighbors are not, and this stays in the cache where their Nodes do
+    /// not.
     Bits is_touched_;
+    bool is_sparse_ = false;
     std::vector<Region> regions_;
     std::vector<uint32_t> region_of_defect_;  // By node.
     std::vector<Child> children_;

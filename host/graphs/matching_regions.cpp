@@ -39,6 +39,7 @@ void Matching::reset(const Indices& defects) {
         is_touched_[node] = 0;
     }
     touched_ = defects;
+    is_sparse_ = defects.size() < graph_.nodes() / 32;
     regions_.assign(wall + 1 + defects.size(), {});
     last_member_.assign(regions_.size(), no_index);
     children_.clear();
@@ -60,7 +61,7 @@ void Matching::reset(const Indices& defects) {
 
 inline int64_t Matching::contact_time(const Node& node, const DecodingGraph::Arc& arc) const {
     const Region& here = regions_[node.top];
-    if (!is_touched_[arc.to]) return here.slope > 0 ? arc.length - here.base - node.offset : never;
+    if (is_sparse_ && !is_touched_[arc.to]) return here.slope > 0 ? arc.length - here.base - node.offset : never;
     const Node& other = nodes_[arc.to];
     const Region& there = regions_[other.top];
     const int speed = here.slope + there.slope;

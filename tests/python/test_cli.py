@@ -63,9 +63,10 @@ def test_without_a_gpu_auto_says_so_and_cuda_is_refused():
 
 def test_run_writes_sinters_csv():
     result = cli("run", write_config(decoder=["sweep", "belief-sweep"], max_shots=1e3))
-    header, row, *_ = result.stdout.decode().splitlines()
+    header, *rows = result.stdout.decode().splitlines()
+    row = next(row for row in rows if ",sweep," in row)  # Points are written as they finish.
     assert header == "shots,errors,discards,seconds,decoder,strong_id,json_metadata,custom_counts"
-    metadata, counts = next(iter(totals(result.stdout.decode()).items()))
+    metadata, counts = next(point for point in totals(result.stdout.decode()).items() if "iterations" not in point[0])
     assert counts["shots"] == 1000
     assert counts["errors"] > counts["timeouts"] > 0
     assert json.loads(metadata)["qubits"] == 768

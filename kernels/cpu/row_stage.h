@@ -40,6 +40,7 @@ public:
         shots_ = shots;
         columns_ = shape_.columns_for(shots);
         measurements_ = 0;
+        sharing_ = 1;
         std::ranges::fill(steps_, 0);
     }
 
@@ -61,10 +62,11 @@ public:
 
     void finish(uint32_t /*cycle*/, Field<SimdWord> flags) override {
         SimdWord& timeouts = flags[0][flag_timeout];
-        if (are_side_by_side()) return finish_side_by_side(timeouts);
         // With one measurement nothing is left from before, so the same words can serve again and stay in the cache.
         const bool is_reused = measurements_ == 1;
-        for (uint32_t copy = 0; copy < copies_; ++copy) {
+        const bool fit = copies_ == LiftSideBySide::copies && shots_ * copies_ <= shape_.shots;
+        sharing_ = is_reused && fit ? copies_ : 1;
+        for (uint32_t copy = 0; copy < copies_; copy += sharing_) {
             const Field<SimdWord> frames = copy_of(frames_.field(columns_), is_reused ? 0 : copy);
             for (uint32_t column = 0; column < columns_; ++column) {
                 const Column<SimdWord> syndrome = syndromes_.field(columns_)[is_reused ? 0 : copy * columns_ + column];
@@ -73,44 +75,20 @@ public:
             }
             unfold(frames, copy);
         }
+        for (uint32_t lane = shots_; lane < shots_ * sharing_; ++lane) {
+            timeouts[0] |= (timeouts[0] >> lane & 1) << lane % shots_;
+            steps_[lane % shots_] = std::max(steps_[lane % shots_], steps_[lane]);
+        }
     }
 
     void lift(uint32_t sites, const Lift<SimdWord>& kernel) override {
-        are_side_by_side() ? CpuDevice::launch(sites, 1, LiftSideBySide{kernel, shots_})
-                           : CpuDevice::launch(sites, 1, kernel);
+        sharing_ > 1 ? CpuDevice::launch(sites, 1, LiftSideBySide{kernel, shots_})
+                     : CpuDevice::launch(sites, 1, kernel);
     }
 
     const uint32_t* steps() const override { return steps_; }
 
 private:
-    /// Whether one column has room for all restrictions, as if they were more shots.
-    bool are_side_by_side() const {
-        return measurements_ == 1 && copies_ == LiftSideBySide::copies && shots_ * copies_ <= shape_.shots;
-    }
-
-    void finish_side_by_side(SimdWord& timeouts) {
-        const Field<SimdWord> measured = measured_.field(1);
-        const Column<SimdWord> syndrome = syndromes_.field(1)[0];
-        const SimdWord kept = shape_.in_every_lane(shape_.lowest(shots_));
-        for (uint32_t site = 0; site < measured.sites; ++site) {
-            SimdWord all{};
-            for (size_t copy = LiftSideBySide::copies; copy-- > 0;) {
-                all = shift_up(all, shots_) |
-                      (measured[0][site] & kept & lanes_[tables_.restricted_lanes[copy * measured.sites + site]]);
-            }
-            syndrome[site] = all;
-        }
-        const Field<SimdWord> frames = copy_of(frames_.field(1), 0);
-        CpuDevice::clear(frames);
-        sweeper_.aim(syndrome, frames[0], 0, is_watched_);
-        for_each_lane(sweep_out(sweeper_, options_, steps_),
-                      [&](uint32_t lane) { timeouts[0] |= 1U << lane % shots_; });
-        for (uint32_t lane = shots_; lane < shots_ * copies_; ++lane) {
-            steps_[lane % shots_] = std::max(steps_[lane % shots_], steps_[lane]);
-        }
-        unfold(frames, 0);
-    }
-
     void unfold(Field<SimdWord> frames, uint32_t copy) {
         const std::vector<uint32_t>& watched = tables_.watched_sites;
         CpuDevice::launch(is_watched_ ? watched.size() : frames.sites, 1,
@@ -130,10 +108,15 @@ private:
         const uint8_t* restricted = &tables_.restricted_lanes[copy * sites];
         const Column<SimdWord> measured = measured_.field(columns_)[column];
         const Column<SimdWord> previous = previous_.field(columns_)[column];
-        const SimdWord kept = ~shape_.in_every_lane(shift_down(timeouts, column * shape_.shots));
+        const SimdWord own = shape_.lowest(sharing_ > 1 ? shots_ : shape_.shots);
+        const SimdWord kept = shape_.in_every_lane(own & ~shift_down(timeouts, column * shape_.shots));
         if (measurements_ == 1) {
-            for (size_t site = 0; site < sites; ++site)
-                syndrome[site] = measured[site] & lanes_[restricted[site]] & kept;
+            for (uint32_t i = 0; i < sharing_; ++i, restricted += sites) {
+                for (size_t site = 0; site < sites; ++site) {
+                    const SimdWord lit = measured[site] & lanes_[restricted[site]] & kept;
+                    syndrome[site] = i == 0 ? lit : syndrome[site] | shift_up(lit, i * shots_);
+                }
+            }
             if (!is_watched_) CpuDevice::clear(Field<SimdWord>{frame.data, tables_.rows() * face_slots, 1});
             for (uint32_t site : tables_.watched_sites) frame[site] = SimdWord{};
         } else {
@@ -160,6 +143,8 @@ private:
     uint32_t shots_ = 0;
     uint32_t columns_ = 0;
     uint32_t measurements_ = 0;
+    /// The restrictions in a column. Where it has room, all lie side by side, as if they were more shots.
+    uint32_t sharing_ = 1;
     uint32_t steps_[limbs<SimdWord> * 32] = {};
 };
 

@@ -59,6 +59,14 @@ struct OwnFlips : RowFlips<SimdWord> {
         BccCircuit::apply(even, *this);
         sums.flip(0, edge_slots, lit, *this);
     }
+
+    template <class Target>
+    SITE_FUNCTION void apply(const Target& target) const {
+        UNROLLED
+        for (int face = 0; face < BccCircuit::faces; ++face) target.flip_face(face, faces[face]);
+        UNROLLED
+        for (int edge = 0; edge < BccCircuit::future_edges; ++edge) target.flip_edge(edge, edges[edge]);
+    }
 };
 
 /// A copy of what the loops need, so that it can stay in registers. Bit i of a mask stands for rows[i] and lit[i].
@@ -74,38 +82,46 @@ struct RowLoops {
 
     static SimdWord take(RowStep& step) {
         RowLoops loops{step.shape, step.syndrome, step.frame, step.trailing, step.own_rule};
-        const uint32_t levels = step.shape.lanes;
-        const uint32_t ring_rows = 2 * levels;
+        const uint32_t top = step.shape.lanes - 1;
+        LitEdges* const top_lit = step.lit + size_t{2} * step.shape.lanes;
         step.acting_rows = 0;
-        for (uint32_t turn = 0; turn <= levels; ++turn) {
-            const uint32_t level = levels - 1 - (turn < levels ? turn : 0);
-            const auto masks = std::bit_cast<std::array<uint64_t, 2>>(step.rings[level]);
-            const auto watched = std::bit_cast<std::array<uint64_t, 2>>(step.watched ? step.watched[level] : ~Ring{0});
-            const uint16_t* rows = step.rows + size_t{level} * ring_rows;
-            LitEdges* lit = step.lit + (level + 1 == levels ? ring_rows : 0);
-            std::array<uint64_t, 2> acting = masks;
-            for (size_t half = 0; turn < levels && half * 64 < ring_rows; ++half) {
-                acting[half] = loops.read(rows + half * 64, masks[half], lit + half * 64);
-                step.acting_rows += std::popcount(acting[half]);
-            }
-            step.rings[level] = std::bit_cast<Ring>(acting);
-            for (size_t half = 0; turn > 0 && half * 64 < ring_rows; ++half) {
-                loops.flip(rows + half * 64, acting[half], watched[half], lit + half * 64);
-            }
+        loops.read_level(step, top, top_lit);
+        for (uint32_t level = top; level-- > 0;) {
+            loops.read_level(step, level, step.lit);
+            loops.flip_level(step, level, step.lit);
         }
+        loops.flip_level(step, top, top_lit);
         return loops.moved;
+    }
+
+    using Halves = std::array<uint64_t, 2>;
+
+    SITE_FUNCTION void read_level(RowStep& step, size_t level, LitEdges* lit) {
+        const size_t ring_rows = size_t{2} * shape.lanes;
+        auto masks = std::bit_cast<Halves>(step.rings[level]);
+        for (size_t first = 0; first < ring_rows; first += 64) {
+            masks[first / 64] = read(step.rows + level * ring_rows + first, masks[first / 64], lit + first);
+            step.acting_rows += std::popcount(masks[first / 64]);
+        }
+        step.rings[level] = std::bit_cast<Ring>(masks);
+    }
+
+    SITE_FUNCTION void flip_level(const RowStep& step, size_t level, const LitEdges* lit) const {
+        const size_t ring_rows = size_t{2} * shape.lanes;
+        const auto acting = std::bit_cast<Halves>(step.rings[level]);
+        const auto watched = std::bit_cast<Halves>(step.watched ? step.watched[level] : ~Ring{0});
+        for (size_t first = 0; first < ring_rows; first += 64) {
+            flip(step.rows + level * ring_rows + first, acting[first / 64], watched[first / 64], lit + first);
+        }
     }
 
     /// Returns the rows that act.
     SITE_FUNCTION uint64_t read(const uint16_t* rows, uint64_t awake, LitEdges* lit) {
-        struct Rule : BccCircuit {
-            bool is_own;
-        };
-        const auto read_as = [&](const Rule rule, bool is_trailing) INLINED {
+        const auto read_as = [&](const RowRule rule, bool is_trailing) INLINED {
             uint64_t acting = 0;
             for (; awake != 0; awake &= awake - 1) {
                 const size_t i = lowest_bit(awake);
-                const SimdWord acts = read_edges(StencilRow<Rule, const RowLink>{rule, links.data()},
+                const SimdWord acts = read_edges(StencilRow<RowRule, const RowLink>{rule, links.data()},
                                                  syndrome.around<is_full>(rows[i], shape), is_trailing, lit[i]);
                 acting |= uint64_t{any(acts)} << i;
                 moved |= acts;

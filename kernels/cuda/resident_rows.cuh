@@ -119,15 +119,12 @@ public:
 
     /// Returns the lanes and shots in which some vertex acted.
     __device__ __forceinline__ uint32_t step(uint32_t direction) {
-        struct Rule : BccCircuit {
-            bool is_own;
-        };
-        const Rule rule{{}, job_.own_flips != nullptr};
+        const RowRule rule{{}, job_.own_flips != nullptr};
         uint32_t lit[ResidentRows::rows_per_thread][edge_slots];
         uint32_t acts = 0;
         for_own_rows([&](uint32_t i, uint32_t /*row*/) {
             with_links(direction, [&](const RowLink* links) {
-                acts |= read_edges(StencilRow<Rule, const RowLink>{rule, links},
+                acts |= read_edges(StencilRow<RowRule, const RowLink>{rule, links},
                                    WordsAround<edge_slots>{job_.shape, near_[i].afresh(), syndrome_},
                                    job_.stretch.settings.trailing, lit[i]);
             });

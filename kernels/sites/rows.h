@@ -93,6 +93,11 @@ struct RowWords {
     }
 };
 
+/// What read_edges() needs to know of the rule in a row.
+struct RowRule : BccCircuit {
+    bool is_own;
+};
+
 /// A target that holds a row's flips, until they are applied to another.
 template <class Word>
 struct RowFlips {
@@ -101,14 +106,6 @@ struct RowFlips {
 
     SITE_FUNCTION void flip_face(int face, const Word& shots) const { faces[face] ^= shots; }
     SITE_FUNCTION void flip_edge(int edge, const Word& shots) const { edges[edge] ^= shots; }
-
-    template <class Target>
-    SITE_FUNCTION void apply(const Target& target) const {
-        UNROLLED
-        for (int face = 0; face < BccCircuit::faces; ++face) target.flip_face(face, faces[face]);
-        UNROLLED
-        for (int edge = 0; edge < BccCircuit::future_edges; ++edge) target.flip_edge(edge, edges[edge]);
-    }
 };
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

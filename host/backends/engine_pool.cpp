@@ -88,6 +88,15 @@ size_t EnginePool::shots_per_call(size_t cycles) const {
     return shots;
 }
 
+EnginePool::Purpose EnginePool::purpose_of(size_t shots, size_t cycles) const {
+    if (placement_.kind == BackendKind::cuda) {
+        const size_t most = shots <= few_shots ? few_shots : shots <= 16 * few_shots ? 16 * few_shots : many_shots;
+        return {most, cycles, most};
+    }
+    if (shots <= few_shots) return {few_shots, cycles, 1};
+    return {many_shots, cycles, placement_.threads * engine_lanes(BatchShape::of(*plan_))};
+}
+
 void EnginePool::require_room(size_t shots, size_t cycles) const {
     if (placement_.kind == BackendKind::cuda) {
         const size_t pinned =
@@ -102,9 +111,9 @@ void EnginePool::require_room(size_t shots, size_t cycles) const {
 
 std::unique_ptr<Engine> EnginePool::make_engine(Purpose purpose, bool is_stream) const {
     EngineOptions sized = options();
-    sized.most_shots = purpose.first;
-    sized.is_noisy = is_stream || purpose.second > 1;
-    sized.io_bytes = io_bytes(purpose.second);
+    sized.most_shots = purpose.most_shots;
+    sized.is_noisy = is_stream || purpose.cycles > 1;
+    sized.io_bytes = io_bytes(purpose.cycles);
     return backend_->make_engine(std::move(sized));
 }
 
@@ -118,8 +127,7 @@ std::unique_ptr<Engine> EnginePool::take(Purpose purpose) {
             return engine;
         }
     }
-    const size_t on_cpu = purpose.first == few_shots ? 1 : placement_.threads * engine_lanes(BatchShape::of(*plan_));
-    require_room(placement_.kind == BackendKind::cuda ? purpose.first : on_cpu, purpose.second);
+    require_room(purpose.held_shots, purpose.cycles);
     return make_engine(purpose);
 }
 
@@ -130,10 +138,7 @@ void EnginePool::give_back(Purpose purpose, std::unique_ptr<Engine> engine) {
 
 void EnginePool::for_each_batch(size_t shots, size_t cycles, const BatchAction& action) {
     if (shots == 0) return;
-    // A GPU's engine is as large as the call, in a few steps, so that calls of about one size share it.
-    const size_t most_shots =
-        placement_.kind == BackendKind::cuda && shots <= 16 * few_shots ? 16 * few_shots : many_shots;
-    const Purpose purpose{shots <= few_shots ? few_shots : most_shots, cycles};
+    const Purpose purpose = purpose_of(shots, cycles);
     std::atomic<size_t> next = 0;
     const auto work = [&](std::unique_ptr<Engine> engine) {
         const size_t capacity = engine->capacity();

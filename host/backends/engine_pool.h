@@ -34,9 +34,17 @@ public:
     std::vector<std::unique_ptr<Engine>> engines_for(size_t shots) const;
 
 private:
-    /// What an engine was sized for: most shots, and cycles.
-    using Purpose = std::pair<size_t, size_t>;
+    /// What an engine is sized for. Calls of about one size have the same, and share their engines.
+    struct Purpose {
+        size_t most_shots = 0;
+        size_t cycles = 0;
+        /// The shots that need room in the host's memory at one time.
+        size_t held_shots = 0;
 
+        bool operator==(const Purpose&) const = default;
+    };
+
+    Purpose purpose_of(size_t shots, size_t cycles) const;
     size_t io_bytes(size_t cycles) const;
     void require_room(size_t shots, size_t cycles) const;
     std::unique_ptr<Engine> make_engine(Purpose purpose, bool is_stream = false) const;

@@ -40,7 +40,7 @@ public:
             device_.launch(parities.sites, parities.columns, Measure<Word>{view_.relations, measured, parities});
         const BeliefCycle<Word, Belief> cycle{
             {view_.layers,
-             view_.layered_checks,
+             view_.layered_offsets,
              view_.relations_of,
              measurements_,
              votes_,

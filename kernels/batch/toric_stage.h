@@ -39,9 +39,9 @@ class SiteWiseStage : public ToricStage<typename Device::Word> {
 public:
     using Word = typename Device::Word;
 
-    SiteWiseStage(Device& device, const Plan& plan, const PlanView& view, uint32_t most_words)
+    SiteWiseStage(Device& device, const Plan& plan, uint32_t most_words)
         : device_(device),
-          fan_out_(view.fan_out),
+          fan_out_(device.fan_out()),
           copies_(plan.restrictions.copies),
           previous_buffer_(plan.code->checks.rows(), most_words),
           restricted_buffer_(plan.restrictions.checks(), most_words, copies_) {}

@@ -59,7 +59,7 @@ private:
         const auto for_each_layer = [&](auto&& action) INLINED {
             options_.check_stop();
             for (const LayerExtent& layer : layers_) {
-                with_update(check_layer(layer, cycle.weigh.layered_checks, cycle.weigh.gains, beliefs, messages(),
+                with_update(check_layer(layer, view_of(checks_), cycle.weigh.gains, beliefs, messages(),
                                         cycle.weigh.constants.echo),
                             layer.weight, [&](const auto& update) INLINED { action(update, layer.checks); });
             }

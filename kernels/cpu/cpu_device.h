@@ -24,6 +24,8 @@ struct CpuDevice {
     std::unique_ptr<ToricStage<Word>> make_toric_stage(const Plan& plan, const PlanView& view,
                                                        const EngineOptions& options, uint32_t most_words);
 
+    CsrView fan_out() const { return view_of(plan.fan_out()); }
+
     /// A kernel that jumps through memory can ask for the words of a later site with prefetch().
     template <class Kernel>
     [[gnu::noinline]] static void launch(uint32_t sites, uint32_t /*words*/, const Kernel kernel) {

@@ -8,11 +8,8 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 
 class HostToricStage final : public SiteWiseStage<CpuDevice> {
 public:
-    HostToricStage(CpuDevice& device, const Plan& plan, const PlanView& view, const EngineOptions& options)
-        : SiteWiseStage(device, plan, view, 1),
-          plan_(plan),
-          options_(options),
-          events_(plan.restrictions.parts.size()) {}
+    HostToricStage(CpuDevice& device, const Plan& plan, const EngineOptions& options)
+        : SiteWiseStage(device, plan, 1), plan_(plan), options_(options), events_(plan.restrictions.parts.size()) {}
 
     void begin(uint32_t shots, Field<SimdWord> frames, bool is_watched) override {
         SiteWiseStage::begin(shots, frames, is_watched);

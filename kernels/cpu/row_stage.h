@@ -21,12 +21,12 @@ public:
         return !has_cheap_cycles && strand_bits<SimdWord> % plan.rows.lanes <= strand_bits<SimdWord> / 4;
     }
 
-    RowStage(const Plan& plan, const EngineOptions& options)
-        : tables_(plan.rows),
+    RowStage(const CpuPlan& cpu, const EngineOptions& options)
+        : tables_(cpu.plan.rows),
           options_(options),
-          copies_(plan.restrictions.copies),
+          copies_(cpu.plan.restrictions.copies),
           shape_{tables_.lanes},
-          sweeper_(plan, options),
+          sweeper_(cpu, options),
           measured_(tables_.rows() * edge_slots, shape_.columns_for(UINT32_MAX)),
           previous_(tables_.rows() * edge_slots, shape_.columns_for(UINT32_MAX)),
           syndromes_(tables_.rows() * edge_slots, shape_.columns_for(UINT32_MAX), copies_),

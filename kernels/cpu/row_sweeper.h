@@ -3,23 +3,35 @@
 // Rows are woken as vertices are in vertex_sweeper.h.
 #pragma once
 
+#include "kernels/cpu/cpu_plan.h"
 #include "kernels/cpu/row_step.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
+struct RowStepTables {
+    explicit RowStepTables(const Plan& plan) : sums(plan.sweep, BccCircuit::table) {
+        for (size_t row : plan.rows.near) {
+            near_edges.push_back(row * edge_slots * sizeof(SimdWord));
+            near_faces.push_back(row * face_slots * sizeof(SimdWord));
+        }
+    }
+
+    TableSums sums;
+    /// As RowColumn has them.
+    std::vector<uint32_t> near_edges, near_faces;
+};
+
 class RowSweeper {
 public:
-    RowSweeper(const Plan& plan, const EngineOptions& options)
-        : tables_(plan.rows),
-          sums_(plan.sweep, BccCircuit::table),
-          near_edges_(distances(edge_slots)),
-          near_faces_(distances(face_slots)),
+    RowSweeper(const CpuPlan& cpu, const EngineOptions& options)
+        : tables_(cpu.plan.rows),
+          step_tables_(cpu.tables<RowStepTables>()),
           lit_(size_t{4} * tables_.lanes),
           step_{{tables_.lanes},
-                {nullptr, near_edges_.data()},
-                {nullptr, near_faces_.data()},
+                {nullptr, step_tables_.near_edges.data()},
+                {nullptr, step_tables_.near_faces.data()},
                 options.settings.sweep.trailing,
-                plan.sweep.stencils[0].is_own ? &sums_ : nullptr,
+                cpu.plan.sweep.stencils[0].is_own ? &step_tables_.sums : nullptr,
                 lit_.data()},
           kernels_(step_.shape.is_full() ? row_kernels<true> : row_kernels<false>),
           whole_ring_(~Ring{0} >> (ring_bits - 2 * tables_.lanes)) {}
@@ -52,12 +64,6 @@ public:
     }
 
 private:
-    std::vector<uint32_t> distances(uint32_t slots) const {
-        std::vector<uint32_t> bytes(tables_.near.begin(), tables_.near.end());
-        for (uint32_t& row : bytes) row *= slots * sizeof(SimdWord);
-        return bytes;
-    }
-
     /// The rows in the future of those that acted.
     void wake_futures() {
         const Ring last = whole_ring_ ^ whole_ring_ >> 1;
@@ -88,8 +94,7 @@ private:
     SimdWord shots_in(const SimdWord& lanes) const { return shift_up(step_.shape.in_any_lane(lanes), first_shot_); }
 
     const RowTables& tables_;
-    const TableSums sums_;
-    const std::vector<uint32_t> near_edges_, near_faces_;
+    const RowStepTables& step_tables_;
     AlignedBuffer<LitEdges> lit_;
     RowStep step_;
     const std::span<const RowKernel> kernels_;

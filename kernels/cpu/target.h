@@ -50,8 +50,8 @@ inline std::unique_ptr<ToricStage<SimdWord>> CpuDevice::make_toric_stage(const P
                                                                          const EngineOptions& options,
                                                                          uint32_t /*most_words*/) {
     using Stage = std::unique_ptr<ToricStage<SimdWord>>;
-    if (!plan.has_sweep()) return Stage(new HostToricStage(*this, plan, view, options));
-    if (RowStage::suits(plan, options)) return Stage(new RowStage(plan, options));
+    if (!plan.has_sweep()) return Stage(new HostToricStage(*this, plan, options));
+    if (RowStage::suits(plan, options)) return Stage(new RowStage(this->plan, options));
     return Stage(new VertexStage(*this, plan, view, options));
 }
 

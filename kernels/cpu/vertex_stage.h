@@ -11,7 +11,7 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 class VertexStage final : public SiteWiseStage<CpuDevice> {
 public:
     VertexStage(CpuDevice& device, const Plan& plan, const PlanView& view, const EngineOptions& options)
-        : SiteWiseStage(device, plan, view, 1), options_(options), sweeper_(device.plan, view.sweep, options) {}
+        : SiteWiseStage(device, plan, 1), options_(options), sweeper_(device.plan, view.sweep, options) {}
 
     void begin(uint32_t shots, Field<SimdWord> frames, bool is_watched) override {
         SiteWiseStage::begin(shots, frames, is_watched);

@@ -27,6 +27,19 @@ struct FlipQueue {
     static constexpr size_t block = 256;
 };
 
+/// A bit for each turn of an order.
+struct WokenTurns {
+    uint64_t* bits;
+    const uint32_t* turn_of;
+
+    SITE_FUNCTION void wake(uint32_t vertex) const {
+        bits[turn_of[vertex] / 64] |= uint64_t{1} << turn_of[vertex] % 64;
+    }
+    SITE_FUNCTION void wake_neighbors(uint32_t vertex, const int32_t* offsets, int count) const {
+        for (int i = 0; i < count; ++i) wake(vertex + (offsets[i] >> std::countr_zero<unsigned>(ScaledColumn::scale)));
+    }
+};
+
 /// What a step works on.
 struct VertexStep {
     /// Its offsets are the order's, in the units of ScaledColumn.
@@ -45,17 +58,10 @@ struct VertexStep {
     /// Whether a vertex flips as soon as it has read, which is cheapest if most act or all is in the cache. Otherwise
     /// vertices read a block at a time, and only the faces of those that act are fetched.
     bool flips_at_once;
-    /// Unless null, a vertex that acts sets its neighbors' bits here: bit turn_of[neighbor].
-    uint64_t* woken;
-    const uint32_t* turn_of;
+    /// Unless its bits are null, a vertex that acts wakes its neighbors here.
+    WokenTurns woken;
 
     SITE_FUNCTION bool keeps_frame(uint32_t vertex) const { return !watched || (watched[vertex] & copy) != 0; }
-    SITE_FUNCTION void wake(uint32_t vertex) const {
-        woken[turn_of[vertex] / 64] |= uint64_t{1} << turn_of[vertex] % 64;
-    }
-    SITE_FUNCTION void wake_neighbors(uint32_t vertex, const int32_t* offsets, int count) const {
-        for (int i = 0; i < count; ++i) wake(vertex + (offsets[i] >> std::countr_zero<unsigned>(ScaledColumn::scale)));
-    }
 
     template <bool reads, bool flips, class Action>
     SITE_FUNCTION void for_each(std::span<const SweepTurn> turns, Action&& action) const {
@@ -78,7 +84,7 @@ struct VertexStep {
             UNROLLED_BY(12)
             for (int i = 0; i < count; ++i) fetch_soon(words[offsets[i]]);
         };
-        if (woken || !reads) fetch({syndrome, turn.site.edge_base}, row.future_edges, counts.future_edges);
+        if (woken.bits || !reads) fetch({syndrome, turn.site.edge_base}, row.future_edges, counts.future_edges);
         if (reads) fetch({syndrome, turn.site.edge_base}, row.past_edges(), counts.past_edges);
         if (flips && !watched) fetch({frame, turn.site.face_base}, row.faces(), counts.faces);
     }
@@ -109,10 +115,10 @@ struct VertexStep {
         } else {
             flip_faces(lit, target);
         }
-        if (!woken) return;
+        if (!woken.bits) return;
         // Unlike the built-in rule, a user's may leave the vertex's own edges lit.
-        if constexpr (requires { rule.is_own; }) wake(turn.vertex);
-        wake_neighbors(turn.vertex, target.row.neighbors(), sweep.stencils[site.shape].neighbors);
+        if constexpr (requires { rule.is_own; }) woken.wake(turn.vertex);
+        woken.wake_neighbors(turn.vertex, target.row.neighbors(), sweep.stencils[site.shape].neighbors);
     }
 };
 

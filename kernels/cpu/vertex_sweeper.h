@@ -9,23 +9,35 @@
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
+struct VertexTables {
+    explicit VertexTables(const Plan& plan)
+        : orders(make_sweep_orders(*plan.restrictions.complex, plan.sweep, ScaledColumn::scale)), sums(plan.sweep, {}) {
+        for (uint32_t direction = 0; direction < orders.size(); ++direction) {
+            size_t edges = 0;
+            for (const SweepTurn& turn : std::span(orders[direction].turns).first(orders[direction].seam)) {
+                edges += plan.sweep.stencil(direction, turn.vertex).future_edges;
+            }
+            most_seam_edges = std::max(most_seam_edges, edges);
+        }
+    }
+
+    /// For each direction.
+    std::vector<SweepOrder> orders;
+    TableSums sums;
+    size_t most_seam_edges = 0;
+};
+
 class VertexSweeper {
 public:
     VertexSweeper(const CpuPlan& cpu, const SweepView& view, const EngineOptions& options)
         : plan_(cpu.plan),
-          orders_(cpu.orders),
+          tables_(cpu.tables<VertexTables>()),
           view_(view),
-          sums_(cpu.plan.sweep, {}),
           trailing_(options.settings.sweep.trailing),
           vertices_(cpu.plan.sweep.sites.size()),
           woken_((vertices_ + 63) / 64),
           queued_turns_(FlipQueue::block + vertices_),
-          queued_lit_(block_edges + most_seam_edges(cpu)) {
-        for (const SweepOrder& order : orders_) {
-            for (int32_t& offset : offsets_.emplace_back(order.offsets)) offset *= ScaledColumn::scale;
-            offsets_.back().resize(order.offsets.size() + 3 * UINT8_MAX);  // A prefetch may read past a short row.
-        }
-    }
+          queued_lit_(block_edges + tables_.most_seam_edges) {}
 
     /// Turns to another column. Unless `watched_copy` is zero, it keeps just the faces that are watched in the copy
     /// with that bit. `columns` such columns pass through the cache between two steps of one.
@@ -40,7 +52,7 @@ public:
 
     /// Returns the shots in which some vertex acted.
     SimdWord step(uint32_t direction, bool has_turned) {
-        const SweepOrder& order = orders_[direction];
+        const SweepOrder& order = tables_.orders[direction];
         const bool wakes_lit = has_turned && last_acting_ < vertices_ / 16;
         if (wakes_lit) wake_lit(order);
         const bool are_all_awake = has_turned ? !wakes_lit : !is_sparse_;
@@ -53,11 +65,20 @@ public:
         const bool flips_at_once = !prefetches_ || last_acting_ > vertices_ / 5 * 3;
         const uint8_t* watched = watched_copy_ ? &plan_.watch.vertices[direction * vertices_] : nullptr;
         SweepView view = view_.toward(direction);
-        view.offsets = offsets_[direction].data();
-        const StepOutcome outcome = take_sweep_step(
-            {view, &sums_, trailing_, syndrome_, frame_, watched, watched_copy_, seam_queue, block_queue, prefetches_,
-             flips_at_once, is_sparse_ ? woken_.data() : nullptr, order.turn_of.data()},
-            turns.first(seam), turns.subspan(seam));
+        view.offsets = order.offsets.data();
+        const StepOutcome outcome = take_sweep_step({view,
+                                                     &tables_.sums,
+                                                     trailing_,
+                                                     syndrome_,
+                                                     frame_,
+                                                     watched,
+                                                     watched_copy_,
+                                                     seam_queue,
+                                                     block_queue,
+                                                     prefetches_,
+                                                     flips_at_once,
+                                                     {is_sparse_ ? woken_.data() : nullptr, order.turn_of.data()}},
+                                                    turns.first(seam), turns.subspan(seam));
         last_acting_ = outcome.acting_vertices;
         return outcome.moved;
     }
@@ -67,29 +88,16 @@ public:
 private:
     static constexpr size_t block_edges = FlipQueue::block * max_future_edges;
 
-    static size_t most_seam_edges(const CpuPlan& cpu) {
-        size_t most = 0;
-        for (uint32_t direction = 0; direction < cpu.orders.size(); ++direction) {
-            const SweepOrder& order = cpu.orders[direction];
-            size_t edges = 0;
-            for (uint32_t turn = 0; turn < order.seam; ++turn) {
-                edges += cpu.plan.sweep.stencil(direction, order.turns[turn].vertex).future_edges;
-            }
-            most = std::max(most, edges);
-        }
-        return most;
-    }
-
     /// In a new direction any vertex may act, but only if it has a lit edge.
     void wake_lit(const SweepOrder& order) {
         std::ranges::fill(woken_, 0);
+        const WokenTurns woken{woken_.data(), order.turn_of.data()};
         const Csr& ends = plan_.restrictions.complex->boundary[1];
         const SimdWord* const syndrome = syndrome_;
         for (uint32_t edge = 0, edges = ends.rows(); edge < edges; ++edge) {
             if (!any(syndrome[edge])) [[likely]]
                 continue;
-            for (uint32_t vertex : ends[edge])
-                woken_[order.turn_of[vertex] / 64] |= uint64_t{1} << order.turn_of[vertex] % 64;
+            for (uint32_t vertex : ends[edge]) woken.wake(vertex);
         }
     }
 
@@ -108,13 +116,10 @@ private:
     }
 
     const Plan& plan_;
-    const std::vector<SweepOrder>& orders_;
+    const VertexTables& tables_;
     const SweepView view_;
-    const TableSums sums_;
     const bool trailing_;
     const size_t vertices_;
-    /// For each direction.
-    std::vector<std::vector<int32_t>> offsets_;
 
     // Of one column.
     SimdWord* syndrome_ = nullptr;

@@ -10,6 +10,10 @@
 namespace chromasweep {
 namespace gpu {
 
+CsrView CudaDevice::fan_out() const {
+    return plan->fan_out();
+}
+
 std::unique_ptr<ToricStage<uint32_t>> CudaDevice::make_toric_stage(const Plan& plan, const PlanView& view,
                                                                    const EngineOptions& options, uint32_t most_words) {
     if (CudaRowStage::suits(plan, options, limits))
@@ -25,14 +29,7 @@ public:
         : plan_(std::move(plan)), device_(device) {
         const DeviceScope scope(device_);
         limits_ = limits_of(device_, caps);
-        view_ = view_of(*plan_, [&]<class T>(const std::vector<T>& array) {
-            const size_t bytes = array.size() * sizeof(T);
-            uint8_t* copy = arrays_.emplace_back(bytes).data();
-            if (bytes > 0) CUDA_CHECK(cudaMemcpy(copy, array.data(), bytes, cudaMemcpyHostToDevice));
-            return reinterpret_cast<const T*>(copy);
-        });
-        // A copy from pageable memory may return before it has landed, and the engines' streams do not wait for it.
-        CUDA_CHECK(cudaDeviceSynchronize());
+        cuda_plan_.emplace(*plan_);
     }
 
     /// Others may share the GPU and allocate at the same moment, so a batch that does not fit is tried at half the
@@ -55,8 +52,10 @@ public:
              words = words_that_fit(words / 2, shots)) {
             try {
                 const size_t records = options.io_bytes > 0 ? size_t{32} * words : 0;
-                CudaDevice device(device_, limits_, records * options.io_bytes, records * record_bytes(shape.qubits));
-                return std::make_unique<DeviceEngine<CudaDevice>>(std::move(device), *plan_, view_, options, words);
+                CudaDevice device(device_, limits_, &*cuda_plan_, records * options.io_bytes,
+                                  records * record_bytes(shape.qubits));
+                return std::make_unique<DeviceEngine<CudaDevice>>(std::move(device), *plan_, cuda_plan_->view(),
+                                                                  options, words);
             } catch (const OutOfMemory&) {  // NOLINT(bugprone-empty-catch): the next turn asks for less.
             }
         }
@@ -77,8 +76,7 @@ private:
     std::shared_ptr<const Plan> plan_;
     int device_;
     DeviceLimits limits_{};
-    std::vector<DeviceBuffer<uint8_t>> arrays_;
-    PlanView view_{};
+    std::optional<CudaPlan> cuda_plan_;
 };
 
 }  // namespace

@@ -49,6 +49,7 @@ inline DeviceLimits limits_of(int device, const GpuCaps& caps) {
 }
 
 class BeliefLoop;
+class CudaPlan;
 
 class CudaDevice {
 public:
@@ -60,14 +61,17 @@ public:
 
     /// `number` must be the current device. The device's room for transfers is taken now, while a smaller batch can
     /// still be tried. The host's is pinned as calls need it.
-    CudaDevice(int number, const DeviceLimits& limits, size_t inbox_bytes = 0, size_t outbox_bytes = 0)
-        : limits(limits), number_(number) {
+    CudaDevice(int number, const DeviceLimits& limits, const CudaPlan* plan = nullptr, size_t inbox_bytes = 0,
+               size_t outbox_bytes = 0)
+        : limits(limits), plan(plan), number_(number) {
         constexpr size_t table_bytes = 16 << 10;
         for (Transfer& table : tables_) table.reserve(table_bytes);
         inboxes_[0].reserve(inbox_bytes);
         outbox_.reserve(std::max(outbox_bytes, table_bytes));
     }
 
+    // These need the stages and the plan, so cuda_backend.cu defines them.
+    CsrView fan_out() const;
     std::unique_ptr<ToricStage<Word>> make_toric_stage(const Plan& plan, const PlanView& view,
                                                        const EngineOptions& options, uint32_t most_words);
 
@@ -140,11 +144,7 @@ public:
     /// A copy that lasts as long as this does.
     template <class T>
     const T* keep(const std::vector<T>& array) {
-        const size_t bytes = array.size() * sizeof(T);
-        uint8_t* copy = kept_.emplace_back(bytes).data();
-        // Pageable memory has been read when this returns.
-        if (bytes > 0) CUDA_CHECK(cudaMemcpyAsync(copy, array.data(), bytes, cudaMemcpyHostToDevice, stream()));
-        return reinterpret_cast<const T*>(copy);
+        return kept_.keep(array, stream_);
     }
 
     /// What is sent stays valid until the next sending to the same slot.
@@ -179,6 +179,7 @@ public:
     }
 
     const DeviceLimits limits;
+    const CudaPlan* const plan;
 
 private:
     struct Transfer {
@@ -231,7 +232,7 @@ private:
     Stream stream_;
     uint64_t waits_ = 0;
     std::array<Transfer, 3> tables_;
-    std::vector<DeviceBuffer<uint8_t>> kept_;
+    Uploads kept_;
     std::array<Transfer, 2> inboxes_;
     Transfer outbox_;
 };

@@ -8,6 +8,7 @@
 #include <thrust/iterator/counting_iterator.h>
 
 #include "kernels/cuda/cuda_device.cuh"
+#include "kernels/cuda/cuda_plan.cuh"
 #include "kernels/cuda/resident_vertices.cuh"
 
 namespace chromasweep::gpu {
@@ -16,13 +17,13 @@ class CudaSweeper final : public SiteWiseStage<CudaDevice> {
 public:
     CudaSweeper(CudaDevice& device, const Plan& plan, const PlanView& view, const EngineOptions& options,
                 uint32_t most_words)
-        : SiteWiseStage(device, plan, view, most_words),
+        : SiteWiseStage(device, plan, most_words),
           view_(view.sweep),
           options_(options),
           settings_(options.settings.sweep),
           vertices_(static_cast<uint32_t>(plan.sweep.sites.size())),
           room_(ResidentVertices::room(plan, device.limits)),
-          turns_(room_.bytes > 0 ? VertexTurns::upload(device, plan) : VertexTurns{}),
+          turns_(room_.bytes > 0 ? device.plan->turns() : VertexTurns{}),
           slice_columns_(device.limits.slice_columns(size_t{8} * plan.restrictions.checks(), vertices_, 8)),
           all_watched_(view.watched_vertices),
           spare_syndrome_(size_t{plan.restrictions.checks()} * copies_ * most_words),

@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "kernels/cuda/device_scope.cuh"
 
@@ -82,6 +83,22 @@ public:
 
 private:
     std::unique_ptr<CUstream_st, LetGo<cudaStreamDestroy>> stream_;
+};
+
+/// Arrays on the device, which last as long as this does.
+class Uploads {
+public:
+    /// The array has been read when this returns, and lands in the order of the stream.
+    template <class T>
+    const T* keep(const std::vector<T>& array, const Stream& stream) {
+        const size_t bytes = array.size() * sizeof(T);
+        uint8_t* copy = copies_.emplace_back(bytes).data();
+        if (bytes > 0) CUDA_CHECK(cudaMemcpyAsync(copy, array.data(), bytes, cudaMemcpyHostToDevice, stream.get()));
+        return reinterpret_cast<const T*>(copy);
+    }
+
+private:
+    std::vector<DeviceBuffer<uint8_t>> copies_;
 };
 
 }  // namespace chromasweep::gpu

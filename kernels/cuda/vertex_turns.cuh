@@ -7,7 +7,6 @@
 #include <numeric>
 #include <utility>
 
-#include "kernels/cuda/cuda_device.cuh"
 #include "kernels/cuda/sweep_kernels.cuh"
 
 namespace chromasweep::gpu {
@@ -41,7 +40,9 @@ struct VertexTurns {
                UINT16_MAX;
     }
 
-    static VertexTurns upload(CudaDevice& device, const Plan& plan) {
+    /// `keep` takes a vector and returns its copy on the device.
+    template <class Keep>
+    static VertexTurns upload(const Plan& plan, Keep keep) {
         const SweepTables& tables = plan.sweep;
         VertexTurns turns{static_cast<uint32_t>(tables.sites.size())};
         for (const SweepStencil& stencil : tables.stencils) {
@@ -73,7 +74,7 @@ struct VertexTurns {
                 }
             }
         }
-        turns.entries = device.keep(entries);
+        turns.entries = keep(entries);
         return turns;
     }
 

@@ -27,21 +27,6 @@ uint8_t circuit_for(const SweepTables& tables, const SweepStencil& stencil) {
     return found;
 }
 
-Csr fan_out_of(const Csr& targets) {
-    Csr first_targets;
-    for (uint32_t check = 0; check < targets.rows(); ++check) {
-        const uint32_t first = targets[check].empty() ? 0 : targets[check][0] / Restrictions::copy_stride;
-        first_targets.add_row({first});
-        first_targets.columns = std::max(first_targets.columns, first + 1);
-    }
-    Csr fan_out;
-    for (const Csr sorted = first_targets.transposed(); uint32_t check : sorted.entries) {
-        fan_out.entries.push_back(check);
-        fan_out.add_row(targets[check]);
-    }
-    return fan_out;
-}
-
 void check_belief_limits(const Csr& checks) {
     std::vector<uint32_t> degree(checks.columns);
     for (uint32_t check = 0; check < checks.rows(); ++check) {
@@ -61,6 +46,22 @@ uint32_t common_weight(const Csr& checks, std::span<const uint32_t> layer) {
 
 }  // namespace
 
+Csr fan_out_of(const Restrictions& restrictions) {
+    const Csr& targets = restrictions.targets;
+    Csr first_targets;
+    for (uint32_t check = 0; check < targets.rows(); ++check) {
+        const uint32_t first = targets[check].empty() ? 0 : targets[check][0] / Restrictions::copy_stride;
+        first_targets.add_row({first});
+        first_targets.columns = std::max(first_targets.columns, first + 1);
+    }
+    Csr fan_out;
+    for (const Csr sorted = first_targets.transposed(); uint32_t check : sorted.entries) {
+        fan_out.entries.push_back(check);
+        fan_out.add_row(targets[check]);
+    }
+    return fan_out;
+}
+
 std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const PlanKind& kind) {
     auto plan = std::make_shared<Plan>();
     plan->restrictions =
@@ -73,7 +74,6 @@ std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const
             plan->circuits.push_back(circuit_for(plan->sweep, stencil));
         }
     }
-    plan->fan_out = fan_out_of(plan->restrictions.targets);
     plan->lift = make_lift_tables(*code, plan->restrictions);
     plan->sides = make_side_tables(*code, plan->restrictions);
     if (kind.descent) plan->descent = make_descent_tables(*code->lattice.colex);

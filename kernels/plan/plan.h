@@ -28,9 +28,6 @@ struct LayerExtent {
 struct Plan {
     std::shared_ptr<const CssCode> code;
     Restrictions restrictions;
-    /// A row is a check of the code, and then its targets. The rows are in the order of those, so that restricting
-    /// passes through each toric syndrome once.
-    Csr fan_out;
     LiftTables lift;
     SideTables sides;
     /// Empty without the descent.
@@ -75,6 +72,10 @@ struct PlanKind {
 };
 
 std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const PlanKind& kind);
+
+/// A row is a check of the code, and then its targets. The rows are in the order of those, so that restricting passes
+/// through each toric syndrome once.
+Csr fan_out_of(const Restrictions& restrictions);
 
 struct SweepSettings {
     bool trailing = true;

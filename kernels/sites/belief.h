@@ -49,7 +49,7 @@ struct AgeBeliefs {
 template <class Word, class Belief>
 struct WeighCheck {
     const uint32_t* layers;
-    CsrView layered_checks;
+    const uint32_t* layered_offsets;
     CsrView relations_of;
     const int16_t* measurements;
     const int16_t* votes;
@@ -62,7 +62,7 @@ struct WeighCheck {
 
     SITE_FUNCTION void operator()(uint32_t site, uint32_t column) const {
         const uint32_t check = layers[site];
-        const bool is_light = layered_checks.offsets[site + 1] - layered_checks.offsets[site] <= 4;
+        const bool is_light = layered_offsets[site + 1] - layered_offsets[site] <= 4;
         const Belief gain = with_signs(broadcast<Belief>(is_light ? constants.light_gain : constants.heavy_gain),
                                        shots.bits_of(measured, check, column));
         gains[column][site] = parities.data ? times(gain, trust(check, column)) : gain;

@@ -11,6 +11,10 @@ struct CsrView {
     const uint32_t* entries;
 };
 
+inline CsrView view_of(const Csr& matrix) {
+    return {matrix.offsets.data(), matrix.entries.data()};
+}
+
 struct SweepView {
     const SweepSite* sites;
     const SweepStencil* stencils;
@@ -46,7 +50,6 @@ struct RowView {
 struct PlanView {
     CsrView checks;
     CsrView logicals;
-    CsrView fan_out;
     SweepView sweep;
     RowView rows;
     const uint8_t* watched_vertices;
@@ -56,7 +59,8 @@ struct PlanView {
     const uint32_t* side_starts;
     CsrView descent_stars;
     const uint32_t* layers;
-    CsrView layered_checks;
+    /// Each device keeps the entries of the layered checks in its own order.
+    const uint32_t* layered_offsets;
     CsrView relations;
     CsrView relations_of;
 };
@@ -70,7 +74,6 @@ PlanView view_of(const Plan& plan, Place&& place) {
     const RowTables& rows = plan.rows;
     return {csr(plan.code->checks),
             csr(plan.code->logicals),
-            csr(plan.fan_out),
             {place(sweep.sites), place(sweep.stencils), place(plan.circuits), place(sweep.offsets), place(sweep.flips),
              place(sweep.bounds), sweep.shapes},
             {place(rows.near), place(rows.checks), place(rows.faces), place(rows.restricted_lanes),
@@ -82,7 +85,7 @@ PlanView view_of(const Plan& plan, Place&& place) {
             place(plan.sides.starts),
             csr(plan.descent.stars),
             place(plan.layers.entries),
-            csr(plan.layered_checks),
+            place(plan.layered_checks.offsets),
             csr(plan.relations),
             csr(plan.relations_of)};
 }

@@ -28,7 +28,7 @@ struct Measure {
 };
 
 /// Passes on to every restricted syndrome what has changed since the last measurement. The sweep keeps those equal to
-/// (measured σ_C) + ∂ρ_C. A site is a row of the plan's `fan_out`.
+/// (measured σ_C) + ∂ρ_C. A site is a row of fan_out_of().
 template <class Word>
 struct Restrict {
     CsrView fan_out;

@@ -24,7 +24,8 @@ std::vector<uint32_t> from_the_top(const std::vector<double>& heights, const Swe
 }
 
 /// The seam is found from the tables, so the order is right whatever the levels are.
-SweepOrder order_toward(const std::vector<double>& heights, const SweepTables& tables, uint32_t direction) {
+SweepOrder order_toward(const std::vector<double>& heights, const SweepTables& tables, uint32_t direction,
+                        int32_t scale) {
     std::vector<SweepTurn> rest;
     rest.reserve(heights.size());
     SweepOrder order;
@@ -51,16 +52,18 @@ SweepOrder order_toward(const std::vector<double>& heights, const SweepTables& t
         }
         turn.row = row;
     }
+    for (int32_t& offset : order.offsets) offset *= scale;
+    order.offsets.resize(order.offsets.size() + size_t{3} * UINT8_MAX);
     return order;
 }
 
 }  // namespace
 
-std::vector<SweepOrder> make_sweep_orders(const CellComplex& complex, const SweepTables& tables) {
+std::vector<SweepOrder> make_sweep_orders(const CellComplex& complex, const SweepTables& tables, int32_t scale) {
     std::vector<SweepOrder> orders(tables.directions);
     if (orders.empty()) return orders;
     const SweepDirections directions(complex);
-    for (uint32_t i = 0; i < tables.directions; ++i) orders[i] = order_toward(directions.heights(i), tables, i);
+    for (uint32_t i = 0; i < tables.directions; ++i) orders[i] = order_toward(directions.heights(i), tables, i, scale);
     return orders;
 }
 

@@ -23,11 +23,11 @@ struct SweepOrder {
     /// For each vertex, its place in `turns`.
     std::vector<uint32_t> turn_of;
     /// The stencils' rows as the turns first need them. Near a boundary few vertices share one, so a step streams
-    /// these.
+    /// these. Zeros follow, since a prefetch may read past a short row.
     std::vector<int32_t> offsets;
 };
 
-/// One for each direction of the tables.
-std::vector<SweepOrder> make_sweep_orders(const CellComplex& complex, const SweepTables& tables);
+/// One for each direction of the tables, with the offsets multiplied by `scale`.
+std::vector<SweepOrder> make_sweep_orders(const CellComplex& complex, const SweepTables& tables, int32_t scale = 1);
 
 }  // namespace chromasweep

@@ -29,12 +29,12 @@ Indices edges_of(const Restrictions& restrictions, const Restriction& part) {
 /// Where the edges of a complex are drawn. Without coordinates, a vertex's heights in the first directions stand in.
 class Drawing {
 public:
-    explicit Drawing(const CellComplex& complex) : complex_(complex), places_(complex.cells(0)) {
+    Drawing(const CellComplex& complex, const SweepDirections& directions)
+        : complex_(complex), places_(complex.cells(0)) {
         for (uint32_t vertex = 0; complex.space && vertex < places_.size(); ++vertex) {
             places_[vertex] = complex.space->coordinates()[complex.points[vertex]];
         }
         if (!complex.space) {
-            const SweepDirections directions(complex);
             for (uint32_t axis = 0; axis < std::min(3U, directions.count()); ++axis) {
                 const std::vector<double> heights = directions.heights(axis);
                 for (uint32_t vertex = 0; vertex < places_.size(); ++vertex) places_[vertex][axis] = heights[vertex];
@@ -96,7 +96,7 @@ nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& syndrome) {
     };
     without_gil([&] { reference.finish(unpack_bits({syndrome.data(), syndrome.size()}, 0, checks)); });
 
-    const Drawing drawing(*plan.restrictions.complex);
+    const Drawing drawing(*plan.restrictions.complex, *plan.sweep.compass);
     const size_t dimension = plan.code->lattice.dimension;
     std::vector<double> segments;
     std::vector<uint32_t> colors;

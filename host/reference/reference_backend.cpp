@@ -12,7 +12,7 @@ namespace {
 class ReferenceEngine final : public Engine {
 public:
     ReferenceEngine(const Plan& plan, EngineOptions options)
-        : plan_(plan), code_(*plan.code), options_(std::move(options)) {}
+        : plan_(plan), code_(*plan.code), options_(std::move(options)), fresh_(plan, options_) {}
 
     uint32_t capacity() const override { return Sampler::group_shots; }
 
@@ -26,7 +26,7 @@ public:
 
     void begin(uint32_t shots, Wanted /*wanted*/) override {
         shots_.clear();
-        for (uint32_t shot = 0; shot < shots; ++shot) shots_.emplace_back(plan_, options_);
+        for (uint32_t shot = 0; shot < shots; ++shot) shots_.push_back(fresh_);
     }
 
     void feed(std::span<const uint8_t> records, uint32_t rounds, bool is_last,
@@ -67,7 +67,7 @@ private:
     }
 
     Counts run_shot(const NoiseModel& noise, uint64_t shot) const {
-        ReferenceDecoder decoder(plan_, options_);
+        ReferenceDecoder decoder = fresh_;
         Bits error(code_.qubits());
         for (uint32_t cycle = 0; cycle < noise.cycles; ++cycle) {
             add_to(error, flips_of_shot(noise.qubit_flips, noise.qubit_key(cycle), shot, code_.qubits()));
@@ -95,6 +95,8 @@ private:
     const Plan& plan_;
     const CssCode& code_;
     const EngineOptions options_;
+    /// Each shot starts as a copy of this.
+    const ReferenceDecoder fresh_;
     std::vector<ReferenceDecoder> shots_;
 };
 

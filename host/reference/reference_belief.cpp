@@ -21,7 +21,7 @@ void ReferenceBelief::iterate(const Bits& measured, const Bits& erased, bool is_
     const Csr& checks = plan_.code->checks;
     const BeliefConstants constants = belief_constants(is_perfect);
     const std::vector<QubitPrior>& priors =
-        cycle_++ == 0 && is_perfect ? priors_.in_only_cycle : priors_.in_many_cycles;
+        cycle_++ == 0 && is_perfect ? priors_->in_only_cycle : priors_->in_many_cycles;
     beliefs_.resize(checks.columns, belief_limit);
     for (uint32_t qubit = 0; qubit < checks.columns; ++qubit) {
         const int bias = tanh_of_half(beliefs_[qubit]);
@@ -29,11 +29,11 @@ void ReferenceBelief::iterate(const Bits& measured, const Bits& erased, bool is_
         if (!erased.empty() && erased[qubit]) beliefs_[qubit] = 0;
     }
 
-    std::vector<int> is_right(priors_.measurements.begin(), priors_.measurements.end());
+    std::vector<int> is_right(priors_->measurements.begin(), priors_->measurements.end());
     const Bits is_odd = plan_.relations.times(measured);
     for (uint32_t relation = 0; relation < is_odd.size(); ++relation) {
         for (uint32_t check : plan_.relations[relation]) {
-            is_right[check] += is_odd[relation] ? -priors_.votes[relation] : priors_.votes[relation];
+            is_right[check] += is_odd[relation] ? -priors_->votes[relation] : priors_->votes[relation];
         }
     }
 

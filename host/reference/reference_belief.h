@@ -8,7 +8,7 @@ namespace chromasweep {
 class ReferenceBelief {
 public:
     ReferenceBelief(const Plan& plan, const BeliefSettings& settings)
-        : plan_(plan), settings_(settings), priors_(plan, settings) {}
+        : plan_(plan), settings_(settings), priors_(std::make_shared<BeliefPriors>(plan, settings)) {}
 
     /// Takes one cycle. `erased` may be empty.
     void iterate(const Bits& measured, const Bits& erased, bool is_perfect);
@@ -18,7 +18,8 @@ public:
 private:
     const Plan& plan_;
     const BeliefSettings& settings_;
-    BeliefPriors priors_;
+    /// Copies share them.
+    std::shared_ptr<const BeliefPriors> priors_;
     std::vector<int> beliefs_;
     uint32_t cycle_ = 0;
 };

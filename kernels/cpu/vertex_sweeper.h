@@ -11,7 +11,7 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 
 struct VertexTables {
     explicit VertexTables(const Plan& plan)
-        : orders(make_sweep_orders(*plan.restrictions.complex, plan.sweep, ScaledColumn::scale)), sums(plan.sweep, {}) {
+        : orders(make_sweep_orders(plan.sweep, ScaledColumn::scale)), sums(plan.sweep, {}) {
         for (uint32_t direction = 0; direction < orders.size(); ++direction) {
             size_t edges = 0;
             for (const SweepTurn& turn : std::span(orders[direction].turns).first(orders[direction].seam)) {

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lattices/tables/sweep_directions.h"
-
 namespace chromasweep {
 namespace {
 
@@ -59,11 +57,10 @@ SweepOrder order_toward(const std::vector<double>& heights, const SweepTables& t
 
 }  // namespace
 
-std::vector<SweepOrder> make_sweep_orders(const CellComplex& complex, const SweepTables& tables, int32_t scale) {
+std::vector<SweepOrder> make_sweep_orders(const SweepTables& tables, int32_t scale) {
     std::vector<SweepOrder> orders(tables.directions);
-    if (orders.empty()) return orders;
-    const SweepDirections directions(complex);
-    for (uint32_t i = 0; i < tables.directions; ++i) orders[i] = order_toward(directions.heights(i), tables, i, scale);
+    for (uint32_t i = 0; i < tables.directions; ++i)
+        orders[i] = order_toward(tables.compass->heights(i), tables, i, scale);
     return orders;
 }
 

@@ -28,6 +28,6 @@ struct SweepOrder {
 };
 
 /// One for each direction of the tables, with the offsets multiplied by `scale`.
-std::vector<SweepOrder> make_sweep_orders(const CellComplex& complex, const SweepTables& tables, int32_t scale = 1);
+std::vector<SweepOrder> make_sweep_orders(const SweepTables& tables, int32_t scale = 1);
 
 }  // namespace chromasweep

@@ -6,7 +6,6 @@
 
 #include "lattices/base/refuse.h"
 #include "lattices/tables/shape_index.h"
-#include "lattices/tables/sweep_directions.h"
 #include "lattices/tables/sweep_rule.h"
 
 namespace chromasweep {
@@ -20,12 +19,13 @@ public:
           sides_(complex.boundary[2]),
           edges_at_(ends_.transposed()),
           faces_at_(sides_.transposed()),
-          directions_(complex),
-          stencils_(directions_.count()),
-          rows_(directions_.count()) {}
+          directions_(std::make_shared<SweepDirections>(complex)),
+          stencils_(directions_->count()),
+          rows_(directions_->count()) {}
 
     SweepTables build() && {
-        tables_.directions = directions_.count();
+        tables_.compass = directions_;
+        tables_.directions = directions_->count();
         ShapeIndex shapes;
         for (uint32_t vertex = 0; vertex < complex_.cells(0); ++vertex) {
             SweepSite site{};
@@ -35,12 +35,12 @@ public:
             tables_.sites.push_back(site);
             if (!is_new) continue;
             ++tables_.shapes;
-            for (uint32_t direction = 0; direction < directions_.count(); ++direction) {
+            for (uint32_t direction = 0; direction < directions_->count(); ++direction) {
                 add_stencil(vertex, site, direction);
             }
         }
         // A step reads one direction's rows only, so those lie together.
-        for (uint32_t direction = 0; direction < directions_.count(); ++direction) {
+        for (uint32_t direction = 0; direction < directions_->count(); ++direction) {
             for (SweepStencil stencil : stencils_[direction]) {
                 stencil.row += static_cast<uint32_t>(tables_.offsets.size());
                 tables_.stencils.push_back(stencil);
@@ -60,7 +60,7 @@ private:
             const uint32_t neighbor = complex_.across(edge, vertex);
             shape_.push_back(relative(edge, site.edge_base));
             shape_.push_back(complex_.is_boundary(neighbor) ? 0 : relative(neighbor, vertex));
-            directions_.describe(vertex, neighbor, shape_);
+            directions_->describe(vertex, neighbor, shape_);
             for (uint32_t face : faces_at_[edge]) {
                 shape_.push_back(relative(face, site.face_base));
                 for (uint32_t side : sides_[face]) {
@@ -81,7 +81,7 @@ private:
         if (complex_.is_boundary(vertex)) return;
         std::vector<std::pair<SweepDirections::Rank, uint32_t>> ranked;
         for (uint32_t edge : edges_at_[vertex]) {
-            ranked.emplace_back(directions_.rank(direction, vertex, complex_.across(edge, vertex)), edge);
+            ranked.emplace_back(directions_->rank(direction, vertex, complex_.across(edge, vertex)), edge);
         }
         std::ranges::sort(ranked);
         for (const auto& [rank, edge] : ranked) (rank[0] > 0 ? future : past).push_back(edge);
@@ -165,7 +165,7 @@ private:
     const Csr& sides_;
     const Csr edges_at_;
     const Csr faces_at_;
-    const SweepDirections directions_;
+    const std::shared_ptr<const SweepDirections> directions_;
 
     SweepTables tables_;
     Shape shape_;

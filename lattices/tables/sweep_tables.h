@@ -1,9 +1,10 @@
 // A lattice flattened for the sweep: which edges each vertex reads and which faces it flips, in each direction.
 #pragma once
 
+#include <memory>
 #include <span>
 
-#include "lattices/complexes/cell_complex.h"
+#include "lattices/tables/sweep_directions.h"
 
 namespace chromasweep {
 
@@ -64,6 +65,8 @@ struct RuleTable {
 };
 
 struct SweepTables {
+    /// It refers to the complex.
+    std::shared_ptr<const SweepDirections> compass;
     uint32_t directions = 0;
     uint32_t shapes = 0;
     std::vector<SweepSite> sites;

@@ -10,7 +10,7 @@ namespace {
 void expect_synchronous(const Plan& plan) {
     const CellComplex& complex = *plan.restrictions.complex;
     const Csr edges_at = complex.boundary[1].transposed();
-    const std::vector<SweepOrder> orders = make_sweep_orders(complex, plan.sweep);
+    const std::vector<SweepOrder> orders = make_sweep_orders(plan.sweep);
     ASSERT_EQ(orders.size(), plan.sweep.directions);
     for (uint32_t direction = 0; direction < plan.sweep.directions; ++direction) {
         const SweepOrder& order = orders[direction];
@@ -45,7 +45,7 @@ TEST(SweepOrder, KeepsAStepSynchronousInAnyDirectionOnAShuffledLattice) {
 
 TEST(SweepOrder, HasThreeLevelsOfBccInItsSeam) {
     const Trial trial(code_on("bcc", 10), "", 0);
-    const std::vector<SweepOrder> orders = make_sweep_orders(*trial.plan->restrictions.complex, trial.plan->sweep);
+    const std::vector<SweepOrder> orders = make_sweep_orders(trial.plan->sweep);
     for (const SweepOrder& order : orders) EXPECT_EQ(order.seam, 3 * 10 * 10);
 }
 

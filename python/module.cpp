@@ -20,6 +20,7 @@
 #include "host/graphs/matching.h"
 #include "host/models/model_rates.h"
 #include "host/specs/config.h"
+#include "host/support/matrices.h"
 #include "host/support/numbers.h"
 #include "lattices/base/refuse.h"
 #include "python/bindings.h"
@@ -160,9 +161,7 @@ void bind_model_decoder(nb::module_& module) {
         .def_prop_ro("backend", &ModelDecoder::backend);
     module.def("rates_in",
                [](const std::string& model, const Indices& offsets, const Indices& indices, uint32_t qubits) {
-                   Csr checks(qubits);
-                   checks.offsets = offsets;
-                   checks.entries = indices;
+                   const Csr checks = csr_of({qubits, offsets, indices});
                    SiteRates rates = without_gil([&] { return rates_in(parse_error_model(model), checks); });
                    return nb::make_tuple(as_array(std::move(rates.qubits)), as_array(std::move(rates.checks)));
                });

@@ -6,7 +6,6 @@
 #include "host/formats/records.h"
 #include "host/reference/reference_decoder.h"
 #include "lattices/base/refuse.h"
-#include "lattices/tables/sweep_directions.h"
 #include "python/bindings.h"
 
 namespace chromasweep {

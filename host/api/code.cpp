@@ -5,13 +5,10 @@
 #include "host/formats/lattice_file.h"
 #include "host/specs/code_spec.h"
 #include "host/support/machine.h"
+#include "host/support/matrices.h"
 
 namespace chromasweep {
 namespace {
-
-SparseMatrix public_copy(const Csr& matrix) {
-    return {matrix.columns, matrix.offsets, matrix.entries};
-}
 
 std::shared_ptr<const CssCode> build(CodeSpec spec, const CodeOptions& options) {
     spec.set_kind(options.family, options.type, options.colors);
@@ -41,15 +38,15 @@ size_t Code::num_logicals() const {
 }
 
 SparseMatrix Code::checks() const {
-    return public_copy(code_->checks);
+    return sparse_matrix_of(code_->checks);
 }
 
 SparseMatrix Code::stabilizers() const {
-    return public_copy(code_->stabilizers);
+    return sparse_matrix_of(code_->stabilizers);
 }
 
 SparseMatrix Code::logicals() const {
-    return public_copy(code_->logicals);
+    return sparse_matrix_of(code_->logicals);
 }
 
 double Code::estimate_threshold(const std::map<std::vector<int>, double>& toric_thresholds) const {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "host/support/matrices.h"
 #include "kernels/cpu/soft_belief.h"
 
 namespace chromasweep {
@@ -206,10 +207,9 @@ Stages::Stages(ColoredProblem given) : problem(std::move(given)), places(problem
 }
 
 DecodingGraph graph_of(const Stage& stage) {
-    Csr edges_at = stage.ends.transposed();
     Indices lengths(stage.weights.size());
     std::ranges::transform(stage.weights, lengths.begin(), edge_length);
-    return {{edges_at.columns, std::move(edges_at.offsets), std::move(edges_at.entries)}, lengths};
+    return {sparse_matrix_of(stage.ends.transposed()), lengths};
 }
 
 }  // namespace chromasweep

@@ -148,8 +148,9 @@ JsonValue JsonValue::at(std::string_view key) const {
     reject(fmt::format("the key \"{}\" is missing", key));
 }
 
-size_t JsonValue::size() const {
+size_t JsonValue::size(size_t most) const {
     if (!is_list()) expected("a list");
+    if (value_->size() > most) reject(fmt::format("has {} items, past the limit of {}", value_->size(), most));
     return value_->size();
 }
 

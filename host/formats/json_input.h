@@ -29,8 +29,8 @@ public:
     std::optional<JsonValue> find(std::string_view key) const;
     JsonValue at(std::string_view key) const;
 
-    /// Refuses anything but a list.
-    size_t size() const;
+    /// Refuses anything but a list of at most so many items.
+    size_t size(size_t most = SIZE_MAX) const;
     JsonValue operator[](size_t index) const;
     /// The items of a list that is not empty, or else this one value.
     std::vector<JsonValue> one_or_many() const;

@@ -9,10 +9,10 @@
 namespace chromasweep {
 namespace {
 
-std::vector<Point> read_points(const JsonValue& root, std::string_view key, size_t dimension) {
+std::vector<Point> read_points(const JsonValue& root, std::string_view key, size_t dimension, size_t most = SIZE_MAX) {
     std::vector<Point> points;
     const auto list = root.find(key);
-    for (size_t i = 0; list && i < list->size(); ++i) {
+    for (size_t i = 0; list && i < list->size(most); ++i) {
         const JsonValue item = (*list)[i];
         if (item.size() != dimension) {
             item.reject(fmt::format("has {} numbers, but the lattice has {} dimensions", item.size(), dimension));
@@ -63,18 +63,12 @@ Lattice parse_lattice(std::string_view bytes) {
         description.colors.push_back((*colors)[i].count(0, corners - 1));
     }
     const auto boundaries = root.find("boundaries");
-    for (size_t i = 0; boundaries && i < boundaries->size(); ++i) {
+    for (size_t i = 0; boundaries && i < boundaries->size(max_boundaries); ++i) {
         description.boundaries.push_back((*boundaries)[i].count(0, INT32_MAX));
-    }
-    if (description.boundaries.size() > max_boundaries) {
-        root.at("boundaries").reject(fmt::format("has more than {} vertices, the limit", max_boundaries));
     }
     description.coordinates = read_points(root, "coordinates", corners - 1);
     description.periods = read_points(root, "periods", corners - 1);
-    description.directions = read_points(root, "directions", corners - 1);
-    if (description.directions.size() > max_directions) {
-        root.at("directions").reject(fmt::format("has more than {} directions, the limit", max_directions));
-    }
+    description.directions = read_points(root, "directions", corners - 1, max_directions);
     return checked_lattice(description);
 }
 

@@ -10,11 +10,6 @@
 namespace chromasweep {
 namespace {
 
-size_t size_up_to(const JsonValue& list, size_t most) {
-    if (list.size() > most) list.reject(fmt::format("has {} items, past the limit of {}", list.size(), most));
-    return list.size();
-}
-
 uint64_t read_face_set(const JsonValue& list, size_t faces) {
     uint64_t bits = 0;
     for (size_t i = 0; i < list.size(); ++i) {
@@ -29,14 +24,13 @@ RuleTable read_rule_table(const JsonValue& value) {
     value.expect_keys({"edges", "faces", "open", "flips"});
     RuleTable table;
     const JsonValue edges = value.at("edges");
-    table.edges.resize(size_up_to(edges, max_future_edges));
+    table.edges.resize(edges.size(max_future_edges));
     for (size_t edge = 0; edge < edges.size(); ++edge) {
-        for (size_t i = 0; i < size_up_to(edges[edge], max_dimension); ++i)
+        for (size_t i = 0; i < edges[edge].size(max_dimension); ++i)
             table.edges[edge].push_back(edges[edge][i].number());
     }
     const JsonValue faces = value.at("faces");
-    if (size_up_to(faces, max_future_faces) == 0 || edges.size() < 2)
-        value.reject("a table needs two edges and a face");
+    if (faces.size(max_future_faces) == 0 || edges.size() < 2) value.reject("a table needs two edges and a face");
     const auto open = value.find("open");
     const uint64_t open_faces = open ? read_face_set(*open, faces.size()) : 0;
     for (size_t index = 0; index < faces.size(); ++index) {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "host/graphs/graph_decoder.h"
+#include "host/support/matrices.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
@@ -73,8 +74,7 @@ ToricProblem toric_problem(const Plan& plan, size_t restriction, uint32_t cycles
         faults.add_row({row, row + part.checks});
         problem.error_probabilities.push_back(check_rates[row % part.checks]);
     }
-    Csr checks = faults.transposed();
-    problem.checks = {checks.columns, std::move(checks.offsets), std::move(checks.entries)};
+    problem.checks = sparse_matrix_of(faults.transposed());
     return problem;
 }
 

@@ -7,6 +7,7 @@
 #include "host/graphs/matching.h"
 #include "host/graphs/space_time.h"
 #include "host/graphs/union_find.h"
+#include "host/support/matrices.h"
 #include "kernels/cpu/cpu_backend.h"
 #include "lattices/base/refuse.h"
 
@@ -83,9 +84,7 @@ void check_options(const DecoderSpec& spec, DecoderName name) {
 ToricDecoderFactory concatenated_on(std::shared_ptr<const CssCode> code, const ConcatenatedSettings& settings,
                                     const std::function<void()>& poll) {
     return [code = std::move(code), settings, poll](const ToricProblem& given) {
-        Csr rows(static_cast<uint32_t>(given.checks.columns));
-        rows.offsets = given.checks.offsets;
-        rows.entries = given.checks.indices;
+        const Csr rows = csr_of(given.checks);
         ColoredProblem problem{{rows.transposed(), given.error_probabilities}, {}, code->lattice.dimension + 1};
         for (uint32_t row = 0; row < rows.rows(); ++row) {
             problem.colors.push_back(std::countr_zero(code->check_colors[row % code->checks.rows()]));

@@ -66,7 +66,9 @@ std::vector<std::string> EnginePool::warnings(size_t cycles) const {
     if (was_told_noise_ && decoder_.name == DecoderName::sweep) {
         sentences.emplace_back("p and q have no effect on sweep, which assumes no noise; belief-sweep uses them");
     }
-    if (!placement_.warning.empty()) sentences.push_back(placement_.warning);
+    for (const std::string& warning : {plan_->warning, placement_.warning}) {
+        if (!warning.empty()) sentences.push_back(warning);
+    }
     return sentences;
 }
 

@@ -17,7 +17,7 @@ namespace chromasweep {
 using namespace std::chrono_literals;
 
 Study::Study(Config config, RunOptions options, LocalRank local)
-    : config_(std::move(config)), options_(std::move(options)) {
+    : config_(std::move(config)), options_(std::move(options)), warnings_(config_.idle_keys()) {
     const int size = std::ranges::max(config_.sizes);
     const uint64_t cycles = config_.most_cycles();
     const double p = std::ranges::max(config_.p);
@@ -33,7 +33,10 @@ Study::Study(Config config, RunOptions options, LocalRank local)
             local.ranks);
         check_history_length(shape, decoder, cycles);
         // Only a user's lattice can turn out not to suit the decoder.
-        if (config_.code.file) make_plan(config_.code.build(0), decoder.plan);
+        if (!config_.code.file) continue;
+        if (const auto plan = make_plan(config_.code.build(0), decoder.plan); !plan->warning.empty()) {
+            warnings_.push_back(plan->warning);
+        }
     }
     tasks_ = make_tasks(config_);
 }
@@ -50,7 +53,7 @@ uint64_t Study::choose_seed() const {
 }
 
 std::vector<ResultRow> Study::lead(const ServeOthers& serve_others) const {
-    std::vector<std::string> warnings = config_.idle_keys();
+    std::vector<std::string> warnings = warnings_;
     std::optional<ResultsFile> file;
     std::vector<ResultRow> earlier;
     if (!options_.out.empty()) {

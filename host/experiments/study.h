@@ -33,6 +33,7 @@ private:
     const RunOptions options_;
     std::vector<Placement> placements_;
     std::vector<Task> tasks_;
+    std::vector<std::string> warnings_;
 };
 
 /// Below 2^53, so that any JSON reader keeps it whole.

@@ -137,8 +137,7 @@ std::optional<double> color_code_estimate(const json& metadata, double threshold
         return std::nullopt;
     }
     const Lattice lattice = built_in_lattice(std::string(*name), smallest_size(std::string(*name)));
-    for (ColorSet set = 1; lattice.colex && lattice.colex->boundaries().empty() && set < lattice.colex->all_colors();
-         ++set) {
+    for (ColorSet set = 1; lattice.colex && !lattice.has_boundaries() && set < lattice.colex->all_colors(); ++set) {
         if (colors == json(colors_in(set))) return color_code_noise(*lattice.colex, set, threshold);
     }
     return std::nullopt;

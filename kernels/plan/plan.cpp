@@ -27,6 +27,24 @@ uint8_t circuit_for(const SweepTables& tables, const SweepStencil& stencil) {
     return found;
 }
 
+/// A small code with boundaries lacks some kinds of vertices, so a table may be meant for a larger one. Of a lattice
+/// file that cannot be told, and this returns a warning.
+// NOLINTNEXTLINE(misc-no-recursion): the larger code has all kinds.
+std::string take_own_rule(const CssCode& code, const PlanKind& kind, SweepTables& tables) {
+    constexpr int whole_size = 11;
+    const Lattice& lattice = code.lattice;
+    const std::vector<size_t> left_over = impose_rule(*kind.rule, lattice, tables);
+    if (left_over.empty()) return {};
+    const std::string fault =
+        fmt::format("{}: tables[{}] fits no vertex of this lattice", kind.rule->source, left_over[0]);
+    if (!lattice.has_boundaries() || lattice.size >= whole_size) {
+        refuse("{}; keep its edges and faces as they were exported", fault);
+    }
+    if (lattice.name.empty()) return fmt::format("{}; {} of its tables have no effect", fault, left_over.size());
+    make_plan(std::make_shared<CssCode>(make_code(built_in_lattice(lattice.name, whole_size), code.kind)), kind);
+    return {};
+}
+
 void check_belief_limits(const Csr& checks) {
     std::vector<uint32_t> degree(checks.columns);
     for (uint32_t check = 0; check < checks.rows(); ++check) {
@@ -69,7 +87,7 @@ std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const
     if (kind.sweep) {
         if (code->kind.family == Family::color && code->complex->space) renumber_for_sweep(plan->restrictions);
         plan->sweep = make_sweep_tables(*plan->restrictions.complex);
-        if (kind.rule) impose_rule(*kind.rule, code->lattice, plan->sweep);
+        if (kind.rule) plan->warning = take_own_rule(*code, kind, plan->sweep);
         for (const SweepStencil& stencil : plan->sweep.stencils) {
             plan->circuits.push_back(circuit_for(plan->sweep, stencil));
         }

@@ -48,6 +48,8 @@ struct Plan {
     /// The relations among the checks, and those that each check is in.
     Csr relations;
     Csr relations_of;
+    /// Empty, or what the user should know of a rule.
+    std::string warning;
 
     bool has_sweep() const { return !sweep.sites.empty(); }
     /// Whether the correction of a shot that sweeps clean is sure to have its syndrome.

@@ -93,7 +93,7 @@ CodeKind resolved(CodeKind kind, const LatticeOutline& lattice) {
 LatticeOutline outline_of(const Lattice& lattice) {
     if (lattice.colex) {
         return {lattice.dimension, true, lattice.colex->count(0), lattice.colex->count(lattice.dimension),
-                !lattice.colex->boundaries().empty()};
+                lattice.has_boundaries()};
     }
     return {lattice.dimension, false, lattice.complex->cells(0), lattice.complex->cells(1)};
 }

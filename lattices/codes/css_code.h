@@ -35,7 +35,7 @@ struct CssCode {
     /// For a color code.
     std::vector<uint8_t> check_colors;
 
-    bool has_boundaries() const { return lattice.colex && !lattice.colex->boundaries().empty(); }
+    bool has_boundaries() const { return lattice.has_boundaries(); }
     uint32_t qubits() const { return checks.columns; }
 };
 

@@ -261,6 +261,7 @@ Lattice built_in_lattice(const std::string& name, int size) {
     built_in_outline(name, size);
     Lattice lattice = built_ins().at(name).build(size);
     lattice.size = size;
+    lattice.name = name;
     return lattice;
 }
 

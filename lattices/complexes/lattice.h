@@ -17,6 +17,10 @@ struct Lattice {
     /// Exactly one of these is set.
     std::shared_ptr<const Colex> colex;
     std::shared_ptr<const CellComplex> complex;
+    /// Empty unless it is built in.
+    std::string name = {};
+
+    bool has_boundaries() const { return colex && !colex->boundaries().empty(); }
 };
 
 /// What is known of a lattice before it is built.

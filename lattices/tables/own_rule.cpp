@@ -10,9 +10,6 @@
 namespace chromasweep {
 namespace {
 
-/// Below this size, a code with boundaries lacks some kinds of vertices, so tables may be left over.
-constexpr int smallest_whole_size = 11;
-
 /// For each edge and face of a user's table, its place in a built-in one.
 struct Renumbering {
     std::vector<int> edges;
@@ -67,14 +64,14 @@ bool write_entries(const RuleTable& given, const Renumbering& places, RuleTable&
 
 }  // namespace
 
-void impose_rule(const SweepRule& rule, const Lattice& lattice, SweepTables& tables) {
-    const bool has_boundaries = lattice.colex && !lattice.colex->boundaries().empty();
+std::vector<size_t> impose_rule(const SweepRule& rule, const Lattice& lattice, SweepTables& tables) {
+    std::vector<size_t> left_over;
     std::vector<size_t> givers(tables.kinds.size(), SIZE_MAX);
     for (size_t index = 0; index < rule.tables.size(); ++index) {
         bool fits = false;
         for (size_t kind = 0, start = 0; kind < givers.size(); start += tables.kinds[kind++].flips.size()) {
             const std::optional<Renumbering> places =
-                renumbering(rule.tables[index], tables.kinds[kind], !has_boundaries);
+                renumbering(rule.tables[index], tables.kinds[kind], !lattice.has_boundaries());
             if (!places) continue;
             if (givers[kind] != SIZE_MAX)
                 refuse("{}: tables[{}] and tables[{}] are for the same vertices", rule.source, givers[kind], index);
@@ -83,11 +80,10 @@ void impose_rule(const SweepRule& rule, const Lattice& lattice, SweepTables& tab
             if (!write_entries(rule.tables[index], *places, tables.kinds[kind])) continue;
             for (SweepStencil& stencil : tables.stencils) stencil.is_own |= stencil.table == start;
         }
-        if (fits || (has_boundaries && lattice.size < smallest_whole_size)) continue;
-        refuse("{}: tables[{}] fits no vertex of this lattice; keep its edges and faces as they were exported",
-               rule.source, index);
+        if (!fits) left_over.push_back(index);
     }
     tables.flatten_kinds();
+    return left_over;
 }
 
 SweepRule rule_of(const SweepTables& tables, bool trailing) {

@@ -16,8 +16,8 @@ struct SweepRule {
     std::string source;
 };
 
-/// Writes the rule's entries into a lattice's built-in tables. Refuses a table that fits no vertex.
-void impose_rule(const SweepRule& rule, const Lattice& lattice, SweepTables& tables);
+/// Writes the rule's entries into a lattice's built-in tables. Returns the numbers of its tables that fit no vertex.
+std::vector<size_t> impose_rule(const SweepRule& rule, const Lattice& lattice, SweepTables& tables);
 
 /// The rule that `tables` follow.
 SweepRule rule_of(const SweepTables& tables, bool trailing = true);

@@ -70,6 +70,17 @@ def test_a_bad_rule_is_refused_with_its_table_and_entry(key, index, value, messa
         Decoder(BCC, rule="mine.json")
 
 
+def test_a_table_that_fits_no_size_of_a_code_with_boundaries_is_not_passed_over():
+    small, rule = Code("tetrahedral", 3), Decoder(Code("tetrahedral", 11)).rule
+    Decoder(small, rule=rule).decode(np.zeros(small.num_checks, bool))
+    rule["tables"].append({"edges": [[]] * 9, "faces": [[0, 8]], "flips": [[]] * 512})
+    with pytest.raises(ValueError, match=rf"tables\[{len(rule['tables']) - 1}\] fits no vertex"):
+        Decoder(small, rule=rule)
+    cli("export", "--lattice", "tetrahedral", "--size", 3, "--out", "code")
+    with pytest.warns(UserWarning, match="fits no vertex"):
+        Decoder(Code("code/lattice.json"), rule=rule).decode(np.zeros(small.num_checks, bool))
+
+
 def test_results_know_a_rule_by_its_content():
     rule = Decoder(BCC).rule
     Path("study").mkdir()

@@ -10,7 +10,7 @@ add_library(chromasweep_host OBJECT
     models/model_problem.cpp models/model_rates.cpp
     reference/reference_backend.cpp reference/reference_belief.cpp reference/reference_decoder.cpp
     reference/reference_descent.cpp reference/reference_sides.cpp reference/sampler.cpp
-    specs/code_spec.cpp specs/config.cpp specs/decoder_spec.cpp
+    specs/code_spec.cpp specs/config.cpp specs/decoder_options.cpp specs/decoder_spec.cpp
     backends/engine_pool.cpp backends/memory.cpp backends/placement.cpp backends/self_check.cpp
     backends/share_work.cpp
     experiments/ledger.cpp experiments/study.cpp experiments/workers.cpp

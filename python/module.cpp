@@ -94,7 +94,7 @@ nb::object history(const Decoder& decoder, double p, double q, double erasure, s
 std::string rule_text(const Decoder& decoder) {
     const EnginePool& pool = Internals::of(decoder);
     if (!pool.plan().has_sweep()) refuse("{} has no rule; the sweeps have one", pool.decoder().label());
-    return rule_json(rule_of(pool.plan().sweep, pool.decoder().trailing));
+    return rule_json(rule_of(pool.plan().sweep, pool.decoder().is_trailing()));
 }
 
 void bind_decoder(nb::module_& module) {

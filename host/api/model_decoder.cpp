@@ -37,10 +37,11 @@ struct ModelDecoder::State {
             idle.pop_back();
             return worker;
         }
-        return std::make_unique<Concatenated>(stages, decoder.concatenated, *cpu_targets().back().soft_belief, [this] {
-            stop_if_abandoned();
-            if (poll) poll();
-        });
+        return std::make_unique<Concatenated>(stages, decoder.concatenated(), *cpu_targets().back().soft_belief,
+                                              [this] {
+                                                  stop_if_abandoned();
+                                                  if (poll) poll();
+                                              });
     }
 
     void check_every_error_is_explained(const std::vector<uint32_t>& lines) const {
@@ -80,7 +81,7 @@ ModelDecoder::ModelDecoder(std::string_view model, std::string_view decoder, con
     state_->poll = resources.poll;
     const ErrorModel errors = parse_error_model(model);
     if (errors.detectors.columns == 0) refuse("the model has no detectors");
-    const bool has_belief = state_->decoder.concatenated.ensemble > 0;
+    const bool has_belief = state_->decoder.concatenated().ensemble > 0;
     const auto entries = static_cast<double>(errors.detectors.entries.size() + errors.detectors.columns);
     require_memory(entries * (48 + state_->placement.threads * (has_belief ? 128 : 32)), "this model");
     ModelProblem parts = problem_of(errors, has_belief);

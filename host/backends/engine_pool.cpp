@@ -44,7 +44,7 @@ EnginePool::EnginePool(const std::shared_ptr<const CssCode>& code, const Decoder
       poll_(options.resources.poll) {
     const std::optional<Rates> p = rates_of(options.p, options.qubit_rates, "p", code->qubits(), "qubit");
     const std::optional<Rates> q = rates_of(options.q, options.check_rates, "q", code->checks.rows(), "check");
-    if ((decoder_.plan.belief || decoder_.concatenated.ensemble > 0) && !p) {
+    if (has_belief(decoder_.name) && !p) {
         refuse("{} needs p, the error rate that it should assume", decoder_.label());
     }
     was_told_noise_ = p || q;

@@ -60,9 +60,9 @@ double engine_bytes(const BatchShape& shape, const ResolvedDecoder& decoder, siz
     }
     if (decoder.plan.is_whole) {
         // A graph for each set of colors and one more color, and with belief their weights in each lane.
-        const double colors = static_cast<double>(decoder.colors);
+        const double colors = decoder.dimension + 1;
         bytes += static_cast<double>(cycles * (shape.qubits + shape.checks)) * colors * std::exp2(colors) *
-                 (decoder.concatenated.ensemble > 0 ? 32 : 16);
+                 (has_belief(decoder.name) ? 32 : 16);
     }
     return bytes;
 }

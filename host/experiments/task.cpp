@@ -36,30 +36,16 @@ json code_metadata(const CodeSpec& spec, int size) {
     return metadata;
 }
 
-/// The options that can change a result. Defaults that depend on the size are left out, so that sizes form a family.
-json decoder_metadata(const ResolvedDecoder& decoder, Family family) {
+json decoder_metadata(const ResolvedDecoder& decoder) {
     json metadata = json::object();
-    if (decoder.plan.is_whole) {
-        const auto& [relift, ensemble, iterations] = decoder.concatenated;
-        metadata["relift"] = relift;
-        if (ensemble > 0) metadata.update({{"ensemble", ensemble}, {"iterations", iterations}});
-    } else if (family == Family::color) {
-        metadata["decode_on"] = decode_on_names[static_cast<size_t>(decoder.plan.decode_on)];
-        metadata["lift_color"] = decoder.plan.lift_color;
+    for (const OptionRow& row : option_table()) {
+        const OptionValue value = decoder.values[row.option];
+        if (!value || (row.is_recorded && !row.is_recorded(decoder, *value))) continue;
+        metadata[std::string(row.key)] = !row.choices.empty() ? json(row.choices[*value])
+                                         : row.is_flag        ? json(*value != 0)
+                                                              : json(*value);
     }
-    if (!decoder.plan.sweep) return metadata;
-    metadata["rule"] = decoder.trailing ? "trailing" : "greedy";
     if (decoder.plan.rule) metadata["rule_sha256"] = sha256(rule_json(*decoder.plan.rule));
-    metadata["directions"] = schedule_names[static_cast<size_t>(decoder.schedule)];
-    if (decoder.period) metadata["period"] = *decoder.period;
-    if (decoder.max_steps) metadata["max_steps"] = *decoder.max_steps;
-    if (decoder.descent > 0) metadata["descent"] = decoder.descent;
-    if (decoder.plan.belief) {
-        metadata["iterations"] = decoder.iterations;
-        metadata["iterations_per_cycle"] = decoder.iterations_per_cycle;
-    } else {
-        metadata["steps_per_cycle"] = decoder.steps_per_cycle;
-    }
     return metadata;
 }
 
@@ -100,7 +86,7 @@ std::vector<Task> make_tasks(const Config& config) {
         const json code = code_metadata(config.code, size);
         for (size_t index = 0; index < config.decoders.size(); ++index) {
             const std::string_view label = config.decoders[index].label();
-            const json decoder = decoder_metadata(config.decoders[index], config.code.kind.family);
+            const json decoder = decoder_metadata(config.decoders[index]);
             for (json& metadata : noise_metadata(config, code["size"])) {
                 metadata.update(code);
                 metadata.update(decoder);

@@ -127,7 +127,7 @@ bool JsonValue::is_text() const {
     return value_->is_string();
 }
 
-void JsonValue::expect_keys(std::initializer_list<std::string_view> known) const {
+void JsonValue::expect_keys(const std::vector<std::string_view>& known) const {
     if (!is_object()) expected("an object");
     for (const auto& member : value_->items()) {
         if (find_name(member.key(), known)) continue;

@@ -1,7 +1,6 @@
 // JSON as people write it, and values that know their place in the document, for messages.
 #pragma once
 
-#include <initializer_list>
 #include <memory>
 #include <nlohmann/json_fwd.hpp>
 #include <optional>
@@ -24,7 +23,7 @@ public:
     bool is_text() const;
 
     /// Refuses anything but an object whose keys are all among `known`.
-    void expect_keys(std::initializer_list<std::string_view> known) const;
+    void expect_keys(const std::vector<std::string_view>& known) const;
     /// A member that is null counts as absent.
     std::optional<JsonValue> find(std::string_view key) const;
     JsonValue at(std::string_view key) const;

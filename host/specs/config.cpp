@@ -120,7 +120,7 @@ void read_rule(const JsonValue& value, const std::filesystem::path& directory, D
         spec.rule =
             std::make_shared<SweepRule>(within(value.place(), [&] { return read_rule_file(directory / text); }));
     }
-    spec.trailing = spec.rule ? spec.rule->trailing : value.choice(acts_names, "rule") == 0;
+    spec.options[Option::rule] = !spec.rule ? value.choice(acts_names, "rule") : spec.rule->trailing ? 0 : 1;
 }
 
 DecoderSpec read_decoder(const JsonValue& value, const std::filesystem::path& directory) {
@@ -130,28 +130,20 @@ DecoderSpec read_decoder(const JsonValue& value, const std::filesystem::path& di
         spec.name = within(name->place(), [&] { return decoder_named(text); });
     }
     if (value.is_text()) return spec;
-    value.expect_keys({"name", "decode_on", "rule", "directions", "lift_color", "period", "max_steps",
-                       "steps_per_cycle", "iterations", "iterations_per_cycle", "descent", "relift", "ensemble"});
-    if (const auto on = value.find("decode_on")) {
-        spec.decode_on = static_cast<DecodeOn>(on->choice(decode_on_names, "lattice"));
+    std::vector<std::string_view> keys{"name"};
+    for (const OptionRow& row : option_table()) keys.push_back(row.key);
+    value.expect_keys(keys);
+    for (const OptionRow& row : option_table()) {
+        const auto given = value.find(row.key);
+        if (!given) continue;
+        if (row.option == Option::rule) {
+            read_rule(*given, directory, spec);
+        } else if (!row.choices.empty()) {
+            spec.options[row.option] = given->choice(row.choices, "value");
+        } else {
+            spec.options[row.option] = row.is_flag ? uint64_t{given->truth()} : given->count(row.least, row.most);
+        }
     }
-    if (const auto rule = value.find("rule")) read_rule(*rule, directory, spec);
-    if (const auto directions = value.find("directions")) {
-        spec.schedule = static_cast<Schedule>(directions->choice(schedule_names, "schedule"));
-    }
-    const auto count = [&](std::string_view key, uint64_t least, uint64_t most) -> std::optional<uint32_t> {
-        if (const auto member = value.find(key)) return member->count(least, most);
-        return std::nullopt;
-    };
-    spec.lift_color = count("lift_color", 0, max_dimension);
-    spec.period = count("period", 1, 1'000'000'000);
-    spec.max_steps = count("max_steps", 1, 1'000'000'000);
-    spec.steps_per_cycle = count("steps_per_cycle", 0, 1'000'000);
-    spec.iterations = count("iterations", 0, 1'000'000);
-    spec.iterations_per_cycle = count("iterations_per_cycle", 0, 1'000'000);
-    if (const auto relift = value.find("relift")) spec.relift = relift->truth();
-    spec.ensemble = count("ensemble", 1, 1'000'000);
-    spec.descent = count("descent", 0, 1'000'000);
     return spec;
 }
 

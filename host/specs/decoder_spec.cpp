@@ -14,22 +14,6 @@
 namespace chromasweep {
 namespace {
 
-// docs/local-decoders.md shows what more iterations buy.
-constexpr uint32_t default_iterations = 48;
-constexpr uint32_t default_iterations_per_cycle = 8;
-
-// More iterations only make beliefs too sure. Above 2D, the many orders of colors are an ensemble already.
-constexpr uint32_t default_soft_iterations = 4;
-constexpr uint32_t default_ensemble_in_2d = 5;
-
-bool is_sweep(DecoderName name) {
-    return name == DecoderName::sweep || name == DecoderName::belief_sweep;
-}
-
-bool is_concatenated(DecoderName name) {
-    return name == DecoderName::concatenated || name == DecoderName::belief_concatenated;
-}
-
 DecoderName choose_name(const DecoderSpec& spec, const CodeKind& code, const LatticeOutline& lattice) {
     if (spec.toric_decoder && spec.name) refuse("give a decoder's name or a toric decoder of your own, not both");
     if (lattice.has_boundaries && code.type > 1 && (code.type > 2 || lattice.dimension != 3)) {
@@ -59,25 +43,18 @@ DecoderName choose_name(const DecoderSpec& spec, const CodeKind& code, const Lat
     return name;
 }
 
-/// Refuses the options that the decoder does not have.
-void check_options(const DecoderSpec& spec, DecoderName name) {
-    const auto only_if = [&](bool applies, bool is_given, std::string_view key) {
-        if (is_given && !applies)
-            refuse("\"{}\" is not an option of {}", key, decoder_names[static_cast<size_t>(name)]);
-    };
-    only_if(!is_concatenated(name), spec.decode_on.has_value(), "decode_on");
-    only_if(!is_concatenated(name), spec.lift_color.has_value(), "lift_color");
-    only_if(is_sweep(name), spec.trailing.has_value(), "rule");
-    only_if(is_sweep(name), spec.schedule.has_value(), "directions");
-    only_if(is_sweep(name), spec.period.has_value(), "period");
-    only_if(is_sweep(name), spec.max_steps.has_value(), "max_steps");
-    only_if(is_sweep(name), spec.descent.has_value(), "descent");
-    only_if(name == DecoderName::sweep, spec.steps_per_cycle.has_value(), "steps_per_cycle");
-    only_if(name == DecoderName::belief_sweep || name == DecoderName::belief_concatenated, spec.iterations.has_value(),
-            "iterations");
-    only_if(name == DecoderName::belief_sweep, spec.iterations_per_cycle.has_value(), "iterations_per_cycle");
-    only_if(is_concatenated(name), spec.relift.has_value(), "relift");
-    only_if(name == DecoderName::belief_concatenated, spec.ensemble.has_value(), "ensemble");
+/// Refuses the options that the decoder does not have, or not on this code.
+void fill_in_options(ResolvedDecoder& decoder) {
+    for (const OptionRow& row : option_table()) {
+        const OptionValue given = decoder.given[row.option];
+        if (!row.is_for(decoder.name)) {
+            if (given) refuse("\"{}\" is not an option of {}", row.key, decoder.label());
+            continue;
+        }
+        const std::string misfit = given && row.misfit ? row.misfit(decoder, *given) : "";
+        if (!misfit.empty()) refuse("{}", misfit);
+        decoder.values[row.option] = given || !row.usual ? given : row.usual(decoder);
+    }
 }
 
 /// The space-time problem of the whole code has a row for each cycle and check.
@@ -110,50 +87,24 @@ ResolvedDecoder resolve_for_models(const DecoderSpec& spec) {
 }
 
 ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, const LatticeOutline& lattice) {
-    const int dimension = lattice.dimension;
     ResolvedDecoder decoder;
-    decoder.given = spec;
-    decoder.family = code.family;
-    decoder.colors = dimension + 1;
     decoder.name = choose_name(spec, code, lattice);
-    check_options(spec, decoder.name);
+    decoder.code = code;
+    decoder.dimension = lattice.dimension;
+    decoder.has_boundaries = lattice.has_boundaries;
+    decoder.given = spec.options;
+    fill_in_options(decoder);
+
     PlanKind& plan = decoder.plan;
     plan.belief = decoder.name == DecoderName::belief_sweep;
     plan.sweep = is_sweep(decoder.name);
     plan.rule = spec.rule;
     plan.is_whole = is_concatenated(decoder.name);
-    decoder.concatenated.relift = spec.relift.value_or(true);
-    if (decoder.name == DecoderName::belief_concatenated) {
-        decoder.concatenated.ensemble = spec.ensemble.value_or(dimension == 2 ? default_ensemble_in_2d : 1);
-        decoder.concatenated.iterations = spec.iterations.value_or(default_soft_iterations);
-    }
-
-    decoder.descent = spec.descent.value_or(0);
-    plan.descent = decoder.descent > 0;
-    if (plan.descent && !lattice.has_boundaries) refuse("\"descent\" is for codes with boundaries");
-
+    plan.descent = decoder[Option::descent] > 0;
+    plan.lift_color = static_cast<int>(decoder[Option::lift_color]);
     if (code.family == Family::color) {
-        plan.decode_on =
-            spec.decode_on.value_or(plan.sweep && dimension == 3 ? DecodeOn::original : DecodeOn::restricted);
-        if (plan.decode_on == DecodeOn::original && code.type != dimension - 1) {
-            refuse("decode_on \"original\" needs a code of type {} in {} dimensions; use \"restricted\"", dimension - 1,
-                   dimension);
-        }
-        plan.lift_color = static_cast<int>(spec.lift_color.value_or(0));
-        if (plan.lift_color > dimension) {
-            refuse("lift_color is {}, but the colors are 0 to {}", plan.lift_color, dimension);
-        }
-    } else if (spec.lift_color) {
-        refuse("\"lift_color\" is for color codes; a toric code has no lift");
+        plan.decode_on = plan.is_whole ? DecodeOn::restricted : static_cast<DecodeOn>(decoder[Option::decode_on]);
     }
-
-    decoder.trailing = spec.trailing.value_or(true);
-    decoder.schedule = spec.schedule.value_or(lattice.has_boundaries ? Schedule::growing : Schedule::rotating);
-    decoder.period = spec.period;
-    decoder.max_steps = spec.max_steps;
-    decoder.steps_per_cycle = spec.steps_per_cycle.value_or(1);
-    decoder.iterations = spec.iterations.value_or(default_iterations);
-    decoder.iterations_per_cycle = spec.iterations_per_cycle.value_or(default_iterations_per_cycle);
     decoder.toric_decoder = spec.toric_decoder;
     if (decoder.name == DecoderName::mwpm) decoder.toric_decoder = on_graph<Matching>;
     if (decoder.name == DecoderName::union_find) decoder.toric_decoder = on_graph<UnionFind>;
@@ -161,17 +112,12 @@ ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, const Lat
 }
 
 std::vector<std::string> idle_options(const ResolvedDecoder& decoder, uint64_t cycles) {
-    const DecoderSpec& given = decoder.given;
     std::vector<std::string> sentences;
-    const auto idle_if = [&](bool holds, std::string_view key, std::string_view why) {
-        if (holds) sentences.push_back(fmt::format("{} has no effect {}", key, why));
-    };
-    idle_if(given.steps_per_cycle && cycles == 1, "steps_per_cycle", "with one cycle; give more cycles");
-    idle_if(given.iterations_per_cycle && cycles == 1, "iterations_per_cycle", "with one cycle; give more cycles");
-    idle_if(decoder.descent > 0 && cycles > 1, "descent", "with more than one cycle");
-    idle_if(given.period && decoder.schedule == Schedule::fixed, "period", "in a fixed direction");
-    idle_if(given.decode_on && decoder.family == Family::toric, "decode_on",
-            "on a toric code, which is not restricted");
+    for (const OptionRow& row : option_table()) {
+        const OptionValue given = decoder.given[row.option];
+        const std::string_view why = given && row.idle ? row.idle(decoder, *given, cycles) : "";
+        if (!why.empty()) sentences.push_back(fmt::format("{} has no effect {}", row.key, why));
+    }
     return sentences;
 }
 
@@ -180,20 +126,23 @@ EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_p
     EngineOptions options;
     options.poll = poll;
     const auto size = static_cast<uint32_t>(std::max(1, plan->code->lattice.size));
+    const auto schedule = static_cast<Schedule>(decoder[Option::directions]);
+    const OptionValue period = decoder.values[Option::period];
     options.settings.sweep = {
-        .trailing = decoder.trailing,
-        .directions = decoder.schedule == Schedule::fixed ? 1 : plan->sweep.directions,
-        .period = decoder.period.value_or(size),
-        .is_growing = decoder.schedule == Schedule::growing,
-        .noisy_period = decoder.period.value_or(std::max(1U, static_cast<uint32_t>(std::log(size)))),
-        .steps_per_cycle = decoder.steps_per_cycle,
-        .max_steps = decoder.max_steps.value_or(32 * size),
+        .trailing = decoder.is_trailing(),
+        .directions = schedule == Schedule::fixed ? 1 : plan->sweep.directions,
+        .period = period.value_or(size),
+        .is_growing = schedule == Schedule::growing,
+        .noisy_period = period.value_or(std::max(1U, static_cast<uint32_t>(std::log(size)))),
+        .steps_per_cycle = decoder[Option::steps_per_cycle],
+        .max_steps = decoder.values[Option::max_steps].value_or(32 * size),
     };
-    options.settings.belief = {decoder.iterations, decoder.iterations_per_cycle, p, q};
-    options.settings.descent = decoder.descent;
+    options.settings.belief = {decoder[Option::iterations], decoder[Option::iterations_per_cycle], p, q};
+    options.settings.descent = decoder[Option::descent];
     if (decoder.toric_decoder) options.toric_decoder = space_time_decoder(plan, decoder.toric_decoder, p, q);
     if (decoder.plan.is_whole)
-        options.toric_decoder = space_time_decoder(plan, concatenated_on(plan->code, decoder.concatenated, poll), p, q);
+        options.toric_decoder =
+            space_time_decoder(plan, concatenated_on(plan->code, decoder.concatenated(), poll), p, q);
     return options;
 }
 

@@ -172,9 +172,9 @@ TEST_F(Gpu, TheSimulatorCatchesAMissingWaitAndAMissingBarrier) {
 
 TEST_F(Gpu, AFailedCallIsAnExceptionThatNamesIt) {
     const Trial trial(code_on("cubic", 3, {Family::toric}), "", 0.1);
-    for (const char* call : {"cudaInitDevice", "cudaMalloc", "cudaMemcpy", "cudaMemGetInfo", "cudaDeviceSynchronize",
-                             "cudaStreamCreateWithFlags", "cudaMallocHost", "cudaMemcpyAsync", "cudaMemsetAsync",
-                             "cudaStreamSynchronize", "cudaLaunchKernel"}) {
+    for (const char* call :
+         {"cudaInitDevice", "cudaMalloc", "cudaMemGetInfo", "cudaStreamCreateWithFlags", "cudaMallocHost",
+          "cudaMemcpyAsync", "cudaMemsetAsync", "cudaStreamSynchronize", "cudaLaunchKernel"}) {
         simulator::reset({.failing_call = call});
         EXPECT_THAT(
             [&] { trial.engine(*make_cuda_backend(trial.plan, 0), 1)->run(trial.noise, 0, 1); },

@@ -16,6 +16,7 @@ function(share_standard_headers target)
         return()
     elseif(NOT target STREQUAL chromasweep_lattices)
         target_precompile_headers(${target} REUSE_FROM chromasweep_lattices)
+        target_compile_options(${target} PRIVATE -fPIC)  # As the header was made. A program would get -fPIE.
         return()
     endif()
     target_precompile_headers(${target} PRIVATE <algorithm> <chrono> <cmath> <filesystem> <functional> <map> <memory>

@@ -23,6 +23,9 @@ __all__ = ["animate", "plot_cycles", "plot_history", "plot_threshold"]
 Fit = dict[str, Any]
 
 _MOST_FAMILIES = 12
+#: Legends stay outside the axes, where they cover no data.
+_BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "alignment": "left", "frameon": False}
+_BELOW: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (0, -0.14), "frameon": False}
 
 
 def _fits(results: Results, match: str, options: dict[str, Any]) -> list[Fit]:
@@ -67,7 +70,7 @@ def _percent(value: float, error: float) -> str:
 
 def _draw_family(axes: Axes, family: Fit) -> None:
     threshold = family["threshold"]
-    inset = axes.inset_axes((0.66, 0.13, 0.31, 0.31)) if threshold is not None else None
+    inset = axes.inset_axes((1.1, 0.0, 0.4, 0.42)) if threshold is not None else None
     for size in family["sizes"]:
         p, shots, errors = np.array(
             [[one["p"], one["shots"], one["errors"]] for one in family["points"] if one["size"] == size]
@@ -92,10 +95,10 @@ def _draw_family(axes: Axes, family: Fit) -> None:
         error = family["threshold_error"]
         axes.axvspan(100 * (threshold - error), 100 * (threshold + error), color="0.85", linewidth=0, zorder=0)
         axes.axvline(100 * threshold, color="0.3", linestyle="--", linewidth=0.8)
-        title = f"threshold {_percent(threshold, error)}" + (" (poor fit)" if family["poor_fit"] else "")
+        title = f"threshold {_percent(threshold, error)}" + ("\n(poor fit)" if family["poor_fit"] else "")
         inset.set_xlabel(rf"$(p - p_\mathrm{{th}})\,L^{{1/\nu}}$, $\nu$ = {family['nu']:.2f}", fontsize=8, labelpad=1)
         inset.tick_params(labelsize=7)
-    axes.legend(title=title, loc="upper left", alignment="left", frameon=False, ncols=1 + len(family["sizes"]) // 7)
+    axes.legend(title=title, ncols=1 + len(family["sizes"]) // 7, **_BESIDE)
 
 
 def plot_threshold(results: Results, *, match: str = "", **fit_options: Any) -> Figure:
@@ -111,7 +114,10 @@ def plot_threshold(results: Results, *, match: str = "", **fit_options: Any) -> 
         fits = _few(sorted(fits, key=lambda one: one["threshold"] is None))
     columns = min(3, math.ceil(math.sqrt(len(fits))))
     rows = math.ceil(len(fits) / columns)
-    figure = plt.figure(figsize=(6.2 * columns, 4.4 * rows), layout="constrained")
+    figure = plt.figure(figsize=(7.6 * columns, 4.4 * rows))
+    # A panel's axes take its left two thirds.
+    margins = {"left": 0.1 / columns, "right": 1 - 0.32 / columns, "bottom": 0.12 / rows, "top": 1 - 0.14 / rows}
+    figure.subplots_adjust(**margins, wspace=0.42 / 0.58, hspace=0.26 / 0.74)
     for index, (family, name) in enumerate(zip(fits, _names(fits), strict=True), start=1):
         axes = figure.add_subplot(rows, columns, index)
         _draw_family(axes, family)
@@ -131,7 +137,7 @@ def plot_cycles(results: Results, *, match: str = "", **fit_options: Any) -> Fig
     series: dict[str, list[Fit]] = {}
     for family, name in zip(fits, _names(fits, without="cycles"), strict=True):
         series.setdefault(name if "q =" in name else f"{name}, q = {family['metadata'].get('q', 0)}", []).append(family)
-    figure, axes = plt.subplots(figsize=(6.2, 4.4), layout="constrained")
+    figure, axes = plt.subplots(figsize=(6.2, 4.4 + 0.5 * min(len(series), _MOST_FAMILIES)), layout="constrained")
     handles, labels = [], []
     for name, families in _few(list(series.items())):
         cycles, value, error = np.array(
@@ -154,19 +160,19 @@ def plot_cycles(results: Results, *, match: str = "", **fit_options: Any) -> Fig
         axes.yaxis.set_minor_formatter(NullFormatter())
     axes.xaxis.set_major_formatter(ScalarFormatter())
     axes.grid(alpha=0.25)
-    for text in axes.legend(handles, labels, frameon=False).get_texts():
+    for text in axes.legend(handles, labels, **_BELOW).get_texts():
         text.set_parse_math(False)
     return figure
 
 
 def plot_history(histories: ArrayLike | Mapping[str, ArrayLike]) -> Figure:
     """The density of lit checks against the cycle: one result of `Decoder.history`, or several by their names."""
-    figure, axes = plt.subplots(figsize=(6.2, 4.4), layout="constrained")
     named = histories if isinstance(histories, Mapping) else {"": histories}
+    figure, axes = plt.subplots(figsize=(6.2, 4.2 + 0.25 * len(named)), layout="constrained")
     lines = [axes.plot(np.arange(1, np.size(one) + 1), 100 * np.asarray(one))[0] for one in named.values()]
     axes.set(xlabel="cycle", ylabel="lit checks (%)", ylim=(0, None))
     axes.grid(alpha=0.25)
     if any(named):
-        for text in axes.legend(lines, [_wrapped(str(name)) for name in named], frameon=False).get_texts():
+        for text in axes.legend(lines, [_wrapped(str(name)) for name in named], **_BELOW).get_texts():
             text.set_parse_math(False)
     return figure

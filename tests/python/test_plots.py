@@ -25,6 +25,16 @@ def test_the_threshold_plot_shows_every_curve_and_the_fit():
     assert len(axes.child_axes[0].lines) == 3
 
 
+@pytest.mark.parametrize("draw", [plot.plot_threshold, plot.plot_cycles])
+def test_legends_and_insets_are_in_the_picture_and_cover_no_data(draw):
+    figure = draw(DATA / "results.csv")
+    figure.draw_without_rendering()
+    (axes,) = figure.axes
+    for box in [part.get_tightbbox() for part in (axes.get_legend(), *axes.child_axes)]:
+        assert not box.overlaps(axes.bbox)
+        assert all(figure.bbox.contains(*corner) for corner in box.corners())
+
+
 def test_names_stay_text_and_a_missing_threshold_is_said():
     points = chromasweep.run({"sizes": [4], "noise": {"p": 0.0}, "max_shots": 10})
     figure = plot.plot_threshold([dataclasses.replace(point, decoder=r"$\oops$") for point in points])

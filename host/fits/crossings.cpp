@@ -71,28 +71,19 @@ PairCrossing find_crossing(std::span<const CurvePoint> smaller, std::span<const 
         const Gap& before = gaps[split - 1];
         const Gap& after = gaps[split];
         const double share = before.value / (before.value - after.value);
-        return {std::lerp(before.p, after.p, share), std::lerp(before.level, after.level, share), {}};
+        return {std::lerp(before.p, after.p, share), std::lerp(before.level, after.level, share), {}, true, true};
     }
+    std::string reason = "the curves do not differ beyond their error bars; take more shots or a wider range of p";
     if (is_better) {
-        return {{},
-                0,
-                fmt::format("no crossing in range: the larger lattice is not clearly worse up to p = {}; add higher p "
-                            "or more shots",
-                            gaps.back().p)};
+        reason = fmt::format("the larger lattice is not clearly worse up to p = {}; add higher p or more shots",
+                             gaps.back().p);
+    } else if (is_worse) {
+        reason = fmt::format("the larger lattice is not clearly better down to p = {}; add lower p or more shots",
+                             gaps.front().p);
+    } else if (std::ranges::all_of(gaps, [](const Gap& gap) { return gap.level > 2; })) {
+        reason = "nearly every shot fails; add lower p";
     }
-    if (is_worse) {
-        return {{},
-                0,
-                fmt::format("no crossing in range: the larger lattice is not clearly better down to p = {}; add lower "
-                            "p or more shots",
-                            gaps.front().p)};
-    }
-    if (std::ranges::all_of(gaps, [](const Gap& gap) { return gap.level > 2; }))
-        return {{}, 0, "no crossing in range: nearly every shot fails; add lower p"};
-    return {{},
-            0,
-            "no crossing in range: the curves do not differ beyond their error bars; take more shots or a wider range "
-            "of p"};
+    return {{}, 0, "no crossing in range: " + reason, is_better, is_worse};
 }
 
 }  // namespace chromasweep

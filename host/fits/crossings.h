@@ -21,6 +21,9 @@ struct PairCrossing {
     /// At the crossing, or else why there is none.
     double log_odds = 0;
     std::string reason;
+    /// Whether the larger lattice is clearly better at low p, and clearly worse at high p.
+    bool is_better = false;
+    bool is_worse = false;
 };
 
 /// Where the larger lattice goes from better to worse, each by `sigmas` standard deviations.

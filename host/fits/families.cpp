@@ -32,20 +32,28 @@ struct Member {
     }
 };
 
-/// Curves run along p, unless the points with erasures take more rates of erasure than of p.
-bool runs_along_erasure(const std::vector<ResultRow>& rows) {
-    std::set<json> erasures;
-    std::set<json> rates;
+json curve_of(const std::string& decoder, json metadata) {
+    metadata.erase("erasure");
+    return json::array({decoder, metadata});
+}
+
+/// Curves run along p, unless the points with erasures take more rates of erasure than of p. Zero counts as a rate if a
+/// point without erasures is on one of their curves.
+std::set<json> curves_along_erasure(const std::vector<ResultRow>& rows) {
+    std::set<json> erasures, rates, curves, without;
     for (const ResultRow& row : rows) {
         const json metadata = json::parse(row.metadata);
+        if (!metadata.is_object()) continue;
+        (metadata.contains("erasure") ? curves : without).insert(curve_of(row.decoder, metadata));
         if (!metadata.contains("erasure")) continue;
         erasures.insert(metadata["erasure"]);
         rates.insert(metadata.value("p", json()));
     }
-    return erasures.size() > rates.size();
+    if (std::ranges::any_of(without, [&](const json& curve) { return curves.contains(curve); })) erasures.insert(0.0);
+    return erasures.size() > rates.size() ? curves : std::set<json>();
 }
 
-std::optional<Member> member_of(const ResultRow& row, const FitOptions& options, bool is_along_erasure) {
+std::optional<Member> member_of(const ResultRow& row, const FitOptions& options, const std::set<json>& along_erasure) {
     json metadata = json::parse(row.metadata);
     if (!metadata.is_object() || row.shots == row.discards) return std::nullopt;
     std::string size_key = options.size_key;
@@ -53,7 +61,9 @@ std::optional<Member> member_of(const ResultRow& row, const FitOptions& options,
         if (size_key.empty() && metadata.contains(usual)) size_key = usual;
     }
     const json size = metadata.value(size_key, json());
-    const char* variable = is_along_erasure && metadata.contains("erasure") ? "erasure" : "p";
+    // Results leave out an erasure of 0.
+    if (along_erasure.contains(curve_of(row.decoder, metadata))) metadata.emplace("erasure", 0.0);
+    const char* variable = !along_erasure.empty() && metadata.contains("erasure") ? "erasure" : "p";
     const json p = metadata.value(variable, json());
     if (!size.is_number() || !p.is_number() || size < 1 || size > 1e9 || p < 0 || p > 1) return std::nullopt;
     const json hash = metadata.value("lattice_sha256", json());
@@ -188,9 +198,9 @@ void add_sustainable_thresholds(std::vector<FamilyFit>& fits) {
 std::vector<FamilyFit> fit_families(const std::vector<ResultRow>& totals, std::vector<std::string>& warnings,
                                     const FitOptions& options) {
     std::vector<Member> members;
-    const bool is_along_erasure = runs_along_erasure(totals);
+    const std::set<json> along_erasure = curves_along_erasure(totals);
     for (const ResultRow& row : totals) {
-        if (auto member = member_of(row, options, is_along_erasure)) members.push_back(std::move(*member));
+        if (auto member = member_of(row, options, along_erasure)) members.push_back(std::move(*member));
     }
     if (members.size() < totals.size()) {
         warnings.push_back(

@@ -1,5 +1,7 @@
 #include "host/fits/scaling.h"
 
+#include <fmt/format.h>
+
 #include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <algorithm>
@@ -121,6 +123,14 @@ std::vector<CurvePoint> by_distance(const std::map<int, std::vector<CurvePoint>>
     return nearest;
 }
 
+/// Whether a study that is still running has only the first points of its largest size, which say nothing against a
+/// crossing further on.
+bool has_just_begun(const std::vector<CurvePoint>& largest, const std::vector<CurvePoint>& next) {
+    if (largest.size() >= next.size() || largest.back().p >= next.back().p) return false;
+    const PairCrossing crossing = find_crossing(next, largest);
+    return !crossing.p && !crossing.is_worse;
+}
+
 void add_errors(ScalingFit& fit, const Model& model, const VectorXd& best) {
     std::mt19937_64 random(1);
     std::vector<double> thresholds;
@@ -192,13 +202,16 @@ ScalingFit fit_threshold(std::vector<CurvePoint> points) {
         return fit;
     };
     if (curves.size() < 2) return without_threshold("a crossing needs at least two sizes");
-    // A study that is still running may have just begun its largest size.
     auto largest = curves.rbegin();
-    if (curves.size() > 2 && largest->second.size() < curves.begin()->second.size()) {
-        if (!find_crossing(curves.begin()->second, largest->second).p) ++largest;
-    }
+    if (curves.size() > 2 && has_just_begun(largest->second, std::next(largest)->second)) ++largest;
     const PairCrossing crossing = find_crossing(curves.begin()->second, largest->second);
     if (!crossing.p) return without_threshold(crossing.reason);
+    // The smallest size may be far from the limit of large ones, and cross curves that never cross each other.
+    const auto next = std::next(largest);
+    if (const PairCrossing last = find_crossing(next->second, largest->second, 1); !last.p) {
+        return without_threshold(fmt::format("the two largest sizes, {} and {}, do not cross; {}", next->first,
+                                             largest->first, last.reason));
+    }
 
     // The widest window that the model describes, or else the one that it describes best.
     size_t core = 0;

@@ -47,6 +47,33 @@ TEST(Fit, SaysWhyThereIsNoCrossing) {
     EXPECT_THAT(fit_threshold({{8, 0.1, 100, 3}}).reason, ::testing::HasSubstr("two sizes"));
 }
 
+TEST(Fit, NeedsTheTwoLargestSizesToCross) {
+    const std::vector<CurvePoint> points = planted(0.17, 0.15, 0.19, 1);
+    const auto with_largest = [&](double shift, size_t count) {
+        std::vector<CurvePoint> all(points.begin(), points.end() - 9);
+        const std::vector<CurvePoint> other = planted(0.17 + shift, 0.15, 0.19, 2);
+        for (size_t i = 0; i < count; ++i)
+            all.push_back({24, other[18 + i].p, other[18 + i].shots, other[18 + i].errors});
+        return fit_threshold(all);
+    };
+    // L=24 is L=16 moved to the left. It crosses L=8, but is worse than L=16 everywhere.
+    EXPECT_THAT(with_largest(-0.004, 9).reason, ::testing::HasSubstr("the two largest sizes, 16 and 24, do not cross"));
+    EXPECT_FALSE(with_largest(-0.004, 4).threshold);
+    EXPECT_TRUE(with_largest(0.004, 2).threshold);
+}
+
+TEST(Fit, KeepsAPointWithoutErasuresOnItsCurve) {
+    std::vector<ResultRow> rows;
+    for (const char* noise : {"", R"(,"erasure":0.1)", R"(,"erasure":0.2)"})
+        rows.push_back({100, 10, 0, 0, "mwpm", noise, std::string(R"({"size":8,"p":0.01,"q":0)") + noise + "}", {}});
+    std::vector<std::string> warnings;
+    for (; rows.size() > 1; rows.pop_back()) {
+        const std::vector<FamilyFit> fits = fit_families(rows, warnings);
+        ASSERT_EQ(fits.size(), 1);
+        EXPECT_EQ(std::pair(fits[0].variable, fits[0].points.size()), std::pair(std::string("erasure"), rows.size()));
+    }
+}
+
 TEST(Fit, ChoosesAWindowFromAWideRange) {
     const ScalingFit fit = fit_threshold(planted(0.17, 0.09, 0.25, 1));
     EXPECT_NEAR(fit.threshold.value_or(Estimate{}).value, 0.17, 0.002);

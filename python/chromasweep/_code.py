@@ -100,7 +100,7 @@ class Code:
                 the others may be left out.
             type: As for `Code`.
             checks: The code's checks in your own order, which syndromes then have. For type 1 it is `H` by default.
-                Here too, sums of the others may be left out.
+                Any rows that generate the checks will do.
             coordinates: One point for each row of `H`. The sweep needs them on a closed lattice, with `periods`.
             periods: The vectors that close the torus.
             directions: Sweep directions in place of the natural ones.

@@ -34,6 +34,9 @@ class _Span:
             qubits, used = qubits ^ pivot[0], used ^ pivot[1]
         return qubits, used
 
+    def __contains__(self, support: tuple[int, ...]) -> bool:
+        return not self._reduce(support)[0]
+
     def rows_adding_to(self, support: tuple[int, ...]) -> list[int]:
         qubits, used = self._reduce(support)
         if qubits:
@@ -52,8 +55,10 @@ def sums_of_rows(ours: scipy.sparse.csr_array, theirs: scipy.sparse.csr_array) -
     first = first_rows(theirs)
     own = supports(ours)
     if extra := first.keys() - set(own):
-        raise ValueError(f"row {min(first[support] for support in extra)} of checks is no check of this type of code")
-    span = _Span(first if len(first) < len(own) else {})
+        checks = _Span(first_rows(ours))
+        if strays := [first[support] for support in extra if support not in checks]:
+            raise ValueError(f"row {min(strays)} of checks is no check of this type of code, and no sum of checks")
+    span = _Span({} if first.keys() >= set(own) else first)
     sums = [[first[support]] if support in first else span.rows_adding_to(support) for support in own]
     return from_supports(sums, theirs.shape[0])
 

@@ -152,3 +152,14 @@ def test_a_circuit_decodes_under_sinter():
     compiled = SinterDecoder().compile_decoder_for_dem(dem=circuit.detector_error_model())
     assert np.mean(compiled.decode_shots_bit_packed(bit_packed_detection_event_data=events) != flips) < 0.02
     assert flips.mean() > 0.3
+
+
+def test_any_rows_that_generate_the_checks_will_do():
+    cells = np.array([[qubit >> bit & 1 for qubit in range(1, 16)] for bit in range(4)])
+    rows = np.vstack([cells, [cells[i] & cells[j] for i in range(4) for j in range(i)]])
+    code = Code.from_check_matrix(cells, type=2, checks=rows)
+    assert not failures(Decoder(code, "belief-sweep", p=0.05), np.eye(15, dtype=np.uint8)).any()
+    with pytest.raises(ValueError, match="row 10 of checks is no check"):
+        Code.from_check_matrix(cells, type=2, checks=np.vstack([rows, np.eye(1, 15, dtype=int)]))
+    with pytest.raises(ValueError, match="checks lacks"):
+        Code.from_check_matrix(cells, type=2, checks=rows[:-1])

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import functools
+import inspect
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import sinter
 import stim
+from numpy.typing import NDArray
 
 from chromasweep import _core
 from chromasweep._arrays import Bits
@@ -24,7 +27,7 @@ _STEPS_PER_CYCLE_OF_GATES = 4
 
 
 class SinterDecoder(sinter.Decoder):
-    """Decodes color code circuits with Chromobius's annotations, and all those of `Code.to_stim_circuit`.
+    """Decodes color code circuits with labelled detectors, and all those of `Code.to_stim_circuit`.
 
     It takes the arguments of `Decoder` after `code`. A shot that times out counts as an error, as it does in `run`.
     """
@@ -36,7 +39,23 @@ class SinterDecoder(sinter.Decoder):
     def _name_for(self, has_loops: bool) -> str | None:
         return self._name
 
-    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
+    def decode_via_files(
+        self, *, num_shots: int, dem_path: Path, dets_b8_in_path: Path, obs_predictions_b8_out_path: Path, **_: Any
+    ) -> None:
+        """What `sinter.predict_observables` calls. It keeps only the observables' bits, and so has no failed shot."""
+        dem = stim.DetectorErrorModel.from_file(dem_path)
+        shape = (num_shots, (dem.num_detectors + 7) // 8)
+        events = np.fromfile(dets_b8_in_path, np.uint8, shape[0] * shape[1]).reshape(shape)
+        flips, has_failed = self.compile_decoder_for_dem(dem=dem).decode(events)
+        if has_failed.any():
+            warnings.warn(
+                f"{has_failed.sum()} of {num_shots} shots timed out or could not be decoded, and are predicted as no "
+                "flip; sinter.collect counts them as errors, and Decoder.decode_batch gives their statuses",
+                stacklevel=2,
+            )
+        flips.tofile(obs_predictions_b8_out_path)
+
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> _Compiled:
         if description := description_in(dem):
             return self._compile_for_code(dem, description)
         try:
@@ -48,8 +67,10 @@ class SinterDecoder(sinter.Decoder):
             raise ValueError(f"{error}. {hint}") from None
         return _Compiled(decoder.decode_batch, dem.num_observables)
 
-    def _compile_for_code(self, dem: stim.DetectorErrorModel, description: dict[str, Any]) -> sinter.CompiledDecoder:
+    def _compile_for_code(self, dem: stim.DetectorErrorModel, description: dict[str, Any]) -> _Compiled:
         code = Code._from_recipe(description["code"])
+        if dem.num_observables != code.num_logicals:
+            raise ValueError(f"the circuit has {dem.num_observables} observables, but its code has {code.num_logicals}")
         cycles = dem.num_detectors // code.num_checks
         name = self._name_for(code._core.type == 2)
         has_gates = "p" not in description
@@ -79,21 +100,38 @@ def sinter_decoders() -> dict[str, sinter.Decoder]:
     return {"chromasweep": SinterDecoder(), "chromasweep-belief": _WithBelief()}
 
 
+def _are_observables_postselected() -> bool:
+    """sinter does not show a decoder its task, but holds it in one of the calls that lead here."""
+    frame = inspect.currentframe()
+    while frame and not isinstance(frame.f_locals.get("task"), sinter.Task):
+        frame = frame.f_back
+    return frame is not None and bool(np.any(frame.f_locals["task"].postselected_observables_mask))
+
+
 class _Compiled(sinter.CompiledDecoder):
     def __init__(self, decode_batch: Callable[..., tuple[Bits, Bits]], observables: int) -> None:
         self._decode_batch = decode_batch
-        self._observables = observables
+        self._has_padding = observables % 8 != 0
+        self._is_postselected = _are_observables_postselected()
+
+    def decode(self, events: Bits) -> tuple[Bits, NDArray[np.bool_]]:
+        """The packed predictions, and which shots have none."""
+        flips, status = self._decode_batch(
+            events, bit_packed_shots=True, bit_packed_predictions=True, return_status=True
+        )
+        has_failed = status != 0
+        # sinter compares whole bytes, so a one in the padding is a prediction that is never right.
+        if self._has_padding:
+            flips[has_failed, -1] |= 0x80
+        return flips, has_failed
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bits) -> Bits:
-        flips, status = self._decode_batch(
-            bit_packed_detection_event_data, bit_packed_shots=True, bit_packed_predictions=True, return_status=True
-        )
-        if not (has_failed := status != 0).any():
-            return flips
-        # sinter compares whole bytes, so a one in the padding is a prediction that is never right.
-        if self._observables % 8:
-            flips[has_failed, -1] |= 0x80
-            return flips
-        message = "with a multiple of 8 observables, sinter gets timeouts as discards; add them to the errors"
-        warnings.warn(message, stacklevel=2)
-        return np.column_stack([flips, has_failed]).astype(np.uint8)
+        flips, has_failed = self.decode(bit_packed_detection_event_data)
+        if has_failed.any() and not self._has_padding:
+            message = "with a multiple of 8 observables, sinter gets timeouts as discards; add them to the errors"
+            warnings.warn(message, stacklevel=2)
+            return np.column_stack([flips, has_failed]).astype(np.uint8)
+        if has_failed.any() and self._is_postselected:
+            message = "sinter counts a timeout in which a postselected observable flipped as a discard, not as an error"
+            warnings.warn(message, stacklevel=2)
+        return flips

@@ -111,6 +111,32 @@ def test_the_local_decoders_take_3d_circuits_and_belief_tolerates_more(lattice, 
     assert wrong(SinterDecoder("sweep"), noisier, 300) > 60
 
 
+@pytest.mark.parametrize("observables", [1, 8])
+def test_sinters_predictions_warn_of_the_failed_shots_that_they_cannot_show(observables):
+    model = stim.DetectorErrorModel(f"detector(0,0,0,0) D0\ndetector(1,0,0,0) D1\nerror(0.1) D0 D1 L{observables - 1}")
+    events = np.array([[1, 1], [1, 0], [0, 0]], bool)
+    with pytest.warns(UserWarning, match="1 of 3 shots timed out or could not be decoded"):
+        flips = sinter.predict_observables(
+            dem=model, dets=events, decoder="chromasweep", custom_decoders=sinter_decoders()
+        )
+    assert flips[:, -1].tolist() == [1, 0, 0]
+
+
+def test_a_circuit_that_has_lost_an_observable_of_its_code_is_refused():
+    circuit = stim.Circuit(re.sub(r"OBSERVABLE_INCLUDE\(8\).*", "", str(Code("bcc", 4).to_stim_circuit(0.1))))
+    with pytest.raises(ValueError, match="8 observables, but its code has 9"):
+        wrong(SinterDecoder(), circuit, 1)
+
+
+def test_timeouts_that_postselection_discards_get_a_warning(capfd):
+    circuit = Code("bcc", 4).to_stim_circuit(0.2)
+    for mask in (None, np.array([1, 0], np.uint8)):
+        task = sinter.Task(circuit=circuit, decoder="ours", postselected_observables_mask=mask)
+        decoders = {"ours": SinterDecoder(max_steps=2)}
+        [stats] = sinter.collect(num_workers=1, tasks=[task], custom_decoders=decoders, max_shots=50)
+        assert ("as a discard" in capfd.readouterr().err) == (stats.discards > 0) == (mask is not None)
+
+
 def test_points_in_3d_and_toric_codes_have_circuits_too():
     assert wrong(SinterDecoder(), circuit_of("tetrahedral", 7, 0.0001, 3, type=1), 500) < 15
     assert wrong(SinterDecoder(), circuit_of("square", 5, 0.001, 5, family="toric"), 500) < 10

@@ -12,7 +12,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = ROOT / "build" / "chromasweep"
 DATA = ROOT / "tests" / "data"
-RELEASE = DATA / "release-0.1.0"
+RELEASES = sorted(DATA.glob("release-*"))
 BCC4 = ["--lattice", "bcc", "--size", 4]
 
 

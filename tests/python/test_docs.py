@@ -1,4 +1,4 @@
-"""Runs the examples in the README, in docs/ and of the release, each page's in order and in one folder."""
+"""Runs the examples in the README, in docs/ and of the releases, each page's in order and in one folder."""
 
 import json
 import os
@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from conftest import PROGRAM, RELEASE, ROOT
+from conftest import DATA, PROGRAM, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -27,7 +27,9 @@ def check_dev_commands(text):
         assert not line.startswith("./dev") or f"  {line.split()[1]} " in usage
 
 
-@pytest.mark.parametrize("page", [*PAGES, *sorted(RELEASE.glob("examples/*.md"))], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [*PAGES, *sorted(DATA.glob("release-*/examples/*.md"))], ids=lambda page: str(page.relative_to(ROOT))
+)
 def test_examples_run(page, monkeypatch, request):
     stand_in("chromasweep", PROGRAM)
     stand_in("chromasweep-plot", f"{sys.executable} -m chromasweep._plot_command")

@@ -1,30 +1,35 @@
-"""What release 0.1.0 (80c3b38) stored and computed. It wrote these files itself; test_docs.py runs its examples."""
+"""What 80c3b38 and 63ba25b stored and computed. They wrote these files themselves; test_docs.py runs their examples."""
 
 import hashlib
 from pathlib import Path
 
 import pytest
-from conftest import RELEASE, cli, totals
+from conftest import RELEASES, cli, totals
 
-CONFIGS = sorted(RELEASE.glob("*.json"))
-STORED = (RELEASE / "results.csv").read_text()
+CORRECTIONS = [line for release in RELEASES for line in (release / "corrections.txt").read_text().splitlines()]
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
 
-def test_its_results_resume_with_nothing_added():
-    Path("results.csv").write_text(STORED)
-    for config in CONFIGS:
+def run_configs(release):
+    for config in sorted(release.glob("*.json")):
         cli("run", config, "--out", "results.csv")
-    assert Path("results.csv").read_text() == STORED
+    return Path("results.csv").read_text()
+
+
+@each_release
+def test_its_results_resume_with_nothing_added(release):
+    stored = (release / "results.csv").read_text()
+    Path("results.csv").write_text(stored)
+    assert run_configs(release) == stored
     assert b"belief-sweep" in cli("fit", "results.csv").stdout
 
 
-def test_its_configs_give_the_same_counts():
-    for config in CONFIGS:
-        cli("run", config, "--out", "results.csv")
-    assert totals(Path("results.csv").read_text()) == totals(STORED)
+@each_release
+def test_its_configs_give_the_same_counts(release):
+    assert totals(run_configs(release)) == totals((release / "results.csv").read_text())
 
 
-@pytest.mark.parametrize("line", (RELEASE / "corrections.txt").read_text().splitlines(), ids=lambda line: line[65:])
+@pytest.mark.parametrize("line", CORRECTIONS, ids=lambda line: line[65:])
 def test_its_decoders_give_the_same_corrections(line):
     digest, decoder, *flags = line.split()
     shots = cli("sample", *flags, "--shots", 200, "--seed", 5).stdout

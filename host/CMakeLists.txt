@@ -7,7 +7,8 @@ add_library(chromasweep_host OBJECT
     graphs/union_find.cpp
     concatenated/concatenated.cpp concatenated/lightest.cpp concatenated/posteriors.cpp concatenated/problem.cpp
     concatenated/stages.cpp
-    models/model_problem.cpp models/model_rates.cpp
+    models/detector_labels.cpp models/error_parts.cpp models/model_judge.cpp models/model_problem.cpp
+    models/model_rates.cpp models/model_worker.cpp models/other_basis.cpp
     reference/reference_backend.cpp reference/reference_belief.cpp reference/reference_decoder.cpp
     reference/reference_descent.cpp reference/reference_sides.cpp reference/sampler.cpp
     specs/code_spec.cpp specs/config.cpp specs/decoder_options.cpp specs/decoder_spec.cpp

@@ -158,6 +158,8 @@ void bind_model_decoder(nb::module_& module) {
              })
         .def_prop_ro("num_detectors", &ModelDecoder::num_detectors)
         .def_prop_ro("num_observables", &ModelDecoder::num_observables)
+        .def_prop_ro("labels", &ModelDecoder::labels)
+        .def("warnings", &ModelDecoder::warnings)
         .def_prop_ro("backend", &ModelDecoder::backend);
     module.def("rates_in",
                [](const std::string& model, const Indices& offsets, const Indices& indices, uint32_t qubits) {

@@ -55,10 +55,7 @@ EnginePool::EnginePool(const std::shared_ptr<const CssCode>& code, const Decoder
 }
 
 EngineOptions EnginePool::options() const {
-    return engine_options(decoder_, plan_, p_, q_, [poll = poll_] {
-        stop_if_abandoned();
-        if (poll) poll();
-    });
+    return engine_options(decoder_, plan_, p_, q_, polling(poll_));
 }
 
 std::vector<std::string> EnginePool::warnings(size_t cycles) const {

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "host/support/machine.h"
 #include "kernels/cpu/cpu_backend.h"
 #include "lattices/base/refuse.h"
 
@@ -65,6 +66,12 @@ double engine_bytes(const BatchShape& shape, const ResolvedDecoder& decoder, siz
                  (has_belief(decoder.name) ? 32 : 16);
     }
     return bytes;
+}
+
+void require_room_for(const ErrorModel& model, const ResolvedDecoder& decoder, int threads) {
+    if (model.detectors.columns == 0) refuse("the model has no detectors");
+    const auto entries = static_cast<double>(model.detectors.entries.size() + model.detectors.columns);
+    require_memory(entries * (has_belief(decoder.name) ? 96 + threads * 192 : 48 + threads * 32), "this model");
 }
 
 void check_history_length(const BatchShape& shape, const ResolvedDecoder& decoder, size_t cycles) {

@@ -1,6 +1,7 @@
 // Estimates of a job's memory from its outline alone, so that one that cannot fit is refused before anything is built.
 #pragma once
 
+#include "host/formats/error_model.h"
 #include "host/specs/decoder_spec.h"
 
 namespace chromasweep {
@@ -12,6 +13,9 @@ BatchShape estimated_shape(const LatticeOutline& lattice, const CodeKind& kind, 
 uint32_t engine_lanes(const BatchShape& shape);
 /// One CPU engine. `noise` is about how often a qubit or a measurement is wrong in a cycle.
 double engine_bytes(const BatchShape& shape, const ResolvedDecoder& decoder, size_t cycles, double noise);
+
+/// Refuses a model whose graphs do not fit, or that has nothing to decode.
+void require_room_for(const ErrorModel& model, const ResolvedDecoder& decoder, int threads);
 
 /// Refuses a space-time problem that cannot be numbered in 32 bits.
 void check_history_length(const BatchShape& shape, const ResolvedDecoder& decoder, size_t cycles);

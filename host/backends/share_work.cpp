@@ -35,8 +35,11 @@ void share_work(size_t helpers, const std::function<void()>& own, const std::fun
     }
 }
 
-void stop_if_abandoned() {
-    if (call_has_failed && *call_has_failed) throw Abandoned();
+std::function<void()> polling(std::function<void()> poll) {
+    return [poll = std::move(poll)] {
+        if (call_has_failed && *call_has_failed) throw Abandoned();
+        if (poll) poll();
+    };
 }
 
 }  // namespace chromasweep

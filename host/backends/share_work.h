@@ -9,7 +9,7 @@ namespace chromasweep {
 void share_work(size_t helpers, const std::function<void()>& own, const std::function<void()>& help,
                 const std::function<void()>& poll);
 
-/// On a helper: throws if the call that it helps has failed.
-void stop_if_abandoned();
+/// What an engine should poll: `poll` if that is set, and on a helper, whether the call that it helps has failed.
+std::function<void()> polling(std::function<void()> poll);
 
 }  // namespace chromasweep

@@ -35,9 +35,18 @@ Concatenated::Concatenated(std::shared_ptr<const Stages> stages, const Concatena
 
 void Concatenated::decode_erased(std::span<const Indices> syndromes, std::span<const Indices> erased,
                                  std::span<std::optional<Indices>> corrections) {
+    std::vector<Evidence> evidence(erased.size());
+    for (size_t shot = 0; shot < erased.size(); ++shot) {
+        for (uint32_t column : erased[shot]) evidence[shot].columns.push_back({column, 0});
+    }
+    decode(syndromes, evidence, corrections);
+}
+
+void Concatenated::decode(std::span<const Indices> syndromes, std::span<const Evidence> evidence,
+                          std::span<std::optional<Indices>> corrections) {
     std::ranges::fill(corrections, std::nullopt);
-    // Erasures change the weights for each shot as belief does, so plain matching takes that way with no iterations.
-    const bool reweighs = settings_.ensemble > 0 || !erased.empty();
+    // Evidence changes the weights for each shot as belief does, so plain matching takes that way with no iterations.
+    const bool reweighs = settings_.ensemble > 0 || !evidence.empty();
     if (reweighs && !posteriors_) posteriors_ = std::make_unique<Posteriors>(*stages_, kernels_);
     if (!reweighs && posteriors_) restore_weights();
     const size_t group = reweighs ? posteriors_->lanes() : 8;
@@ -45,7 +54,8 @@ void Concatenated::decode_erased(std::span<const Indices> syndromes, std::span<c
         const size_t count = std::min(group, syndromes.size() - first);
         if (poll_) poll_();
         if (reweighs) {
-            decode_with_belief(syndromes.subspan(first, count), erased.empty() ? erased : erased.subspan(first, count),
+            decode_with_belief(syndromes.subspan(first, count),
+                               evidence.empty() ? evidence : evidence.subspan(first, count),
                                corrections.subspan(first, count));
             continue;
         }
@@ -80,21 +90,21 @@ void Concatenated::decode_plainly(std::optional<Indices>& best, const Indices& s
     discount(0);
 }
 
-void Concatenated::decode_with_belief(std::span<const Indices> syndromes, std::span<const Indices> erased,
+void Concatenated::decode_with_belief(std::span<const Indices> syndromes, std::span<const Evidence> evidence,
                                       std::span<std::optional<Indices>> corrections) {
     for (uint32_t member = 0; member < std::max(1U, settings_.ensemble); ++member) {
-        if (member == plain_member && erased.empty()) {
+        if (member == plain_member && evidence.empty()) {
             restore_weights();
             for (size_t lane = 0; lane < syndromes.size(); ++lane)
                 decode_plainly(corrections[lane], syndromes[lane], column_weights_[lane]);
             continue;
         }
-        posteriors_->begin(syndromes, erased, member);
+        posteriors_->begin(syndromes, evidence, member);
         for (uint32_t iteration = 0; iteration < settings_.iterations; ++iteration) {
             if (poll_) poll_();
             posteriors_->iterate();
         }
-        if (member == 0) posteriors_->weigh_columns(erased, column_weights_);
+        if (member == 0) posteriors_->weigh_columns(evidence, column_weights_);
         posteriors_->weigh_edges();
         for (size_t lane = 0; lane < syndromes.size(); ++lane) {
             if (poll_) poll_();

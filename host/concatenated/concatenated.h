@@ -17,6 +17,9 @@ public:
 
     void decode_erased(std::span<const Indices> syndromes, std::span<const Indices> erased,
                        std::span<std::optional<Indices>> corrections) override;
+    /// `evidence` is empty, or has one for each shot.
+    void decode(std::span<const Indices> syndromes, std::span<const Evidence> evidence,
+                std::span<std::optional<Indices>> corrections);
 
 private:
     /// What a stage was asked in this shot, which several orders of colors often ask alike.
@@ -31,7 +34,7 @@ private:
         uint32_t length;
     };
 
-    void decode_with_belief(std::span<const Indices> syndromes, std::span<const Indices> erased,
+    void decode_with_belief(std::span<const Indices> syndromes, std::span<const Evidence> evidence,
                             std::span<std::optional<Indices>> corrections);
     void improve(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights);
     void restore_weights();

@@ -32,7 +32,7 @@ Posteriors::Posteriors(const Stages& stages, const SoftBeliefKernels& kernels)
     for (const Stage& stage : stages.stages) edge_weights_.emplace_back(stage.weights.size() * lanes());
 }
 
-void Posteriors::begin(std::span<const Indices> syndromes, std::span<const Indices> erased, uint32_t member) {
+void Posteriors::begin(std::span<const Indices> syndromes, std::span<const Evidence> evidence, uint32_t member) {
     std::fill_n(signs_.data(), size_t{checks_.rows()} * lanes(), 1.0F);
     for (size_t lane = 0; lane < syndromes.size(); ++lane) {
         for (size_t row : syndromes[lane]) signs_.data()[row * lanes() + lane] = -1;
@@ -43,8 +43,13 @@ void Posteriors::begin(std::span<const Indices> syndromes, std::span<const Indic
         const double factor = member == 0 ? 1 : 1 + static_cast<int16_t>(random.next()) * (perturbation / 32768);
         std::fill_n(beliefs_.data() + error * lanes(), lanes(), static_cast<int32_t>(priors_[error] * factor));
     }
-    for (size_t lane = 0; lane < erased.size(); ++lane) {
-        for (size_t column : erased[lane]) beliefs_.data()[column * lanes() + lane] = 0;
+    take_in(evidence, beliefs_.data());
+}
+
+void Posteriors::take_in(std::span<const Evidence> evidence, int32_t* beliefs) const {
+    for (size_t lane = 0; lane < evidence.size(); ++lane) {
+        for (const auto [error, weight] : has_causes() ? evidence[lane].causes : evidence[lane].columns)
+            beliefs[size_t{error} * lanes() + lane] = weight;
     }
 }
 
@@ -66,16 +71,17 @@ void Posteriors::weigh_edges() {
     }
 }
 
-void Posteriors::weigh_columns(std::span<const Indices> erased, std::vector<std::vector<int32_t>>& weights) {
+void Posteriors::weigh_columns(std::span<const Evidence> evidence, std::vector<std::vector<int32_t>>& weights) {
     const size_t width = lanes();
     weights.assign(width, stages_.weights);
-    for (size_t lane = 0; lane < erased.size(); ++lane) {
-        for (uint32_t column : erased[lane]) weights[lane][column] = 0;
+    for (size_t lane = 0; lane < evidence.size(); ++lane) {
+        for (const auto [column, weight] : evidence[lane].columns) weights[lane][column] = weight;
     }
     const std::vector<uint8_t>& colors = stages_.problem.colors;
     if (!has_causes() || std::ranges::count(colors, ColoredProblem::uncolored) == 0) return;
     for (size_t error = 0; error < priors_.size(); ++error)
         std::fill_n(outside_.data() + error * width, width, priors_[error]);
+    take_in(evidence, outside_.data());
     for (uint32_t row = 0; row < checks_.rows(); ++row) {
         if (colors[row] != ColoredProblem::uncolored) continue;
         for (size_t entry = checks_.offsets[row]; entry < checks_.offsets[row + 1]; ++entry) {

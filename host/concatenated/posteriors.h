@@ -14,8 +14,8 @@ public:
     uint32_t lanes() const { return kernels_.lanes; }
 
     /// Starts from the priors, with one shot in each lane. Every `member` of an ensemble but 0 has them perturbed.
-    /// `erased` is empty, or lists the columns of each shot that weigh nothing, in a problem without causes.
-    void begin(std::span<const Indices> syndromes, std::span<const Indices> erased, uint32_t member);
+    /// `evidence` is empty, or has one for each shot.
+    void begin(std::span<const Indices> syndromes, std::span<const Evidence> evidence, uint32_t member);
     void iterate();
 
     void weigh_edges();
@@ -25,10 +25,11 @@ public:
 
     /// For each lane, the columns' weights given the uncolored rows alone: on a circuit, what the other basis says of Y
     /// errors. Solutions are compared by these, since the full beliefs would count the colored rows twice.
-    void weigh_columns(std::span<const Indices> erased, std::vector<std::vector<int32_t>>& weights);
+    void weigh_columns(std::span<const Evidence> evidence, std::vector<std::vector<int32_t>>& weights);
 
 private:
     bool has_causes() const { return stages_.problem.causes_of.rows() > 0; }
+    void take_in(std::span<const Evidence> evidence, int32_t* beliefs) const;
     /// The columns' values, from the errors'.
     const int32_t* by_column(const int32_t* beliefs);
 

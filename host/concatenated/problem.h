@@ -26,6 +26,17 @@ struct ColoredProblem {
     static constexpr uint8_t uncolored = 255;
 };
 
+struct Reweighed {
+    uint32_t index;
+    int32_t weight;
+};
+
+/// What is known of one shot beside its syndrome: the columns and causes whose weights are not the priors'.
+struct Evidence {
+    std::vector<Reweighed> columns;
+    std::vector<Reweighed> causes;
+};
+
 /// The weight of an error: log2 of the odds against it, in the units of a soft belief.
 int32_t weight_of(double probability);
 /// The probability that just one of two errors happens.

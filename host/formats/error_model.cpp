@@ -15,14 +15,16 @@ namespace {
 
 /// The first five are in the order of instruction_names.
 enum class Kind : uint8_t { error, detector, logical_observable, shift_detectors, repeat, end_repeat };
+constexpr size_t kept_arguments = std::tuple_size_v<ErrorModel::Coordinates>;
 constexpr std::string_view instruction_names[] = {"error", "detector", "logical_observable", "shift_detectors",
                                                   "repeat"};
 
 struct Instruction {
     Kind kind;
     uint32_t line;
-    /// An error's probability, or else the fourth coordinate or NaN.
-    double argument = NAN;
+    /// Where its arguments start in the listing's, and how many of them are kept.
+    uint32_t first_argument = 0;
+    uint32_t arguments = 0;
     /// The shift, or the repetitions.
     uint64_t count = 0;
 };
@@ -30,6 +32,7 @@ struct Instruction {
 /// The text as it stands, with row i of the two matrices for instruction i.
 struct Listing {
     std::vector<Instruction> instructions;
+    std::vector<double> arguments;
     Csr detectors;
     Csr observables;
 };
@@ -86,7 +89,7 @@ private:
             blocks_.pop_back();
         } else {
             instruction.kind = read_name();
-            instruction.argument = read_arguments(instruction.kind);
+            read_arguments(instruction);
             if (instruction.kind < Kind::shift_detectors) {
                 read_targets(instruction.kind);
             } else {
@@ -114,20 +117,21 @@ private:
         return static_cast<Kind>(*index);
     }
 
-    double read_arguments(Kind kind) {
-        double kept = NAN;
-        size_t count = 0;
+    void read_arguments(Instruction& instruction) {
+        std::vector<double>& all = listing_.arguments;
+        instruction.first_argument = static_cast<uint32_t>(all.size());
         skip_space();
         if (take('(') && !(skip_space() && take(')'))) {
             do {
                 const double value = number(take_until(",)"));
-                if (count++ == (kind == Kind::error ? 0 : 3)) kept = value;
+                if (instruction.arguments == kept_arguments) continue;
+                all.push_back(value);
+                ++instruction.arguments;
             } while (take(','));
             if (!take(')')) reject("the parenthesis is never closed");
         }
-        if (kind == Kind::error && (count != 1 || kept < 0 || kept > 1))
+        if (instruction.kind == Kind::error && (instruction.arguments != 1 || all.back() < 0 || all.back() > 1))
             reject("an error takes one probability from 0 to 1");
-        return kept;
     }
 
     /// A model has few distinct numbers.
@@ -185,33 +189,40 @@ private:
 ErrorModel unrolled(const Listing& listing) {
     ErrorModel model;
     uint64_t offset = 0;
-    double annotation_offset = 0;
+    std::array<double, kept_arguments> shift{};
+    // As in Stim, an observable counts even in a block that never runs.
+    for (uint32_t observable : listing.observables.entries)
+        model.observables.columns = std::max(model.observables.columns, observable + 1);
     std::vector<std::pair<uint32_t, uint64_t>> loops;  // Where each began, and how many runs are left.
     std::vector<uint32_t> targets;
     for (uint32_t at = 0; at < listing.instructions.size(); ++at) {
-        const auto [kind, line, argument, count] = listing.instructions[at];
+        const auto [kind, line, first_argument, argument_count, count] = listing.instructions[at];
+        const auto arguments = std::span(listing.arguments).subspan(first_argument, argument_count);
         targets.clear();
         for (uint32_t detector : listing.detectors[at]) {
             if (offset + detector >= max_detectors)
                 refuse("line {}: the detectors are past the limit of {}", line, max_detectors);
             targets.push_back(static_cast<uint32_t>(offset + detector));
-            if (targets.back() >= model.annotations.size()) model.annotations.resize(targets.back() + 1, NAN);
+            if (targets.back() >= model.coordinates.size())
+                model.coordinates.resize(targets.back() + 1, {NAN, NAN, NAN, NAN, NAN});
         }
-        for (uint32_t observable : listing.observables[at])
-            model.observables.columns = std::max(model.observables.columns, observable + 1);
         if (kind == Kind::error) {
             cancel_pairs(targets);
             model.detectors.add_row(targets);
             targets.assign(listing.observables[at].begin(), listing.observables[at].end());
             cancel_pairs(targets);
             model.observables.add_row(targets);
-            model.probabilities.push_back(argument);
+            model.probabilities.push_back(arguments[0]);
             model.lines.push_back(line);
-        } else if (kind == Kind::detector && !std::isnan(argument)) {
-            for (uint32_t detector : targets) model.annotations[detector] = argument + annotation_offset;
+        } else if (kind == Kind::detector) {
+            for (uint32_t detector : targets) {
+                for (size_t i = 0; i < arguments.size(); ++i)
+                    model.coordinates[detector][i] =
+                        static_cast<float>(std::clamp(arguments[i] + shift[i], -1e30, 1e30));
+            }
         } else if (kind == Kind::shift_detectors) {
             offset += std::min<uint64_t>(count, max_detectors);
-            annotation_offset += std::isnan(argument) ? 0 : argument;
+            for (size_t i = 0; i < arguments.size(); ++i) shift[i] += arguments[i];
         } else if (kind == Kind::repeat && count > 0) {
             loops.emplace_back(at, count);
         } else if (kind == Kind::repeat) {
@@ -225,7 +236,7 @@ ErrorModel unrolled(const Listing& listing) {
             loops.pop_back();
         }
     }
-    model.detectors.columns = static_cast<uint32_t>(model.annotations.size());
+    model.detectors.columns = static_cast<uint32_t>(model.coordinates.size());
     return model;
 }
 

@@ -1,6 +1,7 @@
 // Stim's detector error models. docs/circuits.md describes what is read, and the limits.
 #pragma once
 
+#include <array>
 #include <string_view>
 
 #include "lattices/base/csr.h"
@@ -16,13 +17,15 @@ inline constexpr uint32_t max_observables = 1 << 16;
 
 /// With its repeats unrolled.
 struct ErrorModel {
+    using Coordinates = std::array<float, 5>;
+
     /// For each error: what it flips, sorted, its probability, and its line in the text.
     Csr detectors;
     Csr observables;
     std::vector<double> probabilities;
     std::vector<uint32_t> lines;
-    /// For each detector, its fourth coordinate, or NaN.
-    std::vector<double> annotations;
+    /// For each detector, its first coordinates. Those that it lacks are NaN.
+    std::vector<Coordinates> coordinates;
 };
 
 /// A refusal names the line.

@@ -1,8 +1,10 @@
 // A color code's detector error model as a problem for concatenated matching.
 #pragma once
 
+#include <unordered_map>
+
 #include "host/concatenated/problem.h"
-#include "host/formats/error_model.h"
+#include "host/models/detector_labels.h"
 
 namespace chromasweep {
 
@@ -12,10 +14,11 @@ struct ModelProblem {
     /// For each column: the observables that it flips, and the line of an error that it is a part of.
     Csr observables;
     std::vector<uint32_t> lines;
+    /// For each detector that heralds errors, what it tells when it is lit. The priors leave those errors out.
+    std::unordered_map<uint32_t, Evidence> heralds;
 };
 
-/// A detector's fourth coordinate is 0, 1, 2 for red, green, blue X; 3, 4, 5 for Z; or -1 to ignore it, as in
-/// Chromobius. Refuses any other on a detector that an error flips.
-ModelProblem problem_of(const ErrorModel& model, bool with_causes);
+/// With `has_heralds`, the detectors that are marked as ignored herald the errors that light them.
+ModelProblem problem_of(const ErrorModel& model, std::span<const int8_t> marks, bool with_causes, bool has_heralds);
 
 }  // namespace chromasweep

@@ -134,6 +134,15 @@ constexpr OptionRow option_rows[] = {
      .is_for = is_just<DecoderName::belief_concatenated>,
      .least = 1,
      .usual = [](Chosen decoder) { return OptionValue(decoder.dimension == 2 ? 5 : 1); }},
+
+    {.option = Option::heralds,
+     .key = "heralds",
+     .is_for = is_concatenated,
+     .is_flag = true,
+     .misfit = [](Chosen decoder, uint32_t is_set) -> std::string {
+         return !is_set || decoder.is_for_models ? "" : R"("heralds" is for error models; a code takes erasures)";
+     },
+     .is_recorded = [](Chosen /*decoder*/, uint32_t is_set) { return is_set != 0; }},
 };
 static_assert(std::size(option_rows) == static_cast<size_t>(Option::count));
 

@@ -76,22 +76,14 @@ std::unique_ptr<ToricDecoder> on_graph(const ToricProblem& problem) {
     return std::make_unique<Decoder>(problem);
 }
 
-}  // namespace
-
-ResolvedDecoder resolve_for_models(const DecoderSpec& spec) {
-    if (spec.name && !is_concatenated(*spec.name)) {
-        refuse("{} does not decode error models; use concatenated or belief-concatenated",
-               decoder_names[static_cast<size_t>(*spec.name)]);
-    }
-    return resolve(spec, {Family::color, 1}, {.dimension = 2, .has_boundaries = true});
-}
-
-ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, const LatticeOutline& lattice) {
+ResolvedDecoder resolve_on(const DecoderSpec& spec, const CodeKind& code, const LatticeOutline& lattice,
+                           bool is_for_models) {
     ResolvedDecoder decoder;
     decoder.name = choose_name(spec, code, lattice);
     decoder.code = code;
     decoder.dimension = lattice.dimension;
     decoder.has_boundaries = lattice.has_boundaries;
+    decoder.is_for_models = is_for_models;
     decoder.given = spec.options;
     fill_in_options(decoder);
 
@@ -109,6 +101,20 @@ ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, const Lat
     if (decoder.name == DecoderName::mwpm) decoder.toric_decoder = on_graph<Matching>;
     if (decoder.name == DecoderName::union_find) decoder.toric_decoder = on_graph<UnionFind>;
     return decoder;
+}
+
+}  // namespace
+
+ResolvedDecoder resolve_for_models(const DecoderSpec& spec) {
+    if (spec.name && !is_concatenated(*spec.name)) {
+        refuse("{} does not decode error models; use concatenated or belief-concatenated",
+               decoder_names[static_cast<size_t>(*spec.name)]);
+    }
+    return resolve_on(spec, {Family::color, 1}, {.dimension = 2, .has_boundaries = true}, true);
+}
+
+ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, const LatticeOutline& lattice) {
+    return resolve_on(spec, code, lattice, false);
 }
 
 std::vector<std::string> idle_options(const ResolvedDecoder& decoder, uint64_t cycles) {

@@ -28,6 +28,7 @@ struct ResolvedDecoder {
     CodeKind code;
     int dimension = 0;
     bool has_boundaries = false;
+    bool is_for_models = false;
     /// What was asked for, and that with the defaults of the options that the decoder has.
     OptionValues given;
     OptionValues values;

@@ -69,4 +69,10 @@ bool is_zero(const Bits& bits) {
     return std::ranges::none_of(bits, [](uint8_t bit) { return bit != 0; });
 }
 
+void toggle(std::vector<uint32_t>& set, std::span<const uint32_t> members) {
+    if (members.empty()) return;
+    set.insert(set.end(), members.begin(), members.end());
+    cancel_pairs(set);
+}
+
 }  // namespace chromasweep

@@ -45,5 +45,7 @@ void add_to(Bits& sum, const Bits& term);
 bool is_zero(const Bits& bits);
 /// Sorts a list, and drops pairs of equal entries.
 void cancel_pairs(std::vector<uint32_t>& indices);
+/// Adds `members` to a sorted set over GF(2).
+void toggle(std::vector<uint32_t>& set, std::span<const uint32_t> members);
 
 }  // namespace chromasweep

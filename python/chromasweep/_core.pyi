@@ -65,10 +65,12 @@ class Decoder:
 
 class ModelDecoder:
     backend: str
+    labels: str
     num_detectors: int
     num_observables: int
     def __init__(self, model: bytes, decoder: str, backend: str, threads: int, /) -> None: ...
     def decode_batch(self, rows: _Bytes, /) -> Corrections: ...
+    def warnings(self) -> list[str]: ...
 
 def rates_in(
     model: str, offsets: Sequence[int], indices: Sequence[int], qubits: int, /

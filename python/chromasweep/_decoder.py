@@ -123,12 +123,14 @@ class Decoder:
     def from_detector_error_model(
         dem: stim.DetectorErrorModel | str | os.PathLike[str], name: str | None = None, **options: Any
     ) -> ModelDecoder:
-        """A decoder for a color code's detector error model with Chromobius's annotations.
+        """A decoder for a color code's detector error model. It warns if matching does not suit the model.
+
+        Detectors may be labelled as Chromobius, color-code-stim or Stim's own color code circuit do it.
 
         Args:
             dem: The model, its text, or the path of its file.
             name: "concatenated", the default, or "belief-concatenated".
-            **options: `threads`, and the other keys of a config's "decoder".
+            **options: `threads`, and the other keys of a config's "decoder", such as heralds=True.
         """
         return ModelDecoder(dem, name, **options)
 

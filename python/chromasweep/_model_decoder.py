@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import functools
+import logging
 import os
+import re
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,10 +20,21 @@ if TYPE_CHECKING:
     import stim
 
 
-def _text_of(dem: Any) -> bytes:
+#: How a model of one line begins. A file's name may have parentheses too.
+_INSTRUCTION = re.compile(
+    r"\s*(#|(error|detector|logical_observable|shift_detectors|repeat)\b(?!\.\w|/))", re.IGNORECASE
+)
+
+
+def _is_path(dem: str) -> bool:
+    is_line = bool(dem.strip()) and "\n" not in dem.strip()
+    return is_line and (os.path.exists(dem) or dem.endswith(".dem") or not _INSTRUCTION.match(dem))
+
+
+def text_of(dem: Any) -> bytes:
     if isinstance(dem, bytes):
         return dem
-    if isinstance(dem, os.PathLike) or (isinstance(dem, str) and "(" not in dem and dem.strip()):
+    if isinstance(dem, os.PathLike) or (isinstance(dem, str) and _is_path(dem)):
         return read_file(dem, _core.max_model_bytes)
     if not isinstance(dem, str) and not hasattr(dem, "num_errors"):
         hint = "; give its detector_error_model()" if hasattr(dem, "detector_error_model") else ""
@@ -40,13 +54,18 @@ class ModelDecoder:
         threads: int | None = None,
         **options: Any,
     ) -> None:
-        self._text = _text_of(dem)
+        self._text = text_of(dem)
         self._options = dict(options, name=name, backend=backend, threads=threads)
         count = 0 if threads is None else whole(threads, "threads", 1)
         self._core = _core.ModelDecoder(self._text, to_json({"name": name, **options}), backend, count)
         self.num_detectors: int = self._core.num_detectors
         self.num_observables: int = self._core.num_observables
         self.backend: str = self._core.backend
+        #: Whose way of labelling detectors with bases and colors was read.
+        self.labels: str = self._core.labels
+        logging.getLogger("chromasweep").info("labels: %s", self.labels)
+        for message in self._core.warnings():
+            warnings.warn(message, stacklevel=3)
 
     def __reduce__(self) -> tuple[Any, ...]:
         rebuild: Any = type(self)

@@ -28,8 +28,13 @@ TEST(ErrorModel, ReadsTheWholeFormat) {
         EXPECT_THAT(model.probabilities, ElementsAre(0.25, 1e-3, 1e-3, 1e-3, 1e-3));
         EXPECT_THAT(model.lines, ElementsAre(2, 8, 8, 8, 8));
         EXPECT_EQ(std::pair(model.detectors.columns, model.observables.columns), std::pair(6U, 5U));
-        EXPECT_EQ(std::pair(model.annotations[0], model.annotations[2]), std::pair(1.0, 3.0));
+        EXPECT_EQ(std::pair(model.coordinates[0][3], model.coordinates[2][3]), std::pair(1.0F, 3.0F));
     }
+}
+
+TEST(ErrorModel, CountsTheObservablesOfABlockThatNeverRuns) {
+    const ErrorModel model = parse_error_model("repeat 0 {\nerror(0.1) D7 L3\n}\nerror(0.1) D0 L0");
+    EXPECT_EQ(std::pair(model.detectors.columns, model.observables.columns), std::pair(1U, 4U));
 }
 
 TEST(ErrorModel, RefusalsNameTheLineAndComeBeforeAnyUnrolling) {

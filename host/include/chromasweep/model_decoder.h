@@ -1,4 +1,4 @@
-// Decoding a color code's detector error model, as Stim writes it and with Chromobius's annotations.
+// Decoding a color code's detector error model, as Stim writes it.
 #pragma once
 
 #include "chromasweep/decoder.h"
@@ -14,6 +14,10 @@ public:
 
     size_t num_detectors() const;
     size_t num_observables() const;
+    /// Whose way of labelling detectors with bases and colors was read.
+    std::string labels() const;
+    /// A sentence for each sign that matching does not suit the model. Show these to the user.
+    std::vector<std::string> warnings() const;
 
     /// Each record holds one shot's detection events. The result has no qubits.
     Corrections decode_batch(std::span<const uint8_t> events) const;

@@ -1,0 +1,12 @@
+// Whether matching suits a model, which is found out before the first shot.
+#pragma once
+
+#include "host/models/model_worker.h"
+
+namespace chromasweep {
+
+/// Refuses a model with an error that nothing explains. Returns a sentence for each sign that shots will decode badly.
+/// `model` is as the plan has left it, and `worker` does without belief.
+std::vector<std::string> judge(const ErrorModel& model, const ModelPlan& plan, ModelWorker& worker);
+
+}  // namespace chromasweep

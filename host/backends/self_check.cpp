@@ -48,9 +48,7 @@ std::pair<std::vector<Counts>, std::vector<uint8_t>> outcome_of(const SmallJob& 
         plan->watch = {};
     }
     const NoiseModel noise(*code, job.p, job.p, job.cycles, 1);
-    std::vector<uint8_t> syndromes;
-    std::vector<uint8_t> errors;
-    Sampler(*code, noise).sample(0, shots, syndromes, errors);
+    const auto [syndromes, errors, erasures] = Sampler(*code, noise).sample(0, shots);
 
     EngineOptions options = engine_options(decoder, plan, job.p, job.p);
     options.most_shots = shots;

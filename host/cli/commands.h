@@ -19,6 +19,7 @@ struct Arguments {
     std::string dem;
     std::optional<double> p;
     std::optional<double> q;
+    std::optional<double> erasure;
     std::optional<uint64_t> seed;
     uint64_t shots = 0;
     uint64_t cycles = 1;
@@ -31,6 +32,8 @@ struct Arguments {
     std::string in;
     std::string out;
     std::string errors_out;
+    std::string erasures_in;
+    std::string erasures_out;
     std::string obs_out;
     std::string status_out;
     std::string in_format = "01";

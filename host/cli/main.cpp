@@ -132,12 +132,20 @@ void declare_commands(CLI::App& app, Arguments& arguments) {
 
     Command sample(app, "sample", "Sample errors, and write their syndromes", arguments, sample_command);
     sample.code_options();
-    sample.probability("p", arguments.p, "The probability of an error on a qubit in a cycle")->required();
+    sample.probability("p", arguments.p, "The probability of an error on a qubit in a cycle");
     sample.probability("q", arguments.q, "The probability that a measured check is flipped [0]");
+    sample.option("erasure", "P", "The probability that a qubit is erased in a cycle [0]",
+                  [&arguments](const std::string& text) {
+                      arguments.erasure = parse_number(text);
+                      if (!(arguments.erasure >= 0 && arguments.erasure <= 1))
+                          refuse("expected a probability from 0 to 1, but found {}", in_quotes(text));
+                      arguments.erasure = as_typed(*arguments.erasure);
+                  });
     sample.count("shots", arguments.shots, 0, max_shots_limit, "How many records")->required();
     sample.seed_option();
     sample.record_options("Where the syndromes go");
     sample.text("errors_out", "FILE", arguments.errors_out, "Where the errors go, summed over cycles");
+    sample.text("erasures_out", "FILE", arguments.erasures_out, "Where the erased qubits of each cycle go");
 
     Command decode(app, "decode", "Decode syndromes into corrections", arguments, decode_command);
     decode.code_options(false);
@@ -145,6 +153,7 @@ void declare_commands(CLI::App& app, Arguments& arguments) {
     decode.probability("p", arguments.p, "The error rate to assume; the belief decoders need it");
     decode.probability("q", arguments.q, "The measurement error rate to assume [p]");
     decode.text("in", "FILE", arguments.in, "The syndromes [standard input]");
+    decode.text("erasures_in", "FILE", arguments.erasures_in, "The erased qubits of each cycle, in the same format");
     decode.text("in_format", "FMT", arguments.in_format, "01, b8, r8, hits, dets or ptb64 [01]");
     decode.flag("in_includes_appended_observables", arguments.appended_observables,
                 "Each record ends with the observables, which are dropped");
@@ -155,7 +164,8 @@ void declare_commands(CLI::App& app, Arguments& arguments) {
     CLI::Option* dem = decode.text(
         "dem", "FILE", arguments.dem,
         "In place of a code: a detector error model. Detection events go in, and observable flips come out");
-    for (const char* name : {"--lattice", "--size", "--type", "--family", "--colors", "--p", "--q", "--cycles"})
+    for (const char* name :
+         {"--lattice", "--size", "--type", "--family", "--colors", "--p", "--q", "--cycles", "--erasures_in"})
         dem->excludes(name);
 
     Command info(app, "info", "Show the version, backends, lattices and decoders", arguments, info_command);

@@ -53,29 +53,34 @@ void sample_command(const Arguments& arguments) {
     if (format == ShotFormat::ptb64 && arguments.shots % 64 != 0) {
         refuse("ptb64 needs a multiple of 64 shots, but --shots is {}", arguments.shots);
     }
+    if (!arguments.p && !arguments.erasure) refuse("--p is required, unless --erasure is given");
     const Code built(arguments.code);
     const CssCode& code = *Internals::of(built);
     const uint64_t seed = arguments.seed ? *arguments.seed : draw_seed();
     if (!arguments.seed) tell(fmt::format("seed: {}", seed));
     const NoiseModel noise(code, arguments.p.value_or(0), arguments.q.value_or(0),
-                           static_cast<uint32_t>(arguments.cycles), seed);
+                           static_cast<uint32_t>(arguments.cycles), seed, arguments.erasure.value_or(0));
     const size_t bits = arguments.cycles * code.checks.rows();
-    require_memory(24 * static_cast<double>(bits), "a group of records");
-    Sampler sampler(code, noise);
+    const size_t erasure_bits = arguments.erasures_out.empty() ? 0 : arguments.cycles * code.qubits();
+    require_memory(24 * static_cast<double>(bits + erasure_bits), "a group of records");
+    Sampler sampler(code, noise, erasure_bits > 0);
     tell_reading(arguments, format);
 
     Outputs outputs(arguments);
     const File* syndromes_out = outputs.open("--out", arguments.out.empty() ? "-" : arguments.out);
     const File* errors_out = outputs.open("--errors_out", arguments.errors_out);
+    const File* erasures_out = outputs.open("--erasures_out", arguments.erasures_out);
+    if (erasures_out && !arguments.erasure) tell("warning: without --erasure, --erasures_out gets only zeros");
+    if (!erasures_out && arguments.erasure > 0)
+        tell("warning: without --erasures_out, no decoder can be told of the erasures");
     constexpr uint64_t step = 64;
     for (uint64_t first = 0; first < arguments.shots; first += step) {
         const size_t shots = std::min(step, arguments.shots - first);
-        std::vector<uint8_t> syndromes;
-        std::vector<uint8_t> errors;
-        sampler.sample(first, shots, syndromes, errors);
+        auto [syndromes, errors, erasures] = sampler.sample(first, shots);
         if (arguments.detection_events) to_detection_events(syndromes, arguments.cycles, code.checks.rows());
         write_shots(syndromes_out, syndromes, shots, bits, format, 'D');
         write_shots(errors_out, errors, shots, code.qubits(), format, 'M');
+        write_shots(erasures_out, erasures, shots, erasure_bits, format, 'M');
     }
     outputs.commit();
 }

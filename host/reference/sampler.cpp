@@ -17,8 +17,10 @@ Field<uint32_t> field_of(std::span<uint32_t> words) {
     return {words.data(), static_cast<uint32_t>(words.size()), 1};
 }
 
-void add_noise(std::span<uint32_t> words, const FlipDistribution& flips, uint64_t key, uint64_t group) {
-    const AddNoise<uint32_t> kernel{field_of(words), view_of(flips, flips.cumulative.data()), key, group, 1};
+void add_noise(std::span<uint32_t> words, const FlipDistribution& flips, uint64_t key, uint64_t group,
+               std::span<uint32_t> mask = {}) {
+    const AddNoise<uint32_t> kernel{field_of(words), view_of(flips, flips.cumulative.data()), key, group, 1,
+                                    field_of(mask)};
     for (uint32_t tile = 0; tile < noise_tiles(kernel.field.sites); ++tile) kernel(tile, 0);
 }
 
@@ -29,8 +31,8 @@ void append_records(std::span<uint32_t> words, uint32_t shots, std::vector<uint8
     for (uint32_t tile = 0; tile < record_tiles(kernel.field.sites); ++tile) kernel(tile, 0);
 }
 
-size_t record_bits(const CssCode& code, const NoiseModel& noise) {
-    const size_t bits = size_t{noise.cycles} * code.checks.rows();
+size_t record_bits(uint32_t sites, const NoiseModel& noise) {
+    const size_t bits = size_t{noise.cycles} * sites;
     if (bits > INT32_MAX) {
         refuse("a record of {} cycles has {} bits, past the limit of {}", noise.cycles, bits, INT32_MAX);
     }
@@ -47,10 +49,16 @@ Bits flips_of_shot(const FlipDistribution& flips, uint64_t key, uint64_t shot, u
     return bits;
 }
 
-Sampler::Sampler(const CssCode& code, const NoiseModel& noise)
-    : code_(code), noise_(noise), error_(code.qubits()), measured_(record_bits(code, noise)) {}
+Sampler::Sampler(const CssCode& code, const NoiseModel& noise, bool wants_erasures)
+    : code_(code),
+      noise_(noise),
+      error_(code.qubits()),
+      measured_(record_bits(code.checks.rows(), noise)),
+      erased_(wants_erasures ? record_bits(code.qubits(), noise) : code.qubits()),
+      wants_erasures_(wants_erasures) {}
 
-void Sampler::sample(uint64_t first, size_t shots, std::vector<uint8_t>& syndromes, std::vector<uint8_t>& errors) {
+SampledShots Sampler::sample(uint64_t first, size_t shots) {
+    SampledShots records;
     const uint32_t checks = code_.checks.rows();
     for (size_t done = 0; done < shots; done += group_shots) {
         const uint64_t group = (first + done) / group_shots;
@@ -58,6 +66,13 @@ void Sampler::sample(uint64_t first, size_t shots, std::vector<uint8_t>& syndrom
         for (uint32_t cycle = 0; cycle < noise_.cycles; ++cycle) {
             const std::span<uint32_t> round = std::span(measured_).subspan(size_t{cycle} * checks, checks);
             add_noise(error_, noise_.qubit_flips, noise_.qubit_key(cycle), group);
+            if (!noise_.erasures.is_empty()) {
+                const auto erased =
+                    std::span(erased_).subspan(wants_erasures_ ? cycle * error_.size() : 0, error_.size());
+                std::ranges::fill(erased, 0);
+                add_noise(erased, noise_.erasures, noise_.erasure_key(cycle), group);
+                add_noise(error_, noise_.coins, noise_.coin_key(cycle), group, erased);
+            }
             const Measure<uint32_t> measure{
                 {code_.checks.offsets.data(), code_.checks.entries.data()}, field_of(error_), field_of(round)};
             for (uint32_t check = 0; check < checks; ++check) measure(check, 0);
@@ -66,9 +81,11 @@ void Sampler::sample(uint64_t first, size_t shots, std::vector<uint8_t>& syndrom
             }
         }
         const auto count = static_cast<uint32_t>(std::min<size_t>(group_shots, shots - done));
-        append_records(measured_, count, syndromes);
-        append_records(error_, count, errors);
+        append_records(measured_, count, records.syndromes);
+        append_records(error_, count, records.errors);
+        if (wants_erasures_) append_records(erased_, count, records.erasures);
     }
+    return records;
 }
 
 }  // namespace chromasweep

@@ -133,6 +133,28 @@ def test_erasures_that_cannot_be_used_are_not_dropped_silently():
         Decoder(BCC).decode(np.zeros(BCC.num_checks, bool), erasures=np.zeros(BCC.num_qubits, bool))
 
 
+@pytest.mark.parametrize("cycles", [1, 3])
+def test_sample_and_decode_take_the_erasures_of_a_study(cycles):
+    code = ["--lattice", "triangular", "--size", 5, "--p", 0.01, "--cycles", cycles]
+    outputs = ["--out", "in.01", "--erasures_out", "erased.01", "--errors_out", "errors.01"]
+    cli("sample", *code, "--erasure", 0.3, "--shots", 700, "--seed", 1, *outputs)
+    decode = ["decode", *code, "--q", 0, "--in", "in.01", "--erasures_in", "erased.01"]
+    found, errors = (
+        np.array([list(line) for line in text.split()])
+        for text in (cli(*decode).stdout, Path("errors.01").read_bytes())
+    )
+    wrong = (found ^ errors) @ Code("triangular", 5).logicals.T % 2
+    noise = {"p": 0.01, "erasure": 0.3, "cycles": cycles}
+    [point] = chromasweep.run(
+        {"code": {"lattice": "triangular"}, "sizes": 5, "noise": noise, "max_shots": 700, "seed": 1}
+    )
+    assert wrong.sum() == point.errors > 0
+
+    assert "would overwrite --erasures_in" in cli(*decode, "--out", "erased.01", status=2).stderr
+    Path("erased.01").write_text("".join(Path("erased.01").read_text().splitlines(keepends=True)[:-1]))
+    assert "erased.01 has fewer records than there are syndromes: after 699" in cli(*decode, status=2).stderr
+
+
 def test_a_study_of_erasures_has_its_threshold_along_them():
     noise = {"erasure": {"from": 0.38, "to": 0.58, "points": 5}}
     config = {"sizes": [6, 12], "noise": noise, "max_shots": 3000, "seed": 1}

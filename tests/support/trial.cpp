@@ -111,10 +111,9 @@ std::unique_ptr<Engine> Trial::engine(const Backend& backend, uint64_t most_shot
 }
 
 std::vector<uint8_t> Trial::syndromes(size_t shots, std::vector<uint8_t>* errors) const {
-    std::vector<uint8_t> records;
-    std::vector<uint8_t> unused;
-    Sampler(*code, noise).sample(0, shots, records, errors ? *errors : unused);
-    return records;
+    SampledShots records = Sampler(*code, noise).sample(0, shots);
+    if (errors) *errors = records.errors;
+    return std::move(records.syndromes);
 }
 
 Outcome Trial::decode(const Backend& backend, std::span<const uint8_t> records, Wanted wanted) const {

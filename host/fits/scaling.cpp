@@ -18,6 +18,8 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 constexpr int resamples = 200;
+/// How far a poor fit may lie from the crossing of the two largest sizes.
+constexpr double most_drift = 0.1;
 
 VectorXd least_squares(const MatrixXd& design, const VectorXd& target, double damping = 1e-12) {
     MatrixXd normal = design.transpose().lazyProduct(design);
@@ -208,7 +210,8 @@ ScalingFit fit_threshold(std::vector<CurvePoint> points) {
     if (!crossing.p) return without_threshold(crossing.reason);
     // The smallest size may be far from the limit of large ones, and cross curves that never cross each other.
     const auto next = std::next(largest);
-    if (const PairCrossing last = find_crossing(next->second, largest->second, 1); !last.p) {
+    const PairCrossing last = find_crossing(next->second, largest->second, 1);
+    if (!last.p) {
         return without_threshold(fmt::format("the two largest sizes, {} and {}, do not cross; {}", next->first,
                                              largest->first, last.reason));
     }
@@ -230,6 +233,13 @@ ScalingFit fit_threshold(std::vector<CurvePoint> points) {
     if (!(best[0] >= points.front().p && best[0] <= points.back().p && best[1] > 0)) {
         return without_threshold(
             "the curves cross, but the scaling form does not fit them; add points near the crossing");
+    }
+    if (model.is_poor(best) && std::abs(best[0] / *last.p - 1) > most_drift) {
+        return without_threshold(
+            fmt::format("the crossings drift too far with size: the two largest cross near p = {:.3g}, and all "
+                        "together suggest {:.3g}; "
+                        "take larger sizes",
+                        *last.p, best[0]));
     }
     fit.reduced_chi2 = model.chi2(best) / model.freedom();
     fit.is_poor = model.is_poor(best);

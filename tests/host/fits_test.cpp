@@ -86,6 +86,14 @@ TEST(Fit, ShowsDrift) {
     EXPECT_GT(fit.crossings[0].p.value_or(0), fit.crossings[2].p.value_or(1) + 0.005);
 }
 
+TEST(Fit, GivesNoThresholdFarFromWhereTheLargestSizesCross) {
+    // The sweep on bcc under circuit noise.
+    const double errors[3][5] = {{0, 3, 63, 474, 1428}, {0, 0, 5, 191, 1516}, {0, 0, 1, 381, 1940}};
+    std::vector<CurvePoint> points;
+    for (int i = 0; i < 15; ++i) points.push_back({4 + i / 5 * 2, 0.0005 + i % 5 * 0.0002, 2000, errors[i / 5][i % 5]});
+    EXPECT_THAT(fit_threshold(points).reason, ::testing::HasSubstr("drift too far"));
+}
+
 TEST(Fit, ExtrapolatesTheSustainableThreshold) {
     std::vector<CyclesThreshold> thresholds;
     for (double cycles : {1, 4, 16, 64, 256}) {

@@ -49,6 +49,12 @@ SparseMatrix Code::logicals() const {
     return sparse_matrix_of(code_->logicals);
 }
 
+Code Code::other() const {
+    const Lattice& lattice = code_->lattice;
+    require_memory(lattice_bytes(outline_of(lattice)), "the other code");
+    return Code(std::make_shared<const CssCode>(make_code(lattice, other_kind(code_->kind, lattice.dimension))));
+}
+
 double Code::estimate_threshold(const std::map<std::vector<int>, double>& toric_thresholds) const {
     std::map<ColorSet, double> thresholds;
     for (const auto& [colors, threshold] : toric_thresholds) thresholds[color_set_of(colors)] = threshold;

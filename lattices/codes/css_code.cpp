@@ -3,6 +3,7 @@
 #include "lattices/base/refuse.h"
 #include "lattices/codes/logicals.h"
 #include "lattices/complexes/cohomology.h"
+#include "lattices/complexes/dual.h"
 
 namespace chromasweep {
 namespace {
@@ -57,12 +58,15 @@ void make_toric_code(CssCode& code) {
     code.complex = code.lattice.complex;
     if (const auto& colex = code.lattice.colex) {
         const ColorSet colors = code.kind.colors ? code.kind.colors : colex->all_colors();
-        code.complex = std::make_shared<CellComplex>(restricted_lattice(*colex, colors, k + 1).complex);
+        code.complex = std::make_shared<CellComplex>(
+            restricted_lattice(*colex, colors, code.kind.is_dual ? colex->dimension() : k + 1).complex);
     }
+    if (code.kind.is_dual) code.complex = std::make_shared<CellComplex>(dual_of(*code.complex));
     code.checks = code.complex->boundary[k].transposed();
     code.stabilizers = code.complex->boundary[k + 1];
     code.stabilizers.sort_rows();
-    code.logicals = cocycles(*code.complex, k);
+    code.logicals = code.kind.is_dual ? eliminated_logicals(code.checks, code.stabilizers, Csr(code.qubits()))
+                                      : cocycles(*code.complex, k);
 }
 
 }  // namespace
@@ -88,6 +92,13 @@ CodeKind resolved(CodeKind kind, const LatticeOutline& lattice) {
                highest_type);
     }
     return kind;
+}
+
+CodeKind other_kind(CodeKind kind, int dimension) {
+    if (kind.colors != 0 && std::popcount(kind.colors) < dimension) {
+        refuse("a toric code has another half only with {} colors or more, which fill the space with cells", dimension);
+    }
+    return {kind.family, dimension - kind.type, kind.colors, kind.family == Family::toric && !kind.is_dual};
 }
 
 LatticeOutline outline_of(const Lattice& lattice) {

@@ -14,7 +14,12 @@ struct CodeKind {
     int type = 0;
     /// Toric codes only: restrict to these colors first. Zero for no restriction.
     ColorSet colors = 0;
+    /// Toric codes only: the code lies on the dual complex, so its qubits are the lattice's cells of dimension d - k.
+    bool is_dual = false;
 };
+
+/// The code for the other kind of Pauli error, on the same qubits: that of type d - k. `kind` has its type.
+CodeKind other_kind(CodeKind kind, int dimension);
 
 /// Fills in the default type, and refuses a kind that the lattice cannot carry.
 CodeKind resolved(CodeKind kind, const LatticeOutline& lattice);

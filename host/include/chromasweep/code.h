@@ -49,6 +49,8 @@ public:
     SparseMatrix stabilizers() const;
     /// An error without a syndrome is harmful iff it has odd overlap with a row.
     SparseMatrix logicals() const;
+    /// The code for the other kind of Pauli error, on the same qubits: its checks are this one's stabilizers.
+    Code other() const;
 
     /// The color code's threshold, estimated from those of the toric codes on its restricted lattices (paper, 5.4).
     /// The keys are all the sets of k+1 colors that hold one lift color.

@@ -37,7 +37,10 @@ void Concatenated::decode_erased(std::span<const Indices> syndromes, std::span<c
                                  std::span<std::optional<Indices>> corrections) {
     std::vector<Evidence> evidence(erased.size());
     for (size_t shot = 0; shot < erased.size(); ++shot) {
-        for (uint32_t column : erased[shot]) evidence[shot].columns.push_back({column, 0});
+        for (uint32_t column : erased[shot]) {
+            const double weight = kept_shares.empty() ? 0 : stages_->weights[column] * kept_shares[column];
+            evidence[shot].columns.push_back({column, static_cast<int32_t>(weight)});
+        }
     }
     decode(syndromes, evidence, corrections);
 }

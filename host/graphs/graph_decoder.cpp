@@ -50,8 +50,10 @@ void GraphDecoder::decode_erased(std::span<const Indices> syndromes, std::span<c
     const uint32_t scale = std::max(1U, erasure_ratio_ / std::ranges::max(usual));
     for (size_t shot = 0; shot < syndromes.size(); ++shot) {
         std::vector<uint32_t> weights = usual;
-        for (uint32_t edge : erased[shot]) weights[edge] = 0;
-        graph_.set_weights([&](uint32_t edge) { return std::max(1U, weights[edge] * scale); });
+        for (uint32_t& weight : weights) weight *= scale;
+        for (uint32_t edge : erased[shot])
+            weights[edge] = kept_shares.empty() ? 0 : static_cast<uint32_t>(weights[edge] * kept_shares[edge]);
+        graph_.set_weights([&](uint32_t edge) { return std::max(1U, weights[edge]); });
         corrections[shot] = decode(syndromes[shot]);
     }
     graph_.set_weights([&](uint32_t edge) { return usual[edge]; });

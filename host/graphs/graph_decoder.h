@@ -70,6 +70,9 @@ public:
     void decode_batch(std::span<const Indices> syndromes, std::span<std::optional<Indices>> corrections) final {
         decode_erased(syndromes, {}, corrections);
     }
+
+    /// Unless empty, an erased column keeps this share of its weight.
+    std::vector<double> kept_shares;
 };
 
 class GraphDecoder : public ErasureDecoder {

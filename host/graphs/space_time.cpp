@@ -51,6 +51,16 @@ std::vector<Indices> erased_columns(const Csr& toric_qubits_of, std::span<const 
     return all;
 }
 
+/// For each column, the share of its weight that is left when one of its qubits has `rate` in place of p.
+std::vector<double> kept_shares(std::vector<double> weights, double p, double rate) {
+    constexpr double most_share = 4;
+    for (double& weight : weights) {
+        const double bias = std::min(1.0, std::tanh(weight / 2) * (1 - 2 * rate) / std::max(1 - 2 * p, 1e-9));
+        weight = std::min(most_share, log_odds_against((1 - bias) / 2) / std::max(weight, 1e-9));
+    }
+    return weights;
+}
+
 }  // namespace
 
 ToricProblem toric_problem(const Plan& plan, size_t restriction, uint32_t cycles, const Rates& p, const Rates& q) {
@@ -79,7 +89,7 @@ ToricProblem toric_problem(const Plan& plan, size_t restriction, uint32_t cycles
 }
 
 HostToricDecoder space_time_decoder(std::shared_ptr<const Plan> plan, ToricDecoderFactory factory, const Rates& p,
-                                    const Rates& q) {
+                                    const Rates& q, double erased_rate) {
     struct Made {
         uint32_t cycles = 0;
         std::vector<double> weights;  // By column.
@@ -87,7 +97,7 @@ HostToricDecoder space_time_decoder(std::shared_ptr<const Plan> plan, ToricDecod
         Csr toric_qubits_of = {};  // Made for the first erasures.
     };
     const auto all_made = std::make_shared<std::vector<Made>>(plan->restrictions.parts.size());
-    return [plan = std::move(plan), factory = std::move(factory), p, q, all_made](
+    return [plan = std::move(plan), factory = std::move(factory), p, q, erased_rate, all_made](
                size_t restriction, uint32_t cycles, std::span<const Indices> events, std::span<const Indices> erased,
                std::span<std::optional<Indices>> corrections, std::span<double> weights) {
         Made& made = (*all_made)[restriction];
@@ -105,8 +115,10 @@ HostToricDecoder space_time_decoder(std::shared_ptr<const Plan> plan, ToricDecod
         } else {
             auto* decoder = dynamic_cast<ErasureDecoder*>(made.decoder.get());
             if (!decoder) refuse("a toric decoder of your own cannot be told of erasures");
-            if (made.toric_qubits_of.rows() == 0)
+            if (made.toric_qubits_of.rows() == 0) {
                 made.toric_qubits_of = physical_qubits(*plan->code, plan->restrictions, part).transposed();
+                if (erased_rate != 0.5) decoder->kept_shares = kept_shares(made.weights, p.mean(), erased_rate);
+            }
             columns = erased_columns(made.toric_qubits_of, erased);
             decoder->decode_erased(events, columns, corrections);
         }

@@ -10,8 +10,9 @@ namespace chromasweep {
 /// last.
 ToricProblem toric_problem(const Plan& plan, size_t restriction, uint32_t cycles, const Rates& p, const Rates& q);
 
-/// For one engine. Makes its decoders on first use, and sums their corrections over time.
+/// For one engine. Makes its decoders on first use, and sums their corrections over time. `erased_rate` is how
+/// likely an erased qubit is to be flipped.
 HostToricDecoder space_time_decoder(std::shared_ptr<const Plan> plan, ToricDecoderFactory factory, const Rates& p,
-                                    const Rates& q);
+                                    const Rates& q, double erased_rate);
 
 }  // namespace chromasweep

@@ -38,6 +38,8 @@ DecoderName choose_name(const DecoderSpec& spec, const CodeKind& code, const Lat
     };
     if (name != DecoderName::custom && is_sweep(name) != (code.type == 2))
         refuse_for(fmt::format("codes of type {}", code.type));
+    if (is_sweep(name) && code.is_dual && lattice.is_colex)
+        refuse("the sweep needs triangles or parallelograms, and the dual of a colex has other faces");
     if (lattice.has_boundaries && !is_sweep(name) && !is_concatenated(name)) refuse_for("codes with boundaries");
     if (code.family == Family::toric && is_concatenated(name)) refuse_for("toric codes");
     return name;
@@ -117,6 +119,15 @@ ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, const Lat
     return resolve_on(spec, code, lattice, false);
 }
 
+ResolvedDecoder resolve_other(DecoderSpec spec, const ResolvedDecoder& first, const LatticeOutline& lattice) {
+    const CodeKind code = other_kind(first.code, lattice.dimension);
+    if (!spec.name && has_belief(first.name)) {
+        if (code.type == 2) spec.name = DecoderName::belief_sweep;
+        if (code.type == 1 && code.family == Family::color) spec.name = DecoderName::belief_concatenated;
+    }
+    return resolve(spec, code, lattice);
+}
+
 std::vector<std::string> idle_options(const ResolvedDecoder& decoder, uint64_t cycles) {
     std::vector<std::string> sentences;
     for (const OptionRow& row : option_table()) {
@@ -128,7 +139,7 @@ std::vector<std::string> idle_options(const ResolvedDecoder& decoder, uint64_t c
 }
 
 EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_ptr<const Plan>& plan, const Rates& p,
-                             const Rates& q, const std::function<void()>& poll) {
+                             const Rates& q, const std::function<void()>& poll, double erased_rate) {
     EngineOptions options;
     options.poll = poll;
     const auto size = static_cast<uint32_t>(std::max(1, plan->code->lattice.size));
@@ -145,10 +156,11 @@ EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_p
     };
     options.settings.belief = {decoder[Option::iterations], decoder[Option::iterations_per_cycle], p, q};
     options.settings.descent = decoder[Option::descent];
-    if (decoder.toric_decoder) options.toric_decoder = space_time_decoder(plan, decoder.toric_decoder, p, q);
+    if (decoder.toric_decoder)
+        options.toric_decoder = space_time_decoder(plan, decoder.toric_decoder, p, q, erased_rate);
     if (decoder.plan.is_whole)
         options.toric_decoder =
-            space_time_decoder(plan, concatenated_on(plan->code, decoder.concatenated(), poll), p, q);
+            space_time_decoder(plan, concatenated_on(plan->code, decoder.concatenated(), poll), p, q, erased_rate);
     return options;
 }
 

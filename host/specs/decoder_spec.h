@@ -48,7 +48,10 @@ struct ResolvedDecoder {
 /// Refuses a decoder that does not suit the code, and options that the decoder does not have.
 ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, const LatticeOutline& lattice);
 
-/// The same for a detector error model.
+/// The decoder for the other half of a memory, where `spec` names none: the usual one, with belief if `first` has it.
+ResolvedDecoder resolve_other(DecoderSpec spec, const ResolvedDecoder& first, const LatticeOutline& lattice);
+
+/// As resolve(), for a detector error model.
 ResolvedDecoder resolve_for_models(const DecoderSpec& spec);
 
 inline constexpr std::string_view idle_q =
@@ -57,8 +60,9 @@ inline constexpr std::string_view idle_q =
 /// A sentence for each option that was given and can change nothing in up to so many cycles.
 std::vector<std::string> idle_options(const ResolvedDecoder& decoder, uint64_t cycles);
 
-/// What an engine needs to run the decoder, assuming noise p and q.
+/// What an engine needs to run the decoder, assuming noise p and q. Matching can also be told that an erased qubit is
+/// flipped less often than half the time.
 EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_ptr<const Plan>& plan, const Rates& p,
-                             const Rates& q, const std::function<void()>& poll = {});
+                             const Rates& q, const std::function<void()>& poll = {}, double erased_rate = 0.5);
 
 }  // namespace chromasweep

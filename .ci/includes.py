@@ -8,7 +8,8 @@ ROOT = Path(__file__).resolve().parent.parent
 ROOMS = {
     "lattices": "base complexes codes tables",
     "kernels": "words circuits plan sites batch cpu cuda",
-    "host": "include support formats graphs concatenated models reference specs backends experiments fits api cli",
+    "host": "include support formats graphs concatenated models reference specs backends memories fits experiments "
+    "rare api cli",
 }
 ORDER = [f"{top}/{room}" for top, rooms in ROOMS.items() for room in rooms.split()]
 

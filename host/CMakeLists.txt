@@ -11,10 +11,12 @@ add_library(chromasweep_host OBJECT
     models/model_rates.cpp models/model_worker.cpp models/other_basis.cpp
     reference/reference_backend.cpp reference/reference_belief.cpp reference/reference_decoder.cpp
     reference/reference_descent.cpp reference/reference_sides.cpp reference/sampler.cpp
-    specs/code_spec.cpp specs/config.cpp specs/decoder_options.cpp specs/decoder_spec.cpp
+    specs/code_spec.cpp specs/config.cpp specs/decoder_options.cpp specs/decoder_spec.cpp specs/pauli.cpp
     backends/engine_pool.cpp backends/memory.cpp backends/placement.cpp backends/self_check.cpp
     backends/share_work.cpp
-    experiments/ledger.cpp experiments/study.cpp experiments/workers.cpp
+    memories/code_referee.cpp memories/correlated.cpp memories/half.cpp memories/hits.cpp memories/likeliest_pair.cpp
+    memories/model_referee.cpp
+    experiments/ledger.cpp experiments/search.cpp experiments/setup.cpp experiments/study.cpp experiments/workers.cpp
     fits/crossings.cpp fits/scaling.cpp fits/size_bound.cpp fits/toric_estimate.cpp
     api/code.cpp api/decoder.cpp api/model_decoder.cpp api/study.cpp)
 compile_by_folder(chromasweep_host)
@@ -25,7 +27,8 @@ if(NOT CMAKE_CXX_FLAGS_RELEASE MATCHES -O0)
 endif()
 
 # These only handle metadata, through a large template library. Optimizing them would take longer than they ever run.
-add_library(chromasweep_metadata OBJECT formats/results_csv.cpp experiments/task.cpp fits/families.cpp fits/fits_json.cpp)
+add_library(chromasweep_metadata OBJECT
+    formats/results_csv.cpp experiments/task.cpp fits/families.cpp fits/fits_json.cpp)
 set_target_properties(chromasweep_metadata PROPERTIES UNITY_BUILD ON)
 share_standard_headers(chromasweep_metadata)
 target_compile_options(chromasweep_metadata PRIVATE ${light_optimization})
@@ -48,8 +51,8 @@ if(has_cuda)
 endif()
 
 add_executable(chromasweep_cli
-    cli/cluster.cpp cli/decode_command.cpp cli/display.cpp cli/main.cpp cli/shot_commands.cpp cli/shot_files.cpp
-    cli/signals.cpp cli/study_commands.cpp)
+    cli/cluster.cpp cli/decode_command.cpp cli/display.cpp cli/main.cpp
+    cli/shot_commands.cpp cli/shot_files.cpp cli/signals.cpp cli/study_commands.cpp)
 set_target_properties(chromasweep_cli PROPERTIES OUTPUT_NAME chromasweep RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 compile_by_folder(chromasweep_cli)
 target_compile_options(chromasweep_cli PRIVATE ${light_optimization})  # It parses options, and leaves the work to the library.

@@ -6,7 +6,7 @@ target_link_libraries(test_support PUBLIC chromasweep_settings GTest::gmock_main
 add_executable(unit_tests
     host/api_test.cpp host/boundaries_test.cpp host/concatenated_test.cpp host/error_model_test.cpp
     host/fits_test.cpp host/formats_test.cpp host/graph_decoders_test.cpp
-    host/machine_test.cpp host/measurement_noise_test.cpp host/restriction_decoder_test.cpp
+    host/machine_test.cpp host/measurement_noise_test.cpp host/memories_test.cpp host/restriction_decoder_test.cpp
     kernels/cpu_backend_test.cpp kernels/fast_paths_test.cpp kernels/noise_test.cpp
     kernels/rules_and_erasures_test.cpp kernels/wide_target.cpp
     lattices/checked_lattice_test.cpp lattices/codes_test.cpp lattices/sweep_order_test.cpp

@@ -76,8 +76,8 @@ void serve(const Exchange& exchange, int& working_ranks) {
         }
         ReportHead head{};
         std::memcpy(&head, bytes->data(), sizeof(head));
-        Report report{head.work, std::vector<Counts>((bytes->size() - sizeof(head)) / sizeof(Counts)), head.seconds,
-                      head.appetite};
+        Report report{head.work, std::vector<BlockCounts>((bytes->size() - sizeof(head)) / sizeof(BlockCounts)),
+                      head.seconds, head.appetite};
         bytes->copy(reinterpret_cast<char*>(report.blocks.data()), std::string::npos, sizeof(head));
         const std::optional<Work> work = exchange(report);
         send(work ? bytes_of(&*work, 1) : "", status.MPI_SOURCE, work_tag);

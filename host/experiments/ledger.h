@@ -5,6 +5,7 @@
 #pragma once
 
 #include <chrono>
+#include <condition_variable>
 #include <map>
 #include <mutex>
 
@@ -17,12 +18,22 @@ namespace chromasweep {
 
 class Ledger {
 public:
-    /// `earlier` has one row for each strong_id.
-    Ledger(const Config& config, const std::vector<Task>& tasks, uint64_t seed, const std::vector<ResultRow>& earlier);
+    /// `earlier` has the rows of the results as they stand, and `totals` one for each strong_id.
+    Ledger(const Config& config, uint64_t seed, const std::vector<ResultRow>& earlier,
+           const std::vector<ResultRow>& totals);
+
+    /// Asks that the task have so many shots, earlier ones included. What was asked of it before must be finished.
+    void demand(const Task& task, uint64_t shots);
+    /// The shots and errors of a finished task. Where its rows show them, these are those of its first so many shots,
+    /// so that a search that resumes sees what it saw before.
+    std::pair<uint64_t, uint64_t> first_shots(const Task& task, uint64_t shots) const;
+    /// Whether all that was asked for is finished by then.
+    bool wait_for(std::chrono::microseconds time) const;
+    /// From now on nothing more is asked for; and after close(), nothing more is handed out.
+    void end_demands();
+    void close();
 
     std::optional<Work> exchange(const Report& report);
-    /// From now on there is no more work.
-    void close();
 
     /// The rows to write: of finished tasks, of those that have waited long enough, or with `all` of any with news.
     std::vector<ResultRow> take_rows(bool all);
@@ -36,9 +47,9 @@ private:
     struct Account {
         ResultRow total;
         ResultRow unwritten;
-        double p = 0;
-        double q = 0;
-        /// Shots of this run's seed: the next to count, the next to hand out, and where max_shots is reached.
+        /// All but its shots.
+        Work work;
+        /// Shots of this run's seed: the next to count, the next to hand out, and where the demand is met.
         uint64_t counted = 0;
         uint64_t issued = 0;
         uint64_t end = 0;
@@ -51,19 +62,27 @@ private:
         double new_seconds = 0;
     };
 
+    Account open_account(const Task& task) const;
     bool is_finished(const Account& account) const {
-        return account.counted >= account.end || account.total.errors >= max_errors_;
+        return account.counted >= account.end || account.total.errors >= config_.max_errors;
     }
     void count(Account& account, const Report& report) const;
 
+    const Config& config_;
     const uint64_t seed_;
-    const uint64_t max_errors_;
     const Clock::time_point started_ = Clock::now();
+    /// The earlier totals, by point_key(); and the errors after each earlier row, by that and the shots so far.
+    std::multimap<std::string, ResultRow> stored_;
+    std::map<std::string, std::map<uint64_t, uint64_t>> errors_so_far_;
 
     mutable std::mutex mutex_;
+    mutable std::condition_variable finished_;
     std::vector<Account> accounts_;
+    std::map<std::string, size_t> account_of_;
+    size_t unfinished_ = 0;
     size_t next_task_ = 0;
     size_t first_unwritten_ = 0;
+    bool expects_demands_ = true;
     bool is_closed_ = false;
 };
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "chromasweep/study.h"
-#include "host/backends/placement.h"
+#include "host/experiments/setup.h"
 #include "host/experiments/task.h"
 #include "host/experiments/work.h"
 #include "host/formats/results_csv.h"
@@ -27,16 +27,16 @@ public:
 
 private:
     void say(const std::string& message) const;
-    uint64_t choose_seed() const;
 
-    const Config config_;
+    const Setup setup_;
     const RunOptions options_;
-    std::vector<Placement> placements_;
-    std::vector<Task> tasks_;
-    std::vector<std::string> warnings_;
+    /// For a search, one for each curve.
+    const std::vector<Task> tasks_;
 };
 
 /// Below 2^53, so that any JSON reader keeps it whole.
 uint64_t draw_seed();
+/// That of the options, or else `usual`, or else one that is drawn and told.
+uint64_t choose_seed(const RunOptions& options, std::optional<uint64_t> usual);
 
 }  // namespace chromasweep

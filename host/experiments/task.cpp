@@ -49,6 +49,22 @@ json decoder_metadata(const ResolvedDecoder& decoder) {
     return metadata;
 }
 
+json pauli_metadata(const Config& config, size_t decoder) {
+    if (!config.pauli) return json::object();
+    const auto [x, y, z] = *config.pauli;
+    json other = decoder_metadata(config.other_decoders[decoder]);
+    other["name"] = config.other_decoders[decoder].label();
+    json metadata{{"pauli", x == y && y == z ? json("depolarizing") : json{x, y, z}}, {"other_decoder", other}};
+    if (config.is_correlated) metadata["correlated"] = true;
+    return metadata;
+}
+
+Task named(Task task, std::string_view decoder, const json& metadata) {
+    task.metadata = metadata.dump();
+    task.strong_id = sha256(json{{"decoder", decoder}, {"json_metadata", metadata}}.dump());
+    return task;
+}
+
 std::vector<json> noise_metadata(const Config& config, int size) {
     std::vector<json> points;
     for (const Cycles& cycles : config.cycles) {
@@ -79,24 +95,34 @@ std::pair<double, double> noise_in(const std::string& metadata) {
     return {values["p"], values["q"]};
 }
 
+Task at_noise(Task task, std::string_view decoder, double p, double q) {
+    json metadata = json::parse(task.metadata);
+    metadata.update({{"p", p}, {"q", q}});
+    return named(std::move(task), decoder, metadata);
+}
+
+Task model_task(const ResolvedDecoder& decoder, const std::string& hash, double scale) {
+    json metadata = decoder_metadata(decoder);
+    metadata.update({{"model_sha256", hash}, {"scale", scale}});
+    return named({}, decoder.label(), metadata);
+}
+
 std::vector<Task> make_tasks(const Config& config) {
     std::vector<Task> tasks;
     std::set<std::string> seen;
     for (int size : config.sizes) {
         const json code = code_metadata(config.code, size);
+        size_t points = 0;
         for (size_t index = 0; index < config.decoders.size(); ++index) {
             const std::string_view label = config.decoders[index].label();
             const json decoder = decoder_metadata(config.decoders[index]);
             for (json& metadata : noise_metadata(config, code["size"])) {
                 metadata.update(code);
                 metadata.update(decoder);
-                const json description{{"decoder", label}, {"json_metadata", metadata}};
-                Task task{size,
-                          index,
-                          metadata["cycles"],
-                          metadata.value("erasure", 0.0),
-                          metadata.dump(),
-                          sha256(description.dump())};
+                metadata.update(pauli_metadata(config, index));
+                const size_t family = points++ / config.p.size();
+                Task task = named({size, index, metadata["cycles"], metadata.value("erasure", 0.0), family, {}, {}},
+                                  label, metadata);
                 if (seen.insert(point_key(label, task.metadata)).second) tasks.push_back(std::move(task));
             }
         }

@@ -10,6 +10,8 @@ struct Task {
     size_t decoder;
     uint32_t cycles;
     double erasure;
+    /// The same for tasks that differ in size and p alone.
+    size_t family;
     /// These two are frozen: resuming finds a point by them.
     std::string metadata;
     std::string strong_id;
@@ -19,6 +21,11 @@ struct Task {
 std::string point_key(std::string_view decoder, const std::string& metadata);
 /// The p and q of a task's metadata.
 std::pair<double, double> noise_in(const std::string& metadata);
+
+/// The task at another p and q.
+Task at_noise(Task task, std::string_view decoder, double p, double q);
+/// A detector error model, whose text has this hash, with its probabilities scaled. Only the last two members are set.
+Task model_task(const ResolvedDecoder& decoder, const std::string& hash, double scale);
 
 /// Each distinct point once, with those that share a lattice and a decoder together. Builds no built-in lattice of
 /// the study's sizes.

@@ -3,20 +3,19 @@
 
 #include <atomic>
 #include <condition_variable>
+#include <map>
 #include <mutex>
 #include <thread>
 
-#include "host/backends/placement.h"
-#include "host/experiments/task.h"
+#include "host/experiments/setup.h"
 #include "host/experiments/work.h"
 
 namespace chromasweep {
 
 class Workers {
 public:
-    /// `placements` has one for each of the config's decoders. The threads start at once.
-    Workers(const Config& config, const std::vector<Task>& tasks, const std::vector<Placement>& placements,
-            Exchange exchange);
+    /// The threads start at once.
+    Workers(const Setup& setup, Exchange exchange);
     Workers(Workers&&) = delete;
     ~Workers() { stop(); }
 
@@ -28,12 +27,9 @@ public:
     void rethrow();
 
 private:
-    /// The plan and backend that the tasks of one size and decoder share.
+    /// What the tasks of one size and decoder share.
     struct Stage {
-        int size;
-        size_t decoder;
-        std::shared_ptr<const Plan> plan;
-        std::unique_ptr<Backend> backend;
+        Halves halves;
         /// Threads that hold an engine. A GPU has room for only so many.
         int seats_taken = 0;
     };
@@ -41,15 +37,14 @@ private:
 
     void work();
 
-    const Config& config_;
-    const std::vector<Task>& tasks_;
-    const std::vector<Placement>& placements_;
+    const Setup& setup_;
     const Exchange exchange_;
     std::atomic<bool> is_stopping_ = false;
 
     std::mutex stage_mutex_;
     std::condition_variable seat_freed_;
-    std::shared_ptr<Stage> stage_;
+    /// By decoder and size.
+    std::map<std::pair<size_t, int>, Stage> stages_;
 
     std::mutex mutex_;
     std::condition_variable thread_ended_;

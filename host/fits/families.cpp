@@ -170,7 +170,8 @@ FamilyFit fit_family(const json& key, const std::vector<Member>& members) {
         return fit;
     }
     fit.scaling = fit_threshold(fit.points);
-    if (fit.scaling.threshold && !key["metadata"].contains("erasure") && fit.variable == "p") {
+    if (fit.scaling.threshold && !key["metadata"].contains("erasure") && !key["metadata"].contains("pauli") &&
+        fit.variable == "p") {
         fit.color_code_estimate = color_code_estimate(key["metadata"], fit.scaling.threshold->value);
     }
     return fit;

@@ -13,6 +13,7 @@ namespace chromasweep {
 namespace {
 
 constexpr size_t max_points = 100'000;
+constexpr double default_precision = 0.005;
 
 double probability(const JsonValue& value) {
     const double p = value.number();
@@ -56,11 +57,34 @@ Cycles read_cycles(const JsonValue& value) {
     return {static_cast<uint32_t>(factor), true};
 }
 
+Pauli read_pauli(const JsonValue& value) {
+    constexpr std::string_view names[] = {"depolarizing"};
+    double weights[] = {1, 1, 1};
+    if (value.is_text()) {
+        value.choice(names, "noise");
+    } else if (value.size() != 3) {
+        value.reject(fmt::format("expected the three weights [x, y, z], but found {}", value.size()));
+    }
+    for (size_t i = 0; value.is_list() && i < 3; ++i) {
+        weights[i] = value[i].number() + 0.0;
+        if (weights[i] < 0 || weights[i] > 1e100) value[i].reject("a weight must be from 0 to 1e100");
+    }
+    const double sum = weights[0] + weights[1] + weights[2];
+    if (sum == 0) value.reject("the weights are all 0");
+    return {as_typed(weights[0] / sum), as_typed(weights[1] / sum), as_typed(weights[2] / sum)};
+}
+
 void read_noise(const JsonValue& noise, Config& config) {
-    noise.expect_keys({"p", "q", "cycles", "erasure"});
+    noise.expect_keys({"p", "q", "cycles", "erasure", "pauli"});
+    if (const auto pauli = noise.find("pauli")) config.pauli = read_pauli(*pauli);
     const auto erasure = noise.find("erasure");
     if (erasure) config.erasures = read_probabilities(*erasure, share);
-    config.p = erasure && !noise.find("p") ? std::vector{0.0} : read_probabilities(noise.at("p"), probability);
+    if (const auto p = noise.find("p"); p && p->is_text() && folded(p->text()) == "auto") {
+        config.p = {0.5};
+        config.precision = default_precision;
+    } else {
+        config.p = erasure && !p ? std::vector{0.0} : read_probabilities(noise.at("p"), probability);
+    }
     if (const auto q = noise.find("q")) {
         config.q = q->is_text() && folded(q->text()) == "p" ? std::nullopt : std::optional(probability(*q));
     }
@@ -147,7 +171,50 @@ DecoderSpec read_decoder(const JsonValue& value, const std::filesystem::path& di
     return spec;
 }
 
+void read_other_half(const JsonValue& root, const std::filesystem::path& directory, Config& config) {
+    const auto other = root.find("other_decoder");
+    const auto correlated = root.find("correlated");
+    config.is_correlated = correlated && correlated->truth();
+    if (!config.pauli) {
+        if (other || config.is_correlated) (other ? other : correlated)->reject("needs noise.pauli");
+        return;
+    }
+    if (config.is_correlated && config.most_cycles() > 1) correlated->reject("is for one cycle only");
+    const DecoderSpec spec = other ? read_decoder(*other, directory) : DecoderSpec{};
+    for (const ResolvedDecoder& first : config.decoders) {
+        const ResolvedDecoder& second = config.other_decoders.emplace_back(
+            within("other_decoder", [&] { return resolve_other(spec, first, config.code.outline(config.sizes[0])); }));
+        if (!config.is_correlated) continue;
+        within("correlated",
+               [&] { check_correlated(first, second, *config.pauli, std::ranges::max(config.erasures) > 0); });
+    }
+}
+
+/// When a point ends, and a search.
+void read_ends(const JsonValue& root, Sought sought, Config& config) {
+    if (root.find("max_shots") || (sought == Sought::counts && !config.precision))
+        config.max_shots = root.at("max_shots").count(1, max_shots_limit);
+    const auto errors = root.find("max_errors");
+    if (errors) config.max_errors = errors->count(1, max_shots_limit);
+    const auto precision = root.find("precision");
+    if (!config.precision) {
+        if (precision) precision->reject(R"(is for a search, with "p": "auto")");
+        return;
+    }
+    if (sought == Sought::estimates) refuse(R"(noise.p: rare needs values of p, and not "auto")");
+    if (errors) errors->reject("a search chooses its own shots; give precision or max_shots");
+    if (std::ranges::min(config.sizes) == std::ranges::max(config.sizes))
+        refuse("a search for the threshold needs two sizes or more");
+    if (precision) config.precision = precision->number();
+    if (!(config.precision >= 1e-5 && config.precision <= 0.2))
+        refuse("precision is {}, but must be a share of the threshold from 1e-5 to 0.2", *config.precision);
+}
+
 }  // namespace
+
+std::vector<const ResolvedDecoder*> Config::halves(size_t decoder) const {
+    return pauli ? std::vector{&decoders[decoder], &other_decoders[decoder]} : std::vector{&decoders[decoder]};
+}
 
 uint64_t Config::most_cycles() const {
     const int size = code.linear_size(std::ranges::max(sizes));
@@ -162,17 +229,20 @@ std::vector<std::string> Config::idle_keys() const {
     if (max_errors != UINT64_MAX && max_errors > max_shots) {
         sentences.emplace_back("max_errors has no effect: it is more than max_shots");
     }
-    for (const ResolvedDecoder& decoder : decoders) {
-        for (const std::string& sentence : idle_options(decoder, most_cycles())) {
-            if (std::ranges::count(sentences, sentence) == 0) sentences.push_back(sentence);
+    for (const auto* list : {&decoders, &other_decoders}) {
+        for (const ResolvedDecoder& decoder : *list) {
+            for (const std::string& sentence : idle_options(decoder, most_cycles())) {
+                if (std::ranges::count(sentences, sentence) == 0) sentences.push_back(sentence);
+            }
         }
     }
     return sentences;
 }
 
-Config parse_config(std::string_view bytes, const std::filesystem::path& directory) {
+Config parse_config(std::string_view bytes, const std::filesystem::path& directory, Sought sought) {
     const JsonValue root = JsonValue::parse(bytes);
-    root.expect_keys({"code", "sizes", "noise", "decoder", "max_shots", "max_errors", "seed"});
+    root.expect_keys({"code", "sizes", "noise", "decoder", "other_decoder", "correlated", "max_shots", "max_errors",
+                      "precision", "seed"});
     Config config;
     config.code = read_code(root.find("code").value_or(JsonValue::parse("{}")), directory);
     config.sizes = read_sizes(root, config.code);
@@ -184,8 +254,8 @@ Config parse_config(std::string_view bytes, const std::filesystem::path& directo
         config.decoders.push_back(
             within(place, [&] { return resolve(spec, config.code.kind, config.code.outline(config.sizes[0])); }));
     }
-    config.max_shots = root.at("max_shots").count(1, max_shots_limit);
-    if (const auto errors = root.find("max_errors")) config.max_errors = errors->count(1, max_shots_limit);
+    read_other_half(root, directory, config);
+    read_ends(root, sought, config);
     if (const auto seed = root.find("seed")) config.seed = seed->count(0, UINT64_MAX);
 
     if (config.most_cycles() > max_cycles) {
@@ -202,9 +272,9 @@ Config parse_config(std::string_view bytes, const std::filesystem::path& directo
     return config;
 }
 
-Config read_config(const std::filesystem::path& path) {
+Config read_config(const std::filesystem::path& path, Sought sought) {
     const std::string bytes = read_file(path, max_config_bytes);
-    return within(path.string(), [&] { return parse_config(bytes, path.parent_path()); });
+    return within(path.string(), [&] { return parse_config(bytes, path.parent_path(), sought); });
 }
 
 DecoderSpec parse_decoder(std::string_view text) {

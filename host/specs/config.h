@@ -4,7 +4,7 @@
 #include <filesystem>
 
 #include "host/specs/code_spec.h"
-#include "host/specs/decoder_spec.h"
+#include "host/specs/pauli.h"
 
 namespace chromasweep {
 
@@ -23,24 +23,36 @@ struct Config {
     CodeSpec code;
     /// For a lattice file, one zero.
     std::vector<int> sizes;
+    /// Where p is to be searched for, the most that it can be.
     std::vector<double> p;
+    /// Set for a search: the threshold's standard error that ends it, as a share of the threshold.
+    std::optional<double> precision;
+    std::optional<Pauli> pauli;
+    bool is_correlated = false;
     /// Empty where q is p.
     std::optional<double> q = 0.0;
     std::vector<double> erasures{0.0};
     std::vector<Cycles> cycles{Cycles{}};
     std::vector<ResolvedDecoder> decoders;
-    uint64_t max_shots = 0;
+    /// With `pauli`, one for each of `decoders`.
+    std::vector<ResolvedDecoder> other_decoders;
+    uint64_t max_shots = max_shots_limit;
     uint64_t max_errors = UINT64_MAX;
     std::optional<uint64_t> seed;
 
     uint64_t most_cycles() const;
+    /// One of `decoders`, and with `pauli` the one for its other half.
+    std::vector<const ResolvedDecoder*> halves(size_t decoder) const;
     /// A sentence for each key that is given and can change nothing.
     std::vector<std::string> idle_keys() const;
 };
 
+/// What a config is read for. Estimates of rare failures need no number of shots.
+enum class Sought : uint8_t { counts, estimates };
+
 /// A lattice file's path is taken from `directory`.
-Config parse_config(std::string_view bytes, const std::filesystem::path& directory);
-Config read_config(const std::filesystem::path& path);
+Config parse_config(std::string_view bytes, const std::filesystem::path& directory, Sought sought = Sought::counts);
+Config read_config(const std::filesystem::path& path, Sought sought = Sought::counts);
 
 /// A decoder's name, or its JSON object. Empty text is the default decoder.
 DecoderSpec parse_decoder(std::string_view text);

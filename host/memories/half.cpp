@@ -1,0 +1,19 @@
+#include "host/memories/half.h"
+
+namespace chromasweep {
+
+std::unique_ptr<Engine> engine_for(const Half& half, EngineOptions options, uint32_t cycles) {
+    options.most_shots = block_shots;
+    options.is_noisy = cycles > 1;
+    options.io_bytes = record_bytes(half.code().checks.rows()) + record_bytes(half.code().qubits());
+    return half.backend->make_engine(std::move(options));
+}
+
+Guess collect(Engine& engine, const CssCode& code, size_t shots, Wanted wanted) {
+    Guess guess{std::vector<uint8_t>(wanted == Wanted::corrections ? shots * record_bytes(code.qubits()) : 0),
+                std::vector<uint8_t>(shots * record_bytes(code.logicals.rows())), std::vector<uint8_t>(shots)};
+    engine.collect({guess.corrections, guess.observables, guess.status});
+    return guess;
+}
+
+}  // namespace chromasweep

@@ -1,0 +1,28 @@
+// Of several pairs of an X and a Z correction for one shot, the likeliest as a Pauli error.
+//
+// Two pairs differ by clusters of qubits, each of which lights no check of either half. So each cluster is taken from
+// whichever pair is likelier there.
+#pragma once
+
+#include "host/memories/half.h"
+#include "host/specs/pauli.h"
+
+namespace chromasweep {
+
+class LikeliestPair {
+public:
+    LikeliestPair(const Halves& halves, const Pauli& pauli, double p);
+
+    /// These are one shot's records. `erased` may be empty.
+    using Pair = std::array<std::span<uint8_t>, 2>;
+    void improve(const Pair& best, const Pair& offered, std::span<const uint8_t> erased);
+
+private:
+    const Halves& halves_;
+    /// Of no error, X, Z and Y.
+    std::array<double, 4> weights_;
+    /// Between calls all zero. Bit h: the pairs differ at this qubit in half h.
+    Bits differences_;
+};
+
+}  // namespace chromasweep

@@ -17,6 +17,7 @@ add_library(chromasweep_host OBJECT
     memories/code_referee.cpp memories/correlated.cpp memories/half.cpp memories/hits.cpp memories/likeliest_pair.cpp
     memories/model_referee.cpp
     experiments/ledger.cpp experiments/search.cpp experiments/setup.cpp experiments/study.cpp experiments/workers.cpp
+    rare/campaign.cpp rare/estimates_file.cpp rare/ladder.cpp rare/population.cpp rare/rare_study.cpp
     fits/crossings.cpp fits/scaling.cpp fits/size_bound.cpp fits/toric_estimate.cpp
     api/code.cpp api/decoder.cpp api/model_decoder.cpp api/study.cpp)
 compile_by_folder(chromasweep_host)
@@ -28,7 +29,7 @@ endif()
 
 # These only handle metadata, through a large template library. Optimizing them would take longer than they ever run.
 add_library(chromasweep_metadata OBJECT
-    formats/results_csv.cpp experiments/task.cpp fits/families.cpp fits/fits_json.cpp)
+    formats/results_csv.cpp experiments/task.cpp fits/families.cpp fits/fits_json.cpp rare/estimates_csv.cpp)
 set_target_properties(chromasweep_metadata PROPERTIES UNITY_BUILD ON)
 share_standard_headers(chromasweep_metadata)
 target_compile_options(chromasweep_metadata PRIVATE ${light_optimization})
@@ -51,7 +52,7 @@ if(has_cuda)
 endif()
 
 add_executable(chromasweep_cli
-    cli/cluster.cpp cli/decode_command.cpp cli/display.cpp cli/main.cpp
+    cli/cluster.cpp cli/decode_command.cpp cli/display.cpp cli/main.cpp cli/rare_command.cpp
     cli/shot_commands.cpp cli/shot_files.cpp cli/signals.cpp cli/study_commands.cpp)
 set_target_properties(chromasweep_cli PROPERTIES OUTPUT_NAME chromasweep RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 compile_by_folder(chromasweep_cli)

@@ -23,6 +23,11 @@ struct Arguments {
     std::optional<uint64_t> seed;
     uint64_t shots = 0;
     uint64_t cycles = 1;
+    uint32_t populations = 0;
+    std::vector<double> scales;
+    /// For `threshold`: members of the config and of its noise, as JSON.
+    std::vector<std::string> config_keys;
+    std::vector<std::string> noise_keys;
     bool json = false;
     bool check = false;
     bool detection_events = false;
@@ -41,6 +46,8 @@ struct Arguments {
 };
 
 void run_command(const Arguments& arguments);
+void threshold_command(const Arguments& arguments);
+void rare_command(const Arguments& arguments);
 void fit_command(const Arguments& arguments);
 void export_command(const Arguments& arguments);
 void sample_command(const Arguments& arguments);

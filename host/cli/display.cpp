@@ -102,4 +102,18 @@ std::string fit_summary(const FamilyFit& fit) {
     return text;
 }
 
+std::string estimates_table(const std::vector<RareEstimate>& estimates) {
+    size_t width = 0;
+    for (const RareEstimate& estimate : estimates) width = std::max(width, estimate.name.size());
+    std::string table = fmt::format("\n  {:{}}  {:30}  lightest failure", "", width, "failure rate [95% interval]");
+    for (const RareEstimate& estimate : estimates) {
+        const auto [low, high] = estimate.interval().value_or(std::pair(0.0, 1.0));
+        const size_t weight = estimate.lightest_weight();
+        table += fmt::format("\n  {:{}}  {:30}  {}", estimate.name, width,
+                             fmt::format("{:.2e} [{:.2e}, {:.2e}]", estimate.rate(), low, high),
+                             weight > 0 ? std::to_string(weight) : "none");
+    }
+    return table;
+}
+
 }  // namespace chromasweep

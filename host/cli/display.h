@@ -3,6 +3,7 @@
 
 #include "chromasweep/study.h"
 #include "host/fits/families.h"
+#include "host/rare/population.h"
 
 namespace chromasweep {
 
@@ -26,5 +27,6 @@ private:
 /// A row for each p and a column for each size, with 95% Wilson intervals.
 std::string rates_table(const FamilyFit& fit);
 std::string fit_summary(const FamilyFit& fit);
+std::string estimates_table(const std::vector<RareEstimate>& estimates);
 
 }  // namespace chromasweep

@@ -1,10 +1,14 @@
 // The command line: exit 0 on success, 2 for bad usage or input, and 1 for anything else.
+#include <fmt/ranges.h>
+
 #include <CLI/CLI.hpp>
 #include <iostream>
 
 #include "host/cli/cluster.h"
 #include "host/cli/commands.h"
 #include "host/cli/signals.h"
+#include "host/formats/json_input.h"
+#include "host/rare/rare_study.h"
 #include "host/specs/config.h"
 #include "host/specs/decoder_spec.h"
 #include "host/support/names.h"
@@ -52,11 +56,26 @@ public:
         });
     }
 
-    void code_options(bool is_required = true) {
+    /// An option that stands for a member of a config: a word, a list of words, or an object.
+    CLI::Option* key(const std::string& name, const std::string& type, std::vector<std::string>& members,
+                     const std::string& help) {
+        return option(name, type, help, [&members, name](const std::string& text) {
+            std::vector<std::string> words = CLI::detail::split(text, ',');
+            for (std::string& word : words) word = json_quoted(std::string(trimmed(word)));
+            const bool is_object = trimmed(text).starts_with('{');
+            if (is_object) JsonValue::parse(text);
+            const std::string value = is_object           ? text + "\n"
+                                      : words.size() == 1 ? words[0]
+                                                          : fmt::format("[{}]", fmt::join(words, ", "));
+            members.push_back(fmt::format("\"{}\": {}", name, value));
+        });
+    }
+
+    void code_options(bool is_required = true, bool has_size = true) {
         CodeOptions& code = arguments_.code;
         text("lattice", "NAME|FILE", code.lattice, "A built-in lattice (see `info`), or a lattice file")
             ->required(is_required);
-        count("size", code.size, 1, INT32_MAX, "L, for a built-in lattice");
+        if (has_size) count("size", code.size, 1, INT32_MAX, "L, for a built-in lattice");
         count("type", code.type, 1, max_dimension, "1 for point-like syndromes, 2 for loops [d-1, but 2 in 4D]");
         text("family", "NAME", code.family, "color or toric [color]");
         option("colors", "LIST", "Toric codes: restrict to these colors first, such as 0,1,2",
@@ -112,6 +131,43 @@ void declare_commands(CLI::App& app, Arguments& arguments) {
              "Add to this results file, taking only the shots that it lacks [standard output]");
     run.seed_option();
     run.resource_options();
+
+    Command threshold(app, "threshold", "Find a threshold with no hint, and write its points as `run` does", arguments,
+                      threshold_command);
+    threshold.code_options(true, false);
+    threshold.key("sizes", "LIST", arguments.config_keys, "Two or more values of L, such as 6,8,12")->required();
+    threshold.key("decoder", "NAME|JSON", arguments.config_keys,
+                  "A decoder's name (see `info`), or a config's decoder");
+    threshold.key("q", "Q|p", arguments.noise_keys, "The probability that a measured check is flipped [0]");
+    threshold.key("cycles", "N|L", arguments.noise_keys, "Rounds of errors and measurement; the last is perfect [1]");
+    threshold.key("pauli", "X,Y,Z", arguments.noise_keys, "Both halves of a memory: depolarizing, or three weights");
+    threshold.app.add_flag_callback(
+        "--correlated", [&arguments] { arguments.config_keys.emplace_back(R"("correlated": true)"); },
+        "With --pauli: tell each half of the other's correction");
+    threshold.key("precision", "X", arguments.config_keys,
+                  "The standard error to reach, as a share of the threshold [0.005]");
+    threshold.text("out", "FILE", arguments.out, "Add to this results file, and resume from it [standard output]");
+    threshold.seed_option();
+    threshold.resource_options();
+
+    Command rare(app, "rare", "Estimate failure rates far below the reach of sampling", arguments, rare_command);
+    CLI::Option* study = rare.app.add_option("config", arguments.config, "A study, as JSON")->type_name("FILE");
+    CLI::Option* model =
+        rare.text("dem", "FILE", arguments.dem, "In place of a study: a detector error model")->excludes(study);
+    rare.option("scales", "LIST", "What its probabilities are multiplied by, such as 1,0.3,0.1 [1]",
+                [&arguments](const std::string& list) {
+                    for (const std::string& word : CLI::detail::split(list, ',')) {
+                        const auto scale = parse_number(word);
+                        if (!scale) refuse("expected a number, but found {}", in_quotes(word));
+                        arguments.scales.push_back(*scale);
+                    }
+                })
+        ->needs(model);
+    rare.text("decoder", "NAME|JSON", arguments.decoder, "Its decoder [concatenated]")->needs(model);
+    rare.count("populations", arguments.populations, 2, max_populations, "Independent estimates for each point [8]");
+    rare.text("out", "FILE", arguments.out, "Add to this file of estimates, and resume from it [standard output]");
+    rare.seed_option();
+    rare.resource_options();
 
     Command fit(app, "fit", "Fit thresholds to results", arguments, fit_command);
     fit.app.add_option("results", arguments.results, "Results files, or - for standard input")
@@ -184,7 +240,8 @@ int run_program(int argc, char** argv) {
         return 2;
     }
     if (argv[1][0] != '-') {
-        constexpr std::string_view commands[] = {"run", "fit", "export", "sample", "decode", "info"};
+        constexpr std::string_view commands[] = {"run",    "threshold", "rare",   "fit",
+                                                 "export", "sample",    "decode", "info"};
         choose(argv[1], commands, "command");
     }
     try {

@@ -1,11 +1,12 @@
-// `run`, `fit` and `info`.
+// `run`, `threshold`, `fit` and `info`.
 #include <fmt/ranges.h>
 
 #include "host/backends/self_check.h"
 #include "host/cli/cluster.h"
 #include "host/cli/commands.h"
 #include "host/cli/display.h"
-#include "host/cli/signals.h"
+#include "host/cli/long_run.h"
+#include "host/formats/json_input.h"
 #include "host/formats/results_file.h"
 #include "host/support/machine.h"
 #include "kernels/cpu/cpu_backend.h"
@@ -13,26 +14,12 @@
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
+namespace {
 
-void run_command(const Arguments& arguments) {
-    const Config config = read_config(arguments.config);
-    ProgressBar bar;
-    const RunOptions options{.out = arguments.out.empty() ? "-" : arguments.out,
-                             .seed = arguments.seed,
-                             .resources = arguments.resources,
-                             .on_progress = [&](const Progress& progress) { bar.show(progress); },
-                             .on_message = tell};
-    catch_signals();
-    std::optional<std::vector<ResultRow>> totals;
-    try {
-        totals = run_on_cluster(config, options);
-    } catch (const Interrupted&) {
-        if (arguments.out.empty()) throw;
-        throw Interrupted(
-            fmt::format("stopped by a signal; {} has the shots so far, and the same command resumes", arguments.out));
-    }
+void run_study(const Config& config, const Arguments& arguments) {
+    const auto totals =
+        with_progress(arguments, "shots", [&](const RunOptions& options) { return run_on_cluster(config, options); });
     if (!totals) return;
-    bar.clear();
     std::vector<std::string> warnings;
     for (const FamilyFit& fit : fit_families(*totals, warnings)) {
         const bool has_curves = fit.scaling.sizes.size() > 1 && fit.points.size() > fit.scaling.sizes.size();
@@ -40,6 +27,22 @@ void run_command(const Arguments& arguments) {
         text.pop_back();
         tell(text);
     }
+}
+
+}  // namespace
+
+void run_command(const Arguments& arguments) {
+    run_study(read_config(arguments.config), arguments);
+}
+
+void threshold_command(const Arguments& arguments) {
+    const CodeOptions& code = arguments.code;
+    const std::string text = fmt::format(
+        R"({{"code": {{"lattice": {}, "family": {}, "type": {}, "colors": {}}}, "noise": {{"p": "auto", {}}}, {}}})",
+        json_quoted(code.lattice), json_quoted(code.family), code.type > 0 ? std::to_string(code.type) : "null",
+        code.colors.empty() ? "null" : fmt::format("{}", code.colors), fmt::join(arguments.noise_keys, ", "),
+        fmt::join(arguments.config_keys, ", "));
+    run_study(parse_config(text, {}), arguments);
 }
 
 void fit_command(const Arguments& arguments) {

@@ -148,6 +148,10 @@ JsonValue JsonValue::at(std::string_view key) const {
     reject(fmt::format("the key \"{}\" is missing", key));
 }
 
+std::string json_quoted(const std::string& text) {
+    return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+}
+
 size_t JsonValue::size(size_t most) const {
     if (!is_list()) expected("a list");
     if (value_->size() > most) reject(fmt::format("has {} items, past the limit of {}", value_->size(), most));

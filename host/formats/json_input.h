@@ -13,6 +13,9 @@ namespace chromasweep {
 
 inline constexpr int max_json_depth = 16;
 
+/// As a JSON string.
+std::string json_quoted(const std::string& text);
+
 class JsonValue {
 public:
     /// Accepts any encoding of text.h, comments and trailing commas. Refuses a repeated key.

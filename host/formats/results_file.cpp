@@ -1,7 +1,6 @@
 #include "host/formats/results_file.h"
 
 #include <fcntl.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -45,10 +44,7 @@ ResultsFile::ResultsFile(const std::filesystem::path& path, std::vector<std::str
 }
 
 void ResultsFile::resume(std::vector<std::string>& warnings) {
-    if (::flock(file_.descriptor(), LOCK_EX | LOCK_NB) != 0) {
-        if (errno == EWOULDBLOCK) {
-            refuse("another run is writing to {}; wait for it, or use another file", file_.name());
-        }
+    if (!file_.lock()) {
         warnings.push_back(fmt::format("{} cannot be locked here; see that no other run writes to it", file_.name()));
     }
     ResultsTable table = read_table(file_, warnings);

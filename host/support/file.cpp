@@ -1,6 +1,7 @@
 #include "host/support/file.h"
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -74,6 +75,12 @@ void File::write(std::string_view bytes) const {
         if (count > 0) bytes.remove_prefix(count);
         if (!bytes.empty() && on_signal) on_signal();
     }
+}
+
+bool File::lock() const {
+    if (::flock(descriptor_, LOCK_EX | LOCK_NB) == 0) return true;
+    if (errno == EWOULDBLOCK) refuse("another run is writing to {}; wait for it, or use another file", name_);
+    return false;
 }
 
 void File::sync() const {

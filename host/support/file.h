@@ -31,6 +31,9 @@ public:
     /// Waits until a regular file is on the disk, where a late failure shows.
     void sync() const;
 
+    /// Refuses a file that another run has locked. Returns false where the file system has no locks.
+    bool lock() const;
+
     /// Throws for errno.
     [[noreturn]] void fail(std::string_view doing) const;
 

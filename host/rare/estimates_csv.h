@@ -1,0 +1,44 @@
+// The CSV of `rare`, also as a spreadsheet saves it again. docs/rare.md describes it.
+#pragma once
+
+#include "host/formats/results_csv.h"
+#include "host/rare/population.h"
+
+namespace chromasweep {
+
+inline constexpr size_t max_estimates_bytes = size_t{256} << 20;
+
+/// Keeps what it does not understand: titles, other columns, and its way of writing.
+class EstimatesTable {
+public:
+    /// No bytes make an empty table. A refusal names the line.
+    explicit EstimatesTable(std::string_view bytes = {});
+
+    /// In the order of their rows.
+    std::vector<RareEstimate> estimates() const;
+    /// Those of the point, or none.
+    std::vector<Population> populations(const std::string& strong_id) const;
+    /// Replaces the point's row, or adds one.
+    void put(const RareEstimate& estimate);
+    std::string bytes() const;
+
+private:
+    struct Row {
+        RareEstimate estimate;
+        std::vector<std::string> cells;
+    };
+
+    size_t column(std::string_view name) const;
+    bool take_header(std::string_view line);
+    void take_row(std::vector<std::string> cells);
+
+    Dialect dialect_;
+    /// The lines above the header.
+    std::string title_;
+    std::vector<Row> rows_;
+};
+
+/// For Python: a list with the columns of each row.
+std::string estimates_json(const std::vector<RareEstimate>& estimates);
+
+}  // namespace chromasweep

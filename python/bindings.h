@@ -40,7 +40,7 @@ auto without_gil(Action action) {
 /// `factory` takes a matrix and probabilities, and returns a function from rows of syndromes to rows of corrections.
 ToricDecoderFactory python_toric_decoder(nb::object factory);
 
-/// The sweep of one shot on the reference backend: (lit, segments, colors, status).
-nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& syndrome);
+/// The sweep of one shot on the reference backend, from a row for each cycle: (lit, segments, colors, status).
+nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& rounds, const ByteRows& erasures);
 
 }  // namespace chromasweep

@@ -19,6 +19,8 @@
 #include "host/formats/rule_file.h"
 #include "host/graphs/matching.h"
 #include "host/models/model_rates.h"
+#include "host/rare/estimates_csv.h"
+#include "host/rare/rare_study.h"
 #include "host/specs/config.h"
 #include "host/support/matrices.h"
 #include "host/support/numbers.h"
@@ -69,6 +71,7 @@ void bind_code(nb::module_& module) {
         .def("checks", [](const Code& code) { return chromasweep::as_tuple(code.checks()); })
         .def("stabilizers", [](const Code& code) { return chromasweep::as_tuple(code.stabilizers()); })
         .def("logicals", [](const Code& code) { return chromasweep::as_tuple(code.logicals()); })
+        .def("other", &Code::other, nb::call_guard<nb::gil_scoped_release>())
         .def("estimate_threshold",
              [](const Code& code, const std::vector<std::vector<int>>& colors, const std::vector<double>& thresholds) {
                  std::map<std::vector<int>, double> by_colors;
@@ -171,17 +174,37 @@ void bind_model_decoder(nb::module_& module) {
 }
 
 void bind_studies(nb::module_& module) {
-    module.def(
-        "run",
-        [](const nb::bytes& config, const std::filesystem::path& directory,
-           const std::optional<std::filesystem::path>& out, std::optional<uint64_t> seed, const std::string& backend,
-           int threads, std::optional<int> device, const std::function<void(const std::string&)>& on_message) {
-            const std::string text = text_of(config);
-            const RunOptions options{out.value_or(""), directory, seed, {backend, threads, device, check_signals},
-                                     nullptr,          on_message};
-            return without_gil([&] { return run(text, options); });
-        },
-        nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
+    nb::class_<RunOptions>(module, "RunOptions")
+        .def(
+            "__init__",
+            [](RunOptions* self, const std::filesystem::path& directory,
+               const std::optional<std::filesystem::path>& out, std::optional<uint64_t> seed,
+               const std::string& backend, int threads, std::optional<int> device,
+               const std::function<void(const std::string&)>& on_message) {
+                new (self) RunOptions{out.value_or(""), directory, seed, {backend, threads, device, check_signals},
+                                      nullptr,          on_message};
+            },
+            nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
+    module.def("run", [](const nb::bytes& config, const RunOptions& options) {
+        return without_gil([&, text = text_of(config)] { return run(text, options); });
+    });
+    module.def("rare", [](const nb::bytes& config, uint32_t populations, const RunOptions& options) {
+        return without_gil([&, text = text_of(config)] {
+            return estimates_json(
+                estimate_rare(parse_config(text, options.directory, Sought::estimates), populations, options));
+        });
+    });
+    module.def("rare_on_model", [](const nb::bytes& model, const std::vector<double>& scales,
+                                   const std::string& decoder, uint32_t populations, const RunOptions& options) {
+        return without_gil([&, text = text_of(model)] {
+            return estimates_json(estimate_rare(parse_error_model(text), scales, decoder, populations, options));
+        });
+    });
+    module.def("read_estimates",
+               [](const nb::bytes& table) { return estimates_json(EstimatesTable(text_of(table)).estimates()); });
+    module.attr("default_populations") = default_populations;
+    module.attr("max_populations") = max_populations;
+    module.attr("max_estimates_bytes") = max_estimates_bytes;
     module.def("fit",
                [](const std::vector<nb::bytes>& contents, const std::function<void(const std::string&)>& on_warning,
                   const std::string& size_key, const std::vector<std::string>& ignore) {

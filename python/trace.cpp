@@ -75,25 +75,36 @@ private:
 
 }  // namespace
 
-nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& syndrome) {
+nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& rounds, const ByteRows& erasures) {
     const EnginePool& pool = Internals::of(decoder);
     const Plan& plan = pool.plan();
     if (!plan.has_sweep()) refuse("only sweep and belief-sweep have steps to trace");
     const uint32_t checks = plan.code->checks.rows();
-    if (syndrome.size() != record_bytes(checks)) refuse("expected one syndrome of {} bits", checks);
+    const uint32_t qubits = plan.code->qubits();
+    const size_t cycles = rounds.shape(0);
+    pool.check_cycles(cycles);
+    if (rounds.shape(1) != record_bytes(checks) ||
+        (erasures.size() > 0 && erasures.size() != cycles * record_bytes(qubits)))
+        refuse("expected syndromes of {} bits, and erasures of {}", checks, qubits);
+    const auto row = [](const ByteRows& rows, size_t cycle, size_t bits) {
+        return rows.size() == 0 ? Bits{}
+                                : unpack_bits({rows.data(), rows.size()}, cycle * record_bytes(bits) * 8, bits);
+    };
 
     const std::vector<Restriction>& parts = plan.restrictions.parts;
     const EngineOptions options = pool.options();
     ReferenceDecoder reference(plan, options);
     std::vector<Indices> part_edges(parts.size());
     for (size_t i = 0; i < parts.size(); ++i) part_edges[i] = edges_of(plan.restrictions, parts[i]);
+    for (size_t cycle = 0; cycle + 1 < cycles; ++cycle)
+        reference.noisy_cycle(row(rounds, cycle, checks), row(erasures, cycle, qubits));
     Bits lit;
     reference.on_step = [&](const std::vector<Bits>& syndromes) {
         for (size_t i = 0; i < parts.size(); ++i) {
             for (uint32_t edge : part_edges[i]) lit.push_back(syndromes[parts[i].copy][edge]);
         }
     };
-    without_gil([&] { reference.finish(unpack_bits({syndrome.data(), syndrome.size()}, 0, checks)); });
+    without_gil([&] { reference.finish(row(rounds, cycles - 1, checks), row(erasures, cycles - 1, qubits)); });
 
     const Drawing drawing(*plan.restrictions.complex, *plan.sweep.compass);
     const size_t dimension = plan.code->lattice.dimension;

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import warnings
 from collections.abc import Mapping, Sequence
@@ -48,7 +49,9 @@ class Code:
         )
 
     def _build(self, lattice: str, is_json: bool, size: int, type: int, family: str, colors: list[int]) -> None:
-        self._core = _core.Code(lattice, is_json, size, type, family, colors)
+        """A negative type stands for the other half of the code with that type."""
+        core = _core.Code(lattice, is_json, size, abs(type), family, colors)
+        self._core = core.other() if type < 0 else core
         self._arguments = (lattice, size, type, family, colors)
         # The user's own check matrix, if syndromes come in its order, and the sum of its rows that each of ours is.
         self._their_checks: scipy.sparse.csr_array | None = None
@@ -149,6 +152,13 @@ class Code:
     def logicals(self) -> scipy.sparse.csr_array:
         """An error without a syndrome is harmful iff it has odd overlap with a row."""
         return from_core(self._core.logicals())
+
+    @functools.cached_property
+    def other(self) -> Code:
+        """The code for the other kind of Pauli error, on the same qubits: its checks are this one's stabilizers."""
+        recipe = self._recipe()[:6]
+        recipe[3] = -(recipe[3] or self._core.type)
+        return self._from_recipe(recipe)
 
     def estimate_threshold(self, toric_thresholds: Mapping[tuple[int, ...], float]) -> float:
         """This color code's threshold, from those of the toric codes on its restricted lattices (paper, 5.4).

@@ -12,6 +12,9 @@ Corrections: TypeAlias = tuple[_Bytes, _Bytes, _Bytes, NDArray[np.float64]]
 version: str
 idle_q: str
 max_config_bytes: int
+max_estimates_bytes: int
+default_populations: int
+max_populations: int
 max_results_bytes: int
 max_model_bytes: int
 
@@ -27,6 +30,7 @@ class Code:
     def checks(self) -> Matrix: ...
     def stabilizers(self) -> Matrix: ...
     def logicals(self) -> Matrix: ...
+    def other(self) -> Code: ...
     def estimate_threshold(self, colors: Sequence[Sequence[int]], thresholds: Sequence[float], /) -> float: ...
     def check_colors(self) -> list[int]: ...
     def lattice_json(self) -> str: ...
@@ -61,7 +65,9 @@ class Decoder:
     def rule_json(self) -> str: ...
     def warnings(self, cycles: int, /) -> list[str]: ...
     def stream(self, shots: int, /) -> Stream: ...
-    def trace(self, row: _Bytes, /) -> tuple[_Bytes, NDArray[np.float64], NDArray[np.uint32], int]: ...
+    def trace(
+        self, rounds: _Bytes, erasures: _Bytes, /
+    ) -> tuple[_Bytes, NDArray[np.float64], NDArray[np.uint32], int]: ...
 
 class ModelDecoder:
     backend: str
@@ -75,17 +81,26 @@ class ModelDecoder:
 def rates_in(
     model: str, offsets: Sequence[int], indices: Sequence[int], qubits: int, /
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
-def run(
-    config: bytes,
-    directory: Path,
-    out: Path | None,
-    seed: int | None,
-    backend: str,
-    threads: int,
-    device: int | None,
-    on_message: Callable[[str], None],
-    /,
+
+class RunOptions:
+    def __init__(
+        self,
+        directory: Path,
+        out: Path | None,
+        seed: int | None,
+        backend: str,
+        threads: int,
+        device: int | None,
+        on_message: Callable[[str], None],
+        /,
+    ) -> None: ...
+
+def run(config: bytes, options: RunOptions, /) -> str: ...
+def rare(config: bytes, populations: int, options: RunOptions, /) -> str: ...
+def rare_on_model(
+    model: bytes, scales: Sequence[float], decoder: str, populations: int, options: RunOptions, /
 ) -> str: ...
+def read_estimates(table: bytes, /) -> str: ...
 def fit(
     contents: Sequence[bytes], on_warning: Callable[[str], None], size_key: str, ignore: Sequence[str], /
 ) -> str: ...

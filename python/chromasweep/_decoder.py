@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from chromasweep import _core
-from chromasweep._arrays import Bits, as_bytes, one_or_each, to_json, unpack, whole
+from chromasweep._arrays import Bits, as_bytes, from_core, one_or_each, pack, to_json, unpack, whole
 from chromasweep._code import Code
+from chromasweep._faults import Faults
 from chromasweep._model_decoder import ModelDecoder
 from chromasweep._records import Status, Wanted, erasure_records, records_of, rows_of
 from chromasweep._stream import Stream
@@ -211,10 +212,14 @@ class Decoder:
         counts = whole(cycles, "cycles", 1), whole(shots, "shots", 1), whole(seed, "seed")
         return self._core.history(p, p if q is None else q, erasure, *counts)
 
-    def trace(self, syndrome: ArrayLike) -> Trace:
-        """Every step of the sweep for one perfect syndrome."""
-        bits = as_bytes(syndrome, "syndrome")
-        if bits.shape != (self.code.num_checks,):
-            raise ValueError(f"syndrome has the shape {bits.shape}, but ({self.code.num_checks},) was expected")
-        lit, segments, restriction, status = self._core.trace(records_of(self.code, bits[None, None]))
+    def trace(self, syndrome: ArrayLike | Faults) -> Trace:
+        """Every step of the sweep for one perfect syndrome, or after the last measurement of a shot with these faults."""
+        if isinstance(syndrome, Faults):
+            rounds, erased = map(pack, syndrome._records(from_core(self.code._core.checks())))
+        else:
+            bits = as_bytes(syndrome, "syndrome")
+            if bits.shape != (self.code.num_checks,):
+                raise ValueError(f"syndrome has the shape {bits.shape}, but ({self.code.num_checks},) was expected")
+            rounds, erased = records_of(self.code, bits[None, None]), np.zeros((0, 0), np.uint8)
+        lit, segments, restriction, status = self._core.trace(rounds, erased)
         return Trace(lit.view(np.bool_), segments, restriction, Status(status))

@@ -27,6 +27,10 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("--size_key", "--size-key", metavar="KEY", help="as for `chromasweep fit`")
         command.add_argument("--ignore", default=(), metavar="KEY,...", help="as for `chromasweep fit`")
         command.add_argument("--out", type=Path, default=Path(f"{name}.png"), help="a .png, .pdf or .svg [%(default)s]")
+    rare = commands.add_parser("rare", help="rare failures on log axes", description="Plot the estimates of `rare`.")
+    rare.add_argument("estimates", type=Path, help="the file that `chromasweep rare` wrote")
+    rare.add_argument("results", nargs="*", type=Path, help="results files, whose points go beside them")
+    rare.add_argument("--out", type=Path, default=Path("rare.png"), help="a .png, .pdf or .svg [%(default)s]")
     shot = commands.add_parser("shot", help="an animation of one shot", description="Animate the sweep of one shot.")
     shot.add_argument("--lattice", default="bcc", help="a built-in lattice or a lattice file [%(default)s]")
     shot.add_argument("--size", type=int, help="L, for a built-in lattice")
@@ -43,6 +47,8 @@ def _draw(arguments: argparse.Namespace) -> Callable[[Path], None]:
     mpl.use("agg")
     from chromasweep import plot
 
+    if arguments.command == "rare":
+        return lambda path: plot.plot_rare(arguments.estimates, arguments.results).savefig(path, dpi=130)
     if arguments.command != "shot":
         draw = plot.plot_threshold if arguments.command == "threshold" else plot.plot_cycles
         figure = draw(arguments.results, match=arguments.match, size_key=arguments.size_key, ignore=arguments.ignore)
@@ -64,7 +70,8 @@ def main() -> int:
             raise ValueError(f"--out is {out}, but must end in {' or '.join(endings)}")
         if not out.parent.is_dir():
             raise ValueError(f"--out is {out}, but there is no directory {out.parent}")
-        if out.exists() and any(out.samefile(path) for path in getattr(arguments, "results", [])):
+        inputs = [*getattr(arguments, "results", []), *([arguments.estimates] if arguments.command == "rare" else [])]
+        if out.exists() and any(out.samefile(path) for path in inputs):
             raise ValueError(f"--out would overwrite the results in {out}")
         save = _draw(arguments)
         with tempfile.TemporaryDirectory(dir=out.parent) as folder:

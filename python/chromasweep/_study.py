@@ -44,6 +44,27 @@ def _tell(message: str) -> None:
         logging.getLogger("chromasweep").info("%s", message)
 
 
+def read_config(config: Mapping[str, Any] | PathLike) -> tuple[bytes, Path]:
+    """Its text, and where its paths start."""
+    if isinstance(config, Mapping):
+        return to_json(dict(config)).encode(), Path()
+    return read_file(config, _core.max_config_bytes), Path(config).parent
+
+
+def run_options(
+    directory: Path, out: PathLike | None, seed: int | None, backend: str, threads: int | None, device: int | None
+) -> _core.RunOptions:
+    return _core.RunOptions(
+        directory,
+        None if out is None else Path(out),
+        None if seed is None else whole(seed, "seed", 0, 2**64 - 1),
+        backend,
+        0 if threads is None else whole(threads, "threads", 1),
+        None if device is None else whole(device, "device"),
+        _tell,
+    )
+
+
 def run(
     config: Mapping[str, Any] | PathLike,
     out: PathLike | None = None,
@@ -58,20 +79,8 @@ def run(
     With `out`, it adds to that results file and takes only the shots that the file lacks. Ctrl-C keeps what was done.
     The backend and a seed that was drawn go to the logger "chromasweep". The seed is also in `custom_counts`.
     """
-    if isinstance(config, Mapping):
-        text, directory = to_json(dict(config)).encode(), Path()
-    else:
-        text, directory = read_file(config, _core.max_config_bytes), Path(config).parent
-    table = _core.run(
-        text,
-        directory,
-        None if out is None else Path(out),
-        None if seed is None else whole(seed, "seed", 0, 2**64 - 1),
-        backend,
-        0 if threads is None else whole(threads, "threads", 1),
-        None if device is None else whole(device, "device"),
-        _tell,
-    )
+    text, directory = read_config(config)
+    table = _core.run(text, run_options(directory, out, seed, backend, threads, device))
     _, *rows = csv.reader(io.StringIO(table))
     return [
         Point(

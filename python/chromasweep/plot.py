@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import textwrap
 import warnings
 from collections.abc import Mapping, Sequence
@@ -13,12 +14,13 @@ from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from chromasweep._animation import animate
-from chromasweep._study import Results, fit
+from chromasweep._rare import Estimate, read_estimates
+from chromasweep._study import PathLike, Results, fit
 
-__all__ = ["animate", "plot_cycles", "plot_history", "plot_threshold"]
+__all__ = ["animate", "plot_cycles", "plot_history", "plot_rare", "plot_threshold"]
 
 Fit = dict[str, Any]
 
@@ -68,18 +70,22 @@ def _percent(value: float, error: float) -> str:
     return f"{100 * value:.{digits}f} ± {100 * error:.{digits}f}%"
 
 
+def _sampled(family: Fit, size: int) -> tuple[NDArray[np.float64], ...]:
+    """One curve's p, its rates, and the bars of Wilson's 95% intervals."""
+    points = [[one["p"], one["shots"], one["errors"]] for one in family["points"] if one["size"] == size]
+    p, shots, errors = np.array(points).T
+    rate = errors / shots
+    z = 1.96
+    center = (errors + z**2 / 2) / (shots + z**2)
+    spread = z * np.sqrt(errors * (1 - rate) + z**2 / 4) / (shots + z**2)
+    return p, rate, np.maximum(0, [rate - center + spread, center + spread - rate])
+
+
 def _draw_family(axes: Axes, family: Fit) -> None:
     threshold = family["threshold"]
     inset = axes.inset_axes((1.1, 0.0, 0.4, 0.42)) if threshold is not None else None
     for size in family["sizes"]:
-        p, shots, errors = np.array(
-            [[one["p"], one["shots"], one["errors"]] for one in family["points"] if one["size"] == size]
-        ).T
-        rate = errors / shots
-        z = 1.96  # Wilson's 95% interval.
-        center = (errors + z**2 / 2) / (shots + z**2)
-        spread = z * np.sqrt(errors * (1 - rate) + z**2 / 4) / (shots + z**2)
-        bars = np.maximum(0, [rate - center + spread, center + spread - rate])
+        p, rate, bars = _sampled(family, size)
         line, _, _ = axes.errorbar(
             100 * p, rate, bars, marker="o", markersize=3.5, linewidth=1.2, capsize=2, label=f"L = {size}"
         )
@@ -161,6 +167,56 @@ def plot_cycles(results: Results, *, match: str = "", **fit_options: Any) -> Fig
     axes.xaxis.set_major_formatter(ScalarFormatter())
     axes.grid(alpha=0.25)
     for text in axes.legend(handles, labels, **_BELOW).get_texts():
+        text.set_parse_math(False)
+    return figure
+
+
+def _curve_of(estimate: Estimate) -> Fit:
+    """What the estimates of one curve share, in the form of a fit."""
+    metadata = dict(estimate.json_metadata)
+    if metadata.get("q") == metadata.get("p") != 0:
+        metadata["q"] = "p"
+    for key in ("p", "scale", "qubits", "size", *(["cycles"] if "cycles_per_size" in metadata else [])):
+        metadata.pop(key, None)
+    return {"decoder": estimate.decoder, "metadata": metadata, "size": estimate.json_metadata.get("size")}
+
+
+def plot_rare(estimates: PathLike | Sequence[Estimate], results: Results = ()) -> Figure:
+    """Failure rates against p on log axes, from `chromasweep.rare` or its file. Sampled `results` go beside them."""
+    found = read_estimates(estimates) if isinstance(estimates, str | os.PathLike) else estimates
+    curves: dict[str, list[Estimate]] = {}
+    for estimate in found:
+        if estimate.rate > 0:
+            curves.setdefault(repr(_curve_of(estimate)), []).append(estimate)
+    if not (shown := _few(list(curves.values()))):
+        raise ValueError("there are no estimates above zero to plot")
+    shared = [_curve_of(curve[0]) for curve in shown]
+    sampled = fit(results) if results else []
+    figure, axes = plt.subplots(figsize=(6.2, 4.4 + 0.25 * len(shown)), layout="constrained")
+    handles, labels = [], []
+    for curve, own, name in zip(shown, shared, _names(shared), strict=True):
+        p, rate, low, high = np.array(
+            sorted(
+                (one.json_metadata.get("scale", one.json_metadata.get("p")), one.rate, one.low, one.high)
+                for one in curve
+            )
+        ).T
+        handles.append(axes.errorbar(p, rate, np.abs([rate - low, high - rate]), marker="o", markersize=3.5, capsize=2))
+        labels.append(_wrapped(name + (f", L = {own['size']}" if own["size"] else "")))
+        for family in sampled:
+            common = family["metadata"].keys() & own["metadata"].keys()
+            is_alike = family["decoder"] == own["decoder"] and all(
+                family["metadata"][key] == own["metadata"][key] for key in common
+            )
+            if is_alike and family["variable"] == "p" and own["size"] in family["sizes"]:
+                p, rate, bars = _sampled(family, own["size"])
+                style = {"fmt": "s", "fillstyle": "none", "color": handles[-1][0].get_color(), "capsize": 2}
+                axes.errorbar(p[rate > 0], rate[rate > 0], bars[:, rate > 0], **style)
+    variable = "scale of the model's probabilities" if "scale" in shown[0][0].json_metadata else "error rate p"
+    axes.set(xscale="log", yscale="log", xlabel=variable, ylabel="failure rate (95% interval)")
+    axes.grid(alpha=0.25)
+    title = "squares are sampled directly" if sampled else None
+    for text in axes.legend(handles, labels, title=title, alignment="left", **_BELOW).get_texts():
         text.set_parse_math(False)
     return figure
 

@@ -14,6 +14,7 @@ namespace {
 constexpr double least_p = 5e-5;
 constexpr double most_p = 0.5;
 constexpr double scouting_shots = 128;
+constexpr double least_grid_shots = 256;
 /// While the curves do not cross, points get no more shots than this, and there are no more rounds.
 constexpr double most_blind_shots = 16384;
 constexpr int most_blind_rounds = 10;
@@ -36,7 +37,7 @@ public:
     std::string run() {
         center_ = bisect();
         step_ = round_step(center_ * half_width() / 2);
-        double shots = 2 * scouting_shots;
+        double shots = least_grid_shots;
         for (int blind_rounds = 0;;) {
             take_grid(shots);
             const ScalingFit fit = fit_threshold(points());
@@ -59,9 +60,10 @@ public:
             // Points far from the crossing give the slopes, which take few shots. The rest go close to it.
             step_ = std::min(step_, round_step(threshold * std::max({5 * goal_.precision, 1.5 * share, 0.005})));
             if (std::abs(threshold - center_) > step_) center_ = threshold;
+            // The error is itself uncertain, so what seems to be lacking is made up in several rounds.
             const double lack = std::pow(std::min(share, sampling_share) / goal_.precision, 2);
-            shots =
-                std::ceil(shots * std::clamp(1.05 * lack, 1.2, lack > 6 ? std::min(lack / 2, 16.0) : 6.0) / 256) * 256;
+            const double growth = lack < 1.5 ? std::max(lack, 1.1) : std::clamp(0.6 * lack, 1.3, 3.0);
+            shots = std::ceil(shots * growth / least_grid_shots) * least_grid_shots;
         }
     }
 
@@ -133,6 +135,9 @@ private:
         center_ = std::clamp(nearest_multiple(center_, step_), 3 * step_, most_p - 2 * step_);
         std::vector<double> rates;
         for (int i = -2; i <= 2; ++i) rates.push_back(nearest_multiple(center_ + i * step_, step_));
+        // The crossing rests on the smallest size as much as on the largest, and its shots are far cheaper.
+        const double more = std::min(3.0, std::ceil(static_cast<double>(goal_.sizes.back()) / goal_.sizes.front()));
+        take(std::span(goal_.sizes).first(1), rates, more * shots);
         take(goal_.sizes, rates, shots);
     }
 

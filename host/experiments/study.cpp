@@ -36,8 +36,13 @@ public:
     /// Until all workers have ended.
     void dismiss() {
         ledger_.end_demands();
-        while (!look([&](std::chrono::microseconds time) { return workers_.wait_for(time); }) || has_others_) {
-            if (has_others_) std::this_thread::sleep_for(pause_);
+        while (!look([&](std::chrono::microseconds time) { return workers_.wait_for(time); })) {
+        }
+        while (has_others_) {
+            look([&](std::chrono::microseconds time) {
+                if (has_others_) std::this_thread::sleep_for(time);
+                return true;
+            });
         }
     }
 

@@ -34,7 +34,8 @@ const HitRates& CodeReferee::rates() const {
     });
 }
 
-CodeReferee::Fault CodeReferee::fault_at(uint32_t site, double kind) const {
+// These two are most of the host's work, and a Fault should stay in registers.
+[[gnu::always_inline]] inline CodeReferee::Fault CodeReferee::fault_at(uint32_t site, double kind) const {
     const Pauli& pauli = noise_.pauli;
     if (site < qubits_) return {kind < pauli.x ? 1 : kind < 1 - pauli.z ? 3 : 2, site, false, false};
     // An erased qubit gets any of I, X, Z and Y, or for one half any of I and X.
@@ -44,12 +45,11 @@ CodeReferee::Fault CodeReferee::fault_at(uint32_t site, double kind) const {
     return {check < own ? 1 : 2, check < own ? check : check - own, false, true};
 }
 
-void CodeReferee::apply(size_t shot, const Fault& fault) {
+[[gnu::always_inline]] inline void CodeReferee::apply(size_t shot, Fault fault) {
     if (fault.is_of_check) return wrong_checks_.push_back({shot, fault});
     if (fault.is_erasure) flip_bit(erased_, shot * record_bytes(qubits_) * 8 + fault.index);
-    for (size_t half = 0; half < damage_.size(); ++half) {
-        if (fault.halves >> half & 1) damage_[half].flip_qubit(shot, fault.index);
-    }
+    if (fault.halves & 1) damage_[0].flip_qubit(shot, fault.index);
+    if (fault.halves & 2) damage_[1].flip_qubit(shot, fault.index);
 }
 
 void CodeReferee::flip_wrong_checks() {

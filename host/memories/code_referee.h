@@ -44,7 +44,7 @@ private:
     /// `hits_of(shot, cycle)` gives that cycle's hits, and the number of its first site among them.
     template <class HitsOf>
     void judge_batches(std::span<uint8_t> verdicts, HitsOf hits_of);
-    void apply(size_t shot, const Fault& fault);
+    void apply(size_t shot, Fault fault);
     void flip_wrong_checks();
 
     const Halves halves_;

@@ -8,6 +8,28 @@
 
 namespace chromasweep {
 
+/// For each column of a matrix, the bits that it flips in a record of the rows. Short lists are padded with flips of
+/// nothing, since a loop of changing length would cost more.
+class FlipTable {
+public:
+    explicit FlipTable(const Csr& matrix);
+
+    void add(uint32_t column, uint8_t* record) const {
+        for (const Flip flip : std::span(flips_).subspan(column * width_, width_)) record[flip.byte] ^= flip.mask;
+    }
+
+    const size_t bytes;
+
+private:
+    struct Flip {
+        uint32_t byte;
+        uint8_t mask;
+    };
+
+    size_t width_ = 0;
+    std::vector<Flip> flips_;
+};
+
 /// All threads share it.
 struct Half {
     Half(std::shared_ptr<const CssCode> code, const ResolvedDecoder& decoder, const Placement& placement)
@@ -15,8 +37,8 @@ struct Half {
 
     const CssCode& code() const { return *plan->code; }
     /// For each qubit, the checks and the logicals that it is in.
-    const std::pair<Csr, Csr>& effects() const {
-        return effects_.get([&] { return std::pair(code().checks.transposed(), code().logicals.transposed()); });
+    const std::pair<FlipTable, FlipTable>& effects() const {
+        return effects_.get([&] { return std::pair(FlipTable(code().checks), FlipTable(code().logicals)); });
     }
 
     const ResolvedDecoder& decoder;
@@ -24,7 +46,7 @@ struct Half {
     const std::unique_ptr<Backend> backend;
 
 private:
-    Lazy<std::pair<Csr, Csr>> effects_;
+    Lazy<std::pair<FlipTable, FlipTable>> effects_;
 };
 
 /// The half for X errors, and with Pauli noise the one for Z errors.
@@ -44,17 +66,16 @@ public:
     explicit Damage(const Half& half)
         : checks_of_(half.effects().first),
           logicals_of_(half.effects().second),
-          syndrome_bytes_(record_bytes(checks_of_.columns)),
-          observable_bytes_(record_bytes(logicals_of_.columns)) {}
+          syndrome_bytes_(checks_of_.bytes),
+          observable_bytes_(logicals_of_.bytes) {}
 
     void clear(size_t shots) {
         syndromes.assign(shots * syndrome_bytes_, 0);
         observables.assign(shots * observable_bytes_, 0);
     }
     void flip_qubit(size_t shot, uint32_t qubit) {
-        const std::span syndrome(&syndromes[shot * syndrome_bytes_], syndrome_bytes_);
-        for (uint32_t check : checks_of_[qubit]) flip_bit(syndrome, check);
-        for (uint32_t logical : logicals_of_[qubit]) flip_bit(observables, shot * observable_bytes_ * 8 + logical);
+        checks_of_.add(qubit, syndromes.data() + shot * syndrome_bytes_);
+        logicals_of_.add(qubit, observables.data() + shot * observable_bytes_);
     }
     void flip_check(size_t shot, uint32_t check) { flip_bit(syndromes, shot * syndrome_bytes_ * 8 + check); }
 
@@ -69,8 +90,8 @@ public:
     std::vector<uint8_t> observables;
 
 private:
-    const Csr& checks_of_;
-    const Csr& logicals_of_;
+    const FlipTable& checks_of_;
+    const FlipTable& logicals_of_;
     const size_t syndrome_bytes_, observable_bytes_;
 };
 

@@ -13,6 +13,7 @@ LikeliestPair::LikeliestPair(const Halves& halves, const Pauli& pauli, double p)
 }
 
 void LikeliestPair::improve(const Pair& best, const Pair& offered, std::span<const uint8_t> erased) {
+    while (checks_of_.size() < 2) checks_of_.push_back(halves_[checks_of_.size()]->code().checks.transposed());
     const auto pauli_at = [](const Pair& pair, uint32_t qubit) {
         return bit_at(pair[0], qubit) + 2 * bit_at(pair[1], qubit);
     };
@@ -29,7 +30,7 @@ void LikeliestPair::improve(const Pair& best, const Pair& offered, std::span<con
                 gain += weights_[pauli_at(best, qubit)] - weights_[pauli_at(offered, qubit)];
             for (int half : {0, 1}) {
                 if (!(difference >> half & 1)) continue;
-                for (uint32_t check : halves_[half]->effects().first[qubit]) {
+                for (uint32_t check : checks_of_[half][qubit]) {
                     for (uint32_t other : halves_[half]->code().checks[check]) {
                         if (differences_[other] >> half & 1)
                             cluster.emplace_back(other, std::exchange(differences_[other], 0));

@@ -19,6 +19,8 @@ public:
 
 private:
     const Halves& halves_;
+    /// By half. They are made for the first pair.
+    std::vector<Csr> checks_of_;
     /// Of no error, X, Z and Y.
     std::array<double, 4> weights_;
     /// Between calls all zero. Bit h: the pairs differ at this qubit in half h.

@@ -113,6 +113,10 @@ bool EstimatesTable::take_header(std::string_view line) {
 void EstimatesTable::take_row(std::vector<std::string> cells) {
     cells.resize(std::max(cells.size(), dialect_.columns.size()));
     RareEstimate estimate{cells[column("decoder")], cells[column("strong_id")], cells[column("json_metadata")], {}};
+    // Such as a row of units or of totals.
+    if (estimate.metadata.empty() && cells[column("json_populations")].empty())
+        return rows_.push_back({{}, std::move(cells)});
+    if (estimate.strong_id.empty()) refuse("strong_id is empty");
     within("json_metadata", [&] {
         if (!JsonValue::parse(estimate.metadata).is_object() || !json::accept(estimate.metadata))
             refuse("expected an object");
@@ -124,6 +128,7 @@ void EstimatesTable::take_row(std::vector<std::string> cells) {
     const auto known =
         std::ranges::find(rows_, estimate.strong_id, [](const Row& row) { return row.estimate.strong_id; });
     if (known == rows_.end()) return rows_.push_back({std::move(estimate), std::move(cells)});
+    if (known->estimate.metadata != estimate.metadata) refuse("an earlier row has this strong_id and other metadata");
     std::ranges::copy(known->estimate.populations, std::back_inserter(estimate.populations));
     put(estimate);
 }
@@ -131,6 +136,7 @@ void EstimatesTable::take_row(std::vector<std::string> cells) {
 std::vector<RareEstimate> EstimatesTable::estimates() const {
     std::vector<RareEstimate> all(rows_.size());
     std::ranges::transform(rows_, all.begin(), &Row::estimate);
+    std::erase_if(all, [](const RareEstimate& one) { return one.populations.empty(); });
     return all;
 }
 

@@ -8,7 +8,7 @@ namespace chromasweep {
 
 inline constexpr size_t max_estimates_bytes = size_t{256} << 20;
 
-/// Keeps what it does not understand: titles, other columns, and its way of writing.
+/// Keeps what it does not understand: titles, other columns and rows, and its way of writing.
 class EstimatesTable {
 public:
     /// No bytes make an empty table. A refusal names the line.

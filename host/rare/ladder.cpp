@@ -160,9 +160,10 @@ private:
             sample(population_shots, [&](size_t /*shot*/) { ++result_.observed; });
     }
 
-    /// Drops single hits for as long as the shot still fails.
+    /// Drops single hits for as long as the shot still fails, within a tenth more work.
     void prune_lightest() {
-        for (size_t first = 0; first < lightest_.size();) {
+        const uint64_t budget = result_.decodings / 10 * 11 + checking_shots;
+        for (size_t first = 0; first < lightest_.size() && result_.decodings < budget;) {
             const size_t hits = lightest_.size();
             const size_t count = std::min(population_shots, hits - first);
             for (size_t i = 0; i < count; ++i) {

@@ -126,10 +126,10 @@ def test_a_file_that_a_spreadsheet_saved_keeps_what_was_added():
     cli("rare", config, "--out", "rare.csv", "--populations", 2)
     [row] = rows_of("rare.csv")
     with open("rare.csv", "w", encoding="utf-16", newline="") as file:
-        csv.writer(file, delimiter=";").writerows([["note", *row], ["très bien", *row.values()]])
+        csv.writer(file, delimiter=";").writerows([["note", *row], ["très bien", *row.values()], ["total"]])
     cli("rare", config, "--out", "rare.csv", "--populations", 3)
-    [row] = rows_of("rare.csv", delimiter=";")
-    assert (row["note"], row["populations"]) == ("très bien", "3")
+    row, last = rows_of("rare.csv", delimiter=";")
+    assert (row["note"], row["populations"], last["note"]) == ("très bien", "3", "total")
     before = Path(config).read_text()
     assert "not a file of estimates" in cli("rare", config, "--out", config, status=2).stderr
     assert Path(config).read_text() == before
@@ -146,6 +146,11 @@ def test_it_warns_of_populations_that_disagree_with_each_other_or_with_sampling(
     with pytest.warns(UserWarning, match="populations disagree|direct sampling has") as caught:
         chromasweep.rare(config, "rare.csv", populations=2)
     assert len(caught) == 2
+
+
+def test_a_stored_file_opens():
+    (axes,) = plot.plot_rare(DATA / "estimates.csv").axes
+    assert axes.lines[0].get_xdata().tolist() == [0.001, 0.01]
 
 
 def test_no_noise_is_no_failure():

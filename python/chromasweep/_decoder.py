@@ -213,7 +213,7 @@ class Decoder:
         return self._core.history(p, p if q is None else q, erasure, *counts)
 
     def trace(self, syndrome: ArrayLike | Faults) -> Trace:
-        """Every step of the sweep for one perfect syndrome, or after the last measurement of a shot with these faults."""
+        """Every step of the sweep for one perfect syndrome, or after the last measurement of a shot with faults."""
         if isinstance(syndrome, Faults):
             rounds, erased = map(pack, syndrome._records(from_core(self.code._core.checks())))
         else:

@@ -141,5 +141,23 @@ TEST_F(Gpu, IsWhatAutoTakesAndServesWholeStudies) {
     EXPECT_EQ(results[0], results[1]);
 }
 
+TEST_F(Gpu, DecodesTheLoopsOfAWholeMemoryWhileTheCpuHasThePoints) {
+    const std::string lead = R"({"code": {"lattice": "tetrahedral"}, "sizes": 3, "max_shots": 70, "seed": 1, )";
+    for (const char* rest :
+         {R"("noise": {"p": 0.05, "q": 0.05, "erasure": 0.05, "cycles": 3, "pauli": [3, 1, 1]}})",
+          R"("noise": {"p": 0.2, "pauli": "depolarizing"}, "decoder": "belief-sweep", "correlated": true})"}) {
+        std::string messages;
+        const auto counts = [&](const char* backend) {
+            const RunOptions options{.resources = {backend},
+                                     .on_message = [&](const std::string& text) { messages += text; }};
+            return parse_results(run(lead + rest, options)).rows.at(0).custom_counts;
+        };
+        const auto found = counts("cuda");
+        EXPECT_THAT(messages, ::testing::ContainsRegex("backend: cuda.*backend: cpu"));
+        EXPECT_GT(found.at("z_errors"), 0);
+        EXPECT_EQ(found, counts("reference"));
+    }
+}
+
 }  // namespace
 }  // namespace chromasweep

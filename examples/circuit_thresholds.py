@@ -12,7 +12,7 @@ from chromasweep.sinter import SinterDecoder
 
 #: Lattice, decoder, sizes, and the range of p.
 STUDIES = [
-    ("bcc", "sweep", (4, 6, 8), (0.0011, 0.0014)),
+    ("bcc", "sweep", (4, 6, 8), (0.0005, 0.0013)),
     ("bcc", "belief-sweep", (4, 6, 8), (0.0039, 0.0051)),
     ("tetrahedral", "sweep", (7, 11, 15), (0.0008, 0.0014)),
     ("tetrahedral", "belief-sweep", (7, 11, 15), (0.0038, 0.0054)),

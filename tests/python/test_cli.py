@@ -258,9 +258,9 @@ def test_every_shipped_config_runs():
     for path in paths:
         config = json.loads(path.read_text())
         noise = {**config["noise"], "erasure" if "erasure" in config["noise"] else "p": 0.001}
-        write_config(**{**config, "sizes": config["sizes"][:1], "noise": noise, "max_shots": 1})
+        write_config(**{**config, "sizes": config["sizes"][:1], "noise": noise, "max_shots": 1, "precision": None})
         decoders = len(config["decoder"]) if isinstance(config["decoder"], list) else 1
-        assert len(totals(cli("run", "config.json").stdout.decode())) == decoders, path
+        assert len(cli("run", "config.json").stdout.splitlines()) == 1 + decoders, path
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ inline nb::tuple as_tuple(SparseMatrix matrix) {
 }
 
 template <class Action>
-auto without_gil(Action action) {
+auto without_gil(const Action& action) {
     const nb::gil_scoped_release release;
     return action();
 }

@@ -20,7 +20,7 @@ struct ModelDecoder::State {
 
     Placement placement;
     std::function<void()> poll;
-    std::optional<ModelPlan> plan;
+    std::unique_ptr<const ModelPlan> plan;
     std::vector<std::string> warnings;
 
     std::mutex mutex;
@@ -56,7 +56,7 @@ ModelDecoder::ModelDecoder(std::string_view model, std::string_view decoder, con
     state_->poll = resources.poll;
     ErrorModel errors = parse_error_model(model);
     require_room_for(errors, chosen, state_->placement.threads);
-    state_->plan.emplace(errors, chosen.concatenated(), chosen[Option::heralds] != 0);
+    state_->plan = std::make_unique<ModelPlan>(errors, chosen.concatenated(), chosen[Option::heralds] != 0);
     std::unique_ptr<ModelWorker> plain = state_->make_worker(false);
     state_->warnings = judge(errors, *state_->plan, *plain);
     state_->idle.push_back(has_belief(chosen.name) ? state_->take() : std::move(plain));

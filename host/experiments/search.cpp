@@ -170,6 +170,7 @@ private:
     /// By size, and then p.
     std::vector<CurvePoint> points() const {
         std::vector<CurvePoint> all;
+        all.reserve(known_.size());
         for (const auto& [place, point] : known_) all.push_back(point);
         return all;
     }

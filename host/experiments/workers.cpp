@@ -15,11 +15,12 @@ class Runner {
 public:
     Runner(const Setup& setup, const Halves& halves, const Work& work, const std::function<void()>& poll) {
         if (setup.config.pauli) {
-            referee_.emplace(halves, setup.noise(work.p, work.q, work.erasure, work.cycles), poll);
+            referee_ =
+                std::make_unique<CodeReferee>(halves, setup.noise(work.p, work.q, work.erasure, work.cycles), poll);
             return;
         }
         const Half& half = *halves[0];
-        noise_.emplace(half.code(), work.p, work.q, work.cycles, work.seed, work.erasure);
+        noise_ = std::make_unique<NoiseModel>(half.code(), work.p, work.q, work.cycles, work.seed, work.erasure);
         EngineOptions options = engine_options(half.decoder, half.plan, work.p, work.q, poll);
         options.most_shots = work.most_shots;
         options.is_noisy = work.cycles > 1;
@@ -51,9 +52,9 @@ public:
 
 private:
     /// One half samples its own noise where its engine is. Two halves need the same errors, which the host draws.
-    std::optional<NoiseModel> noise_;
+    std::unique_ptr<NoiseModel> noise_;
     std::unique_ptr<Engine> engine_;
-    std::optional<CodeReferee> referee_;
+    std::unique_ptr<CodeReferee> referee_;
 };
 
 }  // namespace

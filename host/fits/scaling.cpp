@@ -109,17 +109,19 @@ private:
 /// The points that a window may hold, nearest to the crossing first. Each curve's three nearest come before all others.
 std::vector<CurvePoint> by_distance(const std::map<int, std::vector<CurvePoint>>& curves, double p, double level,
                                     size_t& core) {
-    const auto distance = [&](const CurvePoint& point) { return std::abs(point.p - p) * point.size; };
+    const auto distance = [&](const CurvePoint& point) {
+        return std::tuple(std::abs(point.p - p) * point.size, point.size, point.p);
+    };
     std::vector<CurvePoint> nearest;
     std::vector<CurvePoint> others;
     for (auto [size, curve] : curves) {
-        std::ranges::stable_sort(curve, {}, distance);
+        std::ranges::sort(curve, {}, distance);
         for (size_t i = 0; i < curve.size(); ++i) {
             if (i < 3) nearest.push_back(curve[i]);
             if (i >= 3 && std::abs(log_odds(curve[i]) - level) < 3) others.push_back(curve[i]);
         }
     }
-    std::ranges::stable_sort(others, {}, distance);
+    std::ranges::sort(others, {}, distance);
     core = nearest.size();
     nearest.insert(nearest.end(), others.begin(), others.end());
     return nearest;

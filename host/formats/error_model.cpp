@@ -216,9 +216,10 @@ ErrorModel unrolled(const Listing& listing) {
             model.lines.push_back(line);
         } else if (kind == Kind::detector) {
             for (uint32_t detector : targets) {
-                for (size_t i = 0; i < arguments.size(); ++i)
+                for (size_t i = 0; i < arguments.size(); ++i) {
                     model.coordinates[detector][i] =
                         static_cast<float>(std::clamp(arguments[i] + shift[i], -1e30, 1e30));
+                }
             }
         } else if (kind == Kind::shift_detectors) {
             offset += std::min<uint64_t>(count, max_detectors);

@@ -27,7 +27,7 @@ template <class Visit>
 void for_each_fault(std::span<const Hit> hits, Visit visit) {
     for (size_t i = 0; i < hits.size();) {
         Hit least = hits[i];
-        while (++i < hits.size() && hits[i].site == least.site) least.mark = std::min(least.mark, hits[i].mark);
+        for (++i; i < hits.size() && hits[i].site == least.site; ++i) least.mark = std::min(least.mark, hits[i].mark);
         visit(least.site, static_cast<uint32_t>(scalar::mix(uint64_t{least.mark} + 1)) * 0x1p-32);
     }
 }

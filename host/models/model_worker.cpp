@@ -73,7 +73,7 @@ void ModelWorker::decode(std::span<Indices> events, std::span<std::optional<Pred
         for (auto* list : {&evidence[shot].columns, &evidence[shot].causes})
             std::ranges::sort(*list, std::greater{}, &Reweighed::weight);
     }
-    std::vector<std::optional<Indices>> found(events.size()), plain(plain_ ? events.size() : 0);
+    std::vector<std::optional<Indices>> found(events.size()), plain(events.size());
     matching_.decode(events, evidence, found);
     if (plain_) plain_->decode(events, {}, plain);
 
@@ -81,7 +81,8 @@ void ModelWorker::decode(std::span<Indices> events, std::span<std::optional<Pred
         predictions[shot].reset();
         std::optional<Indices>& columns = found[shot];
         if (!columns) continue;
-        if (plain_ && plain[shot] && *plain[shot] != *columns) reconsider(events[shot], *columns, *plain[shot]);
+        if (const std::optional<Indices>& other = plain[shot]; other && other != columns)
+            reconsider(events[shot], *columns, *other);
         Prediction& prediction = predictions[shot].emplace(Prediction{observables_of(*columns)});
         toggle(prediction.observables, plan_.likely_observables);
         for (uint32_t column : *columns) {

@@ -48,7 +48,8 @@ OtherBasis::OtherBasis(const ColoredProblem& own, std::span<const int8_t> marks)
         const int32_t saving = own_weights[pair.first] + stages->weights[pair.second] - weight_of(probability);
         if (saving > 0) partners[pair.first].push_back({pair.second, saving});
     }
-    for (std::vector<Partner>& list : partners) std::ranges::stable_sort(list, std::greater{}, &Partner::saving);
+    for (std::vector<Partner>& list : partners)
+        std::ranges::sort(list, {}, [](const Partner& one) { return std::pair(-one.saving, one.column); });
 }
 
 bool PairChooser::prefers_second(const Indices& syndrome, const Indices& first, const Indices& second) {
@@ -80,8 +81,9 @@ bool PairChooser::prefers_second(const Indices& syndrome, const Indices& first, 
     matching_.decode(syndromes, evidence, found);
     int64_t weights[2] = {INT64_MAX, INT64_MAX};
     for (int i = 0; i < 2; ++i) {
-        if (!found[i]) continue;
-        toggle(flipped[i], *found[i]);
+        const std::optional<Indices>& rest = found[i];
+        if (!rest) continue;
+        toggle(flipped[i], *rest);
         for (int j = 0; j < 2; ++j) weights[j] = std::min(weights[j], weight_of_pair(*own[j], flipped[i]));
     }
     return weights[1] < weights[0];

@@ -29,7 +29,7 @@ public:
         if (rates_.mean() == 0) return result_;
         find_top();
         fill_population();
-        for (double rungs = 1; scale_ > 1 && result_.rate > 0; ++rungs) {
+        for (int rungs = 1; scale_ > 1 && result_.rate > 0; ++rungs) {
             const double above = scale_;
             step_down();
             if (result_.foretold == 0 && (result_.rate < checked_rate || scale_ == 1)) check_directly();
@@ -64,12 +64,12 @@ private:
 
     void find_top() {
         constexpr size_t shots = population_shots / 2;
-        for (const double most = most_hits_on_a_site / rates_.most(); scale_ < most;
-             scale_ = std::min(most, 1.25 * scale_)) {
-            if (rates_.mean() * scale_ < common_failures) continue;
+        const double most = most_hits_on_a_site / rates_.most();
+        while (scale_ < most) {
             double failures = 0;
-            sample(shots, [&](size_t /*shot*/) { ++failures; });
+            if (rates_.mean() * scale_ >= common_failures) sample(shots, [&](size_t /*shot*/) { ++failures; });
             if (failures >= common_failures * shots) return;
+            scale_ = std::min(most, 1.25 * scale_);
         }
     }
 
@@ -115,7 +115,10 @@ private:
         size_t picked = 0;
         for (const Hits& shot : shots_) {
             due -= weight(ratio, shot.size()) / sum * population_shots;
-            for (; (due < 0 || &shot == &shots_.back()) && picked < population_shots; ++due) trials_[picked++] = shot;
+            while ((due < 0 || &shot == &shots_.back()) && picked < population_shots) {
+                trials_[picked++] = shot;
+                due += 1;
+            }
         }
         shots_.swap(trials_);
         trials_.resize(population_shots);

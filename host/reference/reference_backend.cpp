@@ -12,7 +12,7 @@ namespace {
 class ReferenceEngine final : public Engine {
 public:
     ReferenceEngine(const Plan& plan, EngineOptions options)
-        : plan_(plan), code_(*plan.code), options_(std::move(options)), fresh_(plan, options_) {}
+        : code_(*plan.code), options_(std::move(options)), fresh_(plan, options_) {}
 
     uint32_t capacity() const override { return Sampler::group_shots; }
 
@@ -92,7 +92,6 @@ private:
         return {1, is_corrected ? 0U : 1U, decoder.status == status_timeout ? 1U : 0U, decoder.steps};
     }
 
-    const Plan& plan_;
     const CssCode& code_;
     const EngineOptions options_;
     /// Each shot starts as a copy of this.

@@ -176,10 +176,10 @@ void read_other_half(const JsonValue& root, const std::filesystem::path& directo
     const auto correlated = root.find("correlated");
     config.is_correlated = correlated && correlated->truth();
     if (!config.pauli) {
-        if (other || config.is_correlated) (other ? other : correlated)->reject("needs noise.pauli");
+        if (other || config.is_correlated) refuse("{} needs noise.pauli", other ? "other_decoder" : "correlated");
         return;
     }
-    if (config.is_correlated && config.most_cycles() > 1) correlated->reject("is for one cycle only");
+    if (config.is_correlated && config.most_cycles() > 1) refuse("correlated is for one cycle only");
     const DecoderSpec spec = other ? read_decoder(*other, directory) : DecoderSpec{};
     for (const ResolvedDecoder& first : config.decoders) {
         const ResolvedDecoder& second = config.other_decoders.emplace_back(

@@ -158,9 +158,10 @@ EngineOptions engine_options(const ResolvedDecoder& decoder, const std::shared_p
     options.settings.descent = decoder[Option::descent];
     if (decoder.toric_decoder)
         options.toric_decoder = space_time_decoder(plan, decoder.toric_decoder, p, q, erased_rate);
-    if (decoder.plan.is_whole)
+    if (decoder.plan.is_whole) {
         options.toric_decoder =
             space_time_decoder(plan, concatenated_on(plan->code, decoder.concatenated(), poll), p, q, erased_rate);
+    }
     return options;
 }
 

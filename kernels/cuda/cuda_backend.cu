@@ -29,7 +29,7 @@ public:
         : plan_(std::move(plan)), device_(device) {
         const DeviceScope scope(device_);
         limits_ = limits_of(device_, caps);
-        cuda_plan_.emplace(*plan_);
+        cuda_plan_ = std::make_unique<CudaPlan>(*plan_);
     }
 
     /// Others may share the GPU and allocate at the same moment, so a batch that does not fit is tried at half the
@@ -52,7 +52,7 @@ public:
              words = words_that_fit(words / 2, shots)) {
             try {
                 const size_t records = options.io_bytes > 0 ? size_t{32} * words : 0;
-                CudaDevice device(device_, limits_, &*cuda_plan_, records * options.io_bytes,
+                CudaDevice device(device_, limits_, cuda_plan_.get(), records * options.io_bytes,
                                   records * record_bytes(shape.qubits));
                 return std::make_unique<DeviceEngine<CudaDevice>>(std::move(device), *plan_, cuda_plan_->view(),
                                                                   options, words);
@@ -76,7 +76,7 @@ private:
     std::shared_ptr<const Plan> plan_;
     int device_;
     DeviceLimits limits_{};
-    std::optional<CudaPlan> cuda_plan_;
+    std::unique_ptr<const CudaPlan> cuda_plan_;
 };
 
 }  // namespace

@@ -89,8 +89,8 @@ TEST(Fit, ShowsDrift) {
 TEST(Fit, GivesNoThresholdFarFromWhereTheLargestSizesCross) {
     // The sweep on bcc under circuit noise.
     const double errors[3][5] = {{0, 3, 63, 474, 1428}, {0, 0, 5, 191, 1516}, {0, 0, 1, 381, 1940}};
-    std::vector<CurvePoint> points;
-    for (int i = 0; i < 15; ++i) points.push_back({4 + i / 5 * 2, 0.0005 + i % 5 * 0.0002, 2000, errors[i / 5][i % 5]});
+    std::vector<CurvePoint> points(15);
+    for (int i = 0; i < 15; ++i) points[i] = {4 + i / 5 * 2, 0.0005 + i % 5 * 0.0002, 2000, errors[i / 5][i % 5]};
     EXPECT_THAT(fit_threshold(points).reason, ::testing::HasSubstr("drift too far"));
 }
 

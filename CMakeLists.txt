@@ -45,6 +45,7 @@ target_compile_options(chromasweep_settings INTERFACE
     "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-restrict;-Wno-stringop-overflow>")
 target_link_libraries(chromasweep_settings INTERFACE ${fmt_target} Threads::Threads)
 if(CHROMASWEEP_SANITIZE)
+    target_compile_definitions(chromasweep_settings INTERFACE CHROMASWEEP_SANITIZE)
     target_compile_options(chromasweep_settings INTERFACE -fsanitize=address,undefined -fno-sanitize-recover=all)
     target_link_options(chromasweep_settings INTERFACE -fsanitize=address,undefined)
 endif()

@@ -10,10 +10,18 @@
 #define CHROMASWEEP_TARGET scalar
 #endif
 
+/// For a lambda inside a site function. A sanitizer would take twenty minutes over the loops that come of inlining and
+/// unrolling, so it gets neither.
+#ifdef CHROMASWEEP_SANITIZE
+#define INLINED
+#else
+#define INLINED __attribute__((always_inline))
+#endif
+
 #ifdef __CUDACC__
 #define SITE_FUNCTION __host__ __device__ __forceinline__
 #else
-#define SITE_FUNCTION [[gnu::always_inline]] inline
+#define SITE_FUNCTION INLINED inline
 #endif
 
 /// For a site function that takes the host's lambdas as well as the GPU's.
@@ -23,14 +31,11 @@
 #define ON_EITHER_SIDE
 #endif
 
-/// For a lambda inside a site function.
-#define INLINED __attribute__((always_inline))
-
 #define PRAGMA(text) _Pragma(#text)
 #if defined(__CUDA_ARCH__)
 #define UNROLLED _Pragma("unroll")
 #define UNROLLED_BY(count) PRAGMA(unroll count)
-#elif defined(__CUDACC__)
+#elif defined(__CUDACC__) || defined(CHROMASWEEP_SANITIZE)
 #define UNROLLED
 #define UNROLLED_BY(count)
 #else

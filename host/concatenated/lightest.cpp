@@ -6,7 +6,7 @@
 namespace chromasweep {
 
 Lightest::Lightest(const Stages& stages)
-    : stages_(stages), is_chosen_(stages.weights.size()), member_at_(stages.places.size(), no_index) {}
+    : stages_(stages), is_chosen_(stages.weights.size()), clusters_(stages.places.size()) {}
 
 void Lightest::begin(std::optional<Indices> solution, std::span<const int32_t> weights) {
     solution_ = std::move(solution);
@@ -36,34 +36,20 @@ void Lightest::fuse(Indices& columns) {
     if (has_changed) std::ranges::sort(columns);
 }
 
-uint32_t Lightest::root(uint32_t member) {
-    while (parents_[member] != member) member = parents_[member] = parents_[parents_[member]];
-    return member;
-}
-
 void Lightest::offer(Indices& columns) {
     fuse(columns);
     Indices& solution = solution_ ? *solution_ : solution_.emplace(columns);
     const Csr& lights = stages_.problem.columns.lights;
     difference_.clear();
     std::ranges::set_symmetric_difference(solution, columns, std::back_inserter(difference_));
-    parents_.resize(difference_.size());
-    gains_.resize(difference_.size());
-    for (uint32_t member = 0; member < difference_.size(); ++member) {
-        const uint32_t column = difference_[member];
-        parents_[member] = member;
-        gains_[member] = std::ranges::binary_search(columns, column) ? -weights_[column] : weights_[column];
-        for (uint32_t row : lights[column]) {
-            const uint32_t other = std::exchange(member_at_[row], member);
-            if (other == no_index || root(other) == member) continue;
-            gains_[member] += gains_[root(other)];
-            parents_[root(other)] = member;
-        }
+    clusters_.clear();
+    for (uint32_t column : difference_) {
+        clusters_.add_member(std::ranges::binary_search(columns, column) ? -weights_[column] : weights_[column]);
+        for (uint32_t row : lights[column]) clusters_.add_row(row);
     }
     const size_t before = solution.size();
     for (uint32_t member = 0; member < difference_.size(); ++member) {
-        for (uint32_t row : lights[difference_[member]]) member_at_[row] = no_index;
-        if (gains_[root(member)] > 0) solution.push_back(difference_[member]);
+        if (clusters_.gain(member) > 0) solution.push_back(difference_[member]);
     }
     if (solution.size() > before) cancel_pairs(solution);
 }

@@ -1,10 +1,9 @@
 // The lightest solution so far, pieced together from all that are offered.
-//
-// Two solutions differ by clusters of columns, each of which lights nothing. So each cluster can be taken from
-// whichever is lighter there, and on a large problem the result is lighter than both.
+// On a large problem, it is lighter than any of them.
 #pragma once
 
 #include "host/concatenated/stages.h"
+#include "host/graphs/clusters.h"
 
 namespace chromasweep {
 
@@ -20,16 +19,13 @@ public:
 
 private:
     void fuse(Indices& columns);
-    uint32_t root(uint32_t member);
 
     const Stages& stages_;
     std::optional<Indices> solution_;
     std::span<const int32_t> weights_;
-    // Between calls, these two are all zero and all no_index.
-    Bits is_chosen_;
-    Indices member_at_;  // For each row, a member of the difference that lights it.
-    Indices difference_, parents_;
-    std::vector<int64_t> gains_;
+    Bits is_chosen_;  // All zero between calls.
+    Indices difference_;
+    Clusters clusters_;
 };
 
 }  // namespace chromasweep

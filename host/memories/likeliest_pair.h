@@ -1,9 +1,8 @@
 // Of several pairs of an X and a Z correction for one shot, the likeliest as a Pauli error.
-//
-// Two pairs differ by clusters of qubits, each of which lights no check of either half. So each cluster is taken from
-// whichever pair is likelier there.
+// It is pieced together by clusters of qubits, each of which lights no check of either half.
 #pragma once
 
+#include "host/graphs/clusters.h"
 #include "host/memories/half.h"
 #include "host/specs/pauli.h"
 
@@ -23,8 +22,9 @@ private:
     std::vector<Csr> checks_of_;
     /// Of no error, X, Z and Y.
     std::array<double, 4> weights_;
-    /// Between calls all zero. Bit h: the pairs differ at this qubit in half h.
-    Bits differences_;
+    /// The qubits at which two pairs differ. Their rows are the checks of one half, and then those of the other.
+    Indices difference_;
+    Clusters clusters_;
 };
 
 }  // namespace chromasweep

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numbers>
 
 #include "kernels/cpu/cpu_backend.h"
@@ -11,21 +12,6 @@ namespace {
 
 const SoftBeliefKernels& widest_kernels() {
     return *cpu_targets().back().soft_belief;
-}
-
-/// Takes out of `columns` its last one, and all that are linked to that through rows.
-Indices take_cluster(Indices& columns, const Csr& lights) {
-    Indices cluster{columns.back()};
-    columns.pop_back();
-    for (size_t i = 0; i < cluster.size(); ++i) {
-        const auto rows = lights[cluster[i]];
-        std::erase_if(columns, [&](uint32_t column) {
-            const bool is_linked = std::ranges::find_first_of(rows, lights[column]) != rows.end();
-            if (is_linked) cluster.push_back(column);
-            return is_linked;
-        });
-    }
-    return cluster;
 }
 
 }  // namespace
@@ -112,8 +98,15 @@ void ModelWorker::reconsider(const Indices& syndrome, Indices& believed, const I
         const auto derive = [&] { return OtherBasis(plan_.stages->problem, plan_.labels.marks); };
         chooser_.emplace(plan_.other_basis.get(derive), widest_kernels(), poll_);
     }
-    while (!difference.empty()) {
-        Indices other = take_cluster(difference, plan_.stages->problem.columns.lights);
+    const Csr& lights = plan_.stages->problem.columns.lights;
+    Clusters clusters(lights.columns);
+    for (uint32_t column : difference) {
+        clusters.add_member(0);
+        for (uint32_t row : lights[column]) clusters.add_row(row);
+    }
+    std::map<uint32_t, Indices, std::greater<>> by_root;
+    for (uint32_t i = 0; i < difference.size(); ++i) by_root[clusters.root(i)].push_back(difference[i]);
+    for (auto& [root, other] : by_root) {
         if (observables_of(other).empty()) continue;
         toggle(other, believed);
         if (chooser_->prefers_second(syndrome, believed, other)) believed = std::move(other);

@@ -8,6 +8,7 @@
 #include "host/backends/placement.h"
 #include "host/backends/share_work.h"
 #include "host/formats/records.h"
+#include "host/models/likely_errors.h"
 #include "host/models/model_judge.h"
 #include "host/specs/config.h"
 #include "lattices/base/refuse.h"
@@ -20,6 +21,7 @@ struct ModelDecoder::State {
 
     Placement placement;
     std::function<void()> poll;
+    LikelyFlips likely;
     std::unique_ptr<const ModelPlan> plan;
     std::vector<std::string> warnings;
 
@@ -32,20 +34,16 @@ struct ModelDecoder::State {
             idle.pop_back();
             return worker;
         }
-        return make_worker(true);
-    }
-
-    std::unique_ptr<ModelWorker> make_worker(bool uses_belief) const {
-        return std::make_unique<ModelWorker>(*plan, polling(poll), uses_belief);
+        return std::make_unique<ModelWorker>(*plan, polling(poll));
     }
 
     void write(const std::optional<Prediction>& prediction, size_t shot, Corrections& result) const {
         result.status[shot] = prediction ? Status::ok : Status::invalid;
         result.weights[shot] = prediction ? prediction->weight : HUGE_VAL;
         if (!prediction) return;
-        for (uint32_t observable : prediction->observables) {
-            flip_bit(result.observables, shot * record_bytes(plan->parts.observables.columns) * 8 + observable);
-        }
+        const size_t first = shot * record_bytes(plan->parts.observables.columns) * 8;
+        for (uint32_t observable : likely.observables) flip_bit(result.observables, first + observable);
+        for (uint32_t observable : prediction->observables) flip_bit(result.observables, first + observable);
     }
 };
 
@@ -56,10 +54,10 @@ ModelDecoder::ModelDecoder(std::string_view model, std::string_view decoder, con
     state_->poll = resources.poll;
     ErrorModel errors = parse_error_model(model);
     require_room_for(errors, chosen, state_->placement.threads);
+    state_->likely = take_likely_errors(errors);
     state_->plan = std::make_unique<ModelPlan>(errors, chosen.concatenated(), chosen[Option::heralds] != 0);
-    std::unique_ptr<ModelWorker> plain = state_->make_worker(false);
-    state_->warnings = judge(errors, *state_->plan, *plain);
-    state_->idle.push_back(has_belief(chosen.name) ? state_->take() : std::move(plain));
+    state_->idle.push_back(state_->take());
+    state_->warnings = judge(errors, *state_->plan, *state_->idle[0]);
 }
 
 size_t ModelDecoder::num_detectors() const {
@@ -99,6 +97,7 @@ Corrections ModelDecoder::decode_batch(std::span<const uint8_t> events) const {
                 for_each_one(events.subspan((first + i) * stride, stride), [&](size_t detector) {
                     if (detector < num_detectors()) syndromes[i].push_back(static_cast<uint32_t>(detector));
                 });
+                toggle(syndromes[i], state_->likely.detectors);
             }
             worker->decode(std::span(syndromes).first(count), std::span(predictions).first(count));
             for (size_t i = 0; i < count; ++i) state_->write(predictions[i], first + i, result);

@@ -1,6 +1,7 @@
 #include "host/concatenated/concatenated.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace chromasweep {
 namespace {
@@ -45,19 +46,19 @@ void Concatenated::decode_erased(std::span<const Indices> syndromes, std::span<c
     decode(syndromes, evidence, corrections);
 }
 
-void Concatenated::decode(std::span<const Indices> syndromes, std::span<const Evidence> evidence,
-                          std::span<std::optional<Indices>> corrections) {
+void Concatenated::decode_as(const ConcatenatedSettings& settings, std::span<const Indices> syndromes,
+                             std::span<const Evidence> evidence, std::span<std::optional<Indices>> corrections) {
     std::ranges::fill(corrections, std::nullopt);
     // Evidence changes the weights for each shot as belief does, so plain matching takes that way with no iterations.
-    const bool reweighs = settings_.ensemble > 0 || !evidence.empty();
+    const bool reweighs = settings.ensemble > 0 || !evidence.empty();
     if (reweighs && !posteriors_) posteriors_ = std::make_unique<Posteriors>(*stages_, kernels_);
-    if (!reweighs && posteriors_) restore_weights();
+    if (!reweighs) restore_weights();
     const size_t group = reweighs ? posteriors_->lanes() : 8;
     for (size_t first = 0; first < syndromes.size(); first += group) {
         const size_t count = std::min(group, syndromes.size() - first);
         if (poll_) poll_();
         if (reweighs) {
-            decode_with_belief(syndromes.subspan(first, count),
+            decode_with_belief(settings, syndromes.subspan(first, count),
                                evidence.empty() ? evidence : evidence.subspan(first, count),
                                corrections.subspan(first, count));
             continue;
@@ -68,6 +69,7 @@ void Concatenated::decode(std::span<const Indices> syndromes, std::span<const Ev
 }
 
 void Concatenated::restore_weights() {
+    if (std::exchange(has_prior_weights_, true)) return;
     for (size_t stage = 0; stage < matchings_.size(); ++stage) {
         matchings_[stage].graph().set_weights(
             [&](uint32_t edge) { return edge_length(stages_->stages[stage].weights[edge]); });
@@ -93,9 +95,10 @@ void Concatenated::decode_plainly(std::optional<Indices>& best, const Indices& s
     discount(0);
 }
 
-void Concatenated::decode_with_belief(std::span<const Indices> syndromes, std::span<const Evidence> evidence,
+void Concatenated::decode_with_belief(const ConcatenatedSettings& settings, std::span<const Indices> syndromes,
+                                      std::span<const Evidence> evidence,
                                       std::span<std::optional<Indices>> corrections) {
-    for (uint32_t member = 0; member < std::max(1U, settings_.ensemble); ++member) {
+    for (uint32_t member = 0; member < std::max(1U, settings.ensemble); ++member) {
         if (member == plain_member && evidence.empty()) {
             restore_weights();
             for (size_t lane = 0; lane < syndromes.size(); ++lane)
@@ -103,12 +106,13 @@ void Concatenated::decode_with_belief(std::span<const Indices> syndromes, std::s
             continue;
         }
         posteriors_->begin(syndromes, evidence, member);
-        for (uint32_t iteration = 0; iteration < settings_.iterations; ++iteration) {
+        for (uint32_t iteration = 0; iteration < settings.iterations; ++iteration) {
             if (poll_) poll_();
             posteriors_->iterate();
         }
         if (member == 0) posteriors_->weigh_columns(evidence, column_weights_);
         posteriors_->weigh_edges();
+        has_prior_weights_ = false;
         for (size_t lane = 0; lane < syndromes.size(); ++lane) {
             if (poll_) poll_();
             for (size_t stage = 0; stage < matchings_.size(); ++stage) {

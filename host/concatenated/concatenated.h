@@ -19,7 +19,13 @@ public:
                        std::span<std::optional<Indices>> corrections) override;
     /// `evidence` is empty, or has one for each shot.
     void decode(std::span<const Indices> syndromes, std::span<const Evidence> evidence,
-                std::span<std::optional<Indices>> corrections);
+                std::span<std::optional<Indices>> corrections) {
+        decode_as(settings_, syndromes, evidence, corrections);
+    }
+    void decode_without_belief(std::span<const Indices> syndromes, std::span<const Evidence> evidence,
+                               std::span<std::optional<Indices>> corrections) {
+        decode_as({settings_.relift}, syndromes, evidence, corrections);
+    }
 
 private:
     /// What a stage was asked in this shot, which several orders of colors often ask alike.
@@ -34,8 +40,10 @@ private:
         uint32_t length;
     };
 
-    void decode_with_belief(std::span<const Indices> syndromes, std::span<const Evidence> evidence,
-                            std::span<std::optional<Indices>> corrections);
+    void decode_as(const ConcatenatedSettings& settings, std::span<const Indices> syndromes,
+                   std::span<const Evidence> evidence, std::span<std::optional<Indices>> corrections);
+    void decode_with_belief(const ConcatenatedSettings& settings, std::span<const Indices> syndromes,
+                            std::span<const Evidence> evidence, std::span<std::optional<Indices>> corrections);
     void improve(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights);
     void restore_weights();
     void decode_plainly(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights);
@@ -51,6 +59,7 @@ private:
     std::vector<Matching> matchings_;       // By stage.
     std::vector<std::vector<Hint>> hints_;  // By stage.
     std::unique_ptr<Posteriors> posteriors_;
+    bool has_prior_weights_ = true;
     std::vector<std::vector<int32_t>> column_weights_;  // By lane.
     Lightest lightest_;
 

@@ -11,17 +11,6 @@
 namespace chromasweep {
 namespace {
 
-/// The prediction for a shot with one error more than the likely ones, and without what those flip.
-std::optional<Prediction> decode_alone(std::span<const uint32_t> detectors, const ModelPlan& plan,
-                                       ModelWorker& worker) {
-    Indices lit = plan.likely_detectors;
-    toggle(lit, detectors);
-    std::optional<Prediction> prediction;
-    worker.decode({&lit, 1}, {&prediction, 1});
-    if (prediction) toggle(prediction->observables, plan.likely_observables);
-    return prediction;
-}
-
 /// Hooks are no edges either, but matching finds their pieces and joins them. An error that it tears apart, as one
 /// across a transversal CNOT, is taken for far heavier ones, and a larger code only makes those longer.
 std::string torn_errors(const ModelPlan& plan, ModelWorker& worker) {
@@ -31,7 +20,7 @@ std::string torn_errors(const ModelPlan& plan, ModelWorker& worker) {
     double worst = 0;
     for (uint32_t column : plan.stages->broken) {
         const auto rows = columns.lights[column];
-        const std::optional<Prediction> prediction = decode_alone(rows, plan, worker);
+        const std::optional<Prediction> prediction = worker.decode_without_belief({rows.begin(), rows.end()});
         if (!prediction) {
             refuse(
                 "line {}: no color can explain the error on D{}{}, as one edge or as a sum of others; are the 4th "
@@ -54,7 +43,7 @@ std::string torn_errors(const ModelPlan& plan, ModelWorker& worker) {
 
 /// An error that is mistaken for a likelier one is the circuit's fault, and does not count. Most models have none
 /// that do, so a small sample comes first.
-std::string mistaken_errors(const ErrorModel& model, const ModelPlan& plan, ModelWorker& worker) {
+std::string mistaken_errors(const ErrorModel& model, ModelWorker& worker) {
     constexpr uint32_t small_sample = 256, large_sample = 4096;
     Indices errors(model.detectors.rows());
     std::iota(errors.begin(), errors.end(), 0);
@@ -65,7 +54,8 @@ std::string mistaken_errors(const ErrorModel& model, const ModelPlan& plan, Mode
         std::swap(errors[tried], errors[tried + random.next() % (errors.size() - tried)]);
         const uint32_t error = errors[tried];
         if (model.probabilities[error] == 0) continue;
-        const std::optional<Prediction> prediction = decode_alone(model.detectors[error], plan, worker);
+        const auto lit = model.detectors[error];
+        const std::optional<Prediction> prediction = worker.decode_without_belief({lit.begin(), lit.end()});
         if (prediction && (std::ranges::equal(prediction->observables, model.observables[error]) ||
                            prediction->weight <= 1.01 * log_odds_against(model.probabilities[error]))) {
             continue;
@@ -82,7 +72,7 @@ std::string mistaken_errors(const ErrorModel& model, const ModelPlan& plan, Mode
 }  // namespace
 
 std::vector<std::string> judge(const ErrorModel& model, const ModelPlan& plan, ModelWorker& worker) {
-    std::vector<std::string> sentences{torn_errors(plan, worker), mistaken_errors(model, plan, worker)};
+    std::vector<std::string> sentences{torn_errors(plan, worker), mistaken_errors(model, worker)};
     std::erase(sentences, "");
     return sentences;
 }

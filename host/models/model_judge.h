@@ -6,7 +6,6 @@
 namespace chromasweep {
 
 /// Refuses a model with an error that nothing explains. Returns a sentence for each sign that shots will decode badly.
-/// `model` is as the plan has left it, and `worker` does without belief.
 std::vector<std::string> judge(const ErrorModel& model, const ModelPlan& plan, ModelWorker& worker);
 
 }  // namespace chromasweep

@@ -16,52 +16,25 @@ const SoftBeliefKernels& widest_kernels() {
 
 }  // namespace
 
-ModelPlan::ModelPlan(ErrorModel& model, const ConcatenatedSettings& settings, bool has_heralds) : settings(settings) {
-    for (uint32_t error = 0; error < model.detectors.rows(); ++error) {
-        if (model.probabilities[error] <= 0.5) continue;
-        model.probabilities[error] = 1 - model.probabilities[error];
-        std::ranges::copy(model.detectors[error], std::back_inserter(likely_detectors));
-        std::ranges::copy(model.observables[error], std::back_inserter(likely_observables));
-    }
-    cancel_pairs(likely_detectors);
-    cancel_pairs(likely_observables);
-    labels = read_labels(model);
-    parts = problem_of(model, labels.marks, settings.ensemble > 0, has_heralds);
-    stages = std::make_shared<Stages>(std::move(parts.problem));
+ModelPlan::ModelPlan(const ErrorModel& model, const ConcatenatedSettings& settings, bool has_heralds)
+    : settings(settings),
+      labels(read_labels(model)),
+      parts(problem_of(model, labels.marks, settings.ensemble > 0, has_heralds)),
+      stages(std::make_shared<Stages>(std::move(parts.problem))) {
     const ColoredProblem& problem = stages->problem;
-    has_other_basis =
-        problem.causes_of.rows() > 0 && std::ranges::any_of(problem.causes.lights.entries, [&](uint32_t row) {
-            return problem.colors[row] == ColoredProblem::uncolored;
-        });
+    const auto is_unmatched = [&](uint32_t row) { return problem.colors[row] == ColoredProblem::uncolored; };
+    has_other_basis = parts.heralds.empty() && std::ranges::any_of(problem.causes.lights.entries, is_unmatched);
 }
 
-ModelWorker::ModelWorker(const ModelPlan& plan, std::function<void()> poll, bool uses_belief)
-    : plan_(plan),
-      poll_(std::move(poll)),
-      matching_(plan.stages, uses_belief ? plan.settings : ConcatenatedSettings{plan.settings.relift}, widest_kernels(),
-                poll_) {
-    if (uses_belief && plan.has_other_basis && plan.parts.heralds.empty())
-        plain_.emplace(plan.stages, ConcatenatedSettings{plan.settings.relift}, widest_kernels(), poll_);
-}
+ModelWorker::ModelWorker(const ModelPlan& plan, std::function<void()> poll)
+    : plan_(plan), poll_(std::move(poll)), matching_(plan.stages, plan.settings, widest_kernels(), poll_) {}
 
-void ModelWorker::decode(std::span<Indices> events, std::span<std::optional<Prediction>> predictions) {
-    const auto& heralds = plan_.parts.heralds;
-    std::vector<Evidence> evidence(heralds.empty() ? 0 : events.size());
-    for (Indices& lit : events) toggle(lit, plan_.likely_detectors);
-    for (size_t shot = 0; shot < evidence.size(); ++shot) {
-        for (uint32_t detector : events[shot]) {
-            const auto told = heralds.find(detector);
-            if (told == heralds.end()) continue;
-            std::ranges::copy(told->second.columns, std::back_inserter(evidence[shot].columns));
-            std::ranges::copy(told->second.causes, std::back_inserter(evidence[shot].causes));
-        }
-        // Of several weights for one error, the last counts.
-        for (auto* list : {&evidence[shot].columns, &evidence[shot].causes})
-            std::ranges::sort(*list, std::greater{}, &Reweighed::weight);
-    }
+void ModelWorker::decode(std::span<const Indices> events, std::span<std::optional<Prediction>> predictions) {
+    std::vector<Evidence> evidence(plan_.parts.heralds.empty() ? 0 : events.size());
+    for (size_t shot = 0; shot < evidence.size(); ++shot) evidence[shot] = evidence_of(events[shot]);
     std::vector<std::optional<Indices>> found(events.size()), plain(events.size());
     matching_.decode(events, evidence, found);
-    if (plain_) plain_->decode(events, {}, plain);
+    if (plan_.has_other_basis) matching_.decode_without_belief(events, {}, plain);
 
     for (size_t shot = 0; shot < events.size(); ++shot) {
         predictions[shot].reset();
@@ -69,17 +42,43 @@ void ModelWorker::decode(std::span<Indices> events, std::span<std::optional<Pred
         if (!columns) continue;
         if (const std::optional<Indices>& other = plain[shot]; other && other != columns)
             reconsider(events[shot], *columns, *other);
-        Prediction& prediction = predictions[shot].emplace(Prediction{observables_of(*columns)});
-        toggle(prediction.observables, plan_.likely_observables);
-        for (uint32_t column : *columns) {
-            double weight = log_odds_against(plan_.stages->problem.columns.probabilities[column]);
-            for (size_t i = 0; !evidence.empty() && i < evidence[shot].columns.size(); ++i) {
-                const Reweighed& told = evidence[shot].columns[i];
-                if (told.index == column) weight = std::ldexp(told.weight * std::numbers::ln2, -soft_belief_bits);
-            }
-            prediction.weight += weight;
-        }
+        predictions[shot] =
+            prediction_of(*columns, evidence.empty() ? std::span<const Reweighed>() : evidence[shot].columns);
     }
+}
+
+std::optional<Prediction> ModelWorker::decode_without_belief(const Indices& events) {
+    const Evidence evidence = evidence_of(events);
+    std::optional<Indices> columns;
+    matching_.decode_without_belief({&events, 1}, {&evidence, evidence.columns.empty() ? 0U : 1U}, {&columns, 1});
+    if (!columns) return std::nullopt;
+    return prediction_of(*columns, evidence.columns);
+}
+
+Evidence ModelWorker::evidence_of(const Indices& events) const {
+    Evidence evidence;
+    for (uint32_t detector : events) {
+        const auto told = plan_.parts.heralds.find(detector);
+        if (told == plan_.parts.heralds.end()) continue;
+        std::ranges::copy(told->second.columns, std::back_inserter(evidence.columns));
+        std::ranges::copy(told->second.causes, std::back_inserter(evidence.causes));
+    }
+    // Of several weights for one error, the last counts.
+    for (auto* list : {&evidence.columns, &evidence.causes})
+        std::ranges::sort(*list, std::greater{}, &Reweighed::weight);
+    return evidence;
+}
+
+Prediction ModelWorker::prediction_of(const Indices& columns, std::span<const Reweighed> told) const {
+    Prediction prediction{observables_of(columns)};
+    for (uint32_t column : columns) {
+        double weight = log_odds_against(plan_.stages->problem.columns.probabilities[column]);
+        for (const Reweighed& one : told) {
+            if (one.index == column) weight = std::ldexp(one.weight * std::numbers::ln2, -soft_belief_bits);
+        }
+        prediction.weight += weight;
+    }
+    return prediction;
 }
 
 Indices ModelWorker::observables_of(const Indices& columns) const {

@@ -8,19 +8,15 @@
 namespace chromasweep {
 
 struct ModelPlan {
-    /// An error that is likelier than not counts as having happened, and `model` is left with the chance that it has
-    /// not.
-    ModelPlan(ErrorModel& model, const ConcatenatedSettings& settings, bool has_heralds);
+    /// The likely errors must have been taken out of `model`.
+    ModelPlan(const ErrorModel& model, const ConcatenatedSettings& settings, bool has_heralds);
 
     ConcatenatedSettings settings;
-    /// What those errors flip between them.
-    Indices likely_detectors;
-    Indices likely_observables;
     DetectorLabels labels;
     /// The problem itself has gone to the stages.
     ModelProblem parts;
     std::shared_ptr<const Stages> stages;
-    /// Whether belief hears a basis that is not matched.
+    /// Whether belief hears a basis that is not matched, and so gets a second look. With heralds it gets none.
     bool has_other_basis = false;
     Lazy<OtherBasis> other_basis;
 };
@@ -34,21 +30,22 @@ struct Prediction {
 /// Serves one thread.
 class ModelWorker {
 public:
-    /// Without `uses_belief`, it matches plainly whatever the plan's settings are.
-    ModelWorker(const ModelPlan& plan, std::function<void()> poll, bool uses_belief = true);
+    ModelWorker(const ModelPlan& plan, std::function<void()> poll);
 
-    /// Each shot lists its lit detectors in order, and the lists are used up. A shot that nothing explains has no
-    /// prediction.
-    void decode(std::span<Indices> events, std::span<std::optional<Prediction>> predictions);
+    /// Each shot lists its lit detectors in order. A shot that nothing explains has no prediction.
+    void decode(std::span<const Indices> events, std::span<std::optional<Prediction>> predictions);
+    /// One shot, whatever the plan's settings are.
+    std::optional<Prediction> decode_without_belief(const Indices& events);
 
 private:
+    Evidence evidence_of(const Indices& events) const;
+    Prediction prediction_of(const Indices& columns, std::span<const Reweighed> told) const;
     Indices observables_of(const Indices& columns) const;
     void reconsider(const Indices& syndrome, Indices& believed, const Indices& plain);
 
     const ModelPlan& plan_;
     const std::function<void()> poll_;
     Concatenated matching_;
-    std::optional<Concatenated> plain_;
     std::optional<PairChooser> chooser_;
 };
 

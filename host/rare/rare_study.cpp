@@ -115,7 +115,7 @@ std::vector<RareEstimate> estimate_rare(const ErrorModel& model, std::span<const
     }
     const double first_scale = as_typed(scales[0]);
     const std::shared_ptr<const ModelSetup> first = setups.get(first_scale, [&] { return setup_at(first_scale); });
-    ModelWorker plain(first->plan, options.resources.poll, false);
+    ModelWorker plain(first->plan, options.resources.poll);
     campaign.messages.push_back("labels: " + first->plan.labels.convention);
     for (const std::string& warning : judge(first->model, first->plan, plain))
         campaign.messages.push_back("warning: " + warning);

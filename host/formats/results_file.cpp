@@ -10,10 +10,6 @@
 namespace chromasweep {
 namespace {
 
-bool is_standard_output(const std::filesystem::path& path) {
-    return path == "-" || path == "/dev/stdout";
-}
-
 File open_for_adding(const std::filesystem::path& path) {
     if (is_standard_output(path)) return File::standard_output();
     std::error_code error;
@@ -44,9 +40,7 @@ ResultsFile::ResultsFile(const std::filesystem::path& path, std::vector<std::str
 }
 
 void ResultsFile::resume(std::vector<std::string>& warnings) {
-    if (!file_.lock()) {
-        warnings.push_back(fmt::format("{} cannot be locked here; see that no other run writes to it", file_.name()));
-    }
+    file_.lock(warnings);
     ResultsTable table = read_table(file_, warnings);
     if (table.dialect && std::ranges::count(table.dialect->columns, "custom_counts") == 0) {
         refuse("{} has no custom_counts column, which resuming needs; add it, or use another file", file_.name());

@@ -104,7 +104,9 @@ std::vector<RareEstimate> Campaign::run(const RunOptions& options) const {
     };
     const size_t all = points.size() * populations;
     if (all > 1'000'000) refuse("the points have {} populations in all, past the limit of 1000000", all);
-    EstimatesFile file(options.out);
+    std::vector<std::string> warnings;
+    EstimatesFile file(options.out, warnings);
+    for (const std::string& warning : warnings) say("warning: " + warning);
     for (const std::string& message : messages) say(message);
     Backlog backlog(*this, choose_seed(options, seed), file);
     if (backlog.size() < all)

@@ -6,11 +6,11 @@
 
 namespace chromasweep {
 
-EstimatesFile::EstimatesFile(const std::filesystem::path& path) : path_(path == "/dev/stdout" ? "-" : path) {
+EstimatesFile::EstimatesFile(const std::filesystem::path& path, std::vector<std::string>& warnings) : path_(path) {
     std::error_code error;
-    if (path_.empty() || path_ == "-" || std::filesystem::is_other(path, error)) return;
+    if (path.empty() || is_standard_output(path) || std::filesystem::is_other(path, error)) return;
     const File& file = found_.emplace(path, O_RDWR | O_CREAT);
-    file.lock();
+    file.lock(warnings);
     table_ = within(file.name(), [&] { return EstimatesTable(file.read_all(max_estimates_bytes)); });
 }
 
@@ -18,9 +18,9 @@ void EstimatesFile::put(const RareEstimate& estimate) {
     table_.put(estimate);
     if (!found_) return;
     auto next = std::make_unique<OutputFile>(path_);
-    next->file().lock();
+    std::vector<std::string> told_before;
+    next->file().lock(told_before);
     next->file().write(table_.bytes());
-    next->file().sync();
     next->commit();
     written_ = std::move(next);
 }

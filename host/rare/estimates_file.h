@@ -9,7 +9,7 @@ namespace chromasweep {
 class EstimatesFile {
 public:
     /// An empty path is no file, and "-" is standard output. Another kind of file is refused and left as it is.
-    explicit EstimatesFile(const std::filesystem::path& path);
+    EstimatesFile(const std::filesystem::path& path, std::vector<std::string>& warnings);
 
     const EstimatesTable& table() const { return table_; }
     void put(const RareEstimate& estimate);

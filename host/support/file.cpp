@@ -77,14 +77,18 @@ void File::write(std::string_view bytes) const {
     }
 }
 
-bool File::lock() const {
-    if (::flock(descriptor_, LOCK_EX | LOCK_NB) == 0) return true;
+void File::lock(std::vector<std::string>& warnings) const {
+    if (::flock(descriptor_, LOCK_EX | LOCK_NB) == 0) return;
     if (errno == EWOULDBLOCK) refuse("another run is writing to {}; wait for it, or use another file", name_);
-    return false;
+    warnings.push_back(fmt::format("{} cannot be locked here; see that no other run writes to it", name_));
 }
 
 void File::sync() const {
     if (is_regular() && ::fsync(descriptor_) != 0 && errno != EINVAL) fail("write");
+}
+
+bool is_standard_output(const fs::path& path) {
+    return path == "-" || path == "/dev/stdout";
 }
 
 std::string read_file(const fs::path& path, size_t limit) {
@@ -94,7 +98,7 @@ std::string read_file(const fs::path& path, size_t limit) {
 OutputFile::OutputFile(const fs::path& path) : file_(open(path)) {}
 
 File OutputFile::open(const fs::path& path) {
-    if (path.empty() || path == "-" || path == "/dev/stdout") return File::standard_output();
+    if (path.empty() || is_standard_output(path)) return File::standard_output();
     std::error_code error;
     const fs::file_status status = fs::status(path, error);
     if (fs::exists(status) && !fs::is_regular_file(status)) return {path, O_WRONLY};

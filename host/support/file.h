@@ -5,6 +5,7 @@
 #include <functional>
 #include <span>
 #include <string>
+#include <vector>
 
 namespace chromasweep {
 
@@ -31,8 +32,8 @@ public:
     /// Waits until a regular file is on the disk, where a late failure shows.
     void sync() const;
 
-    /// Refuses a file that another run has locked. Returns false where the file system has no locks.
-    bool lock() const;
+    /// Refuses a file that another run has locked. Adds a warning where the file system has no locks.
+    void lock(std::vector<std::string>& warnings) const;
 
     /// Throws for errno.
     [[noreturn]] void fail(std::string_view doing) const;
@@ -48,6 +49,7 @@ private:
     bool is_owned_ = true;
 };
 
+bool is_standard_output(const std::filesystem::path& path);
 std::string read_file(const std::filesystem::path& path, size_t limit);
 
 /// Output that gets its final name only once it is whole. Standard output, pipes and devices are written directly.

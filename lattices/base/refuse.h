@@ -13,12 +13,13 @@ template <class... Args>
     throw std::invalid_argument(fmt::format(message, std::forward<Args>(args)...));
 }
 
-/// Runs `action`, and puts `place` (a file, a key) in front of any refusal.
+/// Runs `action`, and puts `place` (a file, a key) in front of any refusal, unless it is empty.
 template <class Action>
 auto within(std::string_view place, Action&& action) {
     try {
         return action();
     } catch (const std::invalid_argument& refusal) {
+        if (place.empty()) throw;
         refuse("{}: {}", place, refusal.what());
     }
 }

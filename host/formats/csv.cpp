@@ -30,6 +30,7 @@ std::string with_decimal_point(std::string text) {
 }
 
 constexpr size_t longest_number = 64;
+constexpr size_t longest_header = 4096;
 
 }  // namespace
 
@@ -73,6 +74,20 @@ std::string join_fields(const std::vector<std::string>& fields, char separator) 
         if (needs_quotes) line += '"';
     }
     return line;
+}
+
+bool is_blank_row(std::string_view line) {
+    return trimmed(line).find_first_not_of(",;\t|\" \x1A") == std::string::npos;
+}
+
+std::optional<Header> read_header(std::string_view line, std::span<const std::string_view> required) {
+    if (line.size() > longest_header) return std::nullopt;
+    for (const char separator : {',', ';', '\t', '|'}) {
+        const std::vector<std::string> names = split_fields(line, separator).value_or(std::vector<std::string>());
+        const auto is_there = [&](std::string_view name) { return std::ranges::count(names, name, folded) == 1; };
+        if (std::ranges::all_of(required, is_there)) return Header{separator, names};
+    }
+    return std::nullopt;
 }
 
 uint64_t spreadsheet_count(std::string_view text, char separator) {

@@ -20,19 +20,14 @@ using nlohmann::json;
 constexpr size_t most_title_lines = 8;
 
 std::optional<Dialect> dialect_of_header(std::string_view line) {
-    if (line.size() > 4096) return std::nullopt;
-    for (const char separator : {',', ';', '\t', '|'}) {
-        Dialect dialect;
-        const std::vector<std::string> required(dialect.columns.begin(), dialect.columns.end() - 1);
-        dialect.separator = separator;
-        dialect.columns = split_fields(line, separator).value_or(std::vector<std::string>{});
-        for (std::string& column : dialect.columns) column = folded(column);
-        if (std::ranges::all_of(required,
-                                [&](const auto& name) { return std::ranges::count(dialect.columns, name) == 1; })) {
-            return dialect;
-        }
-    }
-    return std::nullopt;
+    Dialect dialect;
+    const std::vector<std::string_view> required(dialect.columns.begin(), dialect.columns.end() - 1);
+    const std::optional<Header> header = read_header(line, required);
+    if (!header) return std::nullopt;
+    dialect.separator = header->separator;
+    dialect.columns = header->names;
+    for (std::string& column : dialect.columns) column = folded(column);
+    return dialect;
 }
 
 json parse_cell(std::string_view text, std::string_view column) {
@@ -169,7 +164,7 @@ ResultsTable parse_results(std::string_view bytes) {
     for (std::string_view rest = text; !rest.empty(); ++number) {
         const auto [line, newline] = take_line(rest);
         table.ends_in_newline = !newline.empty();
-        if (trimmed(line).find_first_not_of(",;\t|\" \x1A") == std::string::npos) continue;
+        if (is_blank_row(line)) continue;
         const bool is_row = table.dialect && line.find('{') != std::string::npos;
         const bool starts_our_header = Dialect{}.header().starts_with(line);
         const bool is_torn_header = newline.empty() && starts_our_header && line != trimmed(Dialect{}.header());

@@ -71,46 +71,44 @@ EstimatesTable::EstimatesTable(std::string_view bytes) {
     dialect_.encoding = Encoding::of(bytes);
     const std::string decoded = decode_text(bytes);
     std::string_view text = decoded;
-    bool has_header = false;
-    for (size_t number = 1; !text.empty(); ++number) {
-        const auto [line, ending] = take_line(text);
-        if (!has_header) {
-            has_header = take_header(line);
-            if (has_header && !ending.empty()) dialect_.newline = ending;
-            if (!has_header) title_ += std::string(line) + std::string(ending);
-            continue;
-        }
-        within(fmt::format("line {}", number), [&, row = line] {
-            std::optional<std::vector<std::string>> cells = split_fields(row, dialect_.separator);
-            if (!cells) refuse("a quote is never closed");
-            // Joined files repeat the header.
-            if (*cells != dialect_.columns && !std::ranges::all_of(*cells, &std::string::empty))
-                take_row(std::move(*cells));
-        });
+    for (size_t number = take_header(text) + 1; !text.empty(); ++number) {
+        const std::string_view line = take_line(text).first;
+        if (!is_blank_row(line)) within(fmt::format("line {}", number), [&] { take_row(line); });
     }
-    if (has_header) return;
-    if (title_.find_first_not_of(" \t\r\n") != std::string::npos)
-        refuse("this is not a file of estimates: no line names the columns that `rare` writes");
-    title_.clear();
 }
 
 size_t EstimatesTable::column(std::string_view name) const {
     return std::ranges::find(dialect_.columns, name, folded) - dialect_.columns.begin();
 }
 
-bool EstimatesTable::take_header(std::string_view line) {
-    for (char separator : {',', ';', '\t', '|'}) {
-        const std::vector<std::string> names = split_fields(line, separator).value_or(std::vector<std::string>());
-        const auto is_there = [&](std::string_view name) { return std::ranges::count(names, name, folded) == 1; };
-        if (!std::ranges::all_of(std::span(estimate_columns).last(4), is_there)) continue;
-        dialect_.columns = names;
-        dialect_.separator = separator;
-        return true;
-    }
-    return false;
+size_t EstimatesTable::row_of(const std::string& strong_id) const {
+    const auto is_this = [&](const Row& row) { return row.estimate.strong_id == strong_id; };
+    return std::ranges::find_if(rows_, is_this) - rows_.begin();
 }
 
-void EstimatesTable::take_row(std::vector<std::string> cells) {
+size_t EstimatesTable::take_header(std::string_view& text) {
+    const std::string_view all = text;
+    for (size_t number = 1; !text.empty(); ++number) {
+        const auto [line, ending] = take_line(text);
+        const std::optional<Header> header = read_header(line, std::span(estimate_columns).last(4));
+        if (!header) continue;
+        title_.assign(all.data(), line.data());
+        dialect_.columns = header->names;
+        dialect_.separator = header->separator;
+        if (!ending.empty()) dialect_.newline = ending;
+        return number;
+    }
+    if (all.find_first_not_of(" \t\r\n") != std::string::npos)
+        refuse("this is not a file of estimates: no line names the columns that `rare` writes");
+    return 0;
+}
+
+void EstimatesTable::take_row(std::string_view line) {
+    std::optional<std::vector<std::string>> fields = split_fields(line, dialect_.separator);
+    if (!fields) refuse("a quote is never closed");
+    std::vector<std::string>& cells = *fields;
+    // Joined files repeat the header.
+    if (cells == dialect_.columns) return;
     cells.resize(std::max(cells.size(), dialect_.columns.size()));
     RareEstimate estimate{cells[column("decoder")], cells[column("strong_id")], cells[column("json_metadata")], {}};
     // Such as a row of units or of totals.
@@ -125,11 +123,11 @@ void EstimatesTable::take_row(std::vector<std::string> cells) {
         for (const JsonValue& item : JsonValue::parse(cells[column("json_populations")]).one_or_many())
             estimate.populations.push_back(read_population(item));
     });
-    const auto known =
-        std::ranges::find(rows_, estimate.strong_id, [](const Row& row) { return row.estimate.strong_id; });
-    if (known == rows_.end()) return rows_.push_back({std::move(estimate), std::move(cells)});
-    if (known->estimate.metadata != estimate.metadata) refuse("an earlier row has this strong_id and other metadata");
-    std::ranges::copy(known->estimate.populations, std::back_inserter(estimate.populations));
+    const size_t known = row_of(estimate.strong_id);
+    if (known == rows_.size()) return rows_.push_back({std::move(estimate), std::move(cells)});
+    const RareEstimate& earlier = rows_[known].estimate;
+    if (earlier.metadata != estimate.metadata) refuse("an earlier row has this strong_id and other metadata");
+    std::ranges::copy(earlier.populations, std::back_inserter(estimate.populations));
     put(estimate);
 }
 
@@ -141,23 +139,23 @@ std::vector<RareEstimate> EstimatesTable::estimates() const {
 }
 
 std::vector<Population> EstimatesTable::populations(const std::string& strong_id) const {
-    const auto row = std::ranges::find_if(rows_, [&](const Row& one) { return one.estimate.strong_id == strong_id; });
-    return row == rows_.end() ? std::vector<Population>() : row->estimate.populations;
+    const size_t row = row_of(strong_id);
+    return row == rows_.size() ? std::vector<Population>() : rows_[row].estimate.populations;
 }
 
 void EstimatesTable::put(const RareEstimate& estimate) {
-    auto row =
-        std::ranges::find_if(rows_, [&](const Row& one) { return one.estimate.strong_id == estimate.strong_id; });
-    if (row == rows_.end()) row = rows_.insert(row, {{}, std::vector<std::string>(dialect_.columns.size())});
-    row->estimate = estimate;
-    std::vector<Population>& populations = row->estimate.populations;
+    const size_t place = row_of(estimate.strong_id);
+    Row& row = place < rows_.size() ? rows_[place]
+                                    : rows_.emplace_back(Row{{}, std::vector<std::string>(dialect_.columns.size())});
+    row.estimate = estimate;
+    std::vector<Population>& populations = row.estimate.populations;
     const auto name = [](const Population& one) { return std::pair(one.seed, one.index); };
     std::ranges::sort(populations, {}, name);
     populations.erase(std::ranges::unique(populations, {}, name).begin(), populations.end());
-    const json cells = cells_of(row->estimate);
+    const json cells = cells_of(row.estimate);
     for (const auto& [key, value] : cells.items()) {
         if (column(key) == dialect_.columns.size()) continue;
-        row->cells[column(key)] = value.is_string() ? value.get<std::string>() : value.is_null() ? "" : value.dump();
+        row.cells[column(key)] = value.is_string() ? value.get<std::string>() : value.is_null() ? "" : value.dump();
     }
 }
 

@@ -28,9 +28,12 @@ private:
         std::vector<std::string> cells;
     };
 
+    /// These two return the count of all where there is none.
     size_t column(std::string_view name) const;
-    bool take_header(std::string_view line);
-    void take_row(std::vector<std::string> cells);
+    size_t row_of(const std::string& strong_id) const;
+    /// Takes the lines up to the header off `text`, and returns how many they are.
+    size_t take_header(std::string_view& text);
+    void take_row(std::string_view line);
 
     Dialect dialect_;
     /// The lines above the header.

@@ -197,7 +197,7 @@ void bind_studies(nb::module_& module) {
     module.def("rare_on_model", [](const nb::bytes& model, const std::vector<double>& scales,
                                    const std::string& decoder, uint32_t populations, const RunOptions& options) {
         return without_gil([&, text = text_of(model)] {
-            return estimates_json(estimate_rare(parse_error_model(text), scales, decoder, populations, options));
+            return estimates_json(estimate_rare({text}, scales, decoder, populations, options));
         });
     });
     module.def("read_estimates",

@@ -14,9 +14,8 @@ void rare_command(const Arguments& arguments) {
         if (arguments.dem.empty())
             return estimate_rare(read_config(arguments.config, Sought::estimates), populations, options);
         const std::string text = read_file(arguments.dem, max_model_bytes);
-        const ErrorModel model = within(arguments.dem, [&] { return parse_error_model(text); });
         const std::vector<double> scales = arguments.scales.empty() ? std::vector{1.0} : arguments.scales;
-        return estimate_rare(model, scales, arguments.decoder, populations, options);
+        return estimate_rare({text, arguments.dem}, scales, arguments.decoder, populations, options);
     });
     tell(estimates_table(estimates));
 }

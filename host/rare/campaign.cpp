@@ -3,6 +3,7 @@
 #include <atomic>
 #include <chrono>
 #include <mutex>
+#include <utility>
 
 #include "host/backends/share_work.h"
 #include "host/experiments/study.h"
@@ -22,15 +23,15 @@ double seconds_since(Clock::time_point start) {
 /// The populations that the file lacks, for threads to take.
 class Backlog {
 public:
-    Backlog(const Campaign& campaign, uint64_t seed, EstimatesFile& file)
-        : campaign_(campaign), seed_(seed), file_(file) {
-        for (const RarePoint& point : campaign.points) {
+    Backlog(Campaign& campaign, uint64_t seed, EstimatesFile& file) : campaign_(campaign), seed_(seed), file_(file) {
+        for (RarePoint& point : campaign.points) {
+            const auto make_referee = std::exchange(point.make_referee, nullptr);
             const std::vector<Population> done = file.table().populations(point.estimate.strong_id);
             size_t count = done.size();
             for (uint64_t index = 0; count < campaign.populations; ++index) {
                 const auto is_this = [&](const Population& one) { return one.seed == seed && one.index == index; };
                 if (std::ranges::any_of(done, is_this)) continue;
-                jobs_.push_back({&point, index, 0});
+                jobs_.push_back({&point, index, make_referee, 0});
                 ++count;
             }
         }
@@ -63,12 +64,13 @@ private:
     struct Job {
         const RarePoint* point;
         uint64_t index;
+        decltype(RarePoint::make_referee) make_referee;
         double fraction;
     };
 
     void take(Job& job) {
         RareEstimate estimate = job.point->estimate;
-        const std::unique_ptr<Referee> referee = job.point->make_referee();
+        const std::unique_ptr<Referee> referee = std::exchange(job.make_referee, nullptr)();
         const uint64_t point_key = std::stoull(estimate.strong_id.substr(0, 16), nullptr, 16);
         const Clock::time_point start = Clock::now();
         Population population =
@@ -98,7 +100,7 @@ private:
 
 }  // namespace
 
-std::vector<RareEstimate> Campaign::run(const RunOptions& options) const {
+std::vector<RareEstimate> Campaign::run(const RunOptions& options) && {
     const auto say = [&](const std::string& message) {
         if (options.on_message) options.on_message(message);
     };

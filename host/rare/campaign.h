@@ -10,7 +10,7 @@ namespace chromasweep {
 struct RarePoint {
     /// Without populations.
     RareEstimate estimate;
-    /// Safe to call from several threads.
+    /// Safe to call from several threads. It is dropped, with what it has built, after the point's last population.
     std::function<std::unique_ptr<Referee>()> make_referee;
 };
 
@@ -23,7 +23,7 @@ struct Campaign {
     std::optional<uint64_t> seed;
 
     /// One estimate for each point. A population depends on the seed, its point and its number alone.
-    std::vector<RareEstimate> run(const RunOptions& options) const;
+    std::vector<RareEstimate> run(const RunOptions& options) &&;
 };
 
 }  // namespace chromasweep

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <map>
+
 #include "host/backends/memory.h"
 #include "host/backends/share_work.h"
 #include "host/experiments/study.h"
@@ -14,28 +16,6 @@
 
 namespace chromasweep {
 namespace {
-
-/// What neighboring points share. Only the last is kept, but for those that threads still use.
-template <class Key, class Value>
-class LastBuilt {
-public:
-    template <class Build>
-    Value get(const Key& key, Build build) {
-        const std::scoped_lock lock(mutex_);
-        if (key_ != key) {
-            key_.reset();
-            value_ = {};
-            value_ = build();
-            key_ = key;
-        }
-        return value_;
-    }
-
-private:
-    std::mutex mutex_;
-    std::optional<Key> key_;
-    Value value_;
-};
 
 std::string name_of(const Config& config, const Task& task, double p) {
     std::string name(config.decoders[task.decoder].label());
@@ -62,64 +42,77 @@ std::string hash_of(const ErrorModel& model) {
     return sha256(bytes);
 }
 
+/// As they were typed, and each once.
+std::vector<double> checked_scales(std::span<const double> given, const ErrorModel& model) {
+    if (given.empty()) refuse("there are no scales");
+    const double most = model.probabilities.empty() ? 0 : std::ranges::max(model.probabilities);
+    std::vector<double> scales;
+    for (const double one : given) {
+        const double scale = as_typed(one);
+        if (!(scale > 0 && scale * most <= 1))
+            refuse("a scale is {}, but must be above 0 and leave every probability at most 1", one);
+        if (std::ranges::count(scales, scale) == 0) scales.push_back(scale);
+    }
+    return scales;
+}
+
+void tell_of_model(const ModelSetup& setup, std::string_view name, const std::function<void()>& poll,
+                   std::vector<std::string>& messages) {
+    ModelWorker worker(setup.plan, poll);
+    messages.push_back("labels: " + setup.plan.labels.convention);
+    for (const std::string& warning : within(name, [&] { return judge(setup.model, setup.plan, worker); }))
+        messages.push_back(fmt::format("warning: {}{}{}", name, name.empty() ? "" : ": ", warning));
+}
+
 }  // namespace
 
 std::vector<RareEstimate> estimate_rare(Config config, uint32_t populations, const RunOptions& options) {
     const Setup setup(std::move(config), options.resources);
-    LastBuilt<std::pair<int, size_t>, Halves> halves;
+    std::map<std::pair<int, size_t>, std::shared_ptr<Lazy<Halves>>> shared;
     Campaign campaign{{}, populations, setup.threads(), setup.messages, setup.config.seed};
     for (const Task& task : make_tasks(setup.config)) {
         const auto [p, q] = noise_in(task.metadata);
         const MemoryNoise noise = setup.noise(p, q, task.erasure, task.cycles);
-        const auto make_referee = [&, task, noise] {
+        const auto halves =
+            shared.try_emplace({task.size, task.decoder}, std::make_shared<Lazy<Halves>>()).first->second;
+        const auto make_referee = [&, task, noise, halves] {
             const auto build = [&] { return setup.build(task.size, task.decoder); };
-            return std::make_unique<CodeReferee>(halves.get({task.size, task.decoder}, build), noise, polling({}));
+            return std::make_unique<CodeReferee>(halves->get(build), noise, polling({}));
         };
         const std::string label(setup.config.decoders[task.decoder].label());
         campaign.points.push_back(
             {{label, task.strong_id, task.metadata, {}, name_of(setup.config, task, p)}, make_referee});
     }
-    return campaign.run(options);
+    shared.clear();
+    return std::move(campaign).run(options);
 }
 
-std::vector<RareEstimate> estimate_rare(const ErrorModel& model, std::span<const double> scales,
-                                        std::string_view decoder, uint32_t populations, const RunOptions& options) {
+std::vector<RareEstimate> estimate_rare(const ModelText& text, std::span<const double> scales, std::string_view decoder,
+                                        uint32_t populations, const RunOptions& options) {
     const ResolvedDecoder chosen = resolve_for_models(parse_decoder(decoder));
     const Placement placement = place(options.resources, chosen);
-    require_room_for(model, chosen, placement.threads);
+    const ErrorModel model = within(text.name, [&] { return parse_error_model(text.bytes); });
+    within(text.name, [&] { require_room_for(model, chosen, placement.threads); });
     const auto setup_at = [&](double scale) {
         ErrorModel scaled = model;
         for (double& probability : scaled.probabilities) probability *= scale;
-        return std::make_shared<const ModelSetup>(std::move(scaled), chosen.concatenated(),
-                                                  chosen[Option::heralds] != 0);
+        return within(text.name, [&] {
+            return std::make_shared<const ModelSetup>(std::move(scaled), chosen.concatenated(),
+                                                      chosen[Option::heralds] != 0);
+        });
     };
     Campaign campaign{{}, populations, placement.threads, {"backend: " + placement.description}, {}};
-    if (scales.empty()) refuse("there are no scales");
-    LastBuilt<double, std::shared_ptr<const ModelSetup>> setups;
     const std::string hash = hash_of(model);
-    const double most = model.probabilities.empty() ? 0 : std::ranges::max(model.probabilities);
-    for (const double given : scales) {
-        const double scale = as_typed(given);
-        if (!(scale > 0 && scale * most <= 1))
-            refuse("a scale is {}, but must be above 0 and leave every probability at most 1", given);
+    for (const double scale : checked_scales(scales, model)) {
+        const auto lazy = std::make_shared<Lazy<std::shared_ptr<const ModelSetup>>>();
+        const auto setup = [&, scale, lazy] { return lazy->get([&] { return setup_at(scale); }); };
+        if (campaign.points.empty()) tell_of_model(*setup(), text.name, options.resources.poll, campaign.messages);
         const Task task = model_task(chosen, hash, scale);
-        if (std::ranges::any_of(campaign.points,
-                                [&](const RarePoint& point) { return point.estimate.strong_id == task.strong_id; }))
-            continue;
-        const auto make_referee = [&, scale] {
-            return std::make_unique<ModelReferee>(setups.get(scale, [&] { return setup_at(scale); }), polling({}));
-        };
         campaign.points.push_back(
             {{std::string(chosen.label()), task.strong_id, task.metadata, {}, fmt::format("scale={}", scale)},
-             make_referee});
+             [setup] { return std::make_unique<ModelReferee>(setup(), polling({})); }});
     }
-    const double first_scale = as_typed(scales[0]);
-    const std::shared_ptr<const ModelSetup> first = setups.get(first_scale, [&] { return setup_at(first_scale); });
-    ModelWorker plain(first->plan, options.resources.poll);
-    campaign.messages.push_back("labels: " + first->plan.labels.convention);
-    for (const std::string& warning : judge(first->model, first->plan, plain))
-        campaign.messages.push_back("warning: " + warning);
-    return campaign.run(options);
+    return std::move(campaign).run(options);
 }
 
 }  // namespace chromasweep

@@ -22,14 +22,21 @@ struct Hit {
 /// Sorted by site.
 using Hits = std::vector<Hit>;
 
-/// Calls `visit` with each site that has a fault, and a uniform number in [0, 1) for its kind.
+/// Calls `visit` with the hit that counts on each site.
 template <class Visit>
-void for_each_fault(std::span<const Hit> hits, Visit visit) {
+void for_each_least_hit(std::span<const Hit> hits, Visit visit) {
     for (size_t i = 0; i < hits.size();) {
         Hit least = hits[i];
         for (++i; i < hits.size() && hits[i].site == least.site; ++i) least.mark = std::min(least.mark, hits[i].mark);
-        visit(least.site, static_cast<uint32_t>(scalar::mix(uint64_t{least.mark} + 1)) * 0x1p-32);
+        visit(least);
     }
+}
+
+/// Calls `visit` with each site that has a fault, and a uniform number in [0, 1) for its kind.
+template <class Visit>
+void for_each_fault(std::span<const Hit> hits, Visit visit) {
+    for_each_least_hit(
+        hits, [&](Hit hit) { visit(hit.site, static_cast<uint32_t>(scalar::mix(uint64_t{hit.mark} + 1)) * 0x1p-32); });
 }
 
 /// In (0, 1).

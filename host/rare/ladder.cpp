@@ -50,9 +50,18 @@ private:
         result_.decodings += count;
         for (size_t i = 0; i < count; ++i) {
             if (verdicts_[i] == 0) continue;
-            if (lightest_.empty() || trials_[i].size() < lightest_.size()) lightest_ = trials_[i];
+            keep_if_lightest(trials_[i]);
             on_failure(i);
         }
+    }
+
+    void keep_if_lightest(const Hits& shot) {
+        const size_t to_beat = lightest_.empty() ? SIZE_MAX : lightest_.size();
+        size_t faults = 1;
+        for (size_t i = 1; i < shot.size() && faults < to_beat; ++i) faults += shot[i].site != shot[i - 1].site ? 1 : 0;
+        if (faults >= to_beat) return;
+        lightest_.clear();
+        for_each_least_hit(shot, [&](Hit hit) { lightest_.push_back(hit); });
     }
 
     template <class OnFailure>
@@ -163,7 +172,7 @@ private:
             sample(population_shots, [&](size_t /*shot*/) { ++result_.observed; });
     }
 
-    /// Drops single hits for as long as the shot still fails, within a tenth more work.
+    /// Drops single faults for as long as the shot still fails, within a tenth more work.
     void prune_lightest() {
         const uint64_t budget = result_.decodings / 10 * 11 + checking_shots;
         for (size_t first = 0; first < lightest_.size() && result_.decodings < budget;) {
@@ -187,6 +196,7 @@ private:
     double stride_ = 0.1;
     /// The population. All of them fail.
     std::vector<Hits> shots_;
+    /// With one hit for each fault.
     Hits lightest_;
 
     // Of one batch.

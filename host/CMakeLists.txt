@@ -11,7 +11,8 @@ add_library(chromasweep_host OBJECT
     models/model_rates.cpp models/model_worker.cpp models/other_basis.cpp
     reference/reference_backend.cpp reference/reference_belief.cpp reference/reference_decoder.cpp
     reference/reference_descent.cpp reference/reference_sides.cpp reference/sampler.cpp
-    specs/code_spec.cpp specs/config.cpp specs/decoder_options.cpp specs/decoder_spec.cpp specs/pauli.cpp
+    specs/code_spec.cpp specs/config.cpp specs/decoder_json.cpp specs/decoder_options.cpp specs/decoder_spec.cpp
+    specs/pauli.cpp
     backends/engine_pool.cpp backends/memory.cpp backends/placement.cpp backends/self_check.cpp
     backends/share_work.cpp
     memories/code_referee.cpp memories/correlated.cpp memories/half.cpp memories/hits.cpp memories/likeliest_pair.cpp

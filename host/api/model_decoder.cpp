@@ -10,7 +10,7 @@
 #include "host/formats/records.h"
 #include "host/models/likely_errors.h"
 #include "host/models/model_judge.h"
-#include "host/specs/config.h"
+#include "host/specs/decoder_json.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

@@ -5,7 +5,7 @@
 
 #include "host/backends/memory.h"
 #include "host/backends/share_work.h"
-#include "host/specs/config.h"
+#include "host/specs/decoder_json.h"
 #include "host/support/machine.h"
 #include "host/support/numbers.h"
 #include "kernels/cuda/cuda_backend.h"

@@ -4,7 +4,7 @@
 
 #include "host/reference/reference_backend.h"
 #include "host/reference/sampler.h"
-#include "host/specs/config.h"
+#include "host/specs/decoder_json.h"
 #include "kernels/cpu/cpu_backend.h"
 #include "kernels/cuda/cuda_backend.h"
 

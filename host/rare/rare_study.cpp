@@ -10,6 +10,7 @@
 #include "host/memories/model_referee.h"
 #include "host/models/model_judge.h"
 #include "host/rare/campaign.h"
+#include "host/specs/decoder_json.h"
 #include "host/support/numbers.h"
 #include "host/support/sha256.h"
 #include "lattices/base/refuse.h"

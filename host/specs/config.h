@@ -54,7 +54,4 @@ enum class Sought : uint8_t { counts, estimates };
 Config parse_config(std::string_view bytes, const std::filesystem::path& directory, Sought sought = Sought::counts);
 Config read_config(const std::filesystem::path& path, Sought sought = Sought::counts);
 
-/// A decoder's name, or its JSON object. Empty text is the default decoder.
-DecoderSpec parse_decoder(std::string_view text);
-
 }  // namespace chromasweep

@@ -12,9 +12,8 @@ void check_correlated(const ResolvedDecoder& x, const ResolvedDecoder& z, const 
         const bool lifts_locally = teller.code.family == Family::color && teller.toric_decoder;
         if (teller.name == DecoderName::sweep || lifts_locally) {
             refuse(
-                "the correction of {} differs from the error by many stabilizers, and is too heavy to tell where Y "
-                "errors "
-                "are; give {} as {}",
+                "the correction of {} differs from the error by many stabilizers, and is too heavy to tell where "
+                "Y errors are; give {} as {}",
                 teller.label(), lifts_locally ? "concatenated or belief-concatenated" : "belief-sweep",
                 half == 0 ? "other_decoder" : "decoder");
         }

@@ -194,7 +194,7 @@ std::vector<ResultRow> combine(const std::vector<ResultRow>& rows, std::vector<s
     std::vector<ResultRow> totals;
     std::map<std::string, size_t> places;
     std::set<std::string> seen;
-    std::set<std::string> repeated;
+    std::map<std::string, uint64_t> repeated_shots;
     for (const ResultRow& row : rows) {
         const auto [place, is_new] = places.try_emplace(row.strong_id, totals.size());
         if (is_new) {
@@ -205,10 +205,12 @@ std::vector<ResultRow> combine(const std::vector<ResultRow>& rows, std::vector<s
         } else {
             refuse("two rows with the strong_id {} differ in their decoder or metadata", in_quotes(row.strong_id));
         }
-        // Small rows can be alike by chance.
-        if (row.errors >= 10 && !seen.insert(Dialect{}.format(row)).second) repeated.insert(row.strong_id);
+        if (row.errors >= 10 && !seen.insert(Dialect{}.format(row)).second) repeated_shots[row.strong_id] += row.shots;
     }
+    std::set<std::string> repeated;
     for (const ResultRow& total : totals) {
+        // Small rows can be alike by chance.
+        if (repeated_shots[total.strong_id] > total.shots / 10) repeated.insert(total.strong_id);
         for (const auto& [key, value] : total.custom_counts) {
             if (key.starts_with("seed=") && key.ends_with(":starts") && value > 1) repeated.insert(total.strong_id);
         }

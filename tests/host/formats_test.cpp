@@ -180,6 +180,18 @@ TEST(Results, RefusalsNameTheLine) {
     EXPECT_REFUSED(parse_results(header + "\nx,2,0,0,a,b,{},\n"), "line 3: shots: expected a whole number");
 }
 
+TEST(Results, EqualRowsGiveAWarningUnlessTheyAreASmallPartOfTheirPoint) {
+    ResultRow small = sample_row();
+    small.custom_counts.clear();
+    ResultRow large = small;
+    large.shots *= 20;
+    std::vector<std::string> warnings;
+    combine({small, small, large}, warnings);
+    EXPECT_TRUE(warnings.empty());
+    combine({small, large, small, large}, warnings);
+    EXPECT_THAT(warnings, ::testing::ElementsAre(::testing::HasSubstr("same shots twice")));
+}
+
 TEST(Results, TheSameShotsTwiceGiveAWarning) {
     ResultRow later = sample_row();
     later.custom_counts.erase(seed_starts_key(1));

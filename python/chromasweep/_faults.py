@@ -53,6 +53,5 @@ class Faults:
             return bits
 
         errors = np.bitwise_xor.accumulate(rows(self.qubits, checks.shape[1]))
-        return (checks @ errors.T).T % 2 ^ rows(self.measurements, checks.shape[0]), rows(
-            self.erasures, checks.shape[1]
-        )
+        syndromes = (checks @ errors.T).T % 2 ^ rows(self.measurements, checks.shape[0])
+        return syndromes, rows(self.erasures, checks.shape[1])

@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from chromasweep._animation import animate
 from chromasweep._rare import Estimate, read_estimates
+from chromasweep._rare_curves import curves_of
 from chromasweep._study import PathLike, Results, fit
 
 __all__ = ["animate", "plot_cycles", "plot_history", "plot_rare", "plot_threshold"]
@@ -25,6 +26,7 @@ __all__ = ["animate", "plot_cycles", "plot_history", "plot_rare", "plot_threshol
 Fit = dict[str, Any]
 
 _MOST_FAMILIES = 12
+_VARIABLES = {"p": "error rate p", "erasure": "erasure rate", "scale": "scale of the model's probabilities"}
 #: Legends stay outside the axes, where they cover no data.
 _BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "alignment": "left", "frameon": False}
 _BELOW: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (0, -0.14), "frameon": False}
@@ -53,9 +55,13 @@ def _wrapped(name: str) -> str:
 def _names(fits: Sequence[Fit], without: str = "") -> list[str]:
     """Each family's decoder and code, and the metadata in which the families differ."""
     keys = {key for one in fits for key in one["metadata"]} - {without, "lattice"}
-    differing = sorted(
-        key for key in keys if len({repr(one["metadata"][key]) for one in fits if key in one["metadata"]}) > 1
-    )
+
+    def differs(key: str) -> bool:
+        """Other decoders lack a decoder's options, which tells nothing that their names do not."""
+        holders = {one["decoder"] for one in fits if key in one["metadata"]}
+        return len({repr(one["metadata"].get(key)) for one in fits if one["decoder"] in holders}) > 1
+
+    differing = sorted(filter(differs, keys))
     names = []
     for one in fits:
         metadata = one["metadata"]
@@ -91,8 +97,7 @@ def _draw_family(axes: Axes, family: Fit) -> None:
         )
         if inset is not None:
             inset.plot((p - threshold) * size ** (1 / family["nu"]), rate, "o", markersize=2.5, color=line.get_color())
-    variable = "error rate p" if family["variable"] == "p" else "erasure rate"
-    axes.set(xlabel=f"{variable} (%)", ylabel="failure rate (95% interval)")
+    axes.set(xlabel=f"{_VARIABLES[family['variable']]} (%)", ylabel="failure rate (95% interval)")
     if (rates := [one["p"] for one in family["points"]]) and max(rates) >= 10 * min(rates) > 0:
         axes.set(xscale="log", yscale="log" if any(one["errors"] for one in family["points"]) else "linear")
     axes.grid(alpha=0.25)
@@ -156,12 +161,8 @@ def plot_cycles(results: Results, *, match: str = "", **fit_options: Any) -> Fig
             labels[-1] += f"\nsustainable: {_percent(limit, families[0]['sustainable_threshold_error'])}"
     axes.set(xscale="log", yscale="log", xlabel="cycles", ylabel="threshold (%)")
     low, high = axes.get_ylim()
-    if (
-        len(
-            ticks := [tick for power in range(-3, 2) for step in (1, 2, 5) if low <= (tick := step * 10**power) <= high]
-        )
-        > 1
-    ):
+    round_values = [step * 10**power for power in range(-3, 2) for step in (1, 2, 5)]
+    if len(ticks := [tick for tick in round_values if low <= tick <= high]) > 1:
         axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
         axes.yaxis.set_minor_formatter(NullFormatter())
     axes.xaxis.set_major_formatter(ScalarFormatter())
@@ -171,48 +172,25 @@ def plot_cycles(results: Results, *, match: str = "", **fit_options: Any) -> Fig
     return figure
 
 
-def _curve_of(estimate: Estimate) -> Fit:
-    """What the estimates of one curve share, in the form of a fit."""
-    metadata = dict(estimate.json_metadata)
-    if metadata.get("q") == metadata.get("p") != 0:
-        metadata["q"] = "p"
-    for key in ("p", "scale", "qubits", "size", *(["cycles"] if "cycles_per_size" in metadata else [])):
-        metadata.pop(key, None)
-    return {"decoder": estimate.decoder, "metadata": metadata, "size": estimate.json_metadata.get("size")}
-
-
 def plot_rare(estimates: PathLike | Sequence[Estimate], results: Results = ()) -> Figure:
-    """Failure rates against p on log axes, from `chromasweep.rare` or its file. Sampled `results` go beside them."""
+    """Failure rates against the noise on log axes, from `chromasweep.rare` or its file. Sampled `results` go beside them."""
     found = read_estimates(estimates) if isinstance(estimates, str | os.PathLike) else estimates
-    curves: dict[str, list[Estimate]] = {}
-    for estimate in found:
-        if estimate.rate > 0:
-            curves.setdefault(repr(_curve_of(estimate)), []).append(estimate)
-    if not (shown := _few(list(curves.values()))):
+    if not (curves := _few(curves_of([one for one in found if one.rate > 0]))):
         raise ValueError("there are no estimates above zero to plot")
-    shared = [_curve_of(curve[0]) for curve in shown]
     sampled = fit(results) if results else []
-    figure, axes = plt.subplots(figsize=(6.2, 4.4 + 0.25 * len(shown)), layout="constrained")
+    figure, axes = plt.subplots(figsize=(6.2, 4.4 + 0.25 * len(curves)), layout="constrained")
     handles, labels = [], []
-    for curve, own, name in zip(shown, shared, _names(shared), strict=True):
+    for curve, name in zip(curves, _names([vars(curve) for curve in curves]), strict=True):
         p, rate, low, high = np.array(
-            sorted(
-                (one.json_metadata.get("scale", one.json_metadata.get("p")), one.rate, one.low, one.high)
-                for one in curve
-            )
+            sorted((one.json_metadata.get(curve.variable), one.rate, one.low, one.high) for one in curve.estimates)
         ).T
         handles.append(axes.errorbar(p, rate, np.abs([rate - low, high - rate]), marker="o", markersize=3.5, capsize=2))
-        labels.append(_wrapped(name + (f", L = {own['size']}" if own["size"] else "")))
-        for family in sampled:
-            common = family["metadata"].keys() & own["metadata"].keys()
-            is_alike = family["decoder"] == own["decoder"] and all(
-                family["metadata"][key] == own["metadata"][key] for key in common
-            )
-            if is_alike and family["variable"] == "p" and own["size"] in family["sizes"]:
-                p, rate, bars = _sampled(family, own["size"])
-                style = {"fmt": "s", "fillstyle": "none", "color": handles[-1][0].get_color(), "capsize": 2}
-                axes.errorbar(p[rate > 0], rate[rate > 0], bars[:, rate > 0], **style)
-    variable = "scale of the model's probabilities" if "scale" in shown[0][0].json_metadata else "error rate p"
+        labels.append(_wrapped(name + (f", L = {curve.size}" if curve.size else "")))
+        for family in filter(curve.continues, sampled):
+            p, rate, bars = _sampled(family, curve.size)
+            style = {"fmt": "s", "fillstyle": "none", "color": handles[-1][0].get_color(), "capsize": 2}
+            axes.errorbar(p[rate > 0], rate[rate > 0], bars[:, rate > 0], **style)
+    variable = " or ".join(sorted({_VARIABLES[curve.variable] for curve in curves}))
     axes.set(xscale="log", yscale="log", xlabel=variable, ylabel="failure rate (95% interval)")
     axes.grid(alpha=0.25)
     title = "squares are sampled directly" if sampled else None

@@ -164,3 +164,32 @@ def test_the_plot_has_estimates_and_sampled_points_on_log_axes():
     sampled = chromasweep.run(study("triangular", [3, 5], {"p": [0.05, 0.1]}, max_shots=1000))
     (axes,) = plot.plot_rare("rare.csv", sampled).axes
     assert (axes.get_xscale(), axes.get_yscale(), len(axes.containers)) == ("log", "log", 4)
+
+
+def test_sampled_points_go_only_beside_estimates_of_the_same_noise():
+    noises = [{"p": [0.01, 0.02]}, {"p": [0.01, 0.02], "pauli": "depolarizing"}]
+    estimates = [one for noise in noises for one in chromasweep.rare(study("triangular", 3, noise), populations=2)]
+    sampled = chromasweep.run(study("triangular", 3, {"p": [0.05, 0.1]}, max_shots=1000))
+    (axes,) = plot.plot_rare(estimates, sampled).axes
+    plain, both = (text.get_text() for text in axes.get_legend().get_texts())
+    assert (len(axes.containers), "pauli" in plain, "pauli" in both) == (3, False, True)
+
+
+@pytest.mark.parametrize(
+    ("noise", "label"),
+    [({"erasure": [0.01, 0.02]}, "erasure rate"), ({"p": [0.01, 0.02], "q": 0.01, "cycles": "L"}, "error rate p")],
+)
+def test_a_study_of_one_rate_is_one_curve(noise, label):
+    (axes,) = plot.plot_rare(chromasweep.rare(study("triangular", 3, noise), populations=2)).axes
+    assert (axes.get_xlabel(), len(axes.containers), list(axes.lines[0].get_xdata())) == (label, 1, [0.01, 0.02])
+
+
+def test_whatever_is_wrong_with_a_model_names_its_file():
+    Path("bare.dem").write_text("error(0.1) D0 L0")
+    assert "bare.dem: line 1: D0 has no 4th" in cli("rare", "--dem", "bare.dem", status=2).stderr
+
+
+def test_errors_that_are_likelier_than_not_fail_as_their_absence_does():
+    model = "detector(0, 0, 0, 0) D0\nerror(0.01) D0\nerror({}) D0 L0"
+    rare, likely = (chromasweep.rare_on_model(model.format(p), seed=1)[0].rate for p in (0.001, 0.999))
+    assert (rare, likely) == (pytest.approx(0.001, rel=0.2), pytest.approx(0.001, rel=0.2))

@@ -40,7 +40,11 @@ public:
     }
 
     void reset() {
-        for (std::vector<Event>& bucket : buckets_) bucket.clear();
+        // A small shot leaves few events, in the first buckets.
+        for (size_t bucket = 0, left = size_ + next_; left > 0; ++bucket) {
+            left -= buckets_[bucket].size();
+            buckets_[bucket].clear();
+        }
         now_ = 0;
         size_ = next_ = 0;
     }

@@ -35,7 +35,8 @@ constexpr size_t longest_header = 4096;
 }  // namespace
 
 std::pair<std::string_view, std::string_view> take_line(std::string_view& text) {
-    const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
+    const auto is_ending = [](char letter) { return letter == '\r' || letter == '\n'; };
+    const std::string_view line(text.begin(), std::ranges::find_if(text, is_ending));
     text.remove_prefix(line.size());
     const std::string_view ending = text.substr(0, text.starts_with("\r\n") ? 2 : 1);
     text.remove_prefix(ending.size());

@@ -1,6 +1,7 @@
 #include "host/formats/error_model.h"
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <unordered_map>
 
@@ -67,8 +68,11 @@ private:
         return !rest_.empty() && rest_[0] != '#';
     }
 
-    std::string_view take_until(std::string_view stops) {
-        const std::string_view taken = rest_.substr(0, rest_.find_first_of(stops));
+    /// find_first_of would call memchr for every letter.
+    template <char... stops>
+    std::string_view take_until() {
+        const auto is_stop = [](char letter) { return ((letter == stops) || ...); };
+        const std::string_view taken(rest_.begin(), std::ranges::find_if(rest_, is_stop));
         rest_.remove_prefix(taken.size());
         return taken;
     }
@@ -105,7 +109,7 @@ private:
     }
 
     Kind read_name() {
-        const std::string_view name = take_until(" \t[(#{}");
+        const std::string_view name = take_until<' ', '\t', '[', '(', '#', '{', '}'>();
         const auto exact = std::ranges::find(instruction_names, name) - std::begin(instruction_names);
         const auto index = exact < std::ssize(instruction_names) ? exact : find_name(name, instruction_names);
         if (!index) {
@@ -113,7 +117,7 @@ private:
             reject("{} is no instruction of a detector error model{}", in_quotes(name.empty() ? rest_ : name),
                    is_gate ? "; if this is a circuit, `stim analyze_errors` makes its model" : "");
         }
-        if (take('[') && (take_until("]"), !take(']'))) reject("the tag is never closed");
+        if (take('[') && (take_until<']'>(), !take(']'))) reject("the tag is never closed");
         return static_cast<Kind>(*index);
     }
 
@@ -123,7 +127,7 @@ private:
         skip_space();
         if (take('(') && !(skip_space() && take(')'))) {
             do {
-                const double value = number(take_until(",)"));
+                const double value = number(take_until<',', ')'>());
                 if (instruction.arguments == kept_arguments) continue;
                 all.push_back(value);
                 ++instruction.arguments;
@@ -146,7 +150,7 @@ private:
         while (skip_space() && !rest_.starts_with('}')) {
             // The pieces that ^ suggests are for matching on the whole model, and not for colors.
             if (kind == Kind::error && take('^')) continue;
-            const std::string_view word = take_until(" \t#^}");
+            const std::string_view word = take_until<' ', '\t', '#', '^', '}'>();
             const char letter = word.empty() ? ' ' : static_cast<char>(word[0] | 0x20);
             const bool is_allowed =
                 letter == 'd' ? kind != Kind::logical_observable : letter == 'l' && kind != Kind::detector;
@@ -163,7 +167,7 @@ private:
 
     uint64_t read_count(Kind kind, double runs) {
         const bool has_count = skip_space() && !rest_.starts_with('}');
-        const std::string_view word = take_until(" \t#{}");
+        const std::string_view word = take_until<' ', '\t', '#', '{', '}'>();
         const auto count = has_count || kind == Kind::repeat ? digits(word) : 0;
         if (!count) reject("expected a whole number, but found {}", in_quotes(word));
         if (kind != Kind::repeat) return *count;
@@ -174,7 +178,9 @@ private:
     }
 
     static std::optional<uint64_t> digits(std::string_view word) {
-        return word.find_first_not_of("0123456789") == std::string_view::npos ? parse_count(word) : std::nullopt;
+        uint64_t value = 0;
+        const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
+        return error == std::errc{} && end == word.data() + word.size() ? std::optional(value) : std::nullopt;
     }
 
     Listing listing_;

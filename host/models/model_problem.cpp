@@ -13,10 +13,10 @@ class Gatherer {
 public:
     explicit Gatherer(ErrorSet& set) : set_(set) {}
 
-    /// Returns the member, and whether it is new.
-    std::pair<uint32_t, bool> add(std::span<const uint32_t> rows, std::span<const uint32_t> flips, double probability,
+    /// `effect` is the signature of the rows with the observables. Returns the member, and whether it is new.
+    std::pair<uint32_t, bool> add(std::span<const uint32_t> rows, uint64_t effect, double probability,
                                   std::span<const uint32_t> heralds) {
-        const auto [place, is_new] = known_.try_emplace(signature_of(rows, flips), set_.lights.rows());
+        const auto [place, is_new] = known_.try_emplace(effect, set_.lights.rows());
         if (is_new) set_.lights.add_row(rows);
         set_.probabilities.resize(set_.lights.rows());
         double& prior = set_.probabilities[place->second];
@@ -58,8 +58,7 @@ ModelProblem problem_of(const ErrorModel& model, std::span<const int8_t> marks, 
     Indices heralds, both, own_columns;
     for (uint32_t error = 0; error < model.detectors.rows(); ++error) {
         const double probability = model.probabilities[error];
-        const ByBasis& parts = splitter.detectors(error);
-        const ByBasis flips = splitter.observables(error, parts);
+        const ByBasis flips = splitter.observables(error);
         for (Indices* list : {&heralds, &both, &own_columns}) list->clear();
         for (uint32_t detector : model.detectors[error]) {
             if (!has_heralds || marks[detector] != DetectorLabels::ignored) continue;
@@ -67,17 +66,19 @@ ModelProblem problem_of(const ErrorModel& model, std::span<const int8_t> marks, 
             chances_of_heralds[detector] += probability;
         }
         for (int basis = 0; basis < 2; ++basis) {
-            if (parts[basis].empty() || !(bases >> basis & 1)) continue;
-            const auto [column, is_new] = columns.add(parts[basis], flips[basis], probability, heralds);
+            const auto part = splitter.detectors(error, basis);
+            if (part.empty() || !(bases >> basis & 1)) continue;
+            const uint64_t effect = with_observables(splitter.signature(error, basis), flips[basis]);
+            const auto [column, is_new] = columns.add(part, effect, probability, heralds);
             own_columns.push_back(column);
             if (!is_new) continue;
             result.observables.add_row(flips[basis]);
             result.lines.push_back(model.lines[error]);
         }
-        std::ranges::merge(parts[0], parts[1], std::back_inserter(both));
-        if (with_causes && !both.empty() && causes.add(both, model.observables[error], probability, heralds).second) {
-            columns_of.add_row(own_columns);
-        }
+        if (!with_causes) continue;
+        std::ranges::merge(splitter.detectors(error, 0), splitter.detectors(error, 1), std::back_inserter(both));
+        const uint64_t effect = with_observables(signature_of(both), model.observables[error]);
+        if (!both.empty() && causes.add(both, effect, probability, heralds).second) columns_of.add_row(own_columns);
     }
     columns.tell(chances_of_heralds, &Evidence::columns, result);
     causes.tell(chances_of_heralds, &Evidence::causes, result);

@@ -12,6 +12,7 @@ void chromasweep::parse(std::string_view bytes) {
     const ErrorModel model = parse_error_model(bytes);
     require(model.detectors.rows() == model.probabilities.size());
     if (model.detectors.columns > 4096 || model.detectors.rows() > 4096) return;
-    const ModelDecoder decoder(bytes, "belief-concatenated", {"cpu", 1});
+    const char* with_heralds = R"({"name": "belief-concatenated", "heralds": true})";
+    const ModelDecoder decoder(bytes, bytes.size() % 2 == 0 ? "belief-concatenated" : with_heralds, {"cpu", 1});
     require(decoder.decode_batch(std::vector<uint8_t>((decoder.num_detectors() + 7) / 8, 0x5B)).status.size() == 1);
 }

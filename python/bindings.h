@@ -4,6 +4,8 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 
+#include <chrono>
+
 #include "chromasweep/decoder.h"
 
 namespace chromasweep {
@@ -42,5 +44,17 @@ ToricDecoderFactory python_toric_decoder(nb::object factory);
 
 /// The sweep of one shot on the reference backend, from a row for each cycle: (lit, segments, colors, status).
 nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& rounds, const ByteRows& erasures);
+
+/// Lets Ctrl-C through. Taking the GIL can mean a wait, so it is done only now and then.
+inline void check_signals() {
+    using Clock = std::chrono::steady_clock;
+    thread_local Clock::time_point due;
+    if (Clock::now() < due) return;
+    const nb::gil_scoped_acquire gil;
+    due = Clock::now() + std::chrono::milliseconds(100);
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+}
+
+void bind_studies(nb::module_& module);
 
 }  // namespace chromasweep

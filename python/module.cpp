@@ -1,27 +1,19 @@
 // chromasweep._core: the C++ library on packed arrays. The package's Python files check and convert what users give.
-#include <nanobind/stl/filesystem.h>
-#include <nanobind/stl/function.h>
 #include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
-#include <chrono>
 #include <system_error>
 
 #include "chromasweep/model_decoder.h"
-#include "chromasweep/study.h"
 #include "host/api/internals.h"
 #include "host/backends/engine_pool.h"
 #include "host/formats/error_model.h"
 #include "host/formats/lattice_file.h"
-#include "host/formats/results_csv.h"
 #include "host/formats/rule_file.h"
 #include "host/graphs/matching.h"
 #include "host/models/model_rates.h"
-#include "host/rare/estimates_csv.h"
-#include "host/rare/rare_study.h"
-#include "host/specs/config.h"
 #include "host/support/matrices.h"
 #include "host/support/numbers.h"
 #include "lattices/base/refuse.h"
@@ -30,22 +22,8 @@
 namespace chromasweep {
 namespace {
 
-/// Lets Ctrl-C through. Taking the GIL can mean a wait, so it is done only now and then.
-void check_signals() {
-    using Clock = std::chrono::steady_clock;
-    thread_local Clock::time_point due;
-    if (Clock::now() < due) return;
-    const nb::gil_scoped_acquire gil;
-    due = Clock::now() + std::chrono::milliseconds(100);
-    if (PyErr_CheckSignals() != 0) throw nb::python_error();
-}
-
 std::span<const uint8_t> bytes_of(const ByteRows& rows) {
     return {rows.data(), rows.size()};
-}
-
-std::string text_of(const nb::bytes& bytes) {
-    return {bytes.c_str(), bytes.size()};
 }
 
 /// (qubits, observables, status, weights), the first two still flat.
@@ -171,50 +149,6 @@ void bind_model_decoder(nb::module_& module) {
                    return nb::make_tuple(as_array(std::move(rates.qubits)), as_array(std::move(rates.checks)));
                });
     module.attr("max_model_bytes") = max_model_bytes;
-}
-
-void bind_studies(nb::module_& module) {
-    nb::class_<RunOptions>(module, "RunOptions")
-        .def(
-            "__init__",
-            [](RunOptions* self, const std::filesystem::path& directory,
-               const std::optional<std::filesystem::path>& out, std::optional<uint64_t> seed,
-               const std::string& backend, int threads, std::optional<int> device,
-               const std::function<void(const std::string&)>& on_message) {
-                new (self) RunOptions{out.value_or(""), directory, seed, {backend, threads, device, check_signals},
-                                      nullptr,          on_message};
-            },
-            nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
-    module.def("run", [](const nb::bytes& config, const RunOptions& options) {
-        return without_gil([&, text = text_of(config)] { return run(text, options); });
-    });
-    module.def("rare", [](const nb::bytes& config, uint32_t populations, const RunOptions& options) {
-        return without_gil([&, text = text_of(config)] {
-            return estimates_json(
-                estimate_rare(parse_config(text, options.directory, Sought::estimates), populations, options));
-        });
-    });
-    module.def("rare_on_model", [](const nb::bytes& model, const std::vector<double>& scales,
-                                   const std::string& decoder, uint32_t populations, const RunOptions& options) {
-        return without_gil([&, text = text_of(model)] {
-            return estimates_json(estimate_rare({text}, scales, decoder, populations, options));
-        });
-    });
-    module.def("read_estimates",
-               [](const nb::bytes& table) { return estimates_json(EstimatesTable(text_of(table)).estimates()); });
-    module.attr("default_populations") = default_populations;
-    module.attr("max_populations") = max_populations;
-    module.attr("max_estimates_bytes") = max_estimates_bytes;
-    module.def("fit",
-               [](const std::vector<nb::bytes>& contents, const std::function<void(const std::string&)>& on_warning,
-                  const std::string& size_key, const std::vector<std::string>& ignore) {
-                   std::vector<std::string> results(contents.size());
-                   std::ranges::transform(contents, results.begin(), text_of);
-                   return without_gil([&] { return fit(results, on_warning, {size_key, ignore}); });
-               });
-    module.attr("idle_q") = std::string(idle_q);
-    module.attr("max_config_bytes") = max_config_bytes;
-    module.attr("max_results_bytes") = max_results_bytes;
 }
 
 /// The matching alone, on any weighted graph, for the tests and benchmarks that compare it with PyMatching.

@@ -31,6 +31,7 @@ std::string with_decimal_point(std::string text) {
 
 constexpr size_t longest_number = 64;
 constexpr size_t longest_header = 4096;
+constexpr size_t most_record_lines = 64;
 
 }  // namespace
 
@@ -41,6 +42,19 @@ std::pair<std::string_view, std::string_view> take_line(std::string_view& text) 
     const std::string_view ending = text.substr(0, text.starts_with("\r\n") ? 2 : 1);
     text.remove_prefix(ending.size());
     return {line, ending};
+}
+
+std::pair<std::string_view, std::string_view> take_record(std::string_view& text, char separator, size_t& line_number) {
+    std::string_view rest = text;
+    for (size_t more = 0; more < most_record_lines && !rest.empty(); ++more) {
+        const auto [line, ending] = take_line(rest);
+        const std::string_view record(text.begin(), line.end());
+        if (std::ranges::count(record, '"') % 2 != 0 && !split_fields(record, separator)) continue;
+        text = rest;
+        line_number += more;
+        return {record, ending};
+    }
+    return take_line(text);
 }
 
 std::optional<std::vector<std::string>> split_fields(std::string_view line, char separator) {
@@ -69,7 +83,7 @@ std::string join_fields(const std::vector<std::string>& fields, char separator) 
     std::string line;
     for (const std::string& field : fields) {
         if (&field != fields.data()) line += separator;
-        const bool needs_quotes = field.find_first_of({separator, '"'}) != std::string::npos;
+        const bool needs_quotes = field.find_first_of({separator, '"', '\r', '\n'}) != std::string::npos;
         if (needs_quotes) line += '"';
         for (char letter : field) line.append(letter == '"' ? 2 : 1, letter);
         if (needs_quotes) line += '"';

@@ -14,6 +14,9 @@ namespace chromasweep {
 /// Takes the first line off `text`, and returns it and its ending, which is empty at the end of the text.
 std::pair<std::string_view, std::string_view> take_line(std::string_view& text);
 
+/// Takes a line as take_line() does, with the lines that a quoted cell of it goes on in. Adds those to `line_number`.
+std::pair<std::string_view, std::string_view> take_record(std::string_view& text, char separator, size_t& line_number);
+
 /// The fields, unquoted and trimmed, or nothing if a quote is left open.
 std::optional<std::vector<std::string>> split_fields(std::string_view line, char separator);
 std::string join_fields(const std::vector<std::string>& fields, char separator);

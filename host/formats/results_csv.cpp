@@ -162,7 +162,9 @@ ResultsTable parse_results(std::string_view bytes) {
     size_t titles = 0;
     size_t number = 1;
     for (std::string_view rest = text; !rest.empty(); ++number) {
-        const auto [line, newline] = take_line(rest);
+        const size_t first = number;
+        const auto [line, newline] =
+            table.dialect ? take_record(rest, table.dialect->separator, number) : take_line(rest);
         table.ends_in_newline = !newline.empty();
         if (is_blank_row(line)) continue;
         const bool is_row = table.dialect && line.find('{') != std::string::npos;
@@ -172,14 +174,14 @@ ResultsTable parse_results(std::string_view bytes) {
             dialect->encoding = encoding;
             if (!newline.empty()) dialect->newline = newline;
             table.dialect = std::move(dialect);
-        } else if (newline.empty() &&
+        } else if (newline.empty() && number == first &&
                    (table.dialect ? is_torn(line, *table.dialect) : titles == 0 && starts_our_header)) {
             table.torn_line = number;
             table.whole_bytes = without_last_line(bytes, encoding);
             table.ends_in_newline = true;
         } else if (table.dialect) {
             table.rows.push_back(
-                within(fmt::format("line {}", number), [&, row = line] { return parse_row(row, *table.dialect); }));
+                within(fmt::format("line {}", first), [&, row = line] { return parse_row(row, *table.dialect); }));
         } else if (++titles > most_title_lines) {
             break;
         }

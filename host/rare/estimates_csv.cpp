@@ -72,8 +72,9 @@ EstimatesTable::EstimatesTable(std::string_view bytes) {
     const std::string decoded = decode_text(bytes);
     std::string_view text = decoded;
     for (size_t number = take_header(text) + 1; !text.empty(); ++number) {
-        const std::string_view line = take_line(text).first;
-        if (!is_blank_row(line)) within(fmt::format("line {}", number), [&] { take_row(line); });
+        const std::string place = fmt::format("line {}", number);
+        const std::string_view line = take_record(text, dialect_.separator, number).first;
+        if (!is_blank_row(line)) within(place, [&] { take_row(line); });
     }
 }
 

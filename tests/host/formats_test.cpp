@@ -180,6 +180,13 @@ TEST(Results, RefusalsNameTheLine) {
     EXPECT_REFUSED(parse_results(header + "\nx,2,0,0,a,b,{},\n"), "line 3: shots: expected a whole number");
 }
 
+TEST(Results, ANoteMayHaveSeveralLines) {
+    const std::string text = "note," + Dialect{}.header() + "\"one\r\ntwo\"," + Dialect{}.format(sample_row());
+    EXPECT_THAT(parse_results(text).rows, ::testing::ElementsAre(sample_row()));
+    EXPECT_THAT([&] { parse_results(text + "\"open\n"); },
+                ::testing::ThrowsMessage<std::invalid_argument>(::testing::HasSubstr("line 4: a quote")));
+}
+
 TEST(Results, EqualRowsGiveAWarningUnlessTheyAreASmallPartOfTheirPoint) {
     ResultRow small = sample_row();
     small.custom_counts.clear();

@@ -126,10 +126,10 @@ def test_a_file_that_a_spreadsheet_saved_keeps_what_was_added():
     cli("rare", config, "--out", "rare.csv", "--populations", 2)
     [row] = rows_of("rare.csv")
     with open("rare.csv", "w", encoding="utf-16", newline="") as file:
-        csv.writer(file, delimiter=";").writerows([["note", *row], ["très bien", *row.values()], ["total"]])
+        csv.writer(file, delimiter=";").writerows([["note", *row], ["très\nbien", *row.values()], ["total"]])
     cli("rare", config, "--out", "rare.csv", "--populations", 3)
     row, last = rows_of("rare.csv", delimiter=";")
-    assert (row["note"], row["populations"], last["note"]) == ("très bien", "3", "total")
+    assert (row["note"], row["populations"], last["note"]) == ("très\nbien", "3", "total")
     before = Path(config).read_text()
     assert "not a file of estimates" in cli("rare", config, "--out", config, status=2).stderr
     assert Path(config).read_text() == before

@@ -173,7 +173,7 @@ def plot_cycles(results: Results, *, match: str = "", **fit_options: Any) -> Fig
 
 
 def plot_rare(estimates: PathLike | Sequence[Estimate], results: Results = ()) -> Figure:
-    """Failure rates against the noise on log axes, from `chromasweep.rare` or its file. Sampled `results` go beside them."""
+    """Failure rates on log axes, from `chromasweep.rare` or its file. Sampled `results` go beside them."""
     found = read_estimates(estimates) if isinstance(estimates, str | os.PathLike) else estimates
     if not (curves := _few(curves_of([one for one in found if one.rate > 0]))):
         raise ValueError("there are no estimates above zero to plot")

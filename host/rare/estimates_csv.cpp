@@ -93,7 +93,7 @@ size_t EstimatesTable::take_header(std::string_view& text) {
         const auto [line, ending] = take_line(text);
         const std::optional<Header> header = read_header(line, std::span(estimate_columns).last(4));
         if (!header) continue;
-        title_.assign(all.data(), line.data());
+        title_.assign(all.begin(), line.begin());
         dialect_.columns = header->names;
         dialect_.separator = header->separator;
         if (!ending.empty()) dialect_.newline = ending;

@@ -1,5 +1,7 @@
 #include "kernels/cpu/cpu_backend.h"
 
+#include <fmt/format.h>
+
 #include "kernels/cuda/launch_shape.h"
 #include "tests/kernels/every_target.h"
 
@@ -36,18 +38,20 @@ TEST(CpuBackend, LatticesThatOutgrowTheCacheAreIdenticalOnEveryTarget) {
 
 TEST(CpuBackend, BeliefsAtRestAreNotIteratedOn) {
     expect_identical(Trial(code_on("bcc", 4), "belief-sweep", 0.15), 70);
-    // An engine looks for a stop in each iteration.
-    const auto looks = [](int iterations) {
+    // An engine polls in each iteration, and in each step of the sweep. So the sweep gets only one.
+    const auto polls = [](int iterations) {
         const Trial trial(code_on("bcc", 4),
-                          R"({"name": "belief-sweep", "iterations": )" + std::to_string(iterations) + "}", 0.05);
-        int count = 0;
-        EngineOptions options = trial.options();
-        options.poll = [&] { ++count; };
-        make_cpu_backend(trial.plan)->make_engine(options)->run(trial.noise, 0, 64);
-        return count;
+                          fmt::format(R"({{"name": "belief-sweep", "max_steps": 1, "iterations": {}}})", iterations), 0.05);
+        std::vector<int> counts;
+        on_every_target(trial, [&](const Backend& backend) {
+            EngineOptions options = trial.options();
+            options.poll = [&count = counts.emplace_back()] { ++count; };
+            backend.make_engine(options)->run(trial.noise, 0, 64);
+        });
+        return counts;
     };
-    EXPECT_LT(looks(2), looks(40));
-    EXPECT_EQ(looks(400), looks(40));
+    EXPECT_THAT(polls(2), ::testing::Pointwise(::testing::Lt(), polls(40)));
+    EXPECT_EQ(polls(400), polls(40));
 }
 
 TEST(CpuBackend, OtherLatticesAreIdenticalOnEveryTarget) {

@@ -1,12 +1,10 @@
-#include "kernels/cpu/cpu_backend.h"
-#include "tests/support/trial.h"
+#include "tests/kernels/every_target.h"
 
 namespace chromasweep {
 namespace {
 
 void expect_as_reference_at_every_width(const Trial& trial, size_t shots) {
-    for (const CpuTarget& target : cpu_targets())
-        trial.expect_as_reference(*make_cpu_backend(trial.plan, &target), shots);
+    on_every_target(trial, [&](const Backend& backend) { trial.expect_as_reference(backend, shots); });
 }
 
 TEST(OwnRule, TheExportedOneChangesNothing) {

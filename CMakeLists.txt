@@ -29,7 +29,7 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(GNUInstallDirs)
-include(cmake/rooms.cmake)
+include(cmake/unity_builds.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/cuda.cmake)
 

@@ -4,5 +4,5 @@ target_link_libraries(chromasweep_bench PRIVATE chromasweep chromasweep_settings
 if(TARGET simulator)
     add_executable(cuda_counts cuda_counts.cpp)
     target_link_libraries(cuda_counts PRIVATE
-        simulator chromasweep_lattices chromasweep_kernels chromasweep_cuda chromasweep_host chromasweep_metadata)
+        simulator chromasweep_lattices chromasweep_sweep_tables chromasweep_kernels chromasweep_cuda chromasweep_host chromasweep_metadata)
 endif()

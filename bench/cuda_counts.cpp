@@ -2,7 +2,7 @@
 // q is p. bench/cuda_table.py reads its lines.
 #include <fmt/format.h>
 
-#include "kernels/cuda/cuda_backend.h"
+#include "kernels/backends/cuda_backend.h"
 #include "tests/cuda/simulator/simulator.h"
 #include "tests/support/job.h"
 

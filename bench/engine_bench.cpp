@@ -2,8 +2,8 @@
 #include <benchmark/benchmark.h>
 
 #include "chromasweep/decoder.h"
-#include "host/reference/sampler.h"
-#include "kernels/cpu/cpu_backend.h"
+#include "host/memory_experiments/sampler.h"
+#include "kernels/backends/cpu_backend.h"
 #include "tests/support/job.h"
 
 namespace chromasweep {

@@ -1,23 +1,14 @@
 add_library(chromasweep_host OBJECT
     support/file.cpp support/machine.cpp support/names.cpp support/numbers.cpp support/sha256.cpp support/text.cpp
-    formats/csv.cpp formats/detection_events.cpp formats/error_model.cpp
-    formats/json_input.cpp formats/lattice_file.cpp formats/matrix_market.cpp
-    formats/results_file.cpp formats/rule_file.cpp formats/shot_reader.cpp formats/shot_writer.cpp
-    graphs/graph_decoder.cpp graphs/matching_regions.cpp graphs/matching_trees.cpp graphs/space_time.cpp
-    graphs/union_find.cpp
-    concatenated/concatenated.cpp concatenated/lightest.cpp concatenated/posteriors.cpp concatenated/problem.cpp
-    concatenated/stages.cpp
-    models/detector_labels.cpp models/error_parts.cpp models/model_judge.cpp models/model_problem.cpp
-    models/model_rates.cpp models/model_worker.cpp models/other_basis.cpp
-    reference/reference_backend.cpp reference/reference_belief.cpp reference/reference_decoder.cpp
-    reference/reference_descent.cpp reference/reference_sides.cpp reference/sampler.cpp
-    specs/code_spec.cpp specs/config.cpp specs/decoder_json.cpp specs/decoder_options.cpp specs/decoder_spec.cpp
-    specs/pauli.cpp
-    backends/engine_pool.cpp backends/memory.cpp backends/placement.cpp backends/self_check.cpp
-    backends/share_work.cpp
-    memories/code_referee.cpp memories/correlated.cpp memories/half.cpp memories/hits.cpp memories/likeliest_pair.cpp
-    memories/model_referee.cpp
-    experiments/ledger.cpp experiments/search.cpp experiments/setup.cpp experiments/study.cpp experiments/workers.cpp
+    formats/csv.cpp formats/dem_file.cpp formats/detection_events.cpp formats/json_input.cpp formats/lattice_file.cpp formats/matrix_market.cpp formats/results_file.cpp formats/rule_file.cpp formats/shot_reader.cpp formats/shot_writer.cpp
+    graphs/graph_decoder.cpp graphs/matching_regions.cpp graphs/matching_trees.cpp graphs/space_time.cpp graphs/union_find.cpp
+    concatenated/concatenated.cpp concatenated/lightest.cpp concatenated/matching_graphs.cpp concatenated/posteriors.cpp concatenated/problem.cpp
+    dem/dem_problem.cpp dem/dem_rates.cpp dem/dem_validation.cpp dem/dem_worker.cpp dem/detector_labels.cpp dem/error_parts.cpp dem/other_basis.cpp
+    decoders/decoder_json.cpp decoders/decoder_options.cpp decoders/decoder_spec.cpp
+    specs/code_spec.cpp specs/config.cpp specs/pauli.cpp
+    backends/engine_pool.cpp backends/placement.cpp backends/ram.cpp backends/scheduler.cpp backends/self_check.cpp
+    memory_experiments/code_scorer.cpp memory_experiments/correlated.cpp memory_experiments/dem_scorer.cpp memory_experiments/fault_list.cpp memory_experiments/likeliest_pair.cpp memory_experiments/sampler.cpp memory_experiments/sector.cpp
+    studies/ledger.cpp studies/search.cpp studies/setup.cpp studies/study.cpp studies/workers.cpp
     rare/campaign.cpp rare/estimates_file.cpp rare/ladder.cpp rare/population.cpp rare/rare_study.cpp
     fits/crossings.cpp fits/scaling.cpp fits/size_bound.cpp fits/toric_estimate.cpp
     api/code.cpp api/decoder.cpp api/model_decoder.cpp api/study.cpp)
@@ -30,7 +21,7 @@ endif()
 
 # These only handle metadata, through a large template library. Optimizing them would take longer than they ever run.
 add_library(chromasweep_metadata OBJECT
-    formats/results_csv.cpp experiments/task.cpp fits/families.cpp fits/fits_json.cpp rare/estimates_csv.cpp)
+    formats/results_csv.cpp studies/task.cpp fits/families.cpp fits/fits_json.cpp rare/estimates_csv.cpp)
 set_target_properties(chromasweep_metadata PROPERTIES UNITY_BUILD ON)
 share_standard_headers(chromasweep_metadata)
 target_compile_options(chromasweep_metadata PRIVATE ${light_optimization})
@@ -38,7 +29,7 @@ target_link_libraries(chromasweep_metadata PRIVATE chromasweep_settings headers:
 
 add_library(chromasweep STATIC
     $<TARGET_OBJECTS:chromasweep_lattices> $<TARGET_OBJECTS:chromasweep_kernels> $<TARGET_OBJECTS:chromasweep_cuda>
-    $<TARGET_OBJECTS:chromasweep_host> $<TARGET_OBJECTS:chromasweep_metadata>)
+    $<TARGET_OBJECTS:chromasweep_sweep_tables> $<TARGET_OBJECTS:chromasweep_host> $<TARGET_OBJECTS:chromasweep_metadata>)
 add_library(chromasweep::chromasweep ALIAS chromasweep)
 set_target_properties(chromasweep PROPERTIES LINKER_LANGUAGE CXX)
 target_compile_features(chromasweep PUBLIC cxx_std_20)

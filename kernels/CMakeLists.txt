@@ -1,18 +1,26 @@
+add_library(chromasweep_sweep_tables OBJECT
+    sweep/tables/own_rule.cpp sweep/tables/row_tables.cpp sweep/tables/sweep_directions.cpp sweep/tables/sweep_numbering.cpp sweep/tables/sweep_order.cpp sweep/tables/sweep_rule.cpp sweep/tables/sweep_tables.cpp sweep/tables/watch_tables.cpp)
+compile_by_folder(chromasweep_sweep_tables)
+target_link_libraries(chromasweep_sweep_tables PUBLIC chromasweep_settings)
+
 # The sweep's circuits are made from its tables during the build.
-set(circuits ${PROJECT_BINARY_DIR}/generated/kernels/circuits/sweep_circuits.h)
-file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/generated/kernels/circuits)
-add_executable(write_circuits circuits/synthesis.cpp circuits/write_circuits.cpp)
-compile_by_folder(write_circuits)
-target_compile_options(write_circuits PRIVATE -O2)
-target_link_libraries(write_circuits PRIVATE chromasweep_lattices)
+set(circuits ${PROJECT_BINARY_DIR}/generated/kernels/sweep/gates/sweep_gates.h)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/generated/kernels/sweep/gates)
+add_executable(write_gates sweep/gates/synthesis.cpp sweep/gates/write_gates.cpp)
+compile_by_folder(write_gates)
+target_compile_options(write_gates PRIVATE -O2)
+target_link_libraries(write_gates PRIVATE chromasweep_lattices chromasweep_sweep_tables)
 add_custom_command(OUTPUT circuits.stamp BYPRODUCTS ${circuits}
-    COMMAND write_circuits circuits.stamp
+    COMMAND write_gates circuits.stamp
     COMMAND ${CMAKE_COMMAND} -E copy_if_different circuits.stamp ${circuits}
-    DEPENDS write_circuits)
-add_custom_target(sweep_circuits DEPENDS circuits.stamp)
+    DEPENDS write_gates)
+add_custom_target(sweep_gates DEPENDS circuits.stamp)
 
 add_library(chromasweep_kernels OBJECT
-    plan/belief_constants.cpp plan/noise_model.cpp plan/plan.cpp cpu/cpu_backend.cpp)
+    plan/noise_model.cpp plan/plan.cpp
+    restriction/reference_descent.cpp restriction/reference_restriction.cpp restriction/reference_sides.cpp
+    belief/belief_constants.cpp belief/check_layers.cpp belief/reference_belief.cpp
+    backends/cpu_backend.cpp backends/reference_backend.cpp)
 compile_by_folder(chromasweep_kernels)
 target_compile_options(chromasweep_kernels PRIVATE $<$<CONFIG:Release>:-O3>)
 
@@ -37,12 +45,12 @@ foreach(name IN LISTS cpu_targets)
 endforeach()
 
 if(has_cuda)
-    add_library(chromasweep_cuda OBJECT cuda/cuda_backend.cu)
+    add_library(chromasweep_cuda OBJECT backends/cuda_backend.cu)
     target_compile_options(chromasweep_cuda PRIVATE ${cuda_options})
 else()
-    add_library(chromasweep_cuda OBJECT cuda/no_cuda.cpp)
+    add_library(chromasweep_cuda OBJECT backends/no_cuda.cpp)
 endif()
 foreach(target chromasweep_kernels chromasweep_cuda)
     target_link_libraries(${target} PUBLIC chromasweep_settings)
-    add_dependencies(${target} sweep_circuits)
+    add_dependencies(${target} sweep_gates)
 endforeach()

@@ -3,8 +3,8 @@
 
 #include "host/api/internals.h"
 #include "host/backends/engine_pool.h"
-#include "host/formats/records.h"
-#include "host/reference/reference_decoder.h"
+#include "kernels/plan/records.h"
+#include "kernels/restriction/reference_restriction.h"
 #include "lattices/base/refuse.h"
 #include "python/bindings.h"
 

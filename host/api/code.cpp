@@ -1,6 +1,6 @@
 #include "chromasweep/code.h"
 
-#include "host/backends/memory.h"
+#include "host/backends/ram.h"
 #include "host/fits/toric_estimate.h"
 #include "host/formats/lattice_file.h"
 #include "host/specs/code_spec.h"

@@ -4,13 +4,13 @@
 #include <cmath>
 #include <mutex>
 
-#include "host/backends/memory.h"
+#include "host/backends/ram.h"
 #include "host/backends/placement.h"
-#include "host/backends/share_work.h"
-#include "host/formats/records.h"
-#include "host/models/likely_errors.h"
-#include "host/models/model_judge.h"
-#include "host/specs/decoder_json.h"
+#include "host/backends/scheduler.h"
+#include "kernels/plan/records.h"
+#include "host/dem/likely_errors.h"
+#include "host/dem/dem_validation.h"
+#include "host/decoders/decoder_json.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

@@ -1,6 +1,6 @@
 #include "chromasweep/study.h"
 
-#include "host/experiments/study.h"
+#include "host/studies/study.h"
 #include "host/fits/families.h"
 #include "host/formats/results_file.h"
 #include "lattices/base/refuse.h"

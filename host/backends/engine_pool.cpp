@@ -3,12 +3,12 @@
 #include <atomic>
 #include <utility>
 
-#include "host/backends/memory.h"
-#include "host/backends/share_work.h"
-#include "host/specs/decoder_json.h"
+#include "host/backends/ram.h"
+#include "host/backends/scheduler.h"
+#include "host/decoders/decoder_json.h"
 #include "host/support/machine.h"
 #include "host/support/numbers.h"
-#include "kernels/cuda/cuda_backend.h"
+#include "kernels/backends/cuda_backend.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "chromasweep/decoder.h"
-#include "host/specs/decoder_spec.h"
+#include "host/decoders/decoder_spec.h"
 
 namespace chromasweep {
 

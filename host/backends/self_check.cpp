@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
-#include "host/reference/reference_backend.h"
-#include "host/reference/sampler.h"
-#include "host/specs/decoder_json.h"
-#include "kernels/cpu/cpu_backend.h"
-#include "kernels/cuda/cuda_backend.h"
+#include "kernels/backends/reference_backend.h"
+#include "host/memory_experiments/sampler.h"
+#include "host/decoders/decoder_json.h"
+#include "kernels/backends/cpu_backend.h"
+#include "kernels/backends/cuda_backend.h"
 
 namespace chromasweep {
 namespace {

@@ -1,7 +1,7 @@
 // One study across the ranks of an MPI job. Rank 0 keeps the ledger and writes; every rank works.
 #pragma once
 
-#include "host/experiments/study.h"
+#include "host/studies/study.h"
 
 namespace chromasweep {
 

@@ -7,7 +7,7 @@
 #include "host/cli/display.h"
 #include "host/cli/outputs.h"
 #include "host/cli/shot_files.h"
-#include "host/formats/error_model.h"
+#include "host/formats/dem_file.h"
 
 namespace chromasweep {
 namespace {

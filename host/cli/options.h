@@ -7,7 +7,7 @@
 
 #include "host/cli/commands.h"
 #include "host/formats/json_input.h"
-#include "host/specs/decoder_spec.h"
+#include "host/decoders/decoder_spec.h"
 #include "host/support/names.h"
 #include "host/support/numbers.h"
 #include "lattices/base/refuse.h"

@@ -1,6 +1,6 @@
 // `rare`, for a config or for a detector error model.
 #include "host/cli/long_run.h"
-#include "host/formats/error_model.h"
+#include "host/formats/dem_file.h"
 #include "host/rare/rare_study.h"
 #include "host/support/file.h"
 #include "lattices/base/refuse.h"

@@ -4,7 +4,7 @@
 
 #include "host/cli/display.h"
 #include "host/cli/signals.h"
-#include "host/specs/decoder_spec.h"
+#include "host/decoders/decoder_spec.h"
 #include "host/support/names.h"
 #include "lattices/base/refuse.h"
 

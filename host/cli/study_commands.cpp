@@ -9,8 +9,8 @@
 #include "host/formats/json_input.h"
 #include "host/formats/results_file.h"
 #include "host/support/machine.h"
-#include "kernels/cpu/cpu_backend.h"
-#include "kernels/cuda/cuda_backend.h"
+#include "kernels/backends/cpu_backend.h"
+#include "kernels/backends/cuda_backend.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

@@ -2,7 +2,7 @@
 // On a large problem, it is lighter than any of them.
 #pragma once
 
-#include "host/concatenated/stages.h"
+#include "host/concatenated/matching_graphs.h"
 #include "host/graphs/clusters.h"
 
 namespace chromasweep {

@@ -1,7 +1,7 @@
 // Belief propagation on a problem's own errors for a few shots at once, and the weights that follow from it.
 #pragma once
 
-#include "host/concatenated/stages.h"
+#include "host/concatenated/matching_graphs.h"
 #include "kernels/cpu/aligned_buffer.h"
 #include "kernels/cpu/soft_belief.h"
 

@@ -4,7 +4,7 @@
 #include <filesystem>
 
 #include "host/formats/json_input.h"
-#include "lattices/tables/own_rule.h"
+#include "kernels/sweep/tables/own_rule.h"
 
 namespace chromasweep {
 

@@ -3,7 +3,7 @@
 #include <cstring>
 #include <utility>
 
-#include "host/formats/records.h"
+#include "kernels/plan/records.h"
 #include "host/formats/shot_formats.h"
 #include "host/support/names.h"
 #include "lattices/base/refuse.h"

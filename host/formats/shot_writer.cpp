@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "host/formats/records.h"
+#include "kernels/plan/records.h"
 #include "host/formats/shot_formats.h"
 #include "lattices/base/refuse.h"
 

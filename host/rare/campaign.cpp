@@ -5,8 +5,8 @@
 #include <mutex>
 #include <utility>
 
-#include "host/backends/share_work.h"
-#include "host/experiments/study.h"
+#include "host/backends/scheduler.h"
+#include "host/studies/study.h"
 #include "host/rare/estimates_file.h"
 #include "host/rare/ladder.h"
 #include "lattices/base/refuse.h"

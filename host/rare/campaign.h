@@ -2,7 +2,7 @@
 #pragma once
 
 #include "chromasweep/study.h"
-#include "host/memories/referee.h"
+#include "host/memory_experiments/scorer.h"
 #include "host/rare/population.h"
 
 namespace chromasweep {

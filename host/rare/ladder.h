@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "host/memories/referee.h"
+#include "host/memory_experiments/scorer.h"
 #include "host/rare/population.h"
 
 namespace chromasweep {

@@ -4,13 +4,13 @@
 
 #include <map>
 
-#include "host/backends/memory.h"
-#include "host/backends/share_work.h"
-#include "host/experiments/study.h"
-#include "host/memories/model_referee.h"
-#include "host/models/model_judge.h"
+#include "host/backends/ram.h"
+#include "host/backends/scheduler.h"
+#include "host/studies/study.h"
+#include "host/memory_experiments/dem_scorer.h"
+#include "host/dem/dem_validation.h"
 #include "host/rare/campaign.h"
-#include "host/specs/decoder_json.h"
+#include "host/decoders/decoder_json.h"
 #include "host/support/numbers.h"
 #include "host/support/sha256.h"
 #include "lattices/base/refuse.h"

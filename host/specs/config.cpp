@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "host/specs/decoder_json.h"
+#include "host/decoders/decoder_json.h"
 #include "host/support/file.h"
 #include "host/support/names.h"
 #include "host/support/numbers.h"

@@ -1,7 +1,7 @@
 // Noise with X, Y and Z errors, and what each half of a memory sees of it.
 #pragma once
 
-#include "host/specs/decoder_spec.h"
+#include "host/decoders/decoder_spec.h"
 
 namespace chromasweep {
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "kernels/batch/batch_decoder.h"
+#include "kernels/restriction/restriction_decoder.h"
 #include "kernels/sites/noise.h"
 #include "kernels/sites/transpose.h"
 

@@ -1,11 +1,11 @@
 // One CPU thread as a Device: a batch is one SIMD word, and a launch is a loop. Part of target.h.
 #pragma once
 
-#include "kernels/batch/toric_stage.h"
+#include "kernels/restriction/toric_stage.h"
 #include "kernels/cpu/cpu_plan.h"
-#include "kernels/cpu/darts.h"
+#include "kernels/cpu/sparse_flips.h"
 #include "kernels/cpu/few_shots.h"
-#include "kernels/sites/verdict.h"
+#include "kernels/sites/score.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

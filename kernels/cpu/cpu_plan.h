@@ -6,7 +6,7 @@
 
 #include "kernels/plan/lazy.h"
 #include "kernels/plan/plan.h"
-#include "lattices/tables/sweep_order.h"
+#include "kernels/sweep/tables/sweep_order.h"
 
 namespace chromasweep {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/cpu/simd.h"
-#include "kernels/sites/lift.h"
+#include "kernels/restriction/lift.h"
 #include "kernels/sites/transpose.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {

@@ -18,7 +18,7 @@
 #include "kernels/cpu/aligned_buffer.h"
 #include "kernels/cpu/cpu_plan.h"
 #include "kernels/cpu/soft_belief.h"
-#include "kernels/plan/belief_constants.h"
+#include "kernels/belief/belief_constants.h"
 #include "kernels/plan/engine.h"
 
 #define CHROMASWEEP_PRAGMA(text) _Pragma(#text)
@@ -38,11 +38,11 @@ CHROMASWEEP_ENABLE(CHROMASWEEP_FEATURES)
 #include "kernels/cpu/simd.h"
 
 #include "kernels/batch/device_engine.h"
-#include "kernels/cpu/belief_loop.h"
-#include "kernels/cpu/host_toric_stage.h"
-#include "kernels/cpu/row_stage.h"
+#include "kernels/belief/cpu/belief_loop.h"
+#include "kernels/host_decoder/host_toric_stage.h"
+#include "kernels/sweep/cpu/row_stage.h"
 #include "kernels/cpu/soft_belief_loops.h"
-#include "kernels/cpu/vertex_stage.h"
+#include "kernels/sweep/cpu/vertex_stage.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

@@ -5,12 +5,12 @@
 #include <cstring>
 #include <cub/block/block_reduce.cuh>
 
-#include "kernels/batch/toric_stage.h"
-#include "kernels/cuda/cuda_backend.h"
+#include "kernels/restriction/toric_stage.h"
+#include "kernels/backends/cuda_backend.h"
 #include "kernels/cuda/launch_shape.h"
 #include "kernels/cuda/runtime.cuh"
-#include "kernels/cuda/staged_kernels.cuh"
-#include "kernels/sites/verdict.h"
+#include "kernels/cuda/tiled_kernels.cuh"
+#include "kernels/sites/score.h"
 
 namespace chromasweep::gpu {
 

@@ -1,9 +1,9 @@
 // A plan on a GPU, and what is derived from it for the stages that need it. A backend's engines share it.
 #pragma once
 
-#include "kernels/cuda/interleaved_checks.cuh"
+#include "kernels/belief/cuda/interleaved_checks.cuh"
 #include "kernels/cuda/runtime.cuh"
-#include "kernels/cuda/vertex_turns.cuh"
+#include "kernels/sweep/cuda/vertex_turns.cuh"
 #include "kernels/plan/lazy.h"
 
 namespace chromasweep::gpu {

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
-#include "kernels/circuits/sweep_circuits.h"
-#include "kernels/plan/belief_constants.h"
+#include "kernels/sweep/gates/sweep_gates.h"
+#include "kernels/belief/belief_constants.h"
 #include "lattices/base/refuse.h"
-#include "lattices/codes/check_layers.h"
+#include "kernels/belief/check_layers.h"
 #include "lattices/codes/check_relations.h"
-#include "lattices/tables/sweep_numbering.h"
+#include "kernels/sweep/tables/sweep_numbering.h"
 
 namespace chromasweep {
 namespace {

@@ -8,11 +8,11 @@
 #include "lattices/base/rates.h"
 #include "lattices/tables/descent_tables.h"
 #include "lattices/tables/lift_tables.h"
-#include "lattices/tables/own_rule.h"
-#include "lattices/tables/row_tables.h"
+#include "kernels/sweep/tables/own_rule.h"
+#include "kernels/sweep/tables/row_tables.h"
 #include "lattices/tables/side_tables.h"
-#include "lattices/tables/sweep_tables.h"
-#include "lattices/tables/watch_tables.h"
+#include "kernels/sweep/tables/sweep_tables.h"
+#include "kernels/sweep/tables/watch_tables.h"
 
 namespace chromasweep {
 

@@ -1,8 +1,8 @@
-#include "kernels/cuda/cuda_backend.h"
+#include "kernels/backends/cuda_backend.h"
 
 #include "chromasweep/study.h"
 #include "host/formats/results_csv.h"
-#include "host/reference/reference_backend.h"
+#include "kernels/backends/reference_backend.h"
 #include "tests/cuda/gpu_test.h"
 #include "tests/support/trial.h"
 

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "chromasweep/decoder.h"
-#include "kernels/cuda/cuda_backend.h"
+#include "kernels/backends/cuda_backend.h"
 #include "tests/cuda/gpu_test.h"
 #include "tests/cuda/simulator/simulator.h"
 #include "tests/support/trial.h"

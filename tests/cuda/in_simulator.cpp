@@ -1,7 +1,7 @@
 // What only the simulator can show: traffic, failing calls, and that it catches planted bugs.
 #include "host/backends/self_check.h"
-#include "host/reference/reference_backend.h"
-#include "kernels/cuda/cuda_backend.h"
+#include "kernels/backends/reference_backend.h"
+#include "kernels/backends/cuda_backend.h"
 #include "tests/cuda/gpu_test.h"
 #include "tests/cuda/probes.h"
 #include "tests/cuda/simulator/simulator.h"

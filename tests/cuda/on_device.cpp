@@ -1,4 +1,4 @@
-#include "kernels/cuda/cuda_backend.h"
+#include "kernels/backends/cuda_backend.h"
 #include "tests/cuda/gpu_test.h"
 
 namespace chromasweep {

@@ -3,7 +3,7 @@
 #include "tests/cuda/probes.h"
 
 #include "kernels/cuda/cuda_device.cuh"
-#include "kernels/sites/lift.h"
+#include "kernels/restriction/lift.h"
 
 namespace chromasweep::gpu {
 namespace {

@@ -1,6 +1,6 @@
 #include "host/specs/config.h"
 
-#include "host/specs/decoder_json.h"
+#include "host/decoders/decoder_json.h"
 #include "tests/fuzz/fuzz.h"
 
 void chromasweep::parse(std::string_view bytes) {

@@ -1,5 +1,5 @@
 #include "chromasweep/model_decoder.h"
-#include "host/formats/error_model.h"
+#include "host/formats/dem_file.h"
 #include "tests/fuzz/fuzz.h"
 
 void chromasweep::parse(std::string_view bytes) {

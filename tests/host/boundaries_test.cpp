@@ -1,6 +1,6 @@
 // The sweeps on codes with boundaries, and the growing schedule.
-#include "host/formats/records.h"
-#include "kernels/cpu/cpu_backend.h"
+#include "kernels/plan/records.h"
+#include "kernels/backends/cpu_backend.h"
 #include "tests/support/trial.h"
 
 namespace chromasweep {

@@ -1,8 +1,8 @@
 #include "host/concatenated/concatenated.h"
 
 #include "chromasweep/decoder.h"
-#include "host/formats/records.h"
-#include "kernels/cpu/cpu_backend.h"
+#include "kernels/plan/records.h"
+#include "kernels/backends/cpu_backend.h"
 #include "lattices/complexes/bounded_lattices.h"
 #include "tests/support/trial.h"
 

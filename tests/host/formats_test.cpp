@@ -1,4 +1,4 @@
-#include "host/experiments/task.h"
+#include "host/studies/task.h"
 #include "host/formats/csv.h"
 #include "host/formats/lattice_file.h"
 #include "host/formats/results_csv.h"

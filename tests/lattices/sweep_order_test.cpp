@@ -1,6 +1,6 @@
-#include "lattices/tables/sweep_order.h"
+#include "kernels/sweep/tables/sweep_order.h"
 
-#include "host/reference/reference_backend.h"
+#include "kernels/backends/reference_backend.h"
 #include "tests/support/trial.h"
 
 namespace chromasweep {

@@ -1,8 +1,8 @@
 #include <map>
 #include <set>
 
-#include "kernels/circuits/sweep_circuits.h"
-#include "lattices/tables/sweep_rule.h"
+#include "kernels/sweep/gates/sweep_gates.h"
+#include "kernels/sweep/tables/sweep_rule.h"
 #include "tests/support/trial.h"
 
 namespace chromasweep {

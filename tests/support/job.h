@@ -4,7 +4,7 @@
 #include <random>
 
 #include "host/formats/rule_file.h"
-#include "host/specs/decoder_json.h"
+#include "host/decoders/decoder_json.h"
 
 namespace chromasweep {
 

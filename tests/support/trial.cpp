@@ -4,10 +4,10 @@
 
 #include <numeric>
 
-#include "host/formats/records.h"
-#include "host/reference/reference_backend.h"
-#include "host/reference/sampler.h"
-#include "kernels/cpu/cpu_backend.h"
+#include "kernels/plan/records.h"
+#include "kernels/backends/reference_backend.h"
+#include "host/memory_experiments/sampler.h"
+#include "kernels/backends/cpu_backend.h"
 
 namespace chromasweep {
 

@@ -1,0 +1,25 @@
+# Most of a small file's compile time goes to the headers that it shares with its neighbors. So the files of a folder are
+# compiled as one, and their private names must differ. clang-tidy still sees each alone.
+function(compile_by_folder target)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+    get_target_property(sources ${target} SOURCES)
+    foreach(source IN LISTS sources)
+        cmake_path(GET source PARENT_PATH folder)
+        string(MAKE_C_IDENTIFIER "folder_${folder}" folder)
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP "${folder}")
+    endforeach()
+    share_standard_headers(${target})
+endfunction()
+
+# A build that is made once also parses the standard headers once. Others do not, since ccache cannot keep such objects.
+function(share_standard_headers target)
+    if(NOT CHROMASWEEP_ONCE OR target MATCHES "kernels|write_circuits")
+        return()
+    elseif(NOT target STREQUAL chromasweep_lattices)
+        target_precompile_headers(${target} REUSE_FROM chromasweep_lattices)
+        target_compile_options(${target} PRIVATE -fPIC)  # As the header was made. A program would get -fPIE.
+        return()
+    endif()
+    target_precompile_headers(${target} PRIVATE <algorithm> <chrono> <cmath> <filesystem> <functional> <map> <memory>
+        <mutex> <numeric> <optional> <random> <ranges> <set> <span> <thread> <unordered_map> <vector> <fmt/ranges.h>)
+endfunction()

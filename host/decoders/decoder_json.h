@@ -1,0 +1,17 @@
+// A decoder as users write it, in a config or on its own.
+#pragma once
+
+#include <filesystem>
+
+#include "host/formats/json_input.h"
+#include "host/decoders/decoder_spec.h"
+
+namespace chromasweep {
+
+/// A name or an object. A rule file's path is taken from `directory`.
+DecoderSpec read_decoder(const JsonValue& value, const std::filesystem::path& directory);
+
+/// A decoder's name, or its JSON object. Empty text is the default decoder.
+DecoderSpec parse_decoder(std::string_view text);
+
+}  // namespace chromasweep

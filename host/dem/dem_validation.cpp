@@ -1,0 +1,80 @@
+#include "host/dem/dem_validation.h"
+
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "kernels/words/random.h"
+#include "lattices/base/refuse.h"
+
+namespace chromasweep {
+namespace {
+
+/// Hooks are no edges either, but matching finds their pieces and joins them. An error that it tears apart, as one
+/// across a transversal CNOT, is taken for far heavier ones, and a larger code only makes those longer.
+std::string torn_errors(const ModelPlan& plan, ModelWorker& worker) {
+    const ErrorSet& columns = plan.stages->problem.columns;
+    Indices torn;
+    double share = 0;
+    double worst = 0;
+    for (uint32_t column : plan.stages->broken) {
+        const auto rows = columns.lights[column];
+        const std::optional<Prediction> prediction = worker.decode_without_belief({rows.begin(), rows.end()});
+        if (!prediction) {
+            refuse(
+                "line {}: no color can explain the error on D{}{}, as one edge or as a sum of others; are the 4th "
+                "coordinates those of a color code?",
+                plan.parts.lines[column], fmt::join(rows.first(std::min<size_t>(rows.size(), 20)), " D"),
+                rows.size() > 20 ? " ..." : "");
+        }
+        const double ratio = prediction->weight / std::max(1.0, log_odds_against(columns.probabilities[column]));
+        if (ratio < 1.5) continue;
+        torn.push_back(column);
+        share += columns.probabilities[column];
+        worst = std::max(worst, ratio);
+    }
+    if (worst < 5 && share <= 0.01 * std::reduce(columns.probabilities.begin(), columns.probabilities.end())) return {};
+    return fmt::format(
+        "line {}: matching does not suit this model: this error is no edge, and is taken for far less likely ones, as "
+        "are {} of {} in all. Larger codes may fail more often. Transversal gates do this, and so do wrong labels",
+        plan.parts.lines[torn[0]], torn.size(), columns.lights.rows());
+}
+
+/// An error that is mistaken for a likelier one is the circuit's fault, and does not count. Most models have none
+/// that do, so a small sample comes first.
+std::string mistaken_errors(const ErrorModel& model, ModelWorker& worker) {
+    constexpr uint32_t small_sample = 256, large_sample = 4096;
+    Indices errors(model.detectors.rows());
+    std::iota(errors.begin(), errors.end(), 0);
+    scalar::RandomStream random{0};
+    Indices lines;
+    size_t tried = 0;
+    for (; tried < std::min<size_t>(errors.size(), lines.empty() ? small_sample : large_sample); ++tried) {
+        std::swap(errors[tried], errors[tried + random.next() % (errors.size() - tried)]);
+        const uint32_t error = errors[tried];
+        if (model.probabilities[error] == 0) continue;
+        const auto lit = model.detectors[error];
+        const std::optional<Prediction> prediction = worker.decode_without_belief({lit.begin(), lit.end()});
+        if (prediction && (std::ranges::equal(prediction->observables, model.observables[error]) ||
+                           prediction->weight <= 1.01 * log_odds_against(model.probabilities[error]))) {
+            continue;
+        }
+        lines.push_back(model.lines[error]);
+    }
+    if (lines.size() * 200 <= tried) return {};
+    return fmt::format(
+        "line {}: matching does not suit this model: this error is decoded wrongly even when it is alone, as are {} of "
+        "{} that were tried. Are the labels right?",
+        std::ranges::min(lines), lines.size(), tried);
+}
+
+}  // namespace
+
+std::vector<std::string> judge(const ErrorModel& model, const ModelPlan& plan, ModelWorker& worker) {
+    std::vector<std::string> sentences{torn_errors(plan, worker), mistaken_errors(model, worker)};
+    std::erase(sentences, "");
+    return sentences;
+}
+
+}  // namespace chromasweep

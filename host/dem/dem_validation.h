@@ -1,0 +1,11 @@
+// Whether matching suits a model, which is found out before the first shot.
+#pragma once
+
+#include "host/dem/dem_worker.h"
+
+namespace chromasweep {
+
+/// Refuses a model with an error that nothing explains. Returns a sentence for each sign that shots will decode badly.
+std::vector<std::string> judge(const ErrorModel& model, const ModelPlan& plan, ModelWorker& worker);
+
+}  // namespace chromasweep

@@ -1,0 +1,49 @@
+#include "host/memory_experiments/dem_scorer.h"
+
+#include "host/dem/likely_errors.h"
+
+namespace chromasweep {
+namespace {
+
+void add_up(const Hits& shot, const Csr& effects, Indices& sum) {
+    sum.clear();
+    for_each_fault(
+        shot, [&](uint32_t error, double /*kind*/) { std::ranges::copy(effects[error], std::back_inserter(sum)); });
+    cancel_pairs(sum);
+}
+
+/// They flip a shot's events and its observables alike, so no verdict depends on them.
+ErrorModel without_likely_errors(ErrorModel model) {
+    take_likely_errors(model);
+    return model;
+}
+
+}  // namespace
+
+ModelSetup::ModelSetup(ErrorModel given, const ConcatenatedSettings& settings, bool has_heralds)
+    : model(without_likely_errors(std::move(given))), plan(model, settings, has_heralds) {
+    for (double probability : model.probabilities) rates.add(1, probability);
+}
+
+void ModelReferee::judge(std::span<const Hits> shots, std::span<uint8_t> verdicts) {
+    const ErrorModel& model = setup_->model;
+    events_.resize(shots.size());
+    predictions_.resize(shots.size());
+    for (size_t i = 0; i < shots.size(); ++i) add_up(shots[i], model.detectors, events_[i]);
+    worker_.decode(events_, predictions_);
+    Indices flips;
+    for (size_t i = 0; i < shots.size(); ++i) {
+        add_up(shots[i], model.observables, flips);
+        const std::optional<Prediction>& prediction = predictions_[i];
+        verdicts[i] = prediction && prediction->observables == flips ? 0 : x_failure;
+    }
+}
+
+std::string ModelReferee::describe(const Hits& shot) const {
+    std::string words;
+    for_each_fault(
+        shot, [&](uint32_t error, double /*kind*/) { words += (words.empty() ? "F" : " F") + std::to_string(error); });
+    return words;
+}
+
+}  // namespace chromasweep

@@ -1,0 +1,33 @@
+// Where a config's decoders run, and their halves for each size.
+#pragma once
+
+#include "host/memory_experiments/code_scorer.h"
+#include "host/specs/config.h"
+
+namespace chromasweep {
+
+class Setup {
+public:
+    /// Refuses at once what cannot run or cannot fit in memory.
+    Setup(Config given, const Resources& resources, LocalRank local = {});
+
+    /// How many threads can work for one of the config's decoders, and for any.
+    int threads(size_t decoder) const;
+    int threads() const;
+    /// `known` is empty, or has the codes of this size.
+    Halves build(int size, size_t decoder, std::span<const std::shared_ptr<const CssCode>> known = {}) const;
+    MemoryNoise noise(double p, double q, double erasure, uint32_t cycles) const;
+
+    const Config config;
+    /// For the user: warnings, and the backends in use.
+    std::vector<std::string> messages;
+
+private:
+    std::vector<Placement> place_halves(size_t decoder, const Resources& resources, LocalRank local) const;
+    void require_room(size_t decoder, LocalRank local) const;
+
+    /// For each decoder and half.
+    std::vector<std::vector<Placement>> placements_;
+};
+
+}  // namespace chromasweep

@@ -1,0 +1,222 @@
+// Sum-product belief propagation on the code's own checks, at one check or qubit.
+#pragma once
+
+#include "kernels/belief/belief_arithmetic.h"
+#include "kernels/sites/plan_view.h"
+
+namespace chromasweep::CHROMASWEEP_TARGET {
+
+/// Which shots of a batch a column of beliefs holds.
+template <class Word, class Belief>
+struct ShotSlice {
+    uint32_t first_column;
+
+    SITE_FUNCTION uint32_t shift(uint32_t column) const { return first_shot(column) % 32; }
+    SITE_FUNCTION uint32_t& limb_of(Field<Word> field, uint32_t site, uint32_t column) const {
+        const uint32_t part = first_shot(column) / 32;
+        return limb(field[part / limbs<Word>][site], part % limbs<Word>);
+    }
+    /// The column's shots are the lowest bits.
+    SITE_FUNCTION uint32_t bits_of(Field<Word> field, uint32_t site, uint32_t column) const {
+        return limb_of(field, site, column) >> shift(column);
+    }
+    SITE_FUNCTION uint32_t first_shot(uint32_t column) const { return (first_column + column) * belief_lanes<Belief>; }
+};
+
+/// Turns what was believed of a qubit into its prior after one more cycle of noise. Of an erased one, nothing is
+/// known. A site is a qubit.
+template <class Word, class Belief>
+struct AgeBeliefs {
+    Field<Belief> beliefs;
+    const QubitPrior* priors;
+    bool is_first_cycle;
+    /// May be empty.
+    Field<Word> erased;
+    ShotSlice<Word, Belief> shots;
+
+    SITE_FUNCTION void operator()(uint32_t qubit, uint32_t column) const {
+        Belief& belief = beliefs[column][qubit];
+        const Belief bias = bias_of(is_first_cycle ? broadcast<Belief>(belief_limit) : belief);
+        const Belief curve = times(times(bias, bias), broadcast<Belief>(priors[qubit].cubic));
+        belief = times(bias, Belief(curve + priors[qubit].linear));
+        if (erased.data) belief = Belief((belief + with_signs(belief, shots.bits_of(erased, qubit, column))) >> 1);
+    }
+};
+
+/// What a check's messages are multiplied by in this cycle: its gain, with the sign of its outcome, times the trust in
+/// a noisy measurement. That comes from the parities of its relations, and with none it would be 1 - 2q.
+/// A site is a check, in the order of the layers.
+template <class Word, class Belief>
+struct WeighCheck {
+    const uint32_t* layers;
+    const uint32_t* layered_offsets;
+    CsrView relations_of;
+    const int16_t* measurements;
+    const int16_t* votes;
+    Field<Word> measured;
+    /// Empty for a perfect measurement.
+    Field<Word> parities;
+    ShotSlice<Word, Belief> shots;
+    Field<Belief> gains;
+    BeliefConstants constants;
+
+    SITE_FUNCTION void operator()(uint32_t site, uint32_t column) const {
+        const uint32_t check = layers[site];
+        const bool is_light = layered_offsets[site + 1] - layered_offsets[site] <= 4;
+        const Belief gain = with_signs(broadcast<Belief>(is_light ? constants.light_gain : constants.heavy_gain),
+                                       shots.bits_of(measured, check, column));
+        gains[column][site] = parities.data ? times(gain, trust(check, column)) : gain;
+    }
+
+    SITE_FUNCTION Belief trust(uint32_t check, uint32_t column) const {
+        Belief belief = broadcast<Belief>(measurements[check]);
+        for (uint32_t entry = relations_of.offsets[check]; entry < relations_of.offsets[check + 1]; ++entry) {
+            const uint32_t relation = relations_of.entries[entry];
+            const uint32_t odd = shots.bits_of(parities, relation, column);
+            belief = Belief(belief + with_signs(broadcast<Belief>(votes[relation]), odd));
+        }
+        return bias_of(belief);
+    }
+};
+
+/// The checks of one layer, and what they work on.
+template <class Belief>
+struct CheckLayer {
+    /// The layer's rows of the layered checks, and where they begin among all rows and all entries.
+    CsrView checks;
+    uint32_t first_check;
+    uint32_t first_entry;
+    Field<Belief> gains;
+    Field<Belief> beliefs;
+    /// One for each entry of the layered checks.
+    Field<Belief> messages;
+    int16_t echo;
+};
+
+template <class Belief>
+SITE_FUNCTION CheckLayer<Belief> check_layer(const LayerExtent& layer, CsrView checks, Field<Belief> gains,
+                                             Field<Belief> beliefs, Field<Belief> messages, int16_t echo) {
+    return {{checks.offsets + layer.first_check, checks.entries},
+            layer.first_check,
+            layer.first_entry,
+            gains,
+            beliefs,
+            messages,
+            echo};
+}
+
+inline constexpr uint32_t interleaved_checks = 32;
+
+/// Replaces one check's messages, and updates its qubits' beliefs at once. Each qubit is told the product of the
+/// others' biases: of those before it, times those after it. A site is a check of one layer. A `known_weight` other
+/// than 0 holds for all of them.
+template <class Belief, uint32_t known_weight>
+struct UpdateCheck : CheckLayer<Belief> {
+    using Value = BeliefValue<Belief>;
+    static constexpr bool is_on_gpu = belief_lanes<Belief> == 1;
+    using Index = std::conditional_t<is_on_gpu, uint32_t, size_t>;
+    /// The distance between a check's entries. So many checks are interleaved, so that a warp reads them together.
+    static constexpr Index spread = known_weight && is_on_gpu ? interleaved_checks : 1;
+
+    /// Where a check's entries begin.
+    SITE_FUNCTION Index start(uint32_t site) const {
+        if (known_weight == 0) return this->checks.offsets[site];
+        return this->first_entry + Index{site} * known_weight - site % spread * (known_weight - 1);
+    }
+    SITE_FUNCTION int weight_at(uint32_t site) const {
+        return static_cast<int>(known_weight ? known_weight : start(site + 1) - start(site));
+    }
+
+    SITE_FUNCTION void operator()(uint32_t site, uint32_t column) const {
+        update(site, column, [](uint32_t /*qubit*/, Value /*was*/, Value /*is*/) INLINED {});
+    }
+
+    /// What a check knows of one of its qubits. Biases and their products are even, so their halves are kept.
+    struct Member {
+        Index qubit;
+        /// Its belief, and that without the check's own message.
+        Value belief, others;
+        Value half_bias;
+    };
+
+    /// `hear` gets each qubit, with its old belief and its new one.
+    template <class Hear>
+    SITE_FUNCTION void update(uint32_t site, uint32_t column, Hear&& hear) const {
+        const int weight = weight_at(site);
+        const uint32_t* qubits = this->checks.entries + start(site);
+        const Column<Belief> beliefs = this->beliefs[column];
+        const Column<Belief> messages = this->messages[column].from(start(site));
+        const Value gain = this->gains[column].from(this->first_check)[site];
+        const auto member_at = [&](Index i) INLINED {
+            const Index qubit = qubits[i * spread];
+            const Value belief = beliefs[qubit], message = messages[i * spread];
+            const Value others = belief - message;
+            return Member{qubit, belief, others,
+                          half_bias_of(others - multiply_high(message, broadcast<Value>(this->echo)))};
+        };
+        const auto past = [&](int i, const Member& member, Value before) INLINED {
+            return i == 0 ? half_times(gain, member.half_bias) : half_product(before, member.half_bias);
+        };
+        const auto tell = [&](int i, const Member& member, Value before, Value after) INLINED {
+            const Value first = weight == 1 ? gain >> 3 : multiply_high(gain, after) >> 1;
+            const Value fresh = i == 0 ? first : i + 1 == weight ? before >> 2 : multiply_high(before, after);
+            hear(member.qubit, member.belief, member.others + fresh);
+            messages[i * spread] = Belief(fresh);
+            beliefs[member.qubit] = Belief(member.others + fresh);
+        };
+
+        if constexpr (known_weight == 0 && is_on_gpu) {
+            // Arrays of unknown length would leave the registers, so the later biases are computed for each qubit.
+            Value before{};
+            for (int i = 0; i < weight; ++i) {
+                Value after = member_at(weight - 1).half_bias;
+                for (int j = weight - 2; j > i; --j) after = half_product(after, member_at(j).half_bias);
+                const Member member = member_at(i);
+                tell(i, member, before, after);
+                before = past(i, member, before);
+            }
+        } else {
+            constexpr uint32_t most = known_weight ? known_weight : max_check_weight;
+            Member members[most];
+            Value before[most], after[most];
+            before[0] = after[weight - 1] = Value{};
+            UNROLLED_BY(6)
+            for (int i = 0; i < weight; ++i) members[i] = member_at(i);
+            // The two products grow from both ends at once, so that neither waits for the other.
+            UNROLLED_BY(6)
+            for (int i = 0; i < weight; ++i) {
+                const int j = weight - 2 - i;
+                if (i > 0) before[i] = past(i - 1, members[i - 1], before[i - 1]);
+                if (j >= 0)
+                    after[j] = i == 0 ? members[j + 1].half_bias : half_product(after[j + 1], members[j + 1].half_bias);
+                if (i >= j) tell(i, members[i], before[i], after[i]);
+                if (i > j && j >= 0) tell(j, members[j], before[j], after[j]);
+            }
+        }
+    }
+};
+
+/// Calls `action` with the fastest UpdateCheck for a layer whose checks have this weight. Those of bcc have their own.
+ON_EITHER_SIDE
+template <class Belief, class Action>
+SITE_FUNCTION void with_update(const CheckLayer<Belief>& layer, uint32_t weight, Action&& action) {
+    switch (weight) {
+        case 4: return action(UpdateCheck<Belief, 4>{layer});
+        case 6: return action(UpdateCheck<Belief, 6>{layer});
+        default: return action(UpdateCheck<Belief, 0>{layer});
+    }
+}
+
+/// Flips the qubits that are believed wrong. A site is a qubit.
+template <class Word, class Belief>
+struct FlipBelieved {
+    Field<Belief> beliefs;
+    ShotSlice<Word, Belief> shots;
+    Field<Word> correction;
+
+    SITE_FUNCTION void operator()(uint32_t qubit, uint32_t column) const {
+        toggle(shots.limb_of(correction, qubit, column), negative_lanes(beliefs[column][qubit]) << shots.shift(column));
+    }
+};
+
+}  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -1,0 +1,79 @@
+#include "kernels/belief/belief_constants.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace chromasweep {
+namespace {
+
+/// Textbook sum-product has gains of 1 and no echo. It suits a graph without short cycles, but here two qubits share up
+/// to three checks, and it freezes into wrong domains. These values, found by a search on bcc near threshold, keep
+/// beliefs soft for longer.
+struct Tuning {
+    double prior_gain;
+    double light_gain;
+    double heavy_gain;
+    double echo;
+};
+
+constexpr Tuning perfect{1.22, 1.26, 1.15, 0.13};
+constexpr Tuning noisy{0.77, 1.10, 1.03, 0.01};
+/// A check's relations overlap, so each counts for half.
+constexpr double vote_gain = 0.5;
+/// A larger prior could outvote all of a qubit's checks.
+constexpr double most_prior = 3.5;
+
+int16_t fixed_point(double factor) {
+    return static_cast<int16_t>(std::lround(factor * 32768));
+}
+
+/// The exact prior is 2 atanh((1 - 2p) t). The cubic matches its slope at t = 0 and its value at t = 1.
+QubitPrior prior_of(double p, const Tuning& tuning) {
+    const double value = std::min(std::log((1 - p) / p) * tuning.prior_gain, most_prior);
+    const double slope = std::min(value, 2 * (1 - 2 * p));
+    return {fixed_point(slope / 32), fixed_point((value - slope) / 32)};
+}
+
+/// `of_rate` for each site, computed anew only where the rate changes.
+template <class Rate, class OfRate>
+auto for_sites(uint32_t sites, Rate rate, OfRate of_rate) {
+    std::vector<decltype(of_rate(0.0))> values(sites);
+    for (uint32_t site = 0; site < sites; ++site) {
+        values[site] =
+            site > 0 && rate(site) == rate(site - 1) ? values[site - 1] : of_rate(std::max(rate(site), 1e-9));
+    }
+    return values;
+}
+
+}  // namespace
+
+BeliefConstants belief_constants(bool is_perfect) {
+    const Tuning& tuning = is_perfect ? perfect : noisy;
+    return {fixed_point(tuning.light_gain / 2), fixed_point(tuning.heavy_gain / 2), fixed_point(2 * tuning.echo)};
+}
+
+BeliefPriors::BeliefPriors(const Plan& plan, const BeliefSettings& settings) {
+    if (!plan.has_belief()) return;
+    const auto qubit_rate = [&](uint32_t qubit) { return settings.p[qubit]; };
+    in_only_cycle = for_sites(plan.code->qubits(), qubit_rate, [](double p) { return prior_of(p, perfect); });
+    in_many_cycles = for_sites(plan.code->qubits(), qubit_rate, [](double p) { return prior_of(p, noisy); });
+    measurements = for_sites(
+        plan.code->checks.rows(), [&](uint32_t check) { return settings.q[check]; },
+        [](double q) { return fixed_point(std::min(std::log((1 - q) / q), 2 * most_prior) / 32); });
+
+    const Csr& relations = plan.relations;
+    const auto mean_rate = [&](uint32_t relation) {
+        if (settings.q.is_even()) return settings.q[0];
+        double mean = 0;
+        for (uint32_t check : relations[relation])
+            mean += settings.q[check] / static_cast<double>(relations[relation].size());
+        return mean;
+    };
+    const double others = static_cast<double>(relations.entries.size()) / relations.rows() - 1;
+    votes = for_sites(relations.rows(), mean_rate, [&](double q) {
+        return fixed_point(
+            std::min(vote_gain * 2 * std::atanh(std::pow(std::max(1 - 2 * q, 0.0), others)), most_prior) / 32);
+    });
+}
+
+}  // namespace chromasweep

@@ -1,0 +1,98 @@
+// The sweep on the chip for any lattice that is small enough. A block has one word of shots, and a step reads a copy.
+#pragma once
+
+#include "kernels/sweep/cuda/resident_sweep.cuh"
+#include "kernels/sweep/cuda/vertex_turns.cuh"
+
+namespace chromasweep::gpu {
+
+struct ResidentVertices {
+    /// What a block needs. With `bytes` of zero, the sweep cannot be resident.
+    struct Room {
+        size_t bytes = 0;
+        bool has_frame = false;
+    };
+
+    static Room room(const Plan& plan, const DeviceLimits& limits) {
+        Room room;
+        const size_t syndromes = BlockFlags::bytes + 2 * SharedMemory::bytes_of<uint32_t>(plan.restrictions.checks());
+        if (!VertexTurns::can_hold(plan) || !limits.add_if_it_fits(room.bytes, syndromes)) return room;
+        room.has_frame =
+            limits.add_if_it_fits(room.bytes, SharedMemory::bytes_of<uint32_t>(plan.restrictions.qubits()));
+        return room;
+    }
+
+    SweepView sweep;
+    VertexTurns turns;
+    Stretch stretch;
+    uint32_t edges;
+    /// Each block's words lie together.
+    uint32_t* syndromes;
+    /// They get just what is flipped on the chip.
+    BlockFrames frames;
+    bool is_watched;
+};
+
+class VertexBlock {
+public:
+    __device__ VertexBlock(const ResidentVertices& job, uint32_t block, SharedMemory& shared)
+        : job_(job),
+          block_(block),
+          flags_(shared),
+          before_(shared.take<uint32_t>(job.edges)),
+          after_(shared.take<uint32_t>(job.edges)),
+          frame_(job.frames.open(block, job.stretch.first == 0, shared)) {
+        copy_together(after_, kept(), job.edges);
+        __syncthreads();
+    }
+
+    __device__ void close() const {
+        job_.frames.close(block_, frame_);
+        if (job_.stretch.is_unfinished) copy_together(kept(), after_, job_.edges);
+    }
+
+    __device__ __forceinline__ uint32_t step(uint32_t direction) {
+        copy_together(before_, after_, job_.edges);
+        __syncthreads();
+        const uint32_t copy = 1U << block_ / job_.stretch.flags.columns;
+        uint32_t moved = 0;
+        by_all_threads(job_.turns.vertices, [&](uint32_t index) {
+            const VertexTurns::Turn turn = job_.turns.at(direction, index);
+            with_rule(job_.sweep.toward(direction), turn.shape(), turn.circuit(), [&]<class Rule>(const Rule& rule) {
+                const StencilRow<Rule, VertexTurns::Entry> row{rule, turn.row()};
+                uint32_t lit[Rule::most_edges];
+                const uint32_t acting =
+                    read_edges(row, Column<uint32_t>{before_, 1}, job_.stretch.settings.trailing, lit);
+                if (acting == 0) return;
+                moved |= acting;
+                const bool keeps_frame = !job_.is_watched || (turn.watched_copies() & copy) != 0;
+                flip_faces(lit, FlipTarget<Rule, uint32_t, Column<uint32_t>, VertexTurns::Entry>{
+                                    row, {after_, 1}, {frame_, 1}, keeps_frame});
+            });
+        });
+        return flags_.of_all(moved);
+    }
+
+    __device__ uint32_t lit() { return union_of(after_, job_.edges, flags_); }
+    __device__ static uint32_t shots_in(uint32_t bits) { return bits; }
+
+private:
+    __device__ uint32_t* kept() const { return job_.syndromes + size_t{block_} * job_.edges; }
+
+    const ResidentVertices& job_;
+    const uint32_t block_;
+    BlockFlags flags_;
+    uint32_t *const before_, *const after_;
+    uint32_t* const frame_;
+};
+
+static __global__ void __launch_bounds__(resident_threads, 1)
+    sweep_vertices(const ResidentVertices job, uint32_t first_block) {
+    const uint32_t block = first_block + blockIdx.x;
+    SharedMemory shared;
+    VertexBlock sweeper(job, block, shared);
+    sweep_out(sweeper, job.stretch, block % job.stretch.flags.columns);
+    sweeper.close();
+}
+
+}  // namespace chromasweep::gpu

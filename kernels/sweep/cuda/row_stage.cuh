@@ -1,0 +1,153 @@
+// Sweeps a batch on bcc in rows, on the chip. Measurements are folded as they come, and a launch takes several.
+#pragma once
+
+#include "kernels/sweep/cuda/resident_rows.cuh"
+#include "kernels/sweep/fold.h"
+
+namespace chromasweep::gpu {
+
+/// Folds what has changed since the last measurement.
+struct FoldChanges {
+    Fold<uint32_t> fold;
+    Field<uint32_t> previous;
+    bool is_first;
+
+    __device__ void operator()(uint32_t site, uint32_t word) const {
+        fold.at(site, word, [&](uint32_t check) {
+            const uint32_t now = fold.unfolded[word][check];
+            const uint32_t change = is_first ? now : now ^ previous[word][check];
+            previous[word][check] = now;
+            return change;
+        });
+    }
+};
+
+class CudaRowStage final : public ToricStage<uint32_t> {
+public:
+    /// A history needs the syndromes unfolded after each cycle.
+    static bool suits(const Plan& plan, const EngineOptions& options, const DeviceLimits& limits) {
+        return plan.has_rows() && plan.rows.lanes <= strand_bits<uint32_t> && !options.on_cycle &&
+               ResidentRows::shared_bytes(plan.rows) <= limits.shared_bytes &&
+               options.settings.sweep.steps_per_cycle <= limits.most_turns(plan.rows.rows());
+    }
+
+    /// The device memory that this takes for each word of shots, beside the batch's own.
+    static uint64_t bytes_per_word(const Plan& plan, const EngineOptions& options) {
+        const uint64_t slots =
+            most_cycles(plan, options) * edge_slots + plan.restrictions.copies * (edge_slots + face_slots);
+        return 4 * slots * plan.rows.rows() * RowShape<uint32_t>{plan.rows.lanes}.columns_for(32) + 128;
+    }
+
+    CudaRowStage(CudaDevice& device, const Plan& plan, const PlanView& view, const EngineOptions& options,
+                 uint32_t most_words)
+        : device_(device),
+          plan_(plan),
+          view_(view),
+          options_(options),
+          shape_{plan.rows.lanes},
+          rows_(plan.rows.rows()),
+          cycles_(static_cast<uint32_t>(std::min<uint64_t>(
+              most_cycles(plan, options),
+              device.limits.most_turns(rows_) / std::max(1U, options.settings.sweep.steps_per_cycle)))),
+          previous_(plan.code->checks.rows(), most_words),
+          changes_(words_for(edge_slots, most_words) * cycles_),
+          syndromes_(words_for(edge_slots, most_words) * plan.restrictions.copies),
+          frames_(words_for(face_slots, most_words) * plan.restrictions.copies),
+          steps_(size_t{32} * most_words) {}
+
+    void begin(uint32_t shots, Field<uint32_t> frames, bool is_watched) override {
+        unfolded_frames_ = frames;
+        is_watched_ = is_watched;
+        word_columns_ = shape_.columns_for(shots);
+        columns_ = word_columns_ * (frames.columns / plan_.restrictions.copies);
+        taken_ = folded_ = 0;
+    }
+
+    void restrict(Field<uint32_t> measured) override {
+        Field<uint32_t> place{changes_.data(), rows_ * edge_slots, columns_};
+        place.data += place.size() * (folded_ - taken_);
+        device_.launch(
+            place.sites, measured.columns,
+            FoldChanges{
+                {shape_, view_.rows.checks, measured, place}, previous_.field(measured.columns), folded_++ == 0},
+            block_columns);
+    }
+
+    void noisy_cycle(uint32_t /*cycle*/) override {
+        if (folded_ - taken_ == cycles_) launch({options_.settings.sweep, 0, 0, nullptr, {}, nullptr});
+    }
+
+    void finish(uint32_t /*cycle*/, Field<uint32_t> flags) override {
+        in_stretches(device_, options_, rows_, steps_.data(), flags, [&](const Stretch& stretch) { launch(stretch); });
+        const BlockFrames frames = block_frames();
+        device_.launch(
+            frames.count, unfolded_frames_.columns,
+            Unfold<uint32_t>{
+                shape_, view_.rows.faces, unfolded_frames_, {frames.all, frames.sites, blocks()}, frames.listed},
+            block_columns);
+    }
+
+    void lift(uint32_t sites, const Lift<uint32_t>& kernel) override {
+        device_.launch(sites, kernel.correction.columns, kernel);
+    }
+
+    const uint32_t* steps() const override { return steps_.data(); }
+
+private:
+    /// Rows have their sites together, and the other field its columns, so a warp that folds takes some of both.
+    static constexpr uint32_t block_columns = 8;
+
+    /// Belief passes on only the last measurement.
+    static uint32_t most_cycles(const Plan& plan, const EngineOptions& options) {
+        return options.is_noisy && !plan.has_belief() ? 8 : 1;
+    }
+
+    size_t words_for(uint32_t slots, uint32_t words) const {
+        return size_t{rows_} * slots * shape_.columns_for(32) * words;
+    }
+    uint32_t blocks() const { return columns_ * plan_.restrictions.copies; }
+    size_t frame_bytes() const { return SharedMemory::bytes_of<uint32_t>(size_t{rows_} * face_slots); }
+
+    BlockFrames block_frames() const {
+        const bool fit = ResidentRows::shared_bytes(plan_.rows) + frame_bytes() <= device_.limits.shared_bytes;
+        const uint32_t sites = rows_ * face_slots;
+        if (!is_watched_) return {frames_.data(), sites, fit, nullptr, sites};
+        return {frames_.data(), sites, fit, view_.rows.watched_sites,
+                static_cast<uint32_t>(plan_.rows.watched_sites.size())};
+    }
+
+    /// Takes the measurements that are waiting, and then the stretch.
+    void launch(const Stretch& stretch) {
+        const BlockFrames frames = block_frames();
+        const uint64_t turns =
+            uint64_t{folded_ - taken_} * stretch.settings.steps_per_cycle + stretch.end - stretch.first;
+        device_.launch_resident(
+            sweep_rows,
+            {blocks(), rows_ <= ResidentRows::most_threads ? rows_ : rows_ / ResidentRows::rows_per_thread,
+             ResidentRows::shared_bytes(plan_.rows) + (frames.are_on_chip ? frame_bytes() : 0), rows_, turns},
+            ResidentRows{view_.rows, shape_, rows_, word_columns_, columns_,
+                         plan_.sweep.stencils[0].is_own ? view_.sweep.flips : nullptr, view_.sweep.bounds,
+                         syndromes_.data(), frames, changes_.data(), taken_, folded_, stretch});
+        taken_ = folded_;
+    }
+
+    CudaDevice& device_;
+    const Plan& plan_;
+    const PlanView& view_;
+    const EngineOptions& options_;
+    const RowShape<uint32_t> shape_;
+    const uint32_t rows_;
+    /// The noisy cycles of one launch.
+    const uint32_t cycles_;
+    FieldBuffer<CudaDevice> previous_;
+    DeviceBuffer<uint32_t> changes_, syndromes_, frames_, steps_;
+
+    // Of one batch.
+    Field<uint32_t> unfolded_frames_;
+    bool is_watched_ = false;
+    uint32_t word_columns_ = 0, columns_ = 0;
+    /// The measurements that have been folded, and those of them that a launch has taken.
+    uint32_t folded_ = 0, taken_ = 0;
+};
+
+}  // namespace chromasweep::gpu

@@ -9,7 +9,7 @@
 namespace chromasweep {
 namespace {
 
-/// Samples, decodes, lifts and judges one batch in each iteration.
+/// Samples, decodes, lifts and scores one batch in each iteration.
 void whole_job(benchmark::State& state, const char* lattice, std::string_view decoder, double p, uint32_t cycles) {
     const Job job(code_on(lattice, state.range(0)), decoder, p, p, cycles);
     const auto backend = make_cpu_backend(job.plan);

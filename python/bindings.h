@@ -42,7 +42,7 @@ auto without_gil(const Action& action) {
 /// `factory` takes a matrix and probabilities, and returns a function from rows of syndromes to rows of corrections.
 ToricDecoderFactory python_toric_decoder(nb::object factory);
 
-/// The sweep of one shot on the reference backend, from a row for each cycle: (lit, segments, colors, status).
+/// The sweep of one shot on the reference backend, from a row for each cycle: (violated, segments, colors, status).
 nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& rounds, const ByteRows& erasures);
 
 /// Lets Ctrl-C through. Taking the GIL can mean a wait, so it is done only now and then.

@@ -9,11 +9,11 @@
 #include "chromasweep/model_decoder.h"
 #include "host/api/internals.h"
 #include "host/backends/engine_pool.h"
+#include "host/dem/dem_rates.h"
 #include "host/formats/dem_file.h"
 #include "host/formats/lattice_file.h"
 #include "host/formats/rule_file.h"
 #include "host/graphs/matching.h"
-#include "host/dem/dem_rates.h"
 #include "host/support/matrices.h"
 #include "host/support/numbers.h"
 #include "lattices/base/refuse.h"
@@ -145,7 +145,7 @@ void bind_model_decoder(nb::module_& module) {
     module.def("rates_in",
                [](const std::string& model, const Indices& offsets, const Indices& indices, uint32_t qubits) {
                    const Csr checks = csr_of({qubits, offsets, indices});
-                   SiteRates rates = without_gil([&] { return rates_in(parse_error_model(model), checks); });
+                   SiteRates rates = without_gil([&] { return rates_in(parse_dem(model), checks); });
                    return nb::make_tuple(as_array(std::move(rates.qubits)), as_array(std::move(rates.checks)));
                });
     module.attr("max_model_bytes") = max_model_bytes;

@@ -98,10 +98,10 @@ nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& rounds, const Byte
     for (size_t i = 0; i < parts.size(); ++i) part_edges[i] = edges_of(plan.restrictions, parts[i]);
     for (size_t cycle = 0; cycle + 1 < cycles; ++cycle)
         reference.noisy_cycle(row(rounds, cycle, checks), row(erasures, cycle, qubits));
-    Bits lit;
+    Bits violated;
     reference.on_step = [&](const std::vector<Bits>& syndromes) {
         for (size_t i = 0; i < parts.size(); ++i) {
-            for (uint32_t edge : part_edges[i]) lit.push_back(syndromes[parts[i].copy][edge]);
+            for (uint32_t edge : part_edges[i]) violated.push_back(syndromes[parts[i].copy][edge]);
         }
     };
     without_gil([&] { reference.finish(row(rounds, cycles - 1, checks), row(erasures, cycles - 1, qubits)); });
@@ -118,7 +118,7 @@ nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& rounds, const Byte
         }
     }
     const size_t edges = colors.size();
-    return nb::make_tuple(as_array<uint8_t>(std::move(lit), {size_t{reference.steps} + 1, edges}),
+    return nb::make_tuple(as_array<uint8_t>(std::move(violated), {size_t{reference.steps} + 1, edges}),
                           as_array<double>(std::move(segments), {edges, 2, dimension}), as_array(std::move(colors)),
                           reference.status);
 }

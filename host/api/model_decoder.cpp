@@ -4,13 +4,13 @@
 #include <cmath>
 #include <mutex>
 
-#include "host/backends/ram.h"
 #include "host/backends/placement.h"
+#include "host/backends/ram.h"
 #include "host/backends/scheduler.h"
-#include "kernels/plan/records.h"
-#include "host/dem/likely_errors.h"
-#include "host/dem/dem_validation.h"
 #include "host/decoders/decoder_json.h"
+#include "host/dem/dem_validation.h"
+#include "host/dem/likely_errors.h"
+#include "kernels/plan/records.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
@@ -22,19 +22,19 @@ struct ModelDecoder::State {
     Placement placement;
     std::function<void()> poll;
     LikelyFlips likely;
-    std::unique_ptr<const ModelPlan> plan;
+    std::unique_ptr<const DemPlan> plan;
     std::vector<std::string> warnings;
 
     std::mutex mutex;
-    std::vector<std::unique_ptr<ModelWorker>> idle;
+    std::vector<std::unique_ptr<DemWorker>> idle;
 
-    std::unique_ptr<ModelWorker> take() {
+    std::unique_ptr<DemWorker> take() {
         if (const std::scoped_lock lock(mutex); !idle.empty()) {
-            std::unique_ptr<ModelWorker> worker = std::move(idle.back());
+            std::unique_ptr<DemWorker> worker = std::move(idle.back());
             idle.pop_back();
             return worker;
         }
-        return std::make_unique<ModelWorker>(*plan, polling(poll));
+        return std::make_unique<DemWorker>(*plan, polling(poll));
     }
 
     void write(const std::optional<Prediction>& prediction, size_t shot, Corrections& result) const {
@@ -49,15 +49,15 @@ struct ModelDecoder::State {
 
 ModelDecoder::ModelDecoder(std::string_view model, std::string_view decoder, const Resources& resources)
     : state_(std::make_shared<State>()) {
-    const ResolvedDecoder chosen = resolve_for_models(parse_decoder(decoder));
+    const ResolvedDecoder chosen = resolve_for_dems(parse_decoder(decoder));
     state_->placement = place(resources, chosen);
     state_->poll = resources.poll;
-    ErrorModel errors = parse_error_model(model);
-    require_room_for(errors, chosen, state_->placement.threads);
+    DetectorErrorModel errors = parse_dem(model);
+    require_ram_for(errors, chosen, state_->placement.threads);
     state_->likely = take_likely_errors(errors);
-    state_->plan = std::make_unique<ModelPlan>(errors, chosen.concatenated(), chosen[Option::heralds] != 0);
+    state_->plan = std::make_unique<DemPlan>(errors, chosen.concatenated(), chosen[Option::heralds] != 0);
     state_->idle.push_back(state_->take());
-    state_->warnings = judge(errors, *state_->plan, *state_->idle[0]);
+    state_->warnings = validate_dem(errors, *state_->plan, *state_->idle[0]);
 }
 
 size_t ModelDecoder::num_detectors() const {
@@ -87,7 +87,7 @@ Corrections ModelDecoder::decode_batch(std::span<const uint8_t> events) const {
                        std::vector<double>(shots)};
     std::atomic<size_t> next = 0;
     const auto work = [&] {
-        std::unique_ptr<ModelWorker> worker = state_->take();
+        std::unique_ptr<DemWorker> worker = state_->take();
         std::vector<Indices> syndromes(State::batch);
         std::vector<std::optional<Prediction>> predictions(State::batch);
         for (size_t first = 0; (first = next.fetch_add(State::batch)) < shots;) {

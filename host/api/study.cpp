@@ -1,8 +1,8 @@
 #include "chromasweep/study.h"
 
-#include "host/studies/study.h"
 #include "host/fits/families.h"
 #include "host/formats/results_file.h"
+#include "host/studies/study.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

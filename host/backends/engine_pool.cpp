@@ -47,7 +47,7 @@ EnginePool::EnginePool(const std::shared_ptr<const CssCode>& code, const Decoder
     if (has_belief(decoder_.name) && !p) {
         refuse("{} needs p, the error rate that it should assume", decoder_.label());
     }
-    was_told_noise_ = p || q;
+    was_given_noise_ = p || q;
     p_ = p.value_or(default_p);
     q_ = q.value_or(p_.mean());
     plan_ = make_plan(code, decoder_.plan);
@@ -60,7 +60,7 @@ EngineOptions EnginePool::options() const {
 
 std::vector<std::string> EnginePool::warnings(size_t cycles) const {
     std::vector<std::string> sentences = idle_options(decoder_, cycles);
-    if (was_told_noise_ && decoder_.name == DecoderName::sweep) {
+    if (was_given_noise_ && decoder_.name == DecoderName::sweep) {
         sentences.emplace_back("p and q have no effect on sweep, which assumes no noise; belief-sweep uses them");
     }
     for (const std::string& warning : {plan_->warning, placement_.warning}) {
@@ -96,7 +96,7 @@ EnginePool::Purpose EnginePool::purpose_of(size_t shots, size_t cycles) const {
     return {many_shots, cycles, placement_.threads * engine_lanes(BatchShape::of(*plan_))};
 }
 
-void EnginePool::require_room(size_t shots, size_t cycles) const {
+void EnginePool::require_ram(size_t shots, size_t cycles) const {
     if (placement_.kind == BackendKind::cuda) {
         const size_t pinned =
             std::min(shots * io_bytes(cycles), std::max(most_gpu_record_bytes, 32 * io_bytes(cycles)));
@@ -126,7 +126,7 @@ std::unique_ptr<Engine> EnginePool::take(Purpose purpose) {
             return engine;
         }
     }
-    require_room(purpose.held_shots, purpose.cycles);
+    require_ram(purpose.held_shots, purpose.cycles);
     return make_engine(purpose);
 }
 
@@ -153,11 +153,11 @@ void EnginePool::for_each_batch(size_t shots, size_t cycles, const BatchAction& 
 
 std::vector<double> EnginePool::history(const NoiseModel& noise, size_t shots) {
     if (!plan_->has_sweep()) refuse("{} waits for the last cycle, so only the sweeps have a history", decoder_.label());
-    require_room(std::min<size_t>(shots, size_t{block_shots} * placement_.threads), 1);
-    std::vector<std::atomic<uint64_t>> lit(noise.cycles - 1);
+    require_ram(std::min<size_t>(shots, size_t{block_shots} * placement_.threads), 1);
+    std::vector<std::atomic<uint64_t>> violated(noise.cycles - 1);
     EngineOptions watched = options();
     watched.most_shots = shots;
-    watched.on_cycle = [&](uint32_t cycle, uint64_t count) { lit[cycle] += count; };
+    watched.on_cycle = [&](uint32_t cycle, uint64_t count) { violated[cycle] += count; };
     // What follows the last measurement is not watched.
     watched.settings.sweep.max_steps = 1;
     watched.settings.belief.iterations = 0;
@@ -171,14 +171,14 @@ std::vector<double> EnginePool::history(const NoiseModel& noise, size_t shots) {
     share_work(std::min<size_t>(placement_.threads - 1, (shots - 1) / block_shots), work, work, poll_);
     const BatchShape shape = BatchShape::of(*plan_);
     const auto all = static_cast<double>(shots * (shape.belief ? shape.checks : shape.toric_checks));
-    std::vector<double> shares(lit.size());
-    for (size_t cycle = 0; cycle < lit.size(); ++cycle) shares[cycle] = static_cast<double>(lit[cycle]) / all;
+    std::vector<double> shares(violated.size());
+    for (size_t cycle = 0; cycle < violated.size(); ++cycle) shares[cycle] = static_cast<double>(violated[cycle]) / all;
     return shares;
 }
 
 std::vector<std::unique_ptr<Engine>> EnginePool::engines_for(size_t shots) const {
     if (shots == 0) refuse("a stream needs at least one shot");
-    require_room(shots, 1);
+    require_ram(shots, 1);
     std::vector<std::unique_ptr<Engine>> engines;
     for (size_t held = 0; held < shots; held += engines.back()->capacity()) {
         engines.push_back(make_engine({shots - held, 1}, true));

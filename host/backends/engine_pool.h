@@ -27,7 +27,7 @@ public:
     size_t shots_per_call(size_t cycles) const;
 
     void for_each_batch(size_t shots, size_t cycles, const BatchAction& action);
-    /// Runs a memory experiment, and gives the share of lit checks after each cycle but the last, as
+    /// Runs a memory experiment, and gives the share of violated checks after each cycle but the last, as
     /// EngineOptions::on_cycle counts them.
     std::vector<double> history(const NoiseModel& noise, size_t shots);
     /// New engines that hold this many shots between them.
@@ -46,7 +46,7 @@ private:
 
     Purpose purpose_of(size_t shots, size_t cycles) const;
     size_t io_bytes(size_t cycles) const;
-    void require_room(size_t shots, size_t cycles) const;
+    void require_ram(size_t shots, size_t cycles) const;
     std::unique_ptr<Engine> make_engine(Purpose purpose, bool is_stream = false) const;
     std::unique_ptr<Engine> take(Purpose purpose);
     void give_back(Purpose purpose, std::unique_ptr<Engine> engine);
@@ -56,7 +56,7 @@ private:
     Rates p_;
     Rates q_;
     const std::function<void()> poll_;
-    bool was_told_noise_ = false;
+    bool was_given_noise_ = false;
     std::shared_ptr<const Plan> plan_;
     std::unique_ptr<Backend> backend_;
 

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "kernels/backends/reference_backend.h"
 #include "host/support/machine.h"
 #include "host/support/names.h"
 #include "kernels/backends/cpu_backend.h"
 #include "kernels/backends/cuda_backend.h"
+#include "kernels/backends/reference_backend.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

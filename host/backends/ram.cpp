@@ -68,7 +68,7 @@ double engine_bytes(const BatchShape& shape, const ResolvedDecoder& decoder, siz
     return bytes;
 }
 
-void require_room_for(const ErrorModel& model, const ResolvedDecoder& decoder, int threads) {
+void require_ram_for(const DetectorErrorModel& model, const ResolvedDecoder& decoder, int threads) {
     if (model.detectors.columns == 0) refuse("the model has no detectors");
     const auto entries = static_cast<double>(model.detectors.entries.size() + model.detectors.columns);
     require_memory(entries * (has_belief(decoder.name) ? 96 + threads * 192 : 48 + threads * 32), "this model");

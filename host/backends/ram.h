@@ -1,8 +1,8 @@
 // Estimates of a job's memory from its outline alone, so that one that cannot fit is refused before anything is built.
 #pragma once
 
-#include "host/formats/dem_file.h"
 #include "host/decoders/decoder_spec.h"
+#include "host/formats/dem_file.h"
 
 namespace chromasweep {
 
@@ -15,7 +15,7 @@ uint32_t engine_lanes(const BatchShape& shape);
 double engine_bytes(const BatchShape& shape, const ResolvedDecoder& decoder, size_t cycles, double noise);
 
 /// Refuses a model whose graphs do not fit, or that has nothing to decode.
-void require_room_for(const ErrorModel& model, const ResolvedDecoder& decoder, int threads);
+void require_ram_for(const DetectorErrorModel& model, const ResolvedDecoder& decoder, int threads);
 
 /// Refuses a space-time problem that cannot be numbered in 32 bits.
 void check_history_length(const BatchShape& shape, const ResolvedDecoder& decoder, size_t cycles);

@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
-#include "kernels/backends/reference_backend.h"
-#include "host/memory_experiments/sampler.h"
 #include "host/decoders/decoder_json.h"
+#include "host/memory_experiments/sampler.h"
 #include "kernels/backends/cpu_backend.h"
 #include "kernels/backends/cuda_backend.h"
+#include "kernels/backends/reference_backend.h"
 
 namespace chromasweep {
 namespace {

@@ -43,7 +43,7 @@ enum Tag : uint8_t { report_tag, work_tag, farewell_tag };
 struct ReportHead {
     Work work;
     double seconds;
-    uint64_t appetite;
+    uint64_t requested_blocks;
 };
 
 void send(const std::string& bytes, int rank, Tag tag) {
@@ -77,7 +77,7 @@ void serve(const Exchange& exchange, int& working_ranks) {
         ReportHead head{};
         std::memcpy(&head, bytes->data(), sizeof(head));
         Report report{head.work, std::vector<BlockCounts>((bytes->size() - sizeof(head)) / sizeof(BlockCounts)),
-                      head.seconds, head.appetite};
+                      head.seconds, head.requested_blocks};
         bytes->copy(reinterpret_cast<char*>(report.blocks.data()), std::string::npos, sizeof(head));
         const std::optional<Work> work = exchange(report);
         send(work ? bytes_of(&*work, 1) : "", status.MPI_SOURCE, work_tag);
@@ -88,7 +88,7 @@ void serve(const Exchange& exchange, int& working_ranks) {
 std::optional<Work> ask_leader(const Report& report) {
     static std::mutex mutex;
     const std::scoped_lock lock(mutex);
-    const ReportHead head{report.work, report.seconds, report.appetite};
+    const ReportHead head{report.work, report.seconds, report.requested_blocks};
     send(bytes_of(&head, 1) + bytes_of(report.blocks.data(), report.blocks.size()), 0, report_tag);
     for (MPI_Status status;; std::this_thread::sleep_for(std::chrono::microseconds(50))) {
         const auto bytes = try_receive(0, status);

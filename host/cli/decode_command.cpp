@@ -46,7 +46,7 @@ RecordDecoder for_code(const Arguments& arguments) {
             messages};
 }
 
-RecordDecoder for_model(const Arguments& arguments) {
+RecordDecoder for_dem(const Arguments& arguments) {
     const std::string text = read_file(arguments.dem, max_model_bytes);
     const ModelDecoder decoder =
         within(arguments.dem, [&] { return ModelDecoder(text, arguments.decoder, arguments.resources); });
@@ -98,7 +98,7 @@ void decode_command(const Arguments& arguments) {
     RecordInput input(arguments.in);
     std::optional<RecordInput> erasure_input;
     if (!arguments.erasures_in.empty()) erasure_input.emplace(arguments.erasures_in);
-    const RecordDecoder decoder = arguments.dem.empty() ? for_code(arguments) : for_model(arguments);
+    const RecordDecoder decoder = arguments.dem.empty() ? for_code(arguments) : for_dem(arguments);
 
     Outputs outputs(arguments);
     outputs.reserve("the input", input.path());

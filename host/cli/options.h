@@ -6,8 +6,8 @@
 #include <CLI/CLI.hpp>
 
 #include "host/cli/commands.h"
-#include "host/formats/json_input.h"
 #include "host/decoders/decoder_spec.h"
+#include "host/formats/json_input.h"
 #include "host/support/names.h"
 #include "host/support/numbers.h"
 #include "lattices/base/refuse.h"

@@ -76,9 +76,9 @@ void info_command(const Arguments& arguments) {
     if (!arguments.check) return;
     bool has_failed = false;
     for (const auto& [backend, outcome, reason] : check_backends()) {
-        constexpr std::string_view verdicts[] = {"agrees with the reference", "FAILS: ", "cannot be used: "};
+        constexpr std::string_view outcomes[] = {"agrees with the reference", "FAILS: ", "cannot be used: "};
         File::standard_output().write(
-            fmt::format("check:    {} {}{}\n", backend, verdicts[static_cast<size_t>(outcome)], reason));
+            fmt::format("check:    {} {}{}\n", backend, outcomes[static_cast<size_t>(outcome)], reason));
         has_failed |= outcome == BackendCheck::Outcome::fails;
     }
     if (has_failed) throw std::runtime_error("a backend fails its check; choose another with --backend");

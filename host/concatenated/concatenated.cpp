@@ -6,30 +6,30 @@
 namespace chromasweep {
 namespace {
 
-/// The solutions for one set of colors that go on to the next stage. Up to 3D, that is all of them.
+/// The solutions for one set of colors that go on to the next graph. Up to 3D, that is all of them.
 constexpr size_t most_solutions = 3;
-/// In 64ths of its weight, for an edge beside a lit row of a later color.
+/// In 64ths of its weight, for an edge beside a detection event of a later color.
 constexpr uint32_t hint_discount = 20;
 /// Belief is not always for the better, so this member of an ensemble does without.
 constexpr uint32_t plain_member = 1;
 
 }  // namespace
 
-Concatenated::Concatenated(std::shared_ptr<const Stages> stages, const ConcatenatedSettings& settings,
+Concatenated::Concatenated(std::shared_ptr<const MatchingGraphs> graphs, const ConcatenatedSettings& settings,
                            const SoftBeliefKernels& kernels, std::function<void()> poll)
-    : stages_(std::move(stages)),
+    : graphs_(std::move(graphs)),
       settings_(settings),
       kernels_(kernels),
       poll_(std::move(poll)),
-      lightest_(*stages_),
-      found_(stages_->all_colors() + 1),
-      answers_(stages_->stages.size()) {
-    matchings_.reserve(stages_->stages.size());
-    for (const Stage& stage : stages_->stages) {
-        const DecodingGraph& graph = matchings_.emplace_back(graph_of(stage)).graph();
+      lightest_(*graphs_),
+      found_(graphs_->all_colors() + 1),
+      answers_(graphs_->graphs.size()) {
+    matchings_.reserve(graphs_->graphs.size());
+    for (const MatchingGraph& graph : graphs_->graphs) {
+        const DecodingGraph& arcs = matchings_.emplace_back(graph_of(graph)).graph();
         std::vector<Hint>& hints = hints_.emplace_back();
-        for (uint32_t edge : stage.edges_near.entries) {
-            hints.push_back({graph.places_of(stage.ends[edge][0], edge), edge_length(stage.weights[edge])});
+        for (uint32_t edge : graph.edges_near.entries) {
+            hints.push_back({arcs.places_of(graph.ends[edge][0], edge), edge_length(graph.weights[edge])});
         }
     }
 }
@@ -39,7 +39,7 @@ void Concatenated::decode_erased(std::span<const Indices> syndromes, std::span<c
     std::vector<Evidence> evidence(erased.size());
     for (size_t shot = 0; shot < erased.size(); ++shot) {
         for (uint32_t column : erased[shot]) {
-            const double weight = kept_shares.empty() ? 0 : stages_->weights[column] * kept_shares[column];
+            const double weight = kept_shares.empty() ? 0 : graphs_->weights[column] * kept_shares[column];
             evidence[shot].columns.push_back({column, static_cast<int32_t>(weight)});
         }
     }
@@ -51,7 +51,7 @@ void Concatenated::decode_as(const ConcatenatedSettings& settings, std::span<con
     std::ranges::fill(corrections, std::nullopt);
     // Evidence changes the weights for each shot as belief does, so plain matching takes that way with no iterations.
     const bool reweighs = settings.ensemble > 0 || !evidence.empty();
-    if (reweighs && !posteriors_) posteriors_ = std::make_unique<Posteriors>(*stages_, kernels_);
+    if (reweighs && !posteriors_) posteriors_ = std::make_unique<Posteriors>(*graphs_, kernels_);
     if (!reweighs) restore_weights();
     const size_t group = reweighs ? posteriors_->lanes() : 8;
     for (size_t first = 0; first < syndromes.size(); first += group) {
@@ -64,24 +64,25 @@ void Concatenated::decode_as(const ConcatenatedSettings& settings, std::span<con
             continue;
         }
         for (size_t shot = first; shot < first + count; ++shot)
-            decode_plainly(corrections[shot], syndromes[shot], stages_->weights);
+            decode_plainly(corrections[shot], syndromes[shot], graphs_->weights);
     }
 }
 
 void Concatenated::restore_weights() {
     if (std::exchange(has_prior_weights_, true)) return;
-    for (size_t stage = 0; stage < matchings_.size(); ++stage) {
-        matchings_[stage].graph().set_weights(
-            [&](uint32_t edge) { return edge_length(stages_->stages[stage].weights[edge]); });
+    for (size_t graph = 0; graph < matchings_.size(); ++graph) {
+        matchings_[graph].graph().set_weights(
+            [&](uint32_t edge) { return edge_length(graphs_->graphs[graph].weights[edge]); });
     }
 }
 
-/// With the priors' weights. An early stage cannot see the colors that are still to come, but their lit rows are hints.
+/// With the priors' weights. The first matchings cannot see the colors that are still to come, but their detection
+/// events are hints.
 void Concatenated::decode_plainly(std::optional<Indices>& best, const Indices& syndrome,
                                   std::span<const int32_t> weights) {
     const auto discount = [&](uint32_t share) {
-        for (size_t index = 0; index < matchings_.size() - stages_->problem.color_count; ++index) {
-            const Indices& starts = stages_->stages[index].edges_near.offsets;
+        for (size_t index = 0; index < matchings_.size() - graphs_->problem.color_count; ++index) {
+            const Indices& starts = graphs_->graphs[index].edges_near.offsets;
             for (uint32_t row : syndrome) {
                 for (const auto [places, length] :
                      std::span(hints_[index]).subspan(starts[row], starts[row + 1] - starts[row])) {
@@ -115,9 +116,9 @@ void Concatenated::decode_with_belief(const ConcatenatedSettings& settings, std:
         has_prior_weights_ = false;
         for (size_t lane = 0; lane < syndromes.size(); ++lane) {
             if (poll_) poll_();
-            for (size_t stage = 0; stage < matchings_.size(); ++stage) {
-                matchings_[stage].graph().set_weights(
-                    [&](uint32_t edge) { return posteriors_->length(stage, edge, lane); });
+            for (size_t graph = 0; graph < matchings_.size(); ++graph) {
+                matchings_[graph].graph().set_weights(
+                    [&](uint32_t edge) { return posteriors_->length(graph, edge, lane); });
             }
             improve(corrections[lane], syndromes[lane], column_weights_[lane]);
         }
@@ -131,16 +132,16 @@ void Concatenated::improve(std::optional<Indices>& best, const Indices& syndrome
         return;
     }
     start_shot(syndrome);
-    for (size_t stage = 0; stage < matchings_.size(); ++stage) lift_all(stage);
+    for (size_t graph = 0; graph < matchings_.size(); ++graph) lift_all(graph);
 
-    std::vector<Indices>& solutions = found_[stages_->all_colors()];
+    std::vector<Indices>& solutions = found_[graphs_->all_colors()];
     lightest_.begin(std::move(best), weights);
     for (Indices& columns : solutions) lightest_.offer(columns);
     // If all orders agree, a relift would only ask again what they have asked.
     const size_t first_relift =
-        matchings_.size() - (settings_.relift && solutions.size() > 1 ? stages_->problem.color_count : 0);
+        matchings_.size() - (settings_.relift && solutions.size() > 1 ? graphs_->problem.color_count : 0);
     for (Indices& columns : solutions) {
-        for (size_t stage = first_relift; stage < matchings_.size(); ++stage) relift(stage, columns);
+        for (size_t graph = first_relift; graph < matchings_.size(); ++graph) relift(graph, columns);
     }
     best = lightest_.take();
 }
@@ -152,23 +153,23 @@ void Concatenated::start_shot(const Indices& syndrome) {
         for (Indices& rows : found_[colors]) rows.clear();
     }
     for (uint32_t row : syndrome) {
-        const uint8_t color = stages_->problem.colors[row];
-        if (color != ColoredProblem::uncolored) found_[1U << color][0].push_back(stages_->places[row]);
+        const uint8_t color = graphs_->problem.colors[row];
+        if (color != ColoredProblem::uncolored) found_[1U << color][0].push_back(graphs_->places[row]);
     }
 }
 
 /// Adds one color to each solution for the colors so far.
 void Concatenated::lift_all(size_t index) {
-    const Stage& stage = stages_->stages[index];
-    std::vector<Indices>& solutions = found_[stage.to()];
-    for (const Indices& cells : found_[stage.from]) {
+    const MatchingGraph& graph = graphs_->graphs[index];
+    std::vector<Indices>& solutions = found_[graph.to()];
+    for (const Indices& cells : found_[graph.from]) {
         std::optional<Indices> lifted = match(index, cells);
         if (lifted && std::ranges::count(solutions, *lifted) == 0) solutions.push_back(std::move(*lifted));
     }
-    if (stage.to() == stages_->all_colors() || solutions.size() <= most_solutions) return;
+    if (graph.to() == graphs_->all_colors() || solutions.size() <= most_solutions) return;
     const auto weight_of_cells = [&](const Indices& cells) {
         int64_t weight = 0;
-        for (uint32_t cell : cells) weight += stage.weights[cell];
+        for (uint32_t cell : cells) weight += graph.weights[cell];
         return weight;
     };
     for (size_t kept = 0; kept < most_solutions; ++kept) {
@@ -179,22 +180,22 @@ void Concatenated::lift_all(size_t index) {
     solutions.resize(most_solutions);
 }
 
-/// Projects a solution onto all colors but one, and lifts it again. Columns that are no edge of this stage stay.
+/// Projects a solution onto all colors but one, and lifts it again. Columns that are no edge of this graph stay.
 void Concatenated::relift(size_t index, Indices& columns) {
-    const Stage& stage = stages_->stages[index];
-    Indices lit;
+    const MatchingGraph& graph = graphs_->graphs[index];
+    Indices events;
     Indices kept;
     for (uint32_t column : columns) {
-        if (const auto ends = stage.ends[column]; !ends.empty()) {
-            if (ends[0] < stage.first_row) lit.push_back(ends[0]);
+        if (const auto ends = graph.ends[column]; !ends.empty()) {
+            if (ends[0] < graph.first_row) events.push_back(ends[0]);
             continue;
         }
         kept.push_back(column);
-        for (uint32_t row : stages_->problem.columns.lights[column]) {
-            if (stages_->problem.colors[row] == stage.color) lit.push_back(stage.first_row + stages_->places[row]);
+        for (uint32_t row : graphs_->problem.columns.syndromes[column]) {
+            if (graphs_->problem.colors[row] == graph.color) events.push_back(graph.first_row + graphs_->places[row]);
         }
     }
-    std::optional<Indices> lifted = match(index, std::move(lit));
+    std::optional<Indices> lifted = match(index, std::move(events));
     if (!lifted) return;
     columns = std::move(*lifted);
     columns.insert(columns.end(), kept.begin(), kept.end());
@@ -202,17 +203,18 @@ void Concatenated::relift(size_t index, Indices& columns) {
     lightest_.offer(columns);
 }
 
-/// Matches these nodes together with the lit rows of the stage's new color.
-std::optional<Indices> Concatenated::match(size_t index, Indices lit) {
-    const Stage& stage = stages_->stages[index];
-    for (uint32_t place : found_[1U << stage.color][0]) lit.push_back(stage.first_row + place);
-    cancel_pairs(lit);
-    if (lit.empty()) return lit;
+/// Matches these nodes together with the detection events of the graph's new color.
+std::optional<Indices> Concatenated::match(size_t index, Indices events) {
+    const MatchingGraph& graph = graphs_->graphs[index];
+    for (uint32_t place : found_[1U << graph.color][0]) events.push_back(graph.first_row + place);
+    cancel_pairs(events);
+    if (events.empty()) return events;
     std::vector<Answer>& answers = answers_[index];
-    if (const auto known = std::ranges::find(answers, lit, &Answer::lit); known != answers.end()) return known->edges;
-    std::optional<Indices> edges = matchings_[index].decode(lit);
+    if (const auto known = std::ranges::find(answers, events, &Answer::events); known != answers.end())
+        return known->edges;
+    std::optional<Indices> edges = matchings_[index].decode(events);
     if (edges) cancel_pairs(*edges);
-    answers.push_back({std::move(lit), edges});
+    answers.push_back({std::move(events), edges});
     return edges;
 }
 

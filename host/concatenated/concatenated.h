@@ -12,7 +12,7 @@ namespace chromasweep {
 class Concatenated final : public ErasureDecoder {
 public:
     /// `poll` is called now and then if it is set, and may throw.
-    Concatenated(std::shared_ptr<const Stages> stages, const ConcatenatedSettings& settings,
+    Concatenated(std::shared_ptr<const MatchingGraphs> graphs, const ConcatenatedSettings& settings,
                  const SoftBeliefKernels& kernels, std::function<void()> poll = {});
 
     void decode_erased(std::span<const Indices> syndromes, std::span<const Indices> erased,
@@ -28,13 +28,13 @@ public:
     }
 
 private:
-    /// What a stage was asked in this shot, which several orders of colors often ask alike.
+    /// A matching problem of this shot and its solution. Several orders of colors often pose the same one.
     struct Answer {
-        Indices lit;
+        Indices events;
         std::optional<Indices> edges;
     };
 
-    /// An entry of a stage's edges_near, with all that its discount needs in one place.
+    /// An entry of a graph's edges_near, with all that its discount needs in one place.
     struct Hint {
         DecodingGraph::ArcPlaces places;
         uint32_t length;
@@ -50,22 +50,22 @@ private:
     void start_shot(const Indices& syndrome);
     void lift_all(size_t index);
     void relift(size_t index, Indices& columns);
-    std::optional<Indices> match(size_t index, Indices lit);
+    std::optional<Indices> match(size_t index, Indices events);
 
-    const std::shared_ptr<const Stages> stages_;
+    const std::shared_ptr<const MatchingGraphs> graphs_;
     const ConcatenatedSettings settings_;
     const SoftBeliefKernels& kernels_;
     const std::function<void()> poll_;
-    std::vector<Matching> matchings_;       // By stage.
-    std::vector<std::vector<Hint>> hints_;  // By stage.
+    std::vector<Matching> matchings_;       // By graph.
+    std::vector<std::vector<Hint>> hints_;  // By graph.
     std::unique_ptr<Posteriors> posteriors_;
     bool has_prior_weights_ = true;
     std::vector<std::vector<int32_t>> column_weights_;  // By lane.
     Lightest lightest_;
 
     // Of one shot, under one set of weights.
-    std::vector<std::vector<Indices>> found_;   // By set of colors: sets of its cells that explain its lit rows.
-    std::vector<std::vector<Answer>> answers_;  // By stage.
+    std::vector<std::vector<Indices>> found_;  // By set of colors: sets of its cells that explain its detection events.
+    std::vector<std::vector<Answer>> answers_;  // By graph.
 };
 
 }  // namespace chromasweep

@@ -5,8 +5,8 @@
 
 namespace chromasweep {
 
-Lightest::Lightest(const Stages& stages)
-    : stages_(stages), is_chosen_(stages.weights.size()), clusters_(stages.places.size()) {}
+Lightest::Lightest(const MatchingGraphs& graphs)
+    : graphs_(graphs), is_chosen_(graphs.weights.size()), clusters_(graphs.places.size()) {}
 
 void Lightest::begin(std::optional<Indices> solution, std::span<const int32_t> weights) {
     solution_ = std::move(solution);
@@ -15,14 +15,14 @@ void Lightest::begin(std::optional<Indices> solution, std::span<const int32_t> w
 
 /// Replaces pairs of columns by their sums where that is lighter.
 void Lightest::fuse(Indices& columns) {
-    if (stages_.fusions.empty()) return;
+    if (graphs_.fusions.empty()) return;
     const size_t given = columns.size();
     for (uint32_t column : columns) is_chosen_[column] = 1;
     for (size_t i = 0; i < columns.size(); ++i) {
         const uint32_t column = columns[i];
         const Fusion* best = nullptr;
         const auto gain = [&](const Fusion& fusion) { return weights_[fusion.partner] - weights_[fusion.sum]; };
-        for (const Fusion& fusion : stages_.fusions[column]) {
+        for (const Fusion& fusion : graphs_.fusions[column]) {
             if (is_chosen_[fusion.partner] && !is_chosen_[fusion.sum] && (!best || gain(fusion) > gain(*best)))
                 best = &fusion;
         }
@@ -39,13 +39,13 @@ void Lightest::fuse(Indices& columns) {
 void Lightest::offer(Indices& columns) {
     fuse(columns);
     Indices& solution = solution_ ? *solution_ : solution_.emplace(columns);
-    const Csr& lights = stages_.problem.columns.lights;
+    const Csr& syndromes = graphs_.problem.columns.syndromes;
     difference_.clear();
     std::ranges::set_symmetric_difference(solution, columns, std::back_inserter(difference_));
     clusters_.clear();
     for (uint32_t column : difference_) {
         clusters_.add_member(std::ranges::binary_search(columns, column) ? -weights_[column] : weights_[column]);
-        for (uint32_t row : lights[column]) clusters_.add_row(row);
+        for (uint32_t row : syndromes[column]) clusters_.add_row(row);
     }
     const size_t before = solution.size();
     for (uint32_t member = 0; member < difference_.size(); ++member) {

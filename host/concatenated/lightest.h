@@ -9,7 +9,7 @@ namespace chromasweep {
 
 class Lightest {
 public:
-    explicit Lightest(const Stages& stages);
+    explicit Lightest(const MatchingGraphs& graphs);
 
     /// Starts from an earlier solution, if there is one. `weights` has one for each column.
     void begin(std::optional<Indices> solution, std::span<const int32_t> weights);
@@ -20,7 +20,7 @@ public:
 private:
     void fuse(Indices& columns);
 
-    const Stages& stages_;
+    const MatchingGraphs& graphs_;
     std::optional<Indices> solution_;
     std::span<const int32_t> weights_;
     Bits is_chosen_;  // All zero between calls.

@@ -1,7 +1,7 @@
 // The graphs of concatenated matching (Lee, Li and Bartlett, arXiv:2404.07482), derived once from a problem.
 //
 // A cell of a set of colors is what a column looks like when only the rows of those colors are seen: on a lattice, a
-// simplex. A stage adds one color to a set. Its nodes are the set's cells and the rows of the new color, and its edges
+// simplex. A graph adds one color to a set. Its nodes are the set's cells and the rows of the new color, and its edges
 // are the cells of the larger set. A cell without rows is the boundary.
 #pragma once
 
@@ -10,7 +10,7 @@
 
 namespace chromasweep {
 
-struct Stage {
+struct MatchingGraph {
     ColorSet from;
     int color;
     /// The nodes from here on are the rows of the new color, by their places among those.
@@ -20,7 +20,7 @@ struct Stage {
     /// For each such cell, the columns whose errors it stands for.
     Csr columns;
     std::vector<int32_t> weights;
-    /// For each row of a color that is still to come, the edges with a likely column that lights it.
+    /// For each row of a color that is still to come, the edges with a likely column that flips it.
     Csr edges_near = {};
 
     ColorSet to() const { return from | 1U << color; }
@@ -32,8 +32,8 @@ struct Fusion {
     uint32_t sum;
 };
 
-struct Stages {
-    explicit Stages(ColoredProblem given);
+struct MatchingGraphs {
+    explicit MatchingGraphs(ColoredProblem given);
 
     ColorSet all_colors() const { return (1U << problem.color_count) - 1; }
 
@@ -42,16 +42,16 @@ struct Stages {
     /// For each row, its place among those of its color. The cells of one color are its rows.
     Indices places;
     /// By the size of `from`. The cells of all colors are the columns.
-    std::vector<Stage> stages;
-    /// Some columns of a circuit are no edge in some stage, and matching finds them in two pieces. These are the ways
+    std::vector<MatchingGraph> graphs;
+    /// Some columns of a circuit are no edge in some graph, and matching finds them in two pieces. These are the ways
     /// to put them together, by the lesser piece.
     std::vector<std::vector<Fusion>> fusions;
     /// The columns that no order of colors finds whole.
     Indices broken;
 };
 
-/// The graph of a stage, with its own weights.
-DecodingGraph graph_of(const Stage& stage);
+/// A matching graph, with its own weights.
+DecodingGraph graph_of(const MatchingGraph& graph);
 /// A weight as matching takes it: coarser, and positive.
 inline uint32_t edge_length(int32_t weight) {
     return weight > 0 ? (weight >> 10) + 1 : 1;

@@ -19,17 +19,17 @@ const ErrorSet& causes_in(const ColoredProblem& problem) {
 
 }  // namespace
 
-Posteriors::Posteriors(const Stages& stages, const SoftBeliefKernels& kernels)
-    : stages_(stages),
+Posteriors::Posteriors(const MatchingGraphs& graphs, const SoftBeliefKernels& kernels)
+    : graphs_(graphs),
       kernels_(kernels),
-      checks_(causes_in(stages.problem).lights.transposed()),
+      checks_(causes_in(graphs.problem).syndromes.transposed()),
       signs_(size_t{checks_.rows()} * lanes()),
       messages_(checks_.entries.size() * lanes()),
       beliefs_(size_t{checks_.columns} * lanes()),
       outside_(has_causes() ? size_t{checks_.columns} * lanes() : 0),
-      column_beliefs_(size_t{stages.problem.causes_of.rows()} * lanes()) {
-    for (double probability : causes_in(stages.problem).probabilities) priors_.push_back(weight_of(probability));
-    for (const Stage& stage : stages.stages) edge_weights_.emplace_back(stage.weights.size() * lanes());
+      column_beliefs_(size_t{graphs.problem.causes_of.rows()} * lanes()) {
+    for (double probability : causes_in(graphs.problem).probabilities) priors_.push_back(weight_of(probability));
+    for (const MatchingGraph& graph : graphs.graphs) edge_weights_.emplace_back(graph.weights.size() * lanes());
 }
 
 void Posteriors::begin(std::span<const Indices> syndromes, std::span<const Evidence> evidence, uint32_t member) {
@@ -54,30 +54,30 @@ void Posteriors::take_in(std::span<const Evidence> evidence, int32_t* beliefs) c
 }
 
 void Posteriors::iterate() {
-    const float damping = stages_.problem.color_count == 3 ? damping_in_2d : damping_above;
+    const float damping = graphs_.problem.color_count == 3 ? damping_in_2d : damping_above;
     kernels_.iterate(checks_, signs_.data(), damping, messages_.data(), beliefs_.data());
 }
 
 const int32_t* Posteriors::by_column(const int32_t* beliefs) {
     if (!has_causes()) return beliefs;
-    kernels_.combine(stages_.problem.causes_of, beliefs, column_beliefs_.data());
+    kernels_.combine(graphs_.problem.causes_of, beliefs, column_beliefs_.data());
     return column_beliefs_.data();
 }
 
 void Posteriors::weigh_edges() {
     const int32_t* columns = by_column(beliefs_.data());
-    for (size_t stage = 0; stage < edge_weights_.size(); ++stage) {
-        kernels_.combine(stages_.stages[stage].columns, columns, edge_weights_[stage].data());
+    for (size_t graph = 0; graph < edge_weights_.size(); ++graph) {
+        kernels_.combine(graphs_.graphs[graph].columns, columns, edge_weights_[graph].data());
     }
 }
 
 void Posteriors::weigh_columns(std::span<const Evidence> evidence, std::vector<std::vector<int32_t>>& weights) {
     const size_t width = lanes();
-    weights.assign(width, stages_.weights);
+    weights.assign(width, graphs_.weights);
     for (size_t lane = 0; lane < evidence.size(); ++lane) {
         for (const auto [column, weight] : evidence[lane].columns) weights[lane][column] = weight;
     }
-    const std::vector<uint8_t>& colors = stages_.problem.colors;
+    const std::vector<uint8_t>& colors = graphs_.problem.colors;
     if (!has_causes() || std::ranges::count(colors, ColoredProblem::uncolored) == 0) return;
     for (size_t error = 0; error < priors_.size(); ++error)
         std::fill_n(outside_.data() + error * width, width, priors_[error]);
@@ -90,7 +90,7 @@ void Posteriors::weigh_columns(std::span<const Evidence> evidence, std::vector<s
         }
     }
     const int32_t* columns = by_column(outside_.data());
-    for (size_t column = 0; column < stages_.weights.size(); ++column) {
+    for (size_t column = 0; column < graphs_.weights.size(); ++column) {
         for (size_t lane = 0; lane < width; ++lane) weights[lane][column] = columns[column * width + lane];
     }
 }

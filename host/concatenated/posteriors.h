@@ -9,7 +9,7 @@ namespace chromasweep {
 
 class Posteriors {
 public:
-    Posteriors(const Stages& stages, const SoftBeliefKernels& kernels);
+    Posteriors(const MatchingGraphs& graphs, const SoftBeliefKernels& kernels);
 
     uint32_t lanes() const { return kernels_.lanes; }
 
@@ -19,8 +19,8 @@ public:
     void iterate();
 
     void weigh_edges();
-    uint32_t length(size_t stage, uint32_t edge, size_t lane) const {
-        return edge_length(edge_weights_[stage].data()[edge * size_t{lanes()} + lane]);
+    uint32_t length(size_t graph, uint32_t edge, size_t lane) const {
+        return edge_length(edge_weights_[graph].data()[edge * size_t{lanes()} + lane]);
     }
 
     /// For each lane, the columns' weights given the uncolored rows alone: on a circuit, what the other basis says of Y
@@ -28,12 +28,12 @@ public:
     void weigh_columns(std::span<const Evidence> evidence, std::vector<std::vector<int32_t>>& weights);
 
 private:
-    bool has_causes() const { return stages_.problem.causes_of.rows() > 0; }
+    bool has_causes() const { return graphs_.problem.causes_of.rows() > 0; }
     void take_in(std::span<const Evidence> evidence, int32_t* beliefs) const;
     /// The columns' values, from the errors'.
     const int32_t* by_column(const int32_t* beliefs);
 
-    const Stages& stages_;
+    const MatchingGraphs& graphs_;
     const SoftBeliefKernels& kernels_;
     const Csr checks_;
     std::vector<int32_t> priors_;

@@ -8,8 +8,8 @@ namespace chromasweep {
 
 /// Independent errors.
 struct ErrorSet {
-    /// Row i lists the rows of the problem that error i lights, sorted.
-    Csr lights;
+    /// Row i lists the rows of the problem that error i flips, sorted.
+    Csr syndromes;
     std::vector<double> probabilities;
 };
 

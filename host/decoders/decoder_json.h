@@ -3,8 +3,8 @@
 
 #include <filesystem>
 
-#include "host/formats/json_input.h"
 #include "host/decoders/decoder_spec.h"
+#include "host/formats/json_input.h"
 
 namespace chromasweep {
 

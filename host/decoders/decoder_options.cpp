@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "host/formats/rule_file.h"
 #include "host/decoders/decoder_spec.h"
+#include "host/formats/rule_file.h"
 
 namespace chromasweep {
 namespace {
@@ -140,7 +140,7 @@ constexpr OptionRow option_rows[] = {
      .is_for = is_concatenated,
      .is_flag = true,
      .misfit = [](Chosen decoder, uint32_t is_set) -> std::string {
-         return !is_set || decoder.is_for_models ? "" : R"("heralds" is for error models; a code takes erasures)";
+         return !is_set || decoder.is_for_dems ? "" : R"("heralds" is for error models; a code takes erasures)";
      },
      .is_recorded = [](Chosen /*decoder*/, uint32_t is_set) { return is_set != 0; }},
 };

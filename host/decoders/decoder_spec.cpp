@@ -68,7 +68,7 @@ ToricDecoderFactory concatenated_on(std::shared_ptr<const CssCode> code, const C
         for (uint32_t row = 0; row < rows.rows(); ++row) {
             problem.colors.push_back(std::countr_zero(code->check_colors[row % code->checks.rows()]));
         }
-        return std::make_unique<Concatenated>(std::make_shared<Stages>(std::move(problem)), settings,
+        return std::make_unique<Concatenated>(std::make_shared<MatchingGraphs>(std::move(problem)), settings,
                                               *cpu_targets().back().soft_belief, poll);
     };
 }
@@ -79,13 +79,13 @@ std::unique_ptr<ToricDecoder> on_graph(const ToricProblem& problem) {
 }
 
 ResolvedDecoder resolve_on(const DecoderSpec& spec, const CodeKind& code, const LatticeOutline& lattice,
-                           bool is_for_models) {
+                           bool is_for_dems) {
     ResolvedDecoder decoder;
     decoder.name = choose_name(spec, code, lattice);
     decoder.code = code;
     decoder.dimension = lattice.dimension;
     decoder.has_boundaries = lattice.has_boundaries;
-    decoder.is_for_models = is_for_models;
+    decoder.is_for_dems = is_for_dems;
     decoder.given = spec.options;
     fill_in_options(decoder);
 
@@ -107,7 +107,7 @@ ResolvedDecoder resolve_on(const DecoderSpec& spec, const CodeKind& code, const 
 
 }  // namespace
 
-ResolvedDecoder resolve_for_models(const DecoderSpec& spec) {
+ResolvedDecoder resolve_for_dems(const DecoderSpec& spec) {
     if (spec.name && !is_concatenated(*spec.name)) {
         refuse("{} does not decode error models; use concatenated or belief-concatenated",
                decoder_names[static_cast<size_t>(*spec.name)]);

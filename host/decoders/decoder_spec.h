@@ -28,7 +28,7 @@ struct ResolvedDecoder {
     CodeKind code;
     int dimension = 0;
     bool has_boundaries = false;
-    bool is_for_models = false;
+    bool is_for_dems = false;
     /// What was asked for, and that with the defaults of the options that the decoder has.
     OptionValues given;
     OptionValues values;
@@ -48,11 +48,11 @@ struct ResolvedDecoder {
 /// Refuses a decoder that does not suit the code, and options that the decoder does not have.
 ResolvedDecoder resolve(const DecoderSpec& spec, const CodeKind& code, const LatticeOutline& lattice);
 
-/// The decoder for the other half of a memory, where `spec` names none: the usual one, with belief if `first` has it.
+/// The decoder for the other sector of a memory, where `spec` names none: the usual one, with belief if `first` has it.
 ResolvedDecoder resolve_other(DecoderSpec spec, const ResolvedDecoder& first, const LatticeOutline& lattice);
 
 /// As resolve(), for a detector error model.
-ResolvedDecoder resolve_for_models(const DecoderSpec& spec);
+ResolvedDecoder resolve_for_dems(const DecoderSpec& spec);
 
 inline constexpr std::string_view idle_q =
     "q has no effect with one cycle, whose measurement is perfect; give more cycles for noisy measurements";

@@ -16,20 +16,21 @@ public:
     /// `effect` is the signature of the rows with the observables. Returns the member, and whether it is new.
     std::pair<uint32_t, bool> add(std::span<const uint32_t> rows, uint64_t effect, double probability,
                                   std::span<const uint32_t> heralds) {
-        const auto [place, is_new] = known_.try_emplace(effect, set_.lights.rows());
-        if (is_new) set_.lights.add_row(rows);
-        set_.probabilities.resize(set_.lights.rows());
+        const auto [place, is_new] = known_.try_emplace(effect, set_.syndromes.rows());
+        if (is_new) set_.syndromes.add_row(rows);
+        set_.probabilities.resize(set_.syndromes.rows());
         double& prior = set_.probabilities[place->second];
         if (heralds.empty()) prior = either(prior, probability);
         for (uint32_t herald : heralds) heralded_[{herald, place->second}] += probability;
         return {place->second, is_new};
     }
 
-    /// The errors of one herald exclude each other, and one of them has happened if it is lit.
-    void tell(std::span<const double> lit, std::vector<Reweighed> Evidence::* list, ModelProblem& result) const {
+    /// The errors of one herald exclude each other, and one of them has happened if it has fired.
+    void add_evidence(std::span<const double> events, std::vector<Reweighed> Evidence::* list,
+                      DemProblem& result) const {
         for (const auto& [key, probability] : heralded_) {
             const auto [herald, member] = key;
-            const double given = either(set_.probabilities[member], std::min(0.5, probability / lit[herald]));
+            const double given = either(set_.probabilities[member], std::min(0.5, probability / events[herald]));
             (result.heralds[herald].*list).push_back({member, weight_of(given)});
         }
     }
@@ -42,11 +43,12 @@ private:
 
 }  // namespace
 
-ModelProblem problem_of(const ErrorModel& model, std::span<const int8_t> marks, bool with_causes, bool has_heralds) {
+DemProblem problem_of(const DetectorErrorModel& model, std::span<const int8_t> marks, bool with_causes,
+                      bool has_heralds) {
     ErrorSplitter splitter(model, marks);
     const int bases = splitter.bases_with_observables();
     const uint32_t detectors = model.detectors.columns;
-    ModelProblem result{{{Csr(detectors), {}}, {}, 3, {Csr(detectors), {}}}, Csr(model.observables.columns), {}, {}};
+    DemProblem result{{{Csr(detectors), {}}, {}, 3, {Csr(detectors), {}}}, Csr(model.observables.columns), {}, {}};
     ColoredProblem& problem = result.problem;
     for (int8_t mark : marks)
         problem.colors.push_back(mark >= 0 && bases >> mark / 3 & 1 ? mark % 3 : ColoredProblem::uncolored);
@@ -80,9 +82,9 @@ ModelProblem problem_of(const ErrorModel& model, std::span<const int8_t> marks, 
         const uint64_t effect = with_observables(signature_of(both), model.observables[error]);
         if (!both.empty() && causes.add(both, effect, probability, heralds).second) columns_of.add_row(own_columns);
     }
-    columns.tell(chances_of_heralds, &Evidence::columns, result);
-    causes.tell(chances_of_heralds, &Evidence::causes, result);
-    columns_of.columns = problem.columns.lights.rows();
+    columns.add_evidence(chances_of_heralds, &Evidence::columns, result);
+    causes.add_evidence(chances_of_heralds, &Evidence::causes, result);
+    columns_of.columns = problem.columns.syndromes.rows();
     if (with_causes) problem.causes_of = columns_of.transposed();
     return result;
 }

@@ -12,7 +12,7 @@ namespace {
 
 /// The errors that leave one syndrome behind.
 struct Remainder {
-    Indices lit;
+    Indices events;
     double rate = 0;
     std::optional<Indices> qubits = {};
 };
@@ -24,7 +24,7 @@ void find_qubits(std::unordered_map<uint64_t, Remainder>& remainders, const Csr&
     std::vector<uint64_t> signatures(checks.columns);
     for (uint32_t qubit = 0; qubit < checks.columns; ++qubit) signatures[qubit] = signature_of(checks_of[qubit]);
     const auto explain = [&](uint64_t signature, Remainder& remainder, size_t size) {
-        for (uint32_t check : remainder.lit) {
+        for (uint32_t check : remainder.events) {
             for (uint32_t qubit : checks[check]) {
                 const auto smaller = remainders.find(signature ^ signatures[qubit]);
                 if (smaller == remainders.end()) continue;
@@ -46,7 +46,7 @@ void find_qubits(std::unordered_map<uint64_t, Remainder>& remainders, const Csr&
 
 }  // namespace
 
-SiteRates rates_in(const ErrorModel& model, const Csr& checks) {
+SiteRates rates_in(const DetectorErrorModel& model, const Csr& checks) {
     const uint32_t rows = checks.rows();
     if (model.detectors.columns == 0 || model.detectors.columns % rows != 0) {
         refuse("the model has {} detectors, which is no multiple of the code's {} checks", model.detectors.columns,
@@ -54,19 +54,19 @@ SiteRates rates_in(const ErrorModel& model, const Csr& checks) {
     }
     SiteRates rates{std::vector<double>(checks.columns), std::vector<double>(rows)};
     std::unordered_map<uint64_t, Remainder> remainders;
-    Indices lit;
+    Indices events;
     for (uint32_t error = 0; error < model.detectors.rows(); ++error) {
         const auto detectors = model.detectors[error];
         if (detectors.empty()) continue;
-        lit.clear();
-        for (uint32_t detector : detectors) lit.push_back(detector % rows);
+        events.clear();
+        for (uint32_t detector : detectors) events.push_back(detector % rows);
         const size_t early = std::ranges::lower_bound(detectors, (detectors[0] / rows + 1) * rows) - detectors.begin();
-        const std::span<uint32_t> all(lit);
-        for (uint32_t check : 2 * early <= lit.size() ? all.first(early) : all.subspan(early))
+        const std::span<uint32_t> all(events);
+        for (uint32_t check : 2 * early <= events.size() ? all.first(early) : all.subspan(early))
             rates.checks[check] += model.probabilities[error];
-        cancel_pairs(lit);
-        Remainder& remainder = remainders[signature_of(lit)];
-        if (remainder.lit.empty()) remainder.lit = lit;
+        cancel_pairs(events);
+        Remainder& remainder = remainders[signature_of(events)];
+        if (remainder.events.empty()) remainder.events = events;
         remainder.rate += model.probabilities[error];
     }
     find_qubits(remainders, checks);

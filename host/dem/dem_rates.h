@@ -12,6 +12,6 @@ struct SiteRates {
 
 /// Detector cycle * rows + i is the change in check i. Each error counts for the qubits that it leaves flipped, and for
 /// the checks that see it a cycle before or after the others. The rates are means over the cycles.
-SiteRates rates_in(const ErrorModel& model, const Csr& checks);
+SiteRates rates_in(const DetectorErrorModel& model, const Csr& checks);
 
 }  // namespace chromasweep

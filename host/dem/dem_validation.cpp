@@ -13,13 +13,13 @@ namespace {
 
 /// Hooks are no edges either, but matching finds their pieces and joins them. An error that it tears apart, as one
 /// across a transversal CNOT, is taken for far heavier ones, and a larger code only makes those longer.
-std::string torn_errors(const ModelPlan& plan, ModelWorker& worker) {
-    const ErrorSet& columns = plan.stages->problem.columns;
+std::string torn_errors(const DemPlan& plan, DemWorker& worker) {
+    const ErrorSet& columns = plan.graphs->problem.columns;
     Indices torn;
     double share = 0;
     double worst = 0;
-    for (uint32_t column : plan.stages->broken) {
-        const auto rows = columns.lights[column];
+    for (uint32_t column : plan.graphs->broken) {
+        const auto rows = columns.syndromes[column];
         const std::optional<Prediction> prediction = worker.decode_without_belief({rows.begin(), rows.end()});
         if (!prediction) {
             refuse(
@@ -38,12 +38,12 @@ std::string torn_errors(const ModelPlan& plan, ModelWorker& worker) {
     return fmt::format(
         "line {}: matching does not suit this model: this error is no edge, and is taken for far less likely ones, as "
         "are {} of {} in all. Larger codes may fail more often. Transversal gates do this, and so do wrong labels",
-        plan.parts.lines[torn[0]], torn.size(), columns.lights.rows());
+        plan.parts.lines[torn[0]], torn.size(), columns.syndromes.rows());
 }
 
 /// An error that is mistaken for a likelier one is the circuit's fault, and does not count. Most models have none
 /// that do, so a small sample comes first.
-std::string mistaken_errors(const ErrorModel& model, ModelWorker& worker) {
+std::string mistaken_errors(const DetectorErrorModel& model, DemWorker& worker) {
     constexpr uint32_t small_sample = 256, large_sample = 4096;
     Indices errors(model.detectors.rows());
     std::iota(errors.begin(), errors.end(), 0);
@@ -54,8 +54,8 @@ std::string mistaken_errors(const ErrorModel& model, ModelWorker& worker) {
         std::swap(errors[tried], errors[tried + random.next() % (errors.size() - tried)]);
         const uint32_t error = errors[tried];
         if (model.probabilities[error] == 0) continue;
-        const auto lit = model.detectors[error];
-        const std::optional<Prediction> prediction = worker.decode_without_belief({lit.begin(), lit.end()});
+        const auto events = model.detectors[error];
+        const std::optional<Prediction> prediction = worker.decode_without_belief({events.begin(), events.end()});
         if (prediction && (std::ranges::equal(prediction->observables, model.observables[error]) ||
                            prediction->weight <= 1.01 * log_odds_against(model.probabilities[error]))) {
             continue;
@@ -71,7 +71,7 @@ std::string mistaken_errors(const ErrorModel& model, ModelWorker& worker) {
 
 }  // namespace
 
-std::vector<std::string> judge(const ErrorModel& model, const ModelPlan& plan, ModelWorker& worker) {
+std::vector<std::string> validate_dem(const DetectorErrorModel& model, const DemPlan& plan, DemWorker& worker) {
     std::vector<std::string> sentences{torn_errors(plan, worker), mistaken_errors(model, worker)};
     std::erase(sentences, "");
     return sentences;

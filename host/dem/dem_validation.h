@@ -6,6 +6,6 @@
 namespace chromasweep {
 
 /// Refuses a model with an error that nothing explains. Returns a sentence for each sign that shots will decode badly.
-std::vector<std::string> judge(const ErrorModel& model, const ModelPlan& plan, ModelWorker& worker);
+std::vector<std::string> validate_dem(const DetectorErrorModel& model, const DemPlan& plan, DemWorker& worker);
 
 }  // namespace chromasweep

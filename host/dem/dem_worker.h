@@ -7,16 +7,16 @@
 
 namespace chromasweep {
 
-struct ModelPlan {
+struct DemPlan {
     /// The likely errors must have been taken out of `model`.
-    ModelPlan(const ErrorModel& model, const ConcatenatedSettings& settings, bool has_heralds);
+    DemPlan(const DetectorErrorModel& model, const ConcatenatedSettings& settings, bool has_heralds);
 
     ConcatenatedSettings settings;
     DetectorLabels labels;
-    /// The problem itself has gone to the stages.
-    ModelProblem parts;
-    std::shared_ptr<const Stages> stages;
-    /// Whether belief hears a basis that is not matched, and so gets a second look. With heralds it gets none.
+    /// The problem itself has gone to the graphs.
+    DemProblem parts;
+    std::shared_ptr<const MatchingGraphs> graphs;
+    /// Whether belief hears a basis that is not matched, and so gets a second opinion. With heralds it gets none.
     bool has_other_basis = false;
     Lazy<OtherBasis> other_basis;
 };
@@ -28,22 +28,22 @@ struct Prediction {
 };
 
 /// Serves one thread.
-class ModelWorker {
+class DemWorker {
 public:
-    ModelWorker(const ModelPlan& plan, std::function<void()> poll);
+    DemWorker(const DemPlan& plan, std::function<void()> poll);
 
-    /// Each shot lists its lit detectors in order. A shot that nothing explains has no prediction.
+    /// Each shot lists its detection events in order. A shot that nothing explains has no prediction.
     void decode(std::span<const Indices> events, std::span<std::optional<Prediction>> predictions);
     /// One shot, whatever the plan's settings are.
     std::optional<Prediction> decode_without_belief(const Indices& events);
 
 private:
     Evidence evidence_of(const Indices& events) const;
-    Prediction prediction_of(const Indices& columns, std::span<const Reweighed> told) const;
+    Prediction prediction_of(const Indices& columns, std::span<const Reweighed> evidence_for) const;
     Indices observables_of(const Indices& columns) const;
     void reconsider(const Indices& syndrome, Indices& believed, const Indices& plain);
 
-    const ModelPlan& plan_;
+    const DemPlan& plan_;
     const std::function<void()> poll_;
     Concatenated matching_;
     std::optional<PairChooser> chooser_;

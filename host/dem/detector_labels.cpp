@@ -9,7 +9,7 @@
 namespace chromasweep {
 namespace {
 
-using Coordinates = ErrorModel::Coordinates;
+using Coordinates = DetectorErrorModel::Coordinates;
 
 bool is_whole_in(float number, int least, int most) {
     return number >= static_cast<float>(least) && number <= static_cast<float>(most) && number == std::floor(number);
@@ -53,27 +53,27 @@ struct Reading {
     size_t misfits = 0;
 };
 
-Reading read_as(const Convention& convention, const ErrorModel& model) {
+Reading read_as(const Convention& convention, const DetectorErrorModel& model) {
     Reading reading;
     for (const Coordinates& at : model.coordinates) reading.marks.push_back(static_cast<int8_t>(convention.mark(at)));
     for (uint32_t error = 0; error < model.detectors.rows(); ++error) {
         if (model.probabilities[error] == 0) continue;
-        uint32_t lit[6] = {};
+        uint32_t events[6] = {};
         for (uint32_t detector : model.detectors[error]) {
             const int8_t mark = reading.marks[detector];
-            if (mark >= 0) ++lit[mark];
+            if (mark >= 0) ++events[mark];
             if (mark != DetectorLabels::unknown) continue;
             reading.gap = {error, detector};
             return reading;
         }
-        reading.misfits += std::ranges::max(lit) > 2 ? 1 : 0;
+        reading.misfits += std::ranges::max(events) > 2 ? 1 : 0;
     }
     return reading;
 }
 
 }  // namespace
 
-DetectorLabels read_labels(const ErrorModel& model) {
+DetectorLabels read_labels(const DetectorErrorModel& model) {
     Reading best = read_as(conventions[0], model);
     const char* words = conventions[0].words;
     for (const Convention& convention : std::span(conventions).subspan(1)) {

@@ -20,6 +20,6 @@ struct DetectorLabels {
 
 /// Of the ways that fit the coordinates, takes the one in which most errors look like a color code's. Refuses a model
 /// that none fits.
-DetectorLabels read_labels(const ErrorModel& model);
+DetectorLabels read_labels(const DetectorErrorModel& model);
 
 }  // namespace chromasweep

@@ -8,7 +8,7 @@ uint64_t with_observables(uint64_t detectors, std::span<const uint32_t> observab
     return detectors + 3 * signature_of(observables) * UINT32_MAX;
 }
 
-ErrorSplitter::ErrorSplitter(const ErrorModel& model, std::span<const int8_t> marks)
+ErrorSplitter::ErrorSplitter(const DetectorErrorModel& model, std::span<const int8_t> marks)
     : model_(model), bases_of_(model.observables.columns) {
     // First from the errors in one basis. What an error leaves beside such a part then tells of a part in the other.
     Indices mixed;

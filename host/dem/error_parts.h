@@ -14,7 +14,7 @@ using ByBasis = std::array<Indices, 2>;
 
 class ErrorSplitter {
 public:
-    ErrorSplitter(const ErrorModel& model, std::span<const int8_t> marks);
+    ErrorSplitter(const DetectorErrorModel& model, std::span<const int8_t> marks);
 
     /// An error that never happens has none.
     std::span<const uint32_t> detectors(uint32_t error, int basis) const { return parts_[2 * error + basis]; }
@@ -35,7 +35,7 @@ private:
         Indices flips;
     };
 
-    const ErrorModel& model_;
+    const DetectorErrorModel& model_;
     /// Two for each error, and their signatures.
     Csr parts_;
     std::vector<uint64_t> signatures_;

@@ -12,7 +12,7 @@ struct LikelyFlips {
 };
 
 /// Leaves `model` with no probability above one half.
-inline LikelyFlips take_likely_errors(ErrorModel& model) {
+inline LikelyFlips take_likely_errors(DetectorErrorModel& model) {
     LikelyFlips flips;
     const auto append = [](std::vector<uint32_t>& list, std::span<const uint32_t> more) {
         list.insert(list.end(), more.begin(), more.end());

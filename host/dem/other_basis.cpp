@@ -8,8 +8,9 @@
 
 namespace chromasweep {
 
-OtherBasis::OtherBasis(const ColoredProblem& own, std::span<const int8_t> marks) : partners(own.columns.lights.rows()) {
-    ColoredProblem problem{{Csr(own.columns.lights.columns), {}}, {}, own.color_count};
+OtherBasis::OtherBasis(const ColoredProblem& own, std::span<const int8_t> marks)
+    : partners(own.columns.syndromes.rows()) {
+    ColoredProblem problem{{Csr(own.columns.syndromes.columns), {}}, {}, own.color_count};
     for (size_t row = 0; row < marks.size(); ++row) {
         const bool is_other = marks[row] >= 0 && own.colors[row] == ColoredProblem::uncolored;
         problem.colors.push_back(is_other ? marks[row] % 3 : ColoredProblem::uncolored);
@@ -22,7 +23,7 @@ OtherBasis::OtherBasis(const ColoredProblem& own, std::span<const int8_t> marks)
     Indices rows;
     for (uint32_t cause = 0; cause < columns_of.rows(); ++cause) {
         rows.clear();
-        std::ranges::copy_if(own.causes.lights[cause], std::back_inserter(rows),
+        std::ranges::copy_if(own.causes.syndromes[cause], std::back_inserter(rows),
                              [&](uint32_t row) { return own.colors[row] == ColoredProblem::uncolored; });
         const auto add_to = [&](double& sum) { sum = either(sum, own.causes.probabilities[cause]); };
         if (rows.empty()) {
@@ -30,7 +31,7 @@ OtherBasis::OtherBasis(const ColoredProblem& own, std::span<const int8_t> marks)
             continue;
         }
         const auto [place, is_new] = known.try_emplace(signature_of(rows), other_alone.size());
-        if (is_new) problem.columns.lights.add_row(rows);
+        if (is_new) problem.columns.syndromes.add_row(rows);
         other_alone.resize(known.size());
         add_to(columns_of[cause].empty() ? other_alone[place->second]
                                          : together[{columns_of[cause][0], place->second}]);
@@ -43,9 +44,9 @@ OtherBasis::OtherBasis(const ColoredProblem& own, std::span<const int8_t> marks)
         other_alone[pair.second] += probability * own_once[pair.first];
     }
     std::ranges::transform(own_alone, std::back_inserter(own_weights), weight_of);
-    stages = std::make_shared<Stages>(std::move(problem));
+    graphs = std::make_shared<MatchingGraphs>(std::move(problem));
     for (const auto& [pair, probability] : together) {
-        const int32_t saving = own_weights[pair.first] + stages->weights[pair.second] - weight_of(probability);
+        const int32_t saving = own_weights[pair.first] + graphs->weights[pair.second] - weight_of(probability);
         if (saving > 0) partners[pair.first].push_back({pair.second, saving});
     }
     for (std::vector<Partner>& list : partners)
@@ -53,7 +54,7 @@ OtherBasis::OtherBasis(const ColoredProblem& own, std::span<const int8_t> marks)
 }
 
 bool PairChooser::prefers_second(const Indices& syndrome, const Indices& first, const Indices& second) {
-    const Stages& stages = *other_.stages;
+    const MatchingGraphs& graphs = *other_.graphs;
     const Indices* own[] = {&first, &second};
     Indices syndromes[2] = {syndrome, syndrome};
     Evidence evidence[2];
@@ -64,7 +65,7 @@ bool PairChooser::prefers_second(const Indices& syndrome, const Indices& first, 
         for (uint32_t column : *own[i]) {
             for (const auto& [partner, saving] : other_.partners[column]) {
                 const bool is_best = partner == other_.partners[column][0].column;
-                const int32_t weight = std::max(stages.weights[partner] - saving, is_best ? INT32_MIN : 0);
+                const int32_t weight = std::max(graphs.weights[partner] - saving, is_best ? INT32_MIN : 0);
                 int32_t& least = weights.try_emplace(partner, weight).first->second;
                 least = std::min(least, weight);
             }
@@ -73,7 +74,7 @@ bool PairChooser::prefers_second(const Indices& syndrome, const Indices& first, 
             evidence[i].columns.push_back({column, std::abs(weight)});
             if (weight >= 0) continue;
             flipped[i].push_back(column);
-            std::ranges::copy(stages.problem.columns.lights[column], std::back_inserter(syndromes[i]));
+            std::ranges::copy(graphs.problem.columns.syndromes[column], std::back_inserter(syndromes[i]));
         }
         cancel_pairs(syndromes[i]);
     }
@@ -92,7 +93,7 @@ bool PairChooser::prefers_second(const Indices& syndrome, const Indices& first, 
 /// Partners are joined greedily.
 int64_t PairChooser::weight_of_pair(const Indices& own, const Indices& others) const {
     int64_t weight = 0;
-    for (uint32_t column : others) weight += other_.stages->weights[column];
+    for (uint32_t column : others) weight += other_.graphs->weights[column];
     std::vector<std::tuple<int32_t, uint32_t, uint32_t>> savings;
     for (uint32_t column : own) {
         weight += other_.own_weights[column];

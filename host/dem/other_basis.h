@@ -21,7 +21,7 @@ struct OtherBasis {
     };
 
     /// Its weights are those of a column without a partner, and so are `own_weights`.
-    std::shared_ptr<const Stages> stages;
+    std::shared_ptr<const MatchingGraphs> graphs;
     std::vector<int32_t> own_weights;
     /// For each column of the matched basis, with the greatest saving first.
     std::vector<std::vector<Partner>> partners;
@@ -31,7 +31,7 @@ struct OtherBasis {
 class PairChooser {
 public:
     PairChooser(const OtherBasis& other, const SoftBeliefKernels& kernels, std::function<void()> poll)
-        : other_(other), matching_(other.stages, {}, kernels, std::move(poll)) {}
+        : other_(other), matching_(other.graphs, {}, kernels, std::move(poll)) {}
 
     /// Both solutions are sorted.
     bool prefers_second(const Indices& syndrome, const Indices& first, const Indices& second);

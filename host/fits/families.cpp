@@ -6,10 +6,10 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "host/decoders/decoder_spec.h"
 #include "host/fits/size_bound.h"
 #include "host/fits/toric_estimate.h"
 #include "host/specs/code_spec.h"
-#include "host/decoders/decoder_spec.h"
 #include "host/support/names.h"
 #include "host/support/numbers.h"
 

@@ -16,7 +16,7 @@ namespace {
 
 /// The first five are in the order of instruction_names.
 enum class Kind : uint8_t { error, detector, logical_observable, shift_detectors, repeat, end_repeat };
-constexpr size_t kept_arguments = std::tuple_size_v<ErrorModel::Coordinates>;
+constexpr size_t kept_arguments = std::tuple_size_v<DetectorErrorModel::Coordinates>;
 constexpr std::string_view instruction_names[] = {"error", "detector", "logical_observable", "shift_detectors",
                                                   "repeat"};
 
@@ -38,7 +38,7 @@ struct Listing {
     Csr observables;
 };
 
-class ModelReader {
+class DemReader {
 public:
     Listing read(std::string_view text) && {
         for (; !text.empty(); ++line_) {
@@ -101,8 +101,8 @@ private:
             }
         }
         items_ += runs * static_cast<double>(1 + targets_[0].size() + targets_[1].size());
-        if (items_ > max_model_items)
-            reject("unrolled, the model has over {:.0f} instructions and targets, the limit", max_model_items);
+        if (items_ > max_dem_items)
+            reject("unrolled, the model has over {:.0f} instructions and targets, the limit", max_dem_items);
         listing_.instructions.push_back(instruction);
         listing_.detectors.add_row(targets_[0]);
         listing_.observables.add_row(targets_[1]);
@@ -173,7 +173,7 @@ private:
         if (kind != Kind::repeat) return *count;
         if (skip_space(); !take('{')) reject("expected {{ after the repetitions");
         blocks_.push_back({line_, runs * std::max(1.0, static_cast<double>(*count))});
-        if (blocks_.size() > max_model_depth) reject("repeats are nested deeper than {}, the limit", max_model_depth);
+        if (blocks_.size() > max_dem_depth) reject("repeats are nested deeper than {}, the limit", max_dem_depth);
         return *count;
     }
 
@@ -192,8 +192,8 @@ private:
     std::unordered_map<std::string_view, double> numbers_;
 };
 
-ErrorModel unrolled(const Listing& listing) {
-    ErrorModel model;
+DetectorErrorModel unrolled(const Listing& listing) {
+    DetectorErrorModel model;
     uint64_t offset = 0;
     std::array<double, kept_arguments> shift{};
     // As in Stim, an observable counts even in a block that never runs.
@@ -249,9 +249,9 @@ ErrorModel unrolled(const Listing& listing) {
 
 }  // namespace
 
-ErrorModel parse_error_model(std::string_view bytes) {
+DetectorErrorModel parse_dem(std::string_view bytes) {
     if (bytes.size() > max_model_bytes) refuse("the model is larger than {} MiB, the limit", max_model_bytes >> 20);
-    return unrolled(ModelReader().read(decode_text(bytes)));
+    return unrolled(DemReader().read(decode_text(bytes)));
 }
 
 }  // namespace chromasweep

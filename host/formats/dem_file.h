@@ -9,14 +9,14 @@
 namespace chromasweep {
 
 inline constexpr size_t max_model_bytes = size_t{256} << 20;
-inline constexpr size_t max_model_depth = 16;
+inline constexpr size_t max_dem_depth = 16;
 /// Instructions and their targets together, with every repeat unrolled.
-inline constexpr double max_model_items = 1 << 27;
+inline constexpr double max_dem_items = 1 << 27;
 inline constexpr uint32_t max_detectors = 1 << 24;
 inline constexpr uint32_t max_observables = 1 << 16;
 
 /// With its repeats unrolled.
-struct ErrorModel {
+struct DetectorErrorModel {
     using Coordinates = std::array<float, 5>;
 
     /// For each error: what it flips, sorted, its probability, and its line in the text.
@@ -29,6 +29,6 @@ struct ErrorModel {
 };
 
 /// A refusal names the line.
-ErrorModel parse_error_model(std::string_view bytes);
+DetectorErrorModel parse_dem(std::string_view bytes);
 
 }  // namespace chromasweep

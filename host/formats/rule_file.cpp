@@ -47,9 +47,10 @@ RuleTable read_rule_table(const JsonValue& value) {
         flips.reject(
             fmt::format("has {} entries, but {} edges need {}", flips.size(), edges.size(), size_t{1} << edges.size()));
     }
-    for (size_t lit = 0; lit < flips.size(); ++lit) table.flips.push_back(read_face_set(flips[lit], faces.size()));
+    for (size_t violated = 0; violated < flips.size(); ++violated)
+        table.flips.push_back(read_face_set(flips[violated], faces.size()));
     if (table.flips[0] != 0)
-        flips[0].reject("must be empty: a vertex with no lit future edge rests, or no sweep could end");
+        flips[0].reject("must be empty: a vertex with no violated future edge rests, or no sweep could end");
     return table;
 }
 
@@ -61,9 +62,9 @@ std::string rule_table_json(const RuleTable& table) {
         pairs.push_back({face.lower, face.upper});
     }
     std::vector<std::vector<size_t>> entries(table.flips.size());
-    for (size_t lit = 0; lit < entries.size(); ++lit) {
+    for (size_t violated = 0; violated < entries.size(); ++violated) {
         for (size_t face = 0; face < pairs.size(); ++face) {
-            if (table.flips[lit] >> face & 1) entries[lit].push_back(face);
+            if (table.flips[violated] >> face & 1) entries[violated].push_back(face);
         }
     }
     return fmt::format("  {{\n    \"edges\": {},\n    \"faces\": {},\n{}    \"flips\": [\n      {}\n    ]\n  }}",

@@ -3,9 +3,9 @@
 #include <cstring>
 #include <utility>
 
-#include "kernels/plan/records.h"
 #include "host/formats/shot_formats.h"
 #include "host/support/names.h"
+#include "kernels/plan/records.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

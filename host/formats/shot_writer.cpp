@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "kernels/plan/records.h"
 #include "host/formats/shot_formats.h"
+#include "kernels/plan/records.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {

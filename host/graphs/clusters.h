@@ -1,6 +1,6 @@
 // Joins columns that share a row, and adds up a gain over each cluster.
 //
-// Two solutions for one syndrome differ by such clusters, each of which lights nothing. So each can be taken from
+// Two solutions for one syndrome differ by such clusters, each of which has no syndrome. So each can be taken from
 // whichever solution is better there.
 #pragma once
 
@@ -15,8 +15,8 @@ public:
     explicit Clusters(size_t rows) : member_at_(rows, no_index) {}
 
     void clear() {
-        for (uint32_t row : lit_) member_at_[row] = no_index;
-        lit_.clear();
+        for (uint32_t row : violated_) member_at_[row] = no_index;
+        violated_.clear();
         members_.clear();
     }
 
@@ -27,7 +27,7 @@ public:
     void add_row(uint32_t row) {
         const auto newest = static_cast<uint32_t>(members_.size() - 1);
         const uint32_t other = std::exchange(member_at_[row], newest);
-        if (other == no_index) return lit_.push_back(row);
+        if (other == no_index) return violated_.push_back(row);
         const uint32_t joined = root(other);
         if (joined == newest) return;
         members_[newest].gain += members_[joined].gain;
@@ -52,7 +52,7 @@ private:
 
     std::vector<Member> members_;
     /// For each row the last member that has it, and the rows that have one.
-    std::vector<uint32_t> member_at_, lit_;
+    std::vector<uint32_t> member_at_, violated_;
 };
 
 }  // namespace chromasweep

@@ -1,4 +1,4 @@
-// Decodes the two halves of a memory of one cycle, each told of the other's correction.
+// Decodes the two sectors of a memory of one cycle, each told of the other's correction.
 #pragma once
 
 #include "host/memory_experiments/likeliest_pair.h"
@@ -7,23 +7,24 @@ namespace chromasweep {
 
 class CorrelatedDecoder {
 public:
-    CorrelatedDecoder(const Halves& halves, const Pauli& pauli, double p, const std::function<void()>& poll);
+    CorrelatedDecoder(const Sectors& sectors, const Pauli& pauli, double p, const std::function<void()>& poll);
 
     uint32_t capacity() const;
     /// `erased` is empty, or has a record for each shot.
-    std::array<Guess, 2> decode(std::span<const Damage> damage, size_t shots, std::span<const uint8_t> erased);
+    std::array<DecodingResult, 2> decode(std::span<const Damage> damage, size_t shots, std::span<const uint8_t> erased);
 
 private:
-    Guess alone(int half);
-    Guess told(int half, const Guess& other);
-    Guess run(Engine& engine, int half, std::span<const uint8_t> syndromes, std::span<const uint8_t> marks) const;
-    void keep_likelier(std::array<Guess, 2>& best, Guess& x, Guess& z);
+    DecodingResult alone(int sector);
+    DecodingResult told(int sector, const DecodingResult& other);
+    DecodingResult run(Engine& engine, int sector, std::span<const uint8_t> syndromes,
+                       std::span<const uint8_t> marks) const;
+    void keep_likelier(std::array<DecodingResult, 2>& best, DecodingResult& x, DecodingResult& z);
     /// What the corrections of a batch light and flip.
-    Damage effect_of(int half, std::span<const uint8_t> corrections) const;
+    Damage effect_of(int sector, std::span<const uint8_t> corrections) const;
 
-    const Halves& halves_;
+    const Sectors& sectors_;
     const Pauli pauli_;
-    /// By half. They are null where a half never tells, or is never told.
+    /// By sector. They are null where a sector never tells, or is never told.
     std::array<std::unique_ptr<Engine>, 2> alone_, told_;
     LikeliestPair likeliest_;
 

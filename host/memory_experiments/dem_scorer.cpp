@@ -5,28 +5,28 @@
 namespace chromasweep {
 namespace {
 
-void add_up(const Hits& shot, const Csr& effects, Indices& sum) {
+void add_up(const FaultList& shot, const Csr& effects, Indices& sum) {
     sum.clear();
     for_each_fault(
         shot, [&](uint32_t error, double /*kind*/) { std::ranges::copy(effects[error], std::back_inserter(sum)); });
     cancel_pairs(sum);
 }
 
-/// They flip a shot's events and its observables alike, so no verdict depends on them.
-ErrorModel without_likely_errors(ErrorModel model) {
+/// They flip a shot's events and its observables alike, so no outcome depends on them.
+DetectorErrorModel without_likely_errors(DetectorErrorModel model) {
     take_likely_errors(model);
     return model;
 }
 
 }  // namespace
 
-ModelSetup::ModelSetup(ErrorModel given, const ConcatenatedSettings& settings, bool has_heralds)
+DemSetup::DemSetup(DetectorErrorModel given, const ConcatenatedSettings& settings, bool has_heralds)
     : model(without_likely_errors(std::move(given))), plan(model, settings, has_heralds) {
     for (double probability : model.probabilities) rates.add(1, probability);
 }
 
-void ModelReferee::judge(std::span<const Hits> shots, std::span<uint8_t> verdicts) {
-    const ErrorModel& model = setup_->model;
+void DemScorer::score(std::span<const FaultList> shots, std::span<uint8_t> outcomes) {
+    const DetectorErrorModel& model = setup_->model;
     events_.resize(shots.size());
     predictions_.resize(shots.size());
     for (size_t i = 0; i < shots.size(); ++i) add_up(shots[i], model.detectors, events_[i]);
@@ -35,11 +35,11 @@ void ModelReferee::judge(std::span<const Hits> shots, std::span<uint8_t> verdict
     for (size_t i = 0; i < shots.size(); ++i) {
         add_up(shots[i], model.observables, flips);
         const std::optional<Prediction>& prediction = predictions_[i];
-        verdicts[i] = prediction && prediction->observables == flips ? 0 : x_failure;
+        outcomes[i] = prediction && prediction->observables == flips ? 0 : x_failure;
     }
 }
 
-std::string ModelReferee::describe(const Hits& shot) const {
+std::string DemScorer::describe(const FaultList& shot) const {
     std::string words;
     for_each_fault(
         shot, [&](uint32_t error, double /*kind*/) { words += (words.empty() ? "F" : " F") + std::to_string(error); });

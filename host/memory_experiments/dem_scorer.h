@@ -1,32 +1,32 @@
-// The referee of a detector error model, whose sites are its errors.
+// The scorer of a detector error model, whose sites are its errors.
 #pragma once
 
-#include "host/memory_experiments/scorer.h"
 #include "host/dem/dem_worker.h"
+#include "host/memory_experiments/scorer.h"
 
 namespace chromasweep {
 
-/// A model and what is derived from it, which the referees of all threads share.
-struct ModelSetup {
-    ModelSetup(ErrorModel given, const ConcatenatedSettings& settings, bool has_heralds);
+/// A model and what is derived from it, which the scorers of all threads share.
+struct DemSetup {
+    DemSetup(DetectorErrorModel given, const ConcatenatedSettings& settings, bool has_heralds);
 
-    ErrorModel model;
-    ModelPlan plan;
-    HitRates rates;
+    DetectorErrorModel model;
+    DemPlan plan;
+    FaultRates rates;
 };
 
-class ModelReferee final : public Referee {
+class DemScorer final : public Scorer {
 public:
-    ModelReferee(std::shared_ptr<const ModelSetup> setup, std::function<void()> poll)
+    DemScorer(std::shared_ptr<const DemSetup> setup, std::function<void()> poll)
         : setup_(std::move(setup)), worker_(setup_->plan, std::move(poll)) {}
 
-    const HitRates& rates() const override { return setup_->rates; }
-    void judge(std::span<const Hits> shots, std::span<uint8_t> verdicts) override;
-    std::string describe(const Hits& shot) const override;
+    const FaultRates& rates() const override { return setup_->rates; }
+    void score(std::span<const FaultList> shots, std::span<uint8_t> outcomes) override;
+    std::string describe(const FaultList& shot) const override;
 
 private:
-    const std::shared_ptr<const ModelSetup> setup_;
-    ModelWorker worker_;
+    const std::shared_ptr<const DemSetup> setup_;
+    DemWorker worker_;
     std::vector<Indices> events_;
     std::vector<std::optional<Prediction>> predictions_;
 };

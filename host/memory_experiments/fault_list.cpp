@@ -4,15 +4,15 @@
 
 namespace chromasweep {
 
-void HitRates::add(uint32_t sites, double probability) {
+void FaultRates::add(uint32_t sites, double probability) {
     const double rate = -std::log1p(-std::min(probability, 1 - 1e-9));
     if (sites > 0 && rate > 1e-300) runs_.push_back({mean_ += sites * rate, 1 / rate, sites_, sites_ + sites - 1});
     sites_ += sites;
     most_ = std::max(most_, sites > 0 ? rate : 0);
 }
 
-void HitRates::draw(RandomStream& random, double scale, Hits& hits) const {
-    hits.clear();
+void FaultRates::draw(RandomStream& random, double scale, FaultList& faults) const {
+    faults.clear();
     auto run = runs_.begin();
     for (double place = 0;;) {
         const uint64_t bits = random.next();
@@ -21,7 +21,7 @@ void HitRates::draw(RandomStream& random, double scale, Hits& hits) const {
         if (place >= run->end) run = std::ranges::upper_bound(run, runs_.end(), place, {}, &Run::end);
         const double from_last =
             std::min<double>((run->end - place) * run->sites_per_length, run->last_site - run->first_site);
-        hits.push_back({run->last_site - static_cast<uint32_t>(from_last), static_cast<uint32_t>(bits & 0xFFFFFF)});
+        faults.push_back({run->last_site - static_cast<uint32_t>(from_last), static_cast<uint32_t>(bits & 0xFFFFFF)});
     }
 }
 

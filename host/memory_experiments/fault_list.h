@@ -1,7 +1,7 @@
-// A shot as a list of hits on the sites where a fault can happen.
+// A shot as a list of faults, drawn from a Poisson process on the sites where a fault can happen.
 //
-// A site gets a Poisson number of hits, and has a fault if it gets any. So scaling all rates up adds hits to a shot,
-// and scaling them down thins it. A hit has a random mark, and a site's least mark says which kind its fault is.
+// So scaling all rates up adds faults to a shot, and scaling them down thins it. Each fault has a random mark, which
+// says what kind it is. Where a site is drawn more than once, only the fault with the least mark counts.
 #pragma once
 
 #include <algorithm>
@@ -14,29 +14,31 @@ namespace chromasweep {
 
 using scalar::RandomStream;
 
-struct Hit {
+struct Fault {
     uint32_t site;
     uint32_t mark;
 };
 
 /// Sorted by site.
-using Hits = std::vector<Hit>;
+using FaultList = std::vector<Fault>;
 
-/// Calls `visit` with the hit that counts on each site.
+/// Calls `visit` with the fault that counts on each site.
 template <class Visit>
-void for_each_least_hit(std::span<const Hit> hits, Visit visit) {
-    for (size_t i = 0; i < hits.size();) {
-        Hit least = hits[i];
-        for (++i; i < hits.size() && hits[i].site == least.site; ++i) least.mark = std::min(least.mark, hits[i].mark);
+void for_each_distinct(std::span<const Fault> faults, Visit visit) {
+    for (size_t i = 0; i < faults.size();) {
+        Fault least = faults[i];
+        for (++i; i < faults.size() && faults[i].site == least.site; ++i)
+            least.mark = std::min(least.mark, faults[i].mark);
         visit(least);
     }
 }
 
 /// Calls `visit` with each site that has a fault, and a uniform number in [0, 1) for its kind.
 template <class Visit>
-void for_each_fault(std::span<const Hit> hits, Visit visit) {
-    for_each_least_hit(
-        hits, [&](Hit hit) { visit(hit.site, static_cast<uint32_t>(scalar::mix(uint64_t{hit.mark} + 1)) * 0x1p-32); });
+void for_each_fault(std::span<const Fault> faults, Visit visit) {
+    for_each_distinct(faults, [&](Fault fault) {
+        visit(fault.site, static_cast<uint32_t>(scalar::mix(uint64_t{fault.mark} + 1)) * 0x1p-32);
+    });
 }
 
 /// In (0, 1).
@@ -44,17 +46,17 @@ inline double uniform(RandomStream& random) {
     return (static_cast<double>(random.next() >> 12) + 0.5) * 0x1p-52;
 }
 
-class HitRates {
+class FaultRates {
 public:
     /// Appends sites, each of which has a fault with this probability.
     void add(uint32_t sites, double probability);
 
-    /// The hits in a shot, and on the site that gets most.
+    /// The faults in a shot, and on the site that gets most.
     double mean() const { return mean_; }
     double most() const { return most_; }
 
-    /// Replaces `hits` by those of a fresh shot, with all rates multiplied by `scale`.
-    void draw(RandomStream& random, double scale, Hits& hits) const;
+    /// Replaces `faults` by those of a fresh shot, with all rates multiplied by `scale`.
+    void draw(RandomStream& random, double scale, FaultList& faults) const;
 
 private:
     /// Sites with one rate. All sites lie on a line, each as long as its rate, and this run ends at `end`.

@@ -1,5 +1,5 @@
 // Of several pairs of an X and a Z correction for one shot, the likeliest as a Pauli error.
-// It is pieced together by clusters of qubits, each of which lights no check of either half.
+// It is pieced together by clusters of qubits, each of which violates no check of either sector.
 #pragma once
 
 #include "host/graphs/clusters.h"
@@ -10,19 +10,19 @@ namespace chromasweep {
 
 class LikeliestPair {
 public:
-    LikeliestPair(const Halves& halves, const Pauli& pauli, double p);
+    LikeliestPair(const Sectors& sectors, const Pauli& pauli, double p);
 
     /// These are one shot's records. `erased` may be empty.
     using Pair = std::array<std::span<uint8_t>, 2>;
     void improve(const Pair& best, const Pair& offered, std::span<const uint8_t> erased);
 
 private:
-    const Halves& halves_;
-    /// By half. They are made for the first pair.
+    const Sectors& sectors_;
+    /// By sector. They are made for the first pair.
     std::vector<Csr> checks_of_;
     /// Of no error, X, Z and Y.
     std::array<double, 4> weights_;
-    /// The qubits at which two pairs differ. Their rows are the checks of one half, and then those of the other.
+    /// The qubits at which two pairs differ. Their rows are the checks of one sector, and then those of the other.
     Indices difference_;
     Clusters clusters_;
 };

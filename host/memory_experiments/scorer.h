@@ -1,4 +1,4 @@
-// Decodes shots that are given as hits, and says which of them fail.
+// Decodes shots that are given as faults, and says which of them fail.
 #pragma once
 
 #include <string>
@@ -7,19 +7,19 @@
 
 namespace chromasweep {
 
-/// A verdict is a sum of these, and zero for a shot that is corrected.
+/// An outcome is a sum of these, and zero for a shot that is corrected.
 enum Failure : uint8_t { x_failure = 1, z_failure = 2, timeout_failure = 4 };
 
 /// Serves one thread.
-class Referee {
+class Scorer {
 public:
-    virtual ~Referee() = default;
+    virtual ~Scorer() = default;
 
     /// Those of a whole shot.
-    virtual const HitRates& rates() const = 0;
-    virtual void judge(std::span<const Hits> shots, std::span<uint8_t> verdicts) = 0;
+    virtual const FaultRates& rates() const = 0;
+    virtual void score(std::span<const FaultList> shots, std::span<uint8_t> outcomes) = 0;
     /// A word for each fault, as docs/rare.md lists them.
-    virtual std::string describe(const Hits& shot) const = 0;
+    virtual std::string describe(const FaultList& shot) const = 0;
 };
 
 }  // namespace chromasweep

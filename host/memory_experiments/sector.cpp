@@ -11,18 +11,19 @@ FlipTable::FlipTable(const Csr& matrix) : bytes(record_bytes(matrix.rows())) {
     }
 }
 
-std::unique_ptr<Engine> engine_for(const Half& half, EngineOptions options, uint32_t cycles) {
+std::unique_ptr<Engine> engine_for(const Sector& sector, EngineOptions options, uint32_t cycles) {
     options.most_shots = block_shots;
     options.is_noisy = cycles > 1;
-    options.io_bytes = record_bytes(half.code().checks.rows()) + record_bytes(half.code().qubits());
-    return half.backend->make_engine(std::move(options));
+    options.io_bytes = record_bytes(sector.code().checks.rows()) + record_bytes(sector.code().qubits());
+    return sector.backend->make_engine(std::move(options));
 }
 
-Guess collect(Engine& engine, const CssCode& code, size_t shots, Wanted wanted) {
-    Guess guess{std::vector<uint8_t>(wanted == Wanted::corrections ? shots * record_bytes(code.qubits()) : 0),
-                std::vector<uint8_t>(shots * record_bytes(code.logicals.rows())), std::vector<uint8_t>(shots)};
-    engine.collect({guess.corrections, guess.observables, guess.status});
-    return guess;
+DecodingResult collect(Engine& engine, const CssCode& code, size_t shots, Wanted wanted) {
+    DecodingResult result{std::vector<uint8_t>(wanted == Wanted::corrections ? shots * record_bytes(code.qubits()) : 0),
+                          std::vector<uint8_t>(shots * record_bytes(code.logicals.rows())),
+                          std::vector<uint8_t>(shots)};
+    engine.collect({result.corrections, result.observables, result.status});
+    return result;
 }
 
 }  // namespace chromasweep

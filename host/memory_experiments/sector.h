@@ -1,10 +1,10 @@
-// One half of a memory: the code for one kind of Pauli error and its decoder, and a batch of shots on their way
+// One sector of a memory: the code for one kind of Pauli error and its decoder, and a batch of shots on their way
 // through.
 #pragma once
 
 #include "host/backends/placement.h"
-#include "kernels/plan/records.h"
 #include "kernels/plan/lazy.h"
+#include "kernels/plan/records.h"
 
 namespace chromasweep {
 
@@ -31,8 +31,8 @@ private:
 };
 
 /// All threads share it.
-struct Half {
-    Half(std::shared_ptr<const CssCode> code, const ResolvedDecoder& decoder, const Placement& placement)
+struct Sector {
+    Sector(std::shared_ptr<const CssCode> code, const ResolvedDecoder& decoder, const Placement& placement)
         : decoder(decoder), plan(make_plan(std::move(code), decoder.plan)), backend(make_backend(placement, plan)) {}
 
     const CssCode& code() const { return *plan->code; }
@@ -49,11 +49,11 @@ private:
     Lazy<std::pair<FlipTable, FlipTable>> effects_;
 };
 
-/// The half for X errors, and with Pauli noise the one for Z errors.
-using Halves = std::vector<std::shared_ptr<const Half>>;
+/// The sector for X errors, and with Pauli noise the one for Z errors.
+using Sectors = std::vector<std::shared_ptr<const Sector>>;
 
 /// For each shot of a batch, a record or a status.
-struct Guess {
+struct DecodingResult {
     /// Empty where only observables were wanted.
     std::vector<uint8_t> corrections;
     std::vector<uint8_t> observables;
@@ -63,9 +63,9 @@ struct Guess {
 /// The errors of a batch so far, as their syndromes and their overlaps with the logicals.
 class Damage {
 public:
-    explicit Damage(const Half& half)
-        : checks_of_(half.effects().first),
-          logicals_of_(half.effects().second),
+    explicit Damage(const Sector& sector)
+        : checks_of_(sector.effects().first),
+          logicals_of_(sector.effects().second),
           syndrome_bytes_(checks_of_.bytes),
           observable_bytes_(logicals_of_.bytes) {}
 
@@ -79,11 +79,11 @@ public:
     }
     void flip_check(size_t shot, uint32_t check) { flip_bit(syndromes, shot * syndrome_bytes_ * 8 + check); }
 
-    bool is_corrected_by(const Guess& guess, size_t shot) const {
+    bool is_corrected_by(const DecodingResult& result, size_t shot) const {
         const auto own = [&](std::span<const uint8_t> all) {
             return all.subspan(shot * observable_bytes_, observable_bytes_);
         };
-        return guess.status[shot] == status_ok && std::ranges::equal(own(guess.observables), own(observables));
+        return result.status[shot] == status_ok && std::ranges::equal(own(result.observables), own(observables));
     }
 
     std::vector<uint8_t> syndromes;
@@ -96,8 +96,8 @@ private:
 };
 
 /// An engine for batches of up to a block, which may hold fewer.
-std::unique_ptr<Engine> engine_for(const Half& half, EngineOptions options, uint32_t cycles);
+std::unique_ptr<Engine> engine_for(const Sector& sector, EngineOptions options, uint32_t cycles);
 /// What an engine has found since it was begun in this way.
-Guess collect(Engine& engine, const CssCode& code, size_t shots, Wanted wanted);
+DecodingResult collect(Engine& engine, const CssCode& code, size_t shots, Wanted wanted);
 
 }  // namespace chromasweep

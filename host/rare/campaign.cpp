@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "host/backends/scheduler.h"
-#include "host/studies/study.h"
 #include "host/rare/estimates_file.h"
 #include "host/rare/ladder.h"
+#include "host/studies/study.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
@@ -25,13 +25,13 @@ class Backlog {
 public:
     Backlog(Campaign& campaign, uint64_t seed, EstimatesFile& file) : campaign_(campaign), seed_(seed), file_(file) {
         for (RarePoint& point : campaign.points) {
-            const auto make_referee = std::exchange(point.make_referee, nullptr);
+            const auto make_scorer = std::exchange(point.make_scorer, nullptr);
             const std::vector<Population> done = file.table().populations(point.estimate.strong_id);
             size_t count = done.size();
             for (uint64_t index = 0; count < campaign.populations; ++index) {
                 const auto is_this = [&](const Population& one) { return one.seed == seed && one.index == index; };
                 if (std::ranges::any_of(done, is_this)) continue;
-                jobs_.push_back({&point, index, make_referee, 0});
+                jobs_.push_back({&point, index, make_scorer, 0});
                 ++count;
             }
         }
@@ -64,17 +64,17 @@ private:
     struct Job {
         const RarePoint* point;
         uint64_t index;
-        decltype(RarePoint::make_referee) make_referee;
+        decltype(RarePoint::make_scorer) make_scorer;
         double fraction;
     };
 
     void take(Job& job) {
         RareEstimate estimate = job.point->estimate;
-        const std::unique_ptr<Referee> referee = std::exchange(job.make_referee, nullptr)();
+        const std::unique_ptr<Scorer> scorer = std::exchange(job.make_scorer, nullptr)();
         const uint64_t point_key = std::stoull(estimate.strong_id.substr(0, 16), nullptr, 16);
         const Clock::time_point start = Clock::now();
         Population population =
-            descend_ladder(*referee, scalar::subkey(scalar::subkey(point_key, seed_), job.index), [&](double fraction) {
+            descend_ladder(*scorer, scalar::subkey(scalar::subkey(point_key, seed_), job.index), [&](double fraction) {
                 const std::scoped_lock lock(mutex_);
                 job.fraction = std::clamp(fraction, job.fraction, 0.99);
             });

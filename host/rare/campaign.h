@@ -11,7 +11,7 @@ struct RarePoint {
     /// Without populations.
     RareEstimate estimate;
     /// Safe to call from several threads. It is dropped, with what it has built, after the point's last population.
-    std::function<std::unique_ptr<Referee>()> make_referee;
+    std::function<std::unique_ptr<Scorer>()> make_scorer;
 };
 
 struct Campaign {

@@ -12,6 +12,6 @@ namespace chromasweep {
 inline constexpr size_t population_shots = 512;
 
 /// Fills in all but the seed, the index and the seconds. `on_rung` hears about what share of the way is done.
-Population descend_ladder(Referee& referee, uint64_t key, const std::function<void(double)>& on_rung);
+Population descend_ladder(Scorer& scorer, uint64_t key, const std::function<void(double)>& on_rung);
 
 }  // namespace chromasweep

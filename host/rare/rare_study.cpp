@@ -6,11 +6,11 @@
 
 #include "host/backends/ram.h"
 #include "host/backends/scheduler.h"
-#include "host/studies/study.h"
-#include "host/memory_experiments/dem_scorer.h"
-#include "host/dem/dem_validation.h"
-#include "host/rare/campaign.h"
 #include "host/decoders/decoder_json.h"
+#include "host/dem/dem_validation.h"
+#include "host/memory_experiments/dem_scorer.h"
+#include "host/rare/campaign.h"
+#include "host/studies/study.h"
 #include "host/support/numbers.h"
 #include "host/support/sha256.h"
 #include "lattices/base/refuse.h"
@@ -28,7 +28,7 @@ std::string name_of(const Config& config, const Task& task, double p) {
 }
 
 /// Of the model and not of its text, so that comments and line endings do not count.
-std::string hash_of(const ErrorModel& model) {
+std::string hash_of(const DetectorErrorModel& model) {
     std::string bytes;
     const auto add = [&](const auto& items) {
         bytes += fmt::format("{}:", items.size());
@@ -39,12 +39,12 @@ std::string hash_of(const ErrorModel& model) {
         add(matrix->entries);
     }
     add(model.probabilities);
-    for (const ErrorModel::Coordinates& coordinates : model.coordinates) add(coordinates);
+    for (const DetectorErrorModel::Coordinates& coordinates : model.coordinates) add(coordinates);
     return sha256(bytes);
 }
 
 /// As they were typed, and each once.
-std::vector<double> checked_scales(std::span<const double> given, const ErrorModel& model) {
+std::vector<double> checked_scales(std::span<const double> given, const DetectorErrorModel& model) {
     if (given.empty()) refuse("there are no scales");
     const double most = model.probabilities.empty() ? 0 : std::ranges::max(model.probabilities);
     std::vector<double> scales;
@@ -57,11 +57,11 @@ std::vector<double> checked_scales(std::span<const double> given, const ErrorMod
     return scales;
 }
 
-void tell_of_model(const ModelSetup& setup, std::string_view name, const std::function<void()>& poll,
+void report_on_dem(const DemSetup& setup, std::string_view name, const std::function<void()>& poll,
                    std::vector<std::string>& messages) {
-    ModelWorker worker(setup.plan, poll);
+    DemWorker worker(setup.plan, poll);
     messages.push_back("labels: " + setup.plan.labels.convention);
-    for (const std::string& warning : within(name, [&] { return judge(setup.model, setup.plan, worker); }))
+    for (const std::string& warning : within(name, [&] { return validate_dem(setup.model, setup.plan, worker); }))
         messages.push_back(fmt::format("warning: {}{}{}", name, name.empty() ? "" : ": ", warning));
 }
 
@@ -69,49 +69,49 @@ void tell_of_model(const ModelSetup& setup, std::string_view name, const std::fu
 
 std::vector<RareEstimate> estimate_rare(Config config, uint32_t populations, const RunOptions& options) {
     const Setup setup(std::move(config), options.resources);
-    std::map<std::pair<int, size_t>, std::shared_ptr<Lazy<Halves>>> shared;
+    std::map<std::pair<int, size_t>, std::shared_ptr<Lazy<Sectors>>> shared;
     Campaign campaign{{}, populations, setup.threads(), setup.messages, setup.config.seed};
     for (const Task& task : make_tasks(setup.config)) {
         const auto [p, q] = noise_in(task.metadata);
         const MemoryNoise noise = setup.noise(p, q, task.erasure, task.cycles);
-        const auto halves =
-            shared.try_emplace({task.size, task.decoder}, std::make_shared<Lazy<Halves>>()).first->second;
-        const auto make_referee = [&, task, noise, halves] {
+        const auto sectors =
+            shared.try_emplace({task.size, task.decoder}, std::make_shared<Lazy<Sectors>>()).first->second;
+        const auto make_scorer = [&, task, noise, sectors] {
             const auto build = [&] { return setup.build(task.size, task.decoder); };
-            return std::make_unique<CodeReferee>(halves->get(build), noise, polling({}));
+            return std::make_unique<CodeScorer>(sectors->get(build), noise, polling({}));
         };
         const std::string label(setup.config.decoders[task.decoder].label());
         campaign.points.push_back(
-            {{label, task.strong_id, task.metadata, {}, name_of(setup.config, task, p)}, make_referee});
+            {{label, task.strong_id, task.metadata, {}, name_of(setup.config, task, p)}, make_scorer});
     }
     shared.clear();
     return std::move(campaign).run(options);
 }
 
-std::vector<RareEstimate> estimate_rare(const ModelText& text, std::span<const double> scales, std::string_view decoder,
+std::vector<RareEstimate> estimate_rare(const DemText& text, std::span<const double> scales, std::string_view decoder,
                                         uint32_t populations, const RunOptions& options) {
-    const ResolvedDecoder chosen = resolve_for_models(parse_decoder(decoder));
+    const ResolvedDecoder chosen = resolve_for_dems(parse_decoder(decoder));
     const Placement placement = place(options.resources, chosen);
-    const ErrorModel model = within(text.name, [&] { return parse_error_model(text.bytes); });
-    within(text.name, [&] { require_room_for(model, chosen, placement.threads); });
+    const DetectorErrorModel model = within(text.name, [&] { return parse_dem(text.bytes); });
+    within(text.name, [&] { require_ram_for(model, chosen, placement.threads); });
     const auto setup_at = [&](double scale) {
-        ErrorModel scaled = model;
+        DetectorErrorModel scaled = model;
         for (double& probability : scaled.probabilities) probability *= scale;
         return within(text.name, [&] {
-            return std::make_shared<const ModelSetup>(std::move(scaled), chosen.concatenated(),
-                                                      chosen[Option::heralds] != 0);
+            return std::make_shared<const DemSetup>(std::move(scaled), chosen.concatenated(),
+                                                    chosen[Option::heralds] != 0);
         });
     };
     Campaign campaign{{}, populations, placement.threads, {"backend: " + placement.description}, {}};
     const std::string hash = hash_of(model);
     for (const double scale : checked_scales(scales, model)) {
-        const auto lazy = std::make_shared<Lazy<std::shared_ptr<const ModelSetup>>>();
+        const auto lazy = std::make_shared<Lazy<std::shared_ptr<const DemSetup>>>();
         const auto setup = [&, scale, lazy] { return lazy->get([&] { return setup_at(scale); }); };
-        if (campaign.points.empty()) tell_of_model(*setup(), text.name, options.resources.poll, campaign.messages);
-        const Task task = model_task(chosen, hash, scale);
+        if (campaign.points.empty()) report_on_dem(*setup(), text.name, options.resources.poll, campaign.messages);
+        const Task task = dem_task(chosen, hash, scale);
         campaign.points.push_back(
             {{std::string(chosen.label()), task.strong_id, task.metadata, {}, fmt::format("scale={}", scale)},
-             [setup] { return std::make_unique<ModelReferee>(setup(), polling({})); }});
+             [setup] { return std::make_unique<DemScorer>(setup(), polling({})); }});
     }
     return std::move(campaign).run(options);
 }

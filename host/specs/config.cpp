@@ -126,7 +126,7 @@ std::vector<int> read_sizes(const JsonValue& root, const CodeSpec& code) {
     return sizes;
 }
 
-void read_other_half(const JsonValue& root, const std::filesystem::path& directory, Config& config) {
+void read_other_sector(const JsonValue& root, const std::filesystem::path& directory, Config& config) {
     const auto other = root.find("other_decoder");
     const auto correlated = root.find("correlated");
     config.is_correlated = correlated && correlated->truth();
@@ -167,7 +167,7 @@ void read_ends(const JsonValue& root, Sought sought, Config& config) {
 
 }  // namespace
 
-std::vector<const ResolvedDecoder*> Config::halves(size_t decoder) const {
+std::vector<const ResolvedDecoder*> Config::sectors(size_t decoder) const {
     return pauli ? std::vector{&decoders[decoder], &other_decoders[decoder]} : std::vector{&decoders[decoder]};
 }
 
@@ -209,7 +209,7 @@ Config parse_config(std::string_view bytes, const std::filesystem::path& directo
         config.decoders.push_back(
             within(place, [&] { return resolve(spec, config.code.kind, config.code.outline(config.sizes[0])); }));
     }
-    read_other_half(root, directory, config);
+    read_other_sector(root, directory, config);
     read_ends(root, sought, config);
     if (const auto seed = root.find("seed")) config.seed = seed->count(0, UINT64_MAX);
 

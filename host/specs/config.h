@@ -41,8 +41,8 @@ struct Config {
     std::optional<uint64_t> seed;
 
     uint64_t most_cycles() const;
-    /// One of `decoders`, and with `pauli` the one for its other half.
-    std::vector<const ResolvedDecoder*> halves(size_t decoder) const;
+    /// One of `decoders`, and with `pauli` the one for its other sector.
+    std::vector<const ResolvedDecoder*> sectors(size_t decoder) const;
     /// A sentence for each key that is given and can change nothing.
     std::vector<std::string> idle_keys() const;
 };

@@ -104,7 +104,7 @@ std::optional<Work> Ledger::exchange(const Report& report) {
         Account& account = accounts_[next_task_];
         if (is_finished(account) || account.issued >= account.end) continue;
         if (account.started == Clock::time_point{}) account.started = account.written = Clock::now();
-        const uint64_t blocks = report.work.point == next_task_ ? report.appetite : 1;
+        const uint64_t blocks = report.work.point == next_task_ ? report.requested_blocks : 1;
         Work work = account.work;
         work.end = std::min(account.end, (account.issued / block_shots + blocks) * block_shots);
         work.first = std::exchange(account.issued, work.end);

@@ -10,9 +10,9 @@
 #include <mutex>
 
 #include "chromasweep/study.h"
+#include "host/formats/results_csv.h"
 #include "host/studies/task.h"
 #include "host/studies/work.h"
-#include "host/formats/results_csv.h"
 
 namespace chromasweep {
 
@@ -56,7 +56,7 @@ private:
         std::map<uint64_t, Report> early;
         Clock::time_point started;
         Clock::time_point written;
-        /// A guess of the time for one shot, up to a factor that all tasks share.
+        /// An estimate of the time for one shot, up to a factor that all tasks share.
         double cost = 0;
         uint64_t new_shots = 0;
         double new_seconds = 0;

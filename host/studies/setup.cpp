@@ -16,59 +16,59 @@ Setup::Setup(Config given, const Resources& resources, LocalRank local) : config
     };
     for (const std::string& sentence : config.idle_keys()) say("warning", sentence);
     for (size_t decoder = 0; decoder < config.decoders.size(); ++decoder) {
-        for (const Placement& placement : placements_.emplace_back(place_halves(decoder, resources, local))) {
+        for (const Placement& placement : placements_.emplace_back(place_sectors(decoder, resources, local))) {
             say("backend", placement.description);
             say("warning", placement.warning);
         }
-        require_room(decoder, local);
+        require_ram(decoder, local);
         // Only a user's lattice can turn out not to suit the decoder.
         if (!config.code.file) continue;
-        for (const auto& half : build(0, decoder)) say("warning", half->plan->warning);
+        for (const auto& sector : build(0, decoder)) say("warning", sector->plan->warning);
     }
 }
 
-/// A GPU is asked for the half that can use one, and the other half has the CPU's threads.
-std::vector<Placement> Setup::place_halves(size_t decoder, const Resources& resources, LocalRank local) const {
-    const std::vector<const ResolvedDecoder*> halves = config.halves(decoder);
-    const bool are_unlike = halves.front()->plan.sweep != halves.back()->plan.sweep;
+/// A GPU is asked for the sector that can use one, and the other sector has the CPU's threads.
+std::vector<Placement> Setup::place_sectors(size_t decoder, const Resources& resources, LocalRank local) const {
+    const std::vector<const ResolvedDecoder*> sectors = config.sectors(decoder);
+    const bool are_unlike = sectors.front()->plan.sweep != sectors.back()->plan.sweep;
     std::vector<Placement> placements;
-    for (const ResolvedDecoder* half : halves) {
+    for (const ResolvedDecoder* sector : sectors) {
         Resources own = resources;
-        if (are_unlike && !half->plan.sweep && folded(own.backend) != "reference") own = {"cpu", resources.threads};
-        Placement& placement = placements.emplace_back(place(own, *half, local));
+        if (are_unlike && !sector->plan.sweep && folded(own.backend) != "reference") own = {"cpu", resources.threads};
+        Placement& placement = placements.emplace_back(place(own, *sector, local));
         if (are_unlike && placement.kind == BackendKind::cuda) placement.warning.clear();
     }
     return placements;
 }
 
-void Setup::require_room(size_t decoder, LocalRank local) const {
+void Setup::require_ram(size_t decoder, LocalRank local) const {
     const int size = std::ranges::max(config.sizes);
     const uint64_t cycles = config.most_cycles();
     const double p = std::ranges::max(config.p);
     const LatticeOutline lattice = config.code.outline(size);
-    const std::vector<const ResolvedDecoder*> halves = config.halves(decoder);
+    const std::vector<const ResolvedDecoder*> sectors = config.sectors(decoder);
     double bytes = 0;
-    for (size_t index = 0; index < halves.size(); ++index) {
-        const ResolvedDecoder& half = *halves[index];
-        const BatchShape shape = estimated_shape(lattice, half.code, half.plan);
+    for (size_t index = 0; index < sectors.size(); ++index) {
+        const ResolvedDecoder& sector = *sectors[index];
+        const BatchShape shape = estimated_shape(lattice, sector.code, sector.plan);
         const bool is_on_cpu = placements_[decoder][index].kind == BackendKind::cpu;
         const int engines = is_on_cpu ? threads(decoder) * (config.is_correlated ? 2 : 1) : 0;
-        bytes += engines * engine_bytes(shape, half, cycles, p + config.q.value_or(p));
+        bytes += engines * engine_bytes(shape, sector, cycles, p + config.q.value_or(p));
         // A search keeps the lattices of all sizes.
         for (int kept : config.precision ? config.sizes : std::vector{size})
             bytes += lattice_bytes(config.code.outline(kept));
         Machine::read().require_memory(
             bytes,
             fmt::format("{} with {} on {} thread(s)", size ? fmt::format("size {}", size) : "this lattice",
-                        half.label(), local.ranks * threads(decoder)),
+                        sector.label(), local.ranks * threads(decoder)),
             local.ranks);
-        check_history_length(shape, half, cycles);
+        check_history_length(shape, sector, cycles);
     }
 }
 
 int Setup::threads(size_t decoder) const {
-    const std::vector<Placement>& halves = placements_[decoder];
-    return halves[halves.front().kind == BackendKind::cuda ? halves.size() - 1 : 0].threads;
+    const std::vector<Placement>& sectors = placements_[decoder];
+    return sectors[sectors.front().kind == BackendKind::cuda ? sectors.size() - 1 : 0].threads;
 }
 
 int Setup::threads() const {
@@ -77,16 +77,16 @@ int Setup::threads() const {
     return most;
 }
 
-Halves Setup::build(int size, size_t decoder, std::span<const std::shared_ptr<const CssCode>> known) const {
-    Halves halves;
-    for (const ResolvedDecoder* half : config.halves(decoder)) {
-        const size_t index = halves.size();
+Sectors Setup::build(int size, size_t decoder, std::span<const std::shared_ptr<const CssCode>> known) const {
+    Sectors sectors;
+    for (const ResolvedDecoder* sector : config.sectors(decoder)) {
+        const size_t index = sectors.size();
         std::shared_ptr<const CssCode> code = known.empty() ? nullptr : known[index];
         if (!code && index == 0) code = config.code.build(size);
-        if (!code) code = std::make_shared<CssCode>(make_code(halves[0]->code().lattice, half->code));
-        halves.push_back(std::make_shared<Half>(code, *half, placements_[decoder][index]));
+        if (!code) code = std::make_shared<CssCode>(make_code(sectors[0]->code().lattice, sector->code));
+        sectors.push_back(std::make_shared<Sector>(code, *sector, placements_[decoder][index]));
     }
-    return halves;
+    return sectors;
 }
 
 MemoryNoise Setup::noise(double p, double q, double erasure, uint32_t cycles) const {

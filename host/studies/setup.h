@@ -1,4 +1,4 @@
-// Where a config's decoders run, and their halves for each size.
+// Where a config's decoders run, and their sectors for each size.
 #pragma once
 
 #include "host/memory_experiments/code_scorer.h"
@@ -15,7 +15,7 @@ public:
     int threads(size_t decoder) const;
     int threads() const;
     /// `known` is empty, or has the codes of this size.
-    Halves build(int size, size_t decoder, std::span<const std::shared_ptr<const CssCode>> known = {}) const;
+    Sectors build(int size, size_t decoder, std::span<const std::shared_ptr<const CssCode>> known = {}) const;
     MemoryNoise noise(double p, double q, double erasure, uint32_t cycles) const;
 
     const Config config;
@@ -23,10 +23,10 @@ public:
     std::vector<std::string> messages;
 
 private:
-    std::vector<Placement> place_halves(size_t decoder, const Resources& resources, LocalRank local) const;
-    void require_room(size_t decoder, LocalRank local) const;
+    std::vector<Placement> place_sectors(size_t decoder, const Resources& resources, LocalRank local) const;
+    void require_ram(size_t decoder, LocalRank local) const;
 
-    /// For each decoder and half.
+    /// For each decoder and sector.
     std::vector<std::vector<Placement>> placements_;
 };
 

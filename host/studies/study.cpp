@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <random>
 
+#include "host/formats/results_file.h"
 #include "host/studies/ledger.h"
 #include "host/studies/search.h"
 #include "host/studies/workers.h"
-#include "host/formats/results_file.h"
 #include "host/support/sha256.h"
 #include "lattices/base/refuse.h"
 
@@ -17,10 +17,10 @@ using namespace std::chrono_literals;
 namespace {
 
 /// What the leading thread does while others work: it serves ranks, writes rows, and shows the progress.
-class Foreman {
+class Coordinator {
 public:
-    Foreman(const Setup& setup, const RunOptions& options, Ledger& ledger, ResultsFile* file,
-            const ServeOthers& serve_others)
+    Coordinator(const Setup& setup, const RunOptions& options, Ledger& ledger, ResultsFile* file,
+                const ServeOthers& serve_others)
         : options_(options),
           ledger_(ledger),
           file_(file),
@@ -86,7 +86,8 @@ private:
 };
 
 /// Searches along one task for each size. Returns a warning, or nothing.
-std::string search_family(const Config& config, const std::vector<Task>& curves, Ledger& ledger, Foreman& foreman) {
+std::string search_family(const Config& config, const std::vector<Task>& curves, Ledger& ledger,
+                          Coordinator& coordinator) {
     const std::string_view label = config.decoders[curves[0].decoder].label();
     const auto measure = [&](std::vector<CurvePoint> points) {
         std::vector<Task> tasks;
@@ -95,7 +96,7 @@ std::string search_family(const Config& config, const std::vector<Task>& curves,
             tasks.push_back(at_noise(curve, label, point.p, config.q.value_or(point.p)));
             ledger.demand(tasks.back(), std::llround(point.shots));
         }
-        foreman.finish_demands();
+        coordinator.finish_demands();
         for (size_t i = 0; i < points.size(); ++i) {
             const auto [shots, errors] = ledger.first_shots(tasks[i], std::llround(points[i].shots));
             points[i] = {points[i].size, points[i].p, static_cast<double>(shots), static_cast<double>(errors)};
@@ -140,16 +141,16 @@ std::vector<ResultRow> Study::lead(const ServeOthers& serve_others) const {
     if (!earlier.empty() && searches.empty()) {
         say(fmt::format("resuming: {} of {} points are finished", ledger.progress().finished_points, tasks_.size()));
     }
-    Foreman foreman(setup_, options_, ledger, file ? &*file : nullptr, serve_others);
+    Coordinator coordinator(setup_, options_, ledger, file ? &*file : nullptr, serve_others);
     try {
-        for (const auto& [family, curves] : searches) say(search_family(config, curves, ledger, foreman));
-        foreman.dismiss();
+        for (const auto& [family, curves] : searches) say(search_family(config, curves, ledger, coordinator));
+        coordinator.dismiss();
     } catch (...) {
         ledger.close();
-        foreman.write_rows(true);
+        coordinator.write_rows(true);
         throw;
     }
-    foreman.write_rows(true);
+    coordinator.write_rows(true);
     return ledger.totals();
 }
 

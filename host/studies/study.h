@@ -2,10 +2,10 @@
 #pragma once
 
 #include "chromasweep/study.h"
+#include "host/formats/results_csv.h"
 #include "host/studies/setup.h"
 #include "host/studies/task.h"
 #include "host/studies/work.h"
-#include "host/formats/results_csv.h"
 
 namespace chromasweep {
 

@@ -101,7 +101,7 @@ Task at_noise(Task task, std::string_view decoder, double p, double q) {
     return named(std::move(task), decoder, metadata);
 }
 
-Task model_task(const ResolvedDecoder& decoder, const std::string& hash, double scale) {
+Task dem_task(const ResolvedDecoder& decoder, const std::string& hash, double scale) {
     json metadata = decoder_metadata(decoder);
     metadata.update({{"model_sha256", hash}, {"scale", scale}});
     return named({}, decoder.label(), metadata);

@@ -25,7 +25,7 @@ std::pair<double, double> noise_in(const std::string& metadata);
 /// The task at another p and q.
 Task at_noise(Task task, std::string_view decoder, double p, double q);
 /// The detector error model with this hash, with its probabilities scaled. Only the last two members are set.
-Task model_task(const ResolvedDecoder& decoder, const std::string& hash, double scale);
+Task dem_task(const ResolvedDecoder& decoder, const std::string& hash, double scale);
 
 /// Each distinct point once, with those that share a lattice and a decoder together. Builds no built-in lattice of
 /// the study's sizes.

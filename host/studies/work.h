@@ -27,7 +27,7 @@ struct Work {
 
 struct BlockCounts {
     Counts counts;
-    /// With Pauli noise, the shots in which each half fails.
+    /// With Pauli noise, the shots in which each sector fails.
     uint64_t x_errors = 0;
     uint64_t z_errors = 0;
 };
@@ -38,7 +38,7 @@ struct Report {
     std::vector<BlockCounts> blocks;
     double seconds = 0;
     /// How many blocks the worker wants next, if the point stays the same.
-    uint64_t appetite = 1;
+    uint64_t requested_blocks = 1;
 };
 
 /// Takes a report, and gives the next work or, at the end, none. Safe to call from several threads.

@@ -13,18 +13,18 @@ constexpr double seconds_per_work = 0.1;
 /// Takes the shots of one point.
 class Runner {
 public:
-    Runner(const Setup& setup, const Halves& halves, const Work& work, const std::function<void()>& poll) {
+    Runner(const Setup& setup, const Sectors& sectors, const Work& work, const std::function<void()>& poll) {
         if (setup.config.pauli) {
-            referee_ =
-                std::make_unique<CodeReferee>(halves, setup.noise(work.p, work.q, work.erasure, work.cycles), poll);
+            scorer_ =
+                std::make_unique<CodeScorer>(sectors, setup.noise(work.p, work.q, work.erasure, work.cycles), poll);
             return;
         }
-        const Half& half = *halves[0];
-        noise_ = std::make_unique<NoiseModel>(half.code(), work.p, work.q, work.cycles, work.seed, work.erasure);
-        EngineOptions options = engine_options(half.decoder, half.plan, work.p, work.q, poll);
+        const Sector& sector = *sectors[0];
+        noise_ = std::make_unique<NoiseModel>(sector.code(), work.p, work.q, work.cycles, work.seed, work.erasure);
+        EngineOptions options = engine_options(sector.decoder, sector.plan, work.p, work.q, poll);
         options.most_shots = work.most_shots;
         options.is_noisy = work.cycles > 1;
-        engine_ = half.backend->make_engine(std::move(options));
+        engine_ = sector.backend->make_engine(std::move(options));
     }
 
     /// A GPU takes hardly longer for a full batch than for one block.
@@ -36,14 +36,14 @@ public:
             for (const Counts& counts : engine_->run(*noise_, work.first, work.end)) blocks.push_back({counts});
             return blocks;
         }
-        std::vector<uint8_t> verdicts;
-        for (uint64_t first = work.first; first < work.end; first += verdicts.size()) {
-            verdicts.resize(std::min<uint64_t>(work.end - first, block_shots - first % block_shots));
-            referee_->judge_fresh(work.seed, first, verdicts);
+        std::vector<uint8_t> outcomes;
+        for (uint64_t first = work.first; first < work.end; first += outcomes.size()) {
+            outcomes.resize(std::min<uint64_t>(work.end - first, block_shots - first % block_shots));
+            scorer_->score_fresh(work.seed, first, outcomes);
             const auto count = [&](int failures) -> uint64_t {
-                return std::ranges::count_if(verdicts, [&](uint8_t verdict) { return (verdict & failures) != 0; });
+                return std::ranges::count_if(outcomes, [&](uint8_t outcome) { return (outcome & failures) != 0; });
             };
-            blocks.push_back({{verdicts.size(), count(x_failure | z_failure), count(timeout_failure)},
+            blocks.push_back({{outcomes.size(), count(x_failure | z_failure), count(timeout_failure)},
                               count(x_failure),
                               count(z_failure)});
         }
@@ -51,19 +51,19 @@ public:
     }
 
 private:
-    /// One half samples its own noise where its engine is. Two halves need the same errors, which the host draws.
+    /// One sector samples its own noise where its engine is. Two sectors need the same errors, which the host draws.
     std::unique_ptr<NoiseModel> noise_;
     std::unique_ptr<Engine> engine_;
-    std::unique_ptr<CodeReferee> referee_;
+    std::unique_ptr<CodeScorer> scorer_;
 };
 
 }  // namespace
 
 /// A thread's place on the stage of its task. There is one stage at a time, so that memory holds one lattice: the next
 /// is built once every thread has left the last. Only a search, which comes back to its sizes, keeps them all.
-class Workers::Seat {
+class Workers::Lease {
 public:
-    Seat(Workers& workers, const Work& work) : workers_(workers) {
+    Lease(Workers& workers, const Work& work) : workers_(workers) {
         std::unique_lock lock(workers.stage_mutex_);
         const Setup& setup = workers.setup_;
         auto& stages = workers.stages_;
@@ -71,33 +71,33 @@ public:
         const auto must_go = [&](const auto& item) {
             return item.first != key && !(setup.config.precision && item.first.first == work.decoder);
         };
-        workers.seat_freed_.wait(lock, [&] {
+        workers.lease_returned_.wait(lock, [&] {
             int taken = 0;
-            for (const auto& item : stages) taken += item.second.seats_taken * (must_go(item) ? setup.threads() : 1);
+            for (const auto& item : stages) taken += item.second.leases * (must_go(item) ? setup.threads() : 1);
             return taken < setup.threads(work.decoder);
         });
         if (!stages.contains(key)) {
             std::vector<std::shared_ptr<const CssCode>> codes;
             for (const auto& [other, stage] : stages) {
-                for (size_t i = 0; other.second == work.size && i < stage.halves.size(); ++i)
-                    codes.push_back(stage.halves[i]->plan->code);
+                for (size_t i = 0; other.second == work.size && i < stage.sectors.size(); ++i)
+                    codes.push_back(stage.sectors[i]->plan->code);
             }
             std::erase_if(stages, must_go);
             stages.emplace(key, Stage{setup.build(work.size, work.decoder, codes)});
-            workers.seat_freed_.notify_all();
+            workers.lease_returned_.notify_all();
         }
         stage_ = &stages.at(key);
-        ++stage_->seats_taken;
+        ++stage_->leases;
     }
-    Seat(Seat&&) = delete;
+    Lease(Lease&&) = delete;
 
-    ~Seat() {
+    ~Lease() {
         const std::scoped_lock lock(workers_.stage_mutex_);
-        --stage_->seats_taken;
-        workers_.seat_freed_.notify_all();
+        --stage_->leases;
+        workers_.lease_returned_.notify_all();
     }
 
-    const Halves& halves() const { return stage_->halves; }
+    const Sectors& sectors() const { return stage_->sectors; }
 
 private:
     Workers& workers_;
@@ -140,16 +140,16 @@ void Workers::work() {
             work = exchange_({});
             continue;
         }
-        const Seat seat(*this, *work);
-        Runner runner(setup_, seat.halves(), *work, poll);
+        const Lease lease(*this, *work);
+        Runner runner(setup_, lease.sectors(), *work, poll);
         for (const Work begun = *work; work && work->point == begun.point && work->most_shots == begun.most_shots;) {
             const Clock::time_point start = Clock::now();
             Report report{*work, runner.run(*work)};
             report.seconds = std::chrono::duration<double>(Clock::now() - start).count();
             const double growth = std::min(4.0, seconds_per_work / report.seconds);
-            report.appetite =
+            report.requested_blocks =
                 static_cast<uint64_t>(std::clamp(growth * static_cast<double>(report.blocks.size()), 1.0, 65536.0));
-            report.appetite = std::max(report.appetite, runner.least_blocks());
+            report.requested_blocks = std::max(report.requested_blocks, runner.least_blocks());
             work = exchange_(report);
         }
     }

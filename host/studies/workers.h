@@ -29,11 +29,11 @@ public:
 private:
     /// What the tasks of one size and decoder share.
     struct Stage {
-        Halves halves;
+        Sectors sectors;
         /// Threads that hold an engine. A GPU has room for only so many.
-        int seats_taken = 0;
+        int leases = 0;
     };
-    class Seat;
+    class Lease;
 
     void work();
 
@@ -42,7 +42,7 @@ private:
     std::atomic<bool> is_stopping_ = false;
 
     std::mutex stage_mutex_;
-    std::condition_variable seat_freed_;
+    std::condition_variable lease_returned_;
     /// By decoder and size.
     std::map<std::pair<size_t, int>, Stage> stages_;
 

@@ -18,7 +18,7 @@ std::unique_ptr<ToricStage<uint32_t>> CudaDevice::make_toric_stage(const Plan& p
                                                                    const EngineOptions& options, uint32_t most_words) {
     if (CudaRowStage::suits(plan, options, limits))
         return std::make_unique<CudaRowStage>(*this, plan, view, options, most_words);
-    return std::make_unique<CudaSweeper>(*this, plan, view, options, most_words);
+    return std::make_unique<CudaVertexStage>(*this, plan, view, options, most_words);
 }
 
 namespace {
@@ -43,7 +43,7 @@ public:
         const bool has_rows = CudaRowStage::suits(*plan_, options, limits_);
         const uint64_t bytes_per_word =
             4 * shape.bits_per_shot() +
-            (has_rows ? CudaRowStage::bytes_per_word(*plan_, options) : CudaSweeper::bytes_per_word(shape)) +
+            (has_rows ? CudaRowStage::bytes_per_word(*plan_, options) : CudaVertexStage::bytes_per_word(shape)) +
             32 * options.io_bytes;
         const uint64_t shots = std::min(options.most_shots, uint64_t{32} * saturating_words(has_rows));
         const uint64_t most_words =
@@ -69,7 +69,7 @@ private:
         constexpr uint64_t waves = 8;
         const uint64_t for_threads = waves * limits_.multiprocessors * limits_.threads / plan_->sweep.sites.size();
         const uint64_t for_blocks =
-            !has_rows && ResidentVertices::room(*plan_, limits_).bytes > 0 ? waves * limits_.multiprocessors : 0;
+            !has_rows && ResidentVertices::footprint(*plan_, limits_).bytes > 0 ? waves * limits_.multiprocessors : 0;
         return std::max<uint64_t>(32, std::max(for_threads, for_blocks) / plan_->restrictions.copies);
     }
 

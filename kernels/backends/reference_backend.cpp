@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "host/memory_experiments/sampler.h"
 #include "kernels/plan/records.h"
 #include "kernels/restriction/reference_restriction.h"
-#include "host/memory_experiments/sampler.h"
 
 namespace chromasweep {
 namespace {
@@ -84,7 +84,7 @@ private:
                        flips_of_shot(noise.measurement_flips, noise.measurement_key(cycle), shot, code_.checks.rows()));
             }
             take(decoder, measured, erased, is_perfect);
-            if (options_.on_cycle && !is_perfect) options_.on_cycle(cycle, decoder.lit_checks(error));
+            if (options_.on_cycle && !is_perfect) options_.on_cycle(cycle, decoder.violated_checks(error));
         }
         add_to(error, decoder.correction);
         const bool is_corrected =

@@ -59,13 +59,13 @@ public:
                         start);
                 if (is_perfect) break;
                 decoder_.noisy_cycle(measured, erased);
-                if (options_.on_cycle) options_.on_cycle(cycle, count_lit(decoder_.residual(error, measured)));
+                if (options_.on_cycle) options_.on_cycle(cycle, count_violated(decoder_.residual(error, measured)));
             }
             decoder_.finish(measured, erased);
-            const Verdicts<Word> verdicts{decoder_.flags, observables_.field(words_), decoder_.steps()};
+            const Outcomes<Word> outcomes{decoder_.flags, observables_.field(words_), decoder_.steps()};
             device_.launch(code_.logicals.rows(), words_,
-                           MeasureLogicals<Word>{view_.logicals, error, decoder_.correction, verdicts.observables});
-            device_.count(verdicts, static_cast<uint32_t>(std::max(first, start) - start), shots_,
+                           MeasureLogicals<Word>{view_.logicals, error, decoder_.correction, outcomes.observables});
+            device_.count(outcomes, static_cast<uint32_t>(std::max(first, start) - start), shots_,
                           &counts[start / block_shots - first / block_shots]);
         }
         return counts;
@@ -126,7 +126,7 @@ private:
         const Measure<Word> kernel{view_.checks, error, measured};
         if (flips.dense_threshold == 0 && flips.entries > 0) {
             return device_.launch(noise_tiles(measured.sites), words_,
-                                  MeasureWithDarts<Word>{kernel, noise_on(measured, flips, key, first_shot)});
+                                  MeasureWithSparseFlips<Word>{kernel, noise_on(measured, flips, key, first_shot)});
         }
         device_.launch(measured.sites, words_, kernel);
         add_noise(measured, flips, key, first_shot);
@@ -140,15 +140,15 @@ private:
     }
 
     /// The field may hold several copies for each word of shots.
-    uint64_t count_lit(Field<Word> field) {
+    uint64_t count_violated(Field<Word> field) {
         const size_t stride = record_bytes(field.sites);
         std::vector<uint8_t> records(shots_ * stride);
-        uint64_t lit = 0;
+        uint64_t violated = 0;
         for (uint32_t first = 0; first < field.columns; first += words_) {
             pack({field[first].data, field.sites, field.columns}, records);
-            for (uint8_t byte : records) lit += std::popcount(byte);
+            for (uint8_t byte : records) violated += std::popcount(byte);
         }
-        return lit;
+        return violated;
     }
 
     void unpack(std::span<const uint8_t> records, uint32_t round, Field<Word> field) {

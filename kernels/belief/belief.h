@@ -107,7 +107,7 @@ SITE_FUNCTION CheckLayer<Belief> check_layer(const LayerExtent& layer, CsrView c
 
 inline constexpr uint32_t interleaved_checks = 32;
 
-/// Replaces one check's messages, and updates its qubits' beliefs at once. Each qubit is told the product of the
+/// Replaces one check's messages, and updates its qubits' beliefs at once. Each qubit is sent the product of the
 /// others' biases: of those before it, times those after it. A site is a check of one layer. A `known_weight` other
 /// than 0 holds for all of them.
 template <class Belief, uint32_t known_weight>
@@ -139,9 +139,9 @@ struct UpdateCheck : CheckLayer<Belief> {
         Value half_bias;
     };
 
-    /// `hear` gets each qubit, with its old belief and its new one.
-    template <class Hear>
-    SITE_FUNCTION void update(uint32_t site, uint32_t column, Hear&& hear) const {
+    /// `on_change` gets each qubit, with its old belief and its new one.
+    template <class OnChange>
+    SITE_FUNCTION void update(uint32_t site, uint32_t column, OnChange&& on_change) const {
         const int weight = weight_at(site);
         const uint32_t* qubits = this->checks.entries + start(site);
         const Column<Belief> beliefs = this->beliefs[column];
@@ -157,10 +157,10 @@ struct UpdateCheck : CheckLayer<Belief> {
         const auto past = [&](int i, const Member& member, Value before) INLINED {
             return i == 0 ? half_times(gain, member.half_bias) : half_product(before, member.half_bias);
         };
-        const auto tell = [&](int i, const Member& member, Value before, Value after) INLINED {
+        const auto send = [&](int i, const Member& member, Value before, Value after) INLINED {
             const Value first = weight == 1 ? gain >> 3 : multiply_high(gain, after) >> 1;
             const Value fresh = i == 0 ? first : i + 1 == weight ? before >> 2 : multiply_high(before, after);
-            hear(member.qubit, member.belief, member.others + fresh);
+            on_change(member.qubit, member.belief, member.others + fresh);
             messages[i * spread] = Belief(fresh);
             beliefs[member.qubit] = Belief(member.others + fresh);
         };
@@ -172,7 +172,7 @@ struct UpdateCheck : CheckLayer<Belief> {
                 Value after = member_at(weight - 1).half_bias;
                 for (int j = weight - 2; j > i; --j) after = half_product(after, member_at(j).half_bias);
                 const Member member = member_at(i);
-                tell(i, member, before, after);
+                send(i, member, before, after);
                 before = past(i, member, before);
             }
         } else {
@@ -189,8 +189,8 @@ struct UpdateCheck : CheckLayer<Belief> {
                 if (i > 0) before[i] = past(i - 1, members[i - 1], before[i - 1]);
                 if (j >= 0)
                     after[j] = i == 0 ? members[j + 1].half_bias : half_product(after[j + 1], members[j + 1].half_bias);
-                if (i >= j) tell(i, members[i], before[i], after[i]);
-                if (i > j && j >= 0) tell(j, members[j], before[j], after[j]);
+                if (i >= j) send(i, members[i], before[i], after[i]);
+                if (i > j && j >= 0) send(j, members[j], before[j], after[j]);
             }
         }
     }

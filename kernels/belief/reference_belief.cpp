@@ -42,11 +42,11 @@ void ReferenceBelief::iterate(const Bits& measured, const Bits& erased, bool is_
     for (uint32_t round = is_perfect ? settings_.iterations : settings_.iterations_per_cycle; round > 0; --round) {
         for (uint32_t check : plan_.layers.entries) {
             const auto qubits = checks[check];
-            const std::span<int> told = std::span(messages).subspan(checks.offsets[check], qubits.size());
+            const std::span<int> sent = std::span(messages).subspan(checks.offsets[check], qubits.size());
             biases.clear();
             for (size_t i = 0; i < qubits.size(); ++i) {
-                beliefs_[qubits[i]] -= told[i];
-                biases.push_back(tanh_of_half(beliefs_[qubits[i]] - (told[i] * constants.echo >> 16)));
+                beliefs_[qubits[i]] -= sent[i];
+                biases.push_back(tanh_of_half(beliefs_[qubits[i]] - (sent[i] * constants.echo >> 16)));
             }
             int gain = (measured[check] ? -1 : 1) * (qubits.size() <= 4 ? constants.light_gain : constants.heavy_gain);
             if (!is_perfect) gain = product(gain, tanh_of_half(is_right[check]));
@@ -56,8 +56,8 @@ void ReferenceBelief::iterate(const Bits& measured, const Bits& erased, bool is_
                 for (size_t j = 0; j < i; ++j) before = product(before, biases[j]);
                 int after = biases.back();
                 for (size_t j = qubits.size() - 1; j > i + 1; --j) after = product(after, biases[j - 1]);
-                told[i] = (i + 1 < qubits.size() ? product(before, after) : before) >> 3;
-                beliefs_[qubits[i]] += told[i];
+                sent[i] = (i + 1 < qubits.size() ? product(before, after) : before) >> 3;
+                beliefs_[qubits[i]] += sent[i];
             }
         }
     }

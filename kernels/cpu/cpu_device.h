@@ -1,10 +1,10 @@
 // One CPU thread as a Device: a batch is one SIMD word, and a launch is a loop. Part of target.h.
 #pragma once
 
-#include "kernels/restriction/toric_stage.h"
 #include "kernels/cpu/cpu_plan.h"
-#include "kernels/cpu/sparse_flips.h"
 #include "kernels/cpu/few_shots.h"
+#include "kernels/cpu/sparse_flips.h"
+#include "kernels/restriction/toric_stage.h"
 #include "kernels/sites/score.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
@@ -42,11 +42,11 @@ struct CpuDevice {
 
     static void launch(uint32_t tiles, uint32_t words, const AddNoise<Word>& kernel) {
         if (kernel.flips.dense_threshold != 0) return launch<AddNoise<Word>>(tiles, words, kernel);
-        launch(tiles, words, ThrowDarts{kernel});
+        launch(tiles, words, AddSparseFlips{kernel});
     }
 
-    static void launch(uint32_t tiles, uint32_t words, const MeasureWithDarts<Word>& kernel) {
-        launch(tiles, words, MeasureAndThrow{kernel.measure, {kernel.noise}});
+    static void launch(uint32_t tiles, uint32_t words, const MeasureWithSparseFlips<Word>& kernel) {
+        launch(tiles, words, MeasureAndFlip{kernel.measure, {kernel.noise}});
     }
     static void launch(uint32_t tiles, uint32_t words, const Unpack<Word>& kernel) {
         kernel.shots == 1 ? launch(tiles, words, UnpackAlone{kernel}) : launch<Unpack<Word>>(tiles, words, kernel);
@@ -61,8 +61,8 @@ struct CpuDevice {
     }
 
     /// Adds shots [first, end) of the batch to `counts`.
-    static void count(const Verdicts<Word>& verdicts, uint32_t first, uint32_t end, Counts* counts) {
-        for (uint32_t shot = first; shot < end; ++shot) *counts += verdicts.counts(shot);
+    static void count(const Outcomes<Word>& outcomes, uint32_t first, uint32_t end, Counts* counts) {
+        for (uint32_t shot = first; shot < end; ++shot) *counts += outcomes.counts(shot);
     }
 
     // The kernels use the host's memory directly.

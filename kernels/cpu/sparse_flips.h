@@ -8,7 +8,7 @@
 namespace chromasweep::CHROMASWEEP_TARGET {
 
 /// A site is a tile.
-struct ThrowDarts {
+struct AddSparseFlips {
     AddNoise<SimdWord> noise;
 
     SITE_FUNCTION void operator()(uint32_t tile, uint32_t word) const {
@@ -18,54 +18,54 @@ struct ThrowDarts {
         if (left < tile_sites) return noise(tile, word);
         // Each count waits for a search of the table, so all are started before any is needed.
         RandomStream streams[limbs<SimdWord>];
-        uint32_t hits[limbs<SimdWord>];
+        uint32_t draws[limbs<SimdWord>];
         for (uint32_t part = 0; part < groups; ++part) streams[part] = noise.stream_of(tile, part);
-        for (uint32_t part = 0; part < groups; ++part) hits[part] = noise.flips.hits(streams[part].next());
+        for (uint32_t part = 0; part < groups; ++part) draws[part] = noise.flips.draws(streams[part].next());
         SimdWord* words = field.data + size_t{tile} * tile_sites;
         for (uint32_t part = 0; part < groups; ++part) {
             for (uint32_t site = part; left >= 2 * tile_sites && site < tile_sites; site += limbs<SimdWord>) {
                 fetch_soon(words[tile_sites + site]);
             }
-            throw_all(streams[part], hits[part], reinterpret_cast<char*>(&limb(*words, part)));
+            flip_all(streams[part], draws[part], reinterpret_cast<char*>(&limb(*words, part)));
         }
     }
 
-    SITE_FUNCTION static void throw_all(RandomStream random, uint32_t hits, char* first_limb) {
-        constexpr uint32_t draws = sizeof(SimdWord) / 8;
+    SITE_FUNCTION static void flip_all(RandomStream random, uint32_t draws, char* first_limb) {
+        constexpr uint32_t strands = sizeof(SimdWord) / 8;
         constexpr uint32_t most = 512;
         SimdStrands counters{};
-        for (uint32_t i = 0; i < draws; ++i) counters[i] = (i + 1) * golden_ratio;
+        for (uint32_t i = 0; i < strands; ++i) counters[i] = (i + 1) * golden_ratio;
         counters += random.counter;
-        for (uint32_t count = 0; hits > 0; hits -= count) {
-            count = std::min(hits, most);
+        for (uint32_t count = 0; draws > 0; draws -= count) {
+            count = std::min(draws, most);
             alignas(SimdWord) uint16_t places[most];
-            for (uint32_t i = 0; i < count; i += 4 * draws, counters += draws * golden_ratio) {
+            for (uint32_t i = 0; i < count; i += 4 * strands, counters += strands * golden_ratio) {
                 const SimdStrands bits = mix(counters);
                 std::memcpy(places + i, &bits, sizeof bits);
             }
-            const auto hit = [&](uint32_t place, uint32_t bit) INLINED {
+            const auto flip = [&](uint32_t place, uint32_t bit) INLINED {
                 const size_t site_times_32 = place & 32 * (tile_sites - 1);
                 *reinterpret_cast<uint32_t*>(first_limb + site_times_32 * sizeof(SimdWord) / 32) ^= bit << place % 32;
             };
             const uint16_t* place = places;
             for (; place + 8 <= places + count; place += 8) {
                 UNROLLED
-                for (int i = 0; i < 8; ++i) hit(place[i], 1);
+                for (int i = 0; i < 8; ++i) flip(place[i], 1);
             }
-            for (; place < places + count; ++place) hit(*place, 1);
+            for (; place < places + count; ++place) flip(*place, 1);
         }
     }
 };
 
-/// MeasureWithDarts. A tile gets its darts while it is in the cache.
-struct MeasureAndThrow {
+/// MeasureWithSparseFlips. A tile gets its flips while it is in the cache.
+struct MeasureAndFlip {
     Measure<SimdWord> measure;
-    ThrowDarts darts;
+    AddSparseFlips flips;
 
     SITE_FUNCTION void operator()(uint32_t tile, uint32_t word) const {
         const uint32_t end = std::min(measure.result.sites, (tile + 1) * tile_sites);
         for (uint32_t check = tile * tile_sites; check < end; ++check) measure(check, word);
-        darts(tile, word);
+        flips(tile, word);
     }
 };
 

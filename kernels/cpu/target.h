@@ -15,10 +15,10 @@
 #include <immintrin.h>
 #endif
 
+#include "kernels/belief/belief_constants.h"
 #include "kernels/cpu/aligned_buffer.h"
 #include "kernels/cpu/cpu_plan.h"
 #include "kernels/cpu/soft_belief.h"
-#include "kernels/belief/belief_constants.h"
 #include "kernels/plan/engine.h"
 
 #define CHROMASWEEP_PRAGMA(text) _Pragma(#text)
@@ -39,9 +39,9 @@ CHROMASWEEP_ENABLE(CHROMASWEEP_FEATURES)
 
 #include "kernels/batch/device_engine.h"
 #include "kernels/belief/cpu/belief_loop.h"
+#include "kernels/cpu/soft_belief_loops.h"
 #include "kernels/host_decoder/host_toric_stage.h"
 #include "kernels/sweep/cpu/row_stage.h"
-#include "kernels/cpu/soft_belief_loops.h"
 #include "kernels/sweep/cpu/vertex_stage.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {

@@ -5,11 +5,11 @@
 #include <cstring>
 #include <cub/block/block_reduce.cuh>
 
-#include "kernels/restriction/toric_stage.h"
 #include "kernels/backends/cuda_backend.h"
 #include "kernels/cuda/launch_shape.h"
 #include "kernels/cuda/runtime.cuh"
 #include "kernels/cuda/tiled_kernels.cuh"
+#include "kernels/restriction/toric_stage.h"
 #include "kernels/sites/score.h"
 
 namespace chromasweep::gpu {
@@ -30,12 +30,12 @@ struct AddCounts {
 /// One block of threads sums one block of shots.
 template <class Word>
 __global__ void __launch_bounds__(block_shots)
-    count_blocks(Verdicts<Word> verdicts, uint32_t first, uint32_t end, Counts* counts) {
+    count_blocks(Outcomes<Word> outcomes, uint32_t first, uint32_t end, Counts* counts) {
     using Reduce = cub::BlockReduce<Counts, block_shots>;
     __shared__ typename Reduce::TempStorage storage;
     const uint32_t shot = blockIdx.x * block_shots + threadIdx.x;
     const Counts sum =
-        Reduce(storage).Reduce(first <= shot && shot < end ? verdicts.counts(shot) : Counts{}, AddCounts{});
+        Reduce(storage).Reduce(first <= shot && shot < end ? outcomes.counts(shot) : Counts{}, AddCounts{});
     if (threadIdx.x == 0) counts[blockIdx.x] = sum;
 }
 
@@ -106,16 +106,16 @@ public:
     // These would scatter their accesses with a thread for each site and column, and go through shared memory.
     void launch(uint32_t tiles, uint32_t columns, const AddNoise<Word>& kernel) const {
         if (kernel.flips.dense_threshold != 0) return launch<AddNoise<Word>>(tiles, columns, kernel);
-        launch_staged(add_darts, tiles, columns, kernel);
+        launch_tiled(add_sparse_flips, tiles, columns, kernel);
     }
-    void launch(uint32_t tiles, uint32_t columns, const MeasureWithDarts<Word>& kernel) const {
-        launch_staged(measure_with_darts, tiles, columns, kernel);
+    void launch(uint32_t tiles, uint32_t columns, const MeasureWithSparseFlips<Word>& kernel) const {
+        launch_tiled(measure_with_sparse_flips, tiles, columns, kernel);
     }
     void launch(uint32_t tiles, uint32_t columns, const Unpack<Word>& kernel) const {
-        launch_staged(unpack_staged, (tiles + staged_tiles - 1) / staged_tiles, columns, kernel);
+        launch_tiled(unpack_tiled, (tiles + tiled_chunks - 1) / tiled_chunks, columns, kernel);
     }
     void launch(uint32_t tiles, uint32_t columns, const Pack<Word>& kernel) const {
-        launch_staged(pack_staged, (tiles + staged_tiles - 1) / staged_tiles, columns, kernel);
+        launch_tiled(pack_tiled, (tiles + tiled_chunks - 1) / tiled_chunks, columns, kernel);
     }
 
     /// Adds `from` to `to`, or copies it, with sites and columns exchanged.
@@ -131,11 +131,11 @@ public:
     }
 
     /// Adds shots [first, end) of the batch to the counts of their blocks.
-    void count(const Verdicts<Word>& verdicts, uint32_t first, uint32_t end, Counts* counts) {
+    void count(const Outcomes<Word>& outcomes, uint32_t first, uint32_t end, Counts* counts) {
         std::vector<Counts> blocks((end + block_shots - 1) / block_shots);
         const std::span bytes(reinterpret_cast<uint8_t*>(blocks.data()), blocks.size() * sizeof(Counts));
         auto* sums = reinterpret_cast<Counts*>(outbox(bytes));
-        count_blocks<<<static_cast<uint32_t>(blocks.size()), block_shots, 0, stream()>>>(verdicts, first, end, sums);
+        count_blocks<<<static_cast<uint32_t>(blocks.size()), block_shots, 0, stream()>>>(outcomes, first, end, sums);
         check(cudaGetLastError(), "the launch of count_blocks");
         receive(bytes);
         for (size_t block = 0; block < blocks.size(); ++block) counts[block] += blocks[block];
@@ -212,9 +212,9 @@ private:
     }
 
     template <class Kernel>
-    void launch_staged(void (*staged)(Kernel), uint32_t blocks, uint32_t columns, const Kernel& kernel) const {
+    void launch_tiled(void (*tiled)(Kernel), uint32_t blocks, uint32_t columns, const Kernel& kernel) const {
         if (blocks == 0) return;
-        staged<<<dim3(blocks, (columns + staged_columns - 1) / staged_columns), block_threads, 0, stream()>>>(kernel);
+        tiled<<<dim3(blocks, (columns + tiled_columns - 1) / tiled_columns), block_threads, 0, stream()>>>(kernel);
         check(cudaGetLastError(), __PRETTY_FUNCTION__);
     }
 

@@ -3,8 +3,8 @@
 
 #include "kernels/belief/cuda/interleaved_checks.cuh"
 #include "kernels/cuda/runtime.cuh"
-#include "kernels/sweep/cuda/vertex_turns.cuh"
 #include "kernels/plan/lazy.h"
+#include "kernels/sweep/cuda/vertex_turns.cuh"
 
 namespace chromasweep::gpu {
 

@@ -1,8 +1,8 @@
 // Hands the restricted syndromes of a batch to a decoder on the host, as lists of events. Part of target.h.
 #pragma once
 
-#include "kernels/restriction/toric_stage.h"
 #include "kernels/cpu/cpu_device.h"
+#include "kernels/restriction/toric_stage.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
@@ -50,7 +50,7 @@ private:
             const Restriction& part = plan_.restrictions.parts[index];
             const Column<SimdWord> changes = restricted_[part.copy].from(part.first_check);
             for (uint32_t check = 0; check < part.checks; ++check) {
-                // Noise is drawn for whole groups of 32, so lanes past the last shot may be lit too.
+                // Noise is drawn for whole groups of 32, so lanes past the last shot may be violated too.
                 for_each_lane(changes[check], [&](uint32_t lane) {
                     if (lane < events_[index].size()) events_[index][lane].push_back(cycle * part.checks + check);
                 });

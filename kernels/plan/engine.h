@@ -1,4 +1,4 @@
-// What a backend offers: engines that sample, decode and judge batches of shots.
+// What a backend offers: engines that sample, decode and score batches of shots.
 #pragma once
 
 #include <cstdint>
@@ -78,8 +78,8 @@ struct EngineOptions {
     /// Called often. It may throw to abandon the batch.
     std::function<void()> poll;
     /// If set, hears after each noisy cycle of a sweep decoder's run how many checks the error and the correction so
-    /// far leave lit, summed over a batch's shots. For the sweep, those are the edges of all restrictions.
-    std::function<void(uint32_t cycle, uint64_t lit)> on_cycle;
+    /// far leave violated, summed over a batch's shots. For the sweep, those are the edges of all restrictions.
+    std::function<void(uint32_t cycle, uint64_t violated)> on_cycle;
 
     void check_stop() const {
         if (poll) poll();
@@ -94,7 +94,7 @@ public:
     /// The most shots in a batch.
     virtual uint32_t capacity() const = 0;
 
-    /// Samples, decodes and judges shots [first, end). Returns the counts of each block that they touch.
+    /// Samples, decodes and scores shots [first, end). Returns the counts of each block that they touch.
     virtual std::vector<Counts> run(const NoiseModel& noise, uint64_t first, uint64_t end) = 0;
 
     virtual void begin(uint32_t shots, Wanted wanted) = 0;

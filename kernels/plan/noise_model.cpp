@@ -19,11 +19,11 @@ FlipDistribution::FlipDistribution(double p) {
     const double mean = -std::log1p(-2 * p) / 2 * tile_sites * 32;
     // Poisson weights, outward from the mode until they are far below the table's resolution.
     constexpr double negligible = 1e-22;
-    least_hits = static_cast<uint32_t>(mean);
+    least_draws = static_cast<uint32_t>(mean);
     std::deque<double> weights{1};
-    while (least_hits > 0 && weights.front() > negligible) weights.push_front(weights.front() * least_hits-- / mean);
+    while (least_draws > 0 && weights.front() > negligible) weights.push_front(weights.front() * least_draws-- / mean);
     while (weights.back() > negligible) {
-        weights.push_back(weights.back() * mean / static_cast<double>(least_hits + weights.size()));
+        weights.push_back(weights.back() * mean / static_cast<double>(least_draws + weights.size()));
     }
     const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
     double sum = 0;

@@ -13,8 +13,8 @@ inline constexpr uint32_t tile_sites = 256;
 
 /// Independent flips with one probability.
 ///
-/// Sparse flips are darts: a tile gets a Poisson number of hits at uniform places, and each hit toggles a bit. Then the
-/// hits on different bits are independent, and their mean is chosen so that an odd number has probability p exactly.
+/// Sparse sampling gives a tile a Poisson number of draws at uniform places, and each draw toggles a bit. Then the
+/// draws on different bits are independent, and their mean is chosen so that an odd number has probability p exactly.
 struct FlipDistribution {
     explicit FlipDistribution(double p);
 
@@ -22,8 +22,8 @@ struct FlipDistribution {
 
     /// For dense flips, p * 2^32. Otherwise zero.
     uint32_t dense_threshold = 0;
-    uint32_t least_hits = 0;
-    /// Entry i is 2^64 times the probability of at most least_hits + i hits. Empty if there are never any.
+    uint32_t least_draws = 0;
+    /// Entry i is 2^64 times the probability of at most least_draws + i draws. Empty if there are never any.
     std::vector<uint64_t> cumulative;
 };
 

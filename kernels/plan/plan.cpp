@@ -2,25 +2,25 @@
 
 #include <algorithm>
 
-#include "kernels/sweep/gates/sweep_gates.h"
 #include "kernels/belief/belief_constants.h"
-#include "lattices/base/refuse.h"
 #include "kernels/belief/check_layers.h"
-#include "lattices/codes/check_relations.h"
+#include "kernels/sweep/gates/sweep_gates.h"
 #include "kernels/sweep/tables/sweep_numbering.h"
+#include "lattices/base/refuse.h"
+#include "lattices/codes/check_relations.h"
 
 namespace chromasweep {
 namespace {
 
-/// A circuit serves every stencil with the table that it was made from, whatever lattice that came from.
-uint8_t circuit_for(const SweepTables& tables, const SweepStencil& stencil) {
+/// A compiled rule serves every stencil with the table that it was made from, whatever lattice that came from.
+uint8_t compiled_rule_for(const SweepTables& tables, const SweepStencil& stencil) {
     uint8_t found = 0;
-    for (uint8_t circuit = 1; circuit <= scalar::circuit_count; ++circuit) {
-        scalar::with_circuit(circuit, [&]<class Circuit>(Circuit) {
-            if (stencil.past_edges == Circuit::past_edges && stencil.faces == Circuit::faces &&
-                stencil.far_edges == Circuit::far_edges && stencil.open_faces == Circuit::open_faces &&
-                std::ranges::equal(tables.table(stencil), Circuit::table)) {
-                found = circuit;
+    for (uint8_t number = 1; number <= scalar::compiled_rule_count; ++number) {
+        scalar::with_compiled_rule(number, [&]<class Gates>(Gates) {
+            if (stencil.past_edges == Gates::past_edges && stencil.faces == Gates::faces &&
+                stencil.far_edges == Gates::far_edges && stencil.open_faces == Gates::open_faces &&
+                std::ranges::equal(tables.table(stencil), Gates::table)) {
+                found = number;
             }
         });
     }
@@ -89,7 +89,7 @@ std::shared_ptr<const Plan> make_plan(std::shared_ptr<const CssCode> code, const
         plan->sweep = make_sweep_tables(*plan->restrictions.complex);
         if (kind.rule) plan->warning = take_own_rule(*code, kind, plan->sweep);
         for (const SweepStencil& stencil : plan->sweep.stencils) {
-            plan->circuits.push_back(circuit_for(plan->sweep, stencil));
+            plan->compiled_rules.push_back(compiled_rule_for(plan->sweep, stencil));
         }
     }
     plan->lift = make_lift_tables(*code, plan->restrictions);

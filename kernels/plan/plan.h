@@ -5,14 +5,14 @@
 #include <memory>
 #include <vector>
 
+#include "kernels/sweep/tables/own_rule.h"
+#include "kernels/sweep/tables/row_tables.h"
+#include "kernels/sweep/tables/sweep_tables.h"
+#include "kernels/sweep/tables/watch_tables.h"
 #include "lattices/base/rates.h"
 #include "lattices/tables/descent_tables.h"
 #include "lattices/tables/lift_tables.h"
-#include "kernels/sweep/tables/own_rule.h"
-#include "kernels/sweep/tables/row_tables.h"
 #include "lattices/tables/side_tables.h"
-#include "kernels/sweep/tables/sweep_tables.h"
-#include "kernels/sweep/tables/watch_tables.h"
 
 namespace chromasweep {
 
@@ -34,9 +34,9 @@ struct Plan {
     DescentTables descent;
     /// Empty unless the toric decoder is the sweep.
     SweepTables sweep;
-    /// For each sweep stencil, its compiled circuit, or 0 if its table is looked up.
-    std::vector<uint8_t> circuits;
-    /// Empty where a verdict needs the whole correction.
+    /// For each sweep stencil, its compiled rule, or 0 if its table is looked up.
+    std::vector<uint8_t> compiled_rules;
+    /// Empty where an outcome needs the whole correction.
     WatchTables watch;
     /// Empty unless the sweep is on bcc.
     RowTables rows;
@@ -55,7 +55,7 @@ struct Plan {
     /// Whether the correction of a shot that sweeps clean is sure to have its syndrome.
     bool is_clean_sweep_valid() const { return has_sweep() && lift.is_always_solvable && sides.are_always_solvable; }
     bool has_watch() const { return !watch.faces.empty(); }
-    bool has_rows() const { return rows.lanes > 0; }
+    bool has_rows() const { return rows.length > 0; }
     bool has_belief() const { return layers.rows() > 0; }
 };
 

@@ -61,13 +61,13 @@ void ReferenceDecoder::noisy_cycle(const Bits& measured, const Bits& erased) {
     ++cycle_;
 }
 
-uint64_t ReferenceDecoder::lit_checks(Bits error) const {
+uint64_t ReferenceDecoder::violated_checks(Bits error) const {
     if (plan_.has_belief()) add_to(error, belief_.believed());
     const Bits syndrome = plan_.code->checks.times(error);
-    uint64_t lit = 0;
+    uint64_t violated = 0;
     for (const Bits& copy : plan_.has_belief() ? std::vector<Bits>{syndrome} : without_frames(restrict(syndrome)))
-        lit += std::ranges::count(copy, 1);
-    return lit;
+        violated += std::ranges::count(copy, 1);
+    return violated;
 }
 
 void ReferenceDecoder::note(const Bits& erased) {
@@ -110,13 +110,14 @@ void ReferenceDecoder::sweep_step(std::vector<Bits>& syndromes, uint32_t directi
             const SweepStencil& stencil = tables.stencil(direction, vertex);
             const StencilRow<SweepStencil> row = tables.row(stencil);
             const std::span past(row.past_edges(), stencil.past_edges);
-            const auto is_lit = [&](int32_t edge) { return before[site.edge_base + edge] != 0; };
+            const auto is_violated = [&](int32_t edge) { return before[site.edge_base + edge] != 0; };
 
-            uint32_t lit = 0;
-            for (int i = 0; i < stencil.future_edges; ++i) lit |= (is_lit(row.future_edges[i]) ? 1U : 0U) << i;
-            if (lit == 0 || (options_.settings.sweep.trailing && std::ranges::any_of(past, is_lit))) continue;
+            uint32_t violated = 0;
+            for (int i = 0; i < stencil.future_edges; ++i)
+                violated |= (is_violated(row.future_edges[i]) ? 1U : 0U) << i;
+            if (violated == 0 || (options_.settings.sweep.trailing && std::ranges::any_of(past, is_violated))) continue;
             for (int i = 0; i < stencil.faces; ++i) {
-                if (!(tables.table(stencil)[lit] >> i & 1)) continue;
+                if (!(tables.table(stencil)[violated] >> i & 1)) continue;
                 const uint32_t face = site.face_base + row.faces()[i];
                 frames[copy][face] ^= 1;
                 for (uint32_t edge : boundary_[face]) syndromes[copy][edge] ^= 1;

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "kernels/belief/reference_belief.h"
-#include "kernels/restriction/reference_sides.h"
 #include "kernels/plan/engine.h"
+#include "kernels/restriction/reference_sides.h"
 
 namespace chromasweep {
 
@@ -16,7 +16,7 @@ public:
     /// Takes the last, perfect syndrome.
     void finish(const Bits& syndrome, const Bits& erased = {});
     /// As EngineOptions::on_cycle hears it.
-    uint64_t lit_checks(Bits error) const;
+    uint64_t violated_checks(Bits error) const;
 
     /// If set, sees each copy's syndrome on the restrictions' complex before the first sweep step and after each one.
     std::function<void(const std::vector<Bits>&)> on_step;

@@ -75,7 +75,7 @@ public:
         device_.launch(measured.sites, words_, CompareSyndrome<Word>{view_.checks, correction, measured, flags});
     }
 
-    /// After a noisy cycle: the checks that the error and the correction so far leave lit. Overwrites `scratch`.
+    /// After a noisy cycle: the checks that the error and the correction so far leave violated. Overwrites `scratch`.
     Field<Word> residual(Field<Word> error, Field<Word> scratch) {
         if (plan_.has_belief()) {
             const Field<Word> believed = correction_buffer_.field(words_);

@@ -11,21 +11,21 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 /// A FlipDistribution whose table is where the kernel runs.
 struct FlipsView {
     uint32_t dense_threshold;
-    uint32_t least_hits;
+    uint32_t least_draws;
     uint32_t entries;
     const uint64_t* cumulative;
 
-    SITE_FUNCTION uint32_t hits(uint64_t uniform) const {
+    SITE_FUNCTION uint32_t draws(uint64_t uniform) const {
         uint32_t low = 0;
         for (uint32_t span = entries; span > 1; span -= span / 2) {
             low += span / 2 & -uint32_t{cumulative[low + span / 2 - 1] <= uniform};  // A branch would be a coin toss.
         }
-        return least_hits + low;
+        return least_draws + low;
     }
 };
 
 inline FlipsView view_of(const FlipDistribution& flips, const uint64_t* cumulative) {
-    return {flips.dense_threshold, flips.least_hits, static_cast<uint32_t>(flips.cumulative.size()), cumulative};
+    return {flips.dense_threshold, flips.least_draws, static_cast<uint32_t>(flips.cumulative.size()), cumulative};
 }
 
 inline uint32_t noise_tiles(uint32_t sites) {
@@ -54,9 +54,9 @@ struct AddNoise {
                     limb(column[site], part) ^= biased_bits(random, flips.dense_threshold) & allowed;
                 }
             } else if (left >= tile_sites) {
-                throw_darts(random, column, part, tile_sites);
+                draw_sparse_flips(random, column, part, tile_sites);
             } else {
-                throw_darts(random, column, part, left);
+                draw_sparse_flips(random, column, part, left);
             }
         }
     }
@@ -65,20 +65,21 @@ struct AddNoise {
         return {subkey(subkey(key, tile), first_group + group)};
     }
 
-    /// A hit takes 16 random bits: 5 name the shot and 8 the site. Hits past the last site fall off.
-    SITE_FUNCTION void throw_darts(RandomStream random, Column<Word> column, uint32_t part, uint32_t sites) const {
-        uint32_t hits = flips.hits(random.next());
-        for (; hits >= 4; hits -= 4) {
+    /// A draw takes 16 random bits: 5 name the shot and 8 the site. Draws past the last site fall off.
+    SITE_FUNCTION void draw_sparse_flips(RandomStream random, Column<Word> column, uint32_t part,
+                                         uint32_t sites) const {
+        uint32_t draws = flips.draws(random.next());
+        for (; draws >= 4; draws -= 4) {
             const uint64_t places = random.next();
             UNROLLED
-            for (int i = 0; i < 4; ++i) hit(static_cast<uint32_t>(places >> 16 * i), 1, column, part, sites);
+            for (int i = 0; i < 4; ++i) flip(static_cast<uint32_t>(places >> 16 * i), 1, column, part, sites);
         }
         const uint64_t places = random.next();
         UNROLLED
-        for (uint32_t i = 0; i < 3; ++i) hit(static_cast<uint32_t>(places >> 16 * i), i < hits, column, part, sites);
+        for (uint32_t i = 0; i < 3; ++i) flip(static_cast<uint32_t>(places >> 16 * i), i < draws, column, part, sites);
     }
 
-    SITE_FUNCTION static void hit(uint32_t place, uint32_t bit, Column<Word> column, uint32_t part, uint32_t sites) {
+    SITE_FUNCTION static void flip(uint32_t place, uint32_t bit, Column<Word> column, uint32_t part, uint32_t sites) {
         const uint32_t site = place / 32 % tile_sites;
         if (site < sites) limb(column[site], part) ^= bit << place % 32;
     }
@@ -86,7 +87,7 @@ struct AddNoise {
 
 /// A measurement and its sparse flips in one pass. A site is a tile, and each Device has its own way through one.
 template <class Word>
-struct MeasureWithDarts {
+struct MeasureWithSparseFlips {
     Measure<Word> measure;
     AddNoise<Word> noise;
 };

@@ -18,7 +18,7 @@ inline CsrView view_of(const Csr& matrix) {
 struct SweepView {
     const SweepSite* sites;
     const SweepStencil* stencils;
-    const uint8_t* circuits;
+    const uint8_t* compiled_rules;
     const int32_t* offsets;
     const uint64_t* flips;
     const uint32_t* bounds;
@@ -28,7 +28,7 @@ struct SweepView {
     SITE_FUNCTION SweepView toward(uint32_t direction) const {
         SweepView view = *this;
         view.stencils += size_t{direction} * shapes;
-        view.circuits += size_t{direction} * shapes;
+        view.compiled_rules += size_t{direction} * shapes;
         return view;
     }
 };
@@ -42,7 +42,7 @@ struct RowView {
     const uint16_t* near;
     const uint32_t* checks;
     const uint32_t* faces;
-    const uint8_t* restricted_lanes;
+    const uint8_t* restricted_positions;
     const uint32_t* watched_sites;
     const uint8_t* watching;
 };
@@ -74,9 +74,9 @@ PlanView view_of(const Plan& plan, Place&& place) {
     const RowTables& rows = plan.rows;
     return {csr(plan.code->checks),
             csr(plan.code->logicals),
-            {place(sweep.sites), place(sweep.stencils), place(plan.circuits), place(sweep.offsets), place(sweep.flips),
-             place(sweep.bounds), sweep.shapes},
-            {place(rows.near), place(rows.checks), place(rows.faces), place(rows.restricted_lanes),
+            {place(sweep.sites), place(sweep.stencils), place(plan.compiled_rules), place(sweep.offsets),
+             place(sweep.flips), place(sweep.bounds), sweep.shapes},
+            {place(rows.near), place(rows.checks), place(rows.faces), place(rows.restricted_positions),
              place(rows.watched_sites), place(rows.watching)},
             place(plan.watch.vertices),
             lift(plan.lift),

@@ -1,4 +1,4 @@
-// Judging a correction against the code's own checks and logicals.
+// Scoring a correction against the code's own checks and logicals.
 #pragma once
 
 #include "kernels/plan/engine.h"
@@ -60,7 +60,7 @@ struct MeasureLogicals {
 
 /// What became of each shot of a batch.
 template <class Word>
-struct Verdicts {
+struct Outcomes {
     static constexpr uint32_t lanes = limbs<Word> * 32;
 
     Field<Word> flags;
@@ -86,10 +86,10 @@ struct Verdicts {
 /// A site is a shot.
 template <class Word>
 struct WriteStatus {
-    Verdicts<Word> verdicts;
+    Outcomes<Word> outcomes;
     uint8_t* status;
 
-    SITE_FUNCTION void operator()(uint32_t shot, uint32_t /*word*/) const { status[shot] = verdicts.status(shot); }
+    SITE_FUNCTION void operator()(uint32_t shot, uint32_t /*word*/) const { status[shot] = outcomes.status(shot); }
 };
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -2,8 +2,8 @@
 // column c has shots cK to cK + K - 1 of each strand. On every device, the words of such a column lie together.
 #pragma once
 
-#include "kernels/sweep/rows.h"
 #include "kernels/sites/transpose.h"
+#include "kernels/sweep/rows.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
@@ -11,7 +11,7 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 template <class Word, bool is_inward>
 struct Folding {
     RowShape<Word> shape;
-    /// For each site of the rows and each lane, the site of the other field.
+    /// For each site of the rows and each position, the site of the other field.
     const uint32_t* cells;
     Field<Word> unfolded;
     Field<Word> folded;
@@ -21,30 +21,30 @@ struct Folding {
         at(listed ? listed[index] : index, word, [&](uint32_t cell) INLINED { return unfolded[word][cell]; });
     }
 
-    /// Either way, this transposes a matrix of lanes by columns in each strand. An element is K bits. `read` gives what
-    /// is to be folded for a site of the other field.
+    /// Either way, this transposes a matrix of positions by columns in each strand. An element is K bits. `read` gives
+    /// what is to be folded for a site of the other field.
     template <class Read>
     SITE_FUNCTION void at(size_t site, uint32_t word, Read read) const {
         const uint32_t columns = folded.columns / unfolded.columns;
-        const uint32_t* cell = cells + site * shape.lanes;
+        const uint32_t* cell = cells + site * shape.length;
         const auto row = [&](uint32_t i)
                              INLINED -> Word& { return folded.data[size_t{word * columns + i} * folded.sites + site]; };
         const auto input = [&](uint32_t i) INLINED -> Word { return is_inward ? read(cell[i]) : row(i); };
         const auto output = [&](uint32_t j, const Word& bits)
                                 INLINED { (is_inward ? row(j) : unfolded[word][cell[j]]) = bits; };
-        const uint32_t inputs = is_inward ? shape.lanes : columns;
-        const uint32_t outputs = is_inward ? columns : shape.lanes;
+        const uint32_t inputs = is_inward ? shape.length : columns;
+        const uint32_t outputs = is_inward ? columns : shape.length;
         if constexpr (limbs<Word> == 1) {
             bit_by_bit(inputs, input, outputs, output);
         } else if (inputs == 1) {
             Word rest = input(0);
             for (uint32_t j = 0; j < outputs; ++j, rest = shift_down(rest, shape.shots))
-                output(j, rest & shape.first_lane);
+                output(j, rest & shape.first_position);
         } else {
             Word words[strand_bits<Word>];
             for (uint32_t i = 0; i < inputs; ++i) words[i] = input(i);
-            if (shape.is_full() && 2 * columns > shape.lanes) {
-                std::fill(words + inputs, words + shape.lanes, Word{});
+            if (shape.is_full() && 2 * columns > shape.length) {
+                std::fill(words + inputs, words + shape.length, Word{});
                 by_halves(words);
                 for (uint32_t j = 0; j < outputs; ++j) output(j, words[j]);
             } else {
@@ -80,7 +80,7 @@ struct Folding {
         Word sum{};
         UNROLLED_BY(2)
         for (uint32_t i = count; i > 0; --i) {
-            sum = shift_up(sum, shape.shots) | (shift_down(words[i - 1], j * shape.shots) & shape.first_lane);
+            sum = shift_up(sum, shape.shots) | (shift_down(words[i - 1], j * shape.shots) & shape.first_position);
         }
         return sum;
     }
@@ -88,9 +88,9 @@ struct Folding {
     /// A square matrix whose side is a power of two, by swapping ever smaller blocks.
     SITE_FUNCTION void by_halves(Word* words) const {
         Word low_halves = shape.lowest(strand_bits<Word> / 2);
-        for (uint32_t half = shape.lanes / 2; half > 0; half /= 2) {
+        for (uint32_t half = shape.length / 2; half > 0; half /= 2) {
             const uint32_t bits = half * shape.shots;
-            for (uint32_t i = 0; i < shape.lanes; i = (i + half + 1) & ~half) {
+            for (uint32_t i = 0; i < shape.length; i = (i + half + 1) & ~half) {
                 const Word difference = (shift_down(words[i], bits) ^ words[i + half]) & low_halves;
                 words[i] ^= shift_up(difference, bits);
                 words[i + half] ^= difference;

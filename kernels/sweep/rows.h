@@ -1,7 +1,7 @@
 // Words that hold rows of bcc (kernels/sweep/tables/row_tables.h), and how the sweep's site functions reach them.
 //
 // A row lies in a strand: all of a uint32_t, or 64 bits of a vector. A strand has room for K = bits / L shots, rounded
-// down, and bit lane * K + shot belongs to one vertex. cpu/simd.h has the vectors' own overloads.
+// down, and bit position * K + shot belongs to one vertex. cpu/simd.h has the vectors' own overloads.
 #pragma once
 
 #include "kernels/sweep/sweep.h"
@@ -28,14 +28,14 @@ SITE_FUNCTION void fill_strands(uint32_t& word, uint64_t bits) {
 
 template <class Word>
 struct RowShape {
-    uint32_t lanes;
+    uint32_t length;
     /// K.
-    uint32_t shots = strand_bits<Word> / lanes;
-    Word first_lane = lowest(shots);
-    Word all_lanes = lowest(lanes * shots);
-    Word even_lanes = every_other_lane();
+    uint32_t shots = strand_bits<Word> / length;
+    Word first_position = lowest(shots);
+    Word all_positions = lowest(length * shots);
+    Word even_positions = every_other_position();
 
-    SITE_FUNCTION bool is_full() const { return lanes * shots == strand_bits<Word>; }
+    SITE_FUNCTION bool is_full() const { return length * shots == strand_bits<Word>; }
     /// The columns that the first `count` shots of a word take.
     uint32_t columns_for(uint32_t count) const { return (std::min(count, strand_bits<Word>) + shots - 1) / shots; }
 
@@ -46,39 +46,40 @@ struct RowShape {
         return word;
     }
 
-    Word every_other_lane() const {
+    Word every_other_position() const {
         Word word{};
-        for (uint32_t lane = 0; lane < lanes; lane += 2) word |= shift_up(first_lane, lane * shots);
+        for (uint32_t position = 0; position < length; position += 2)
+            word |= shift_up(first_position, position * shots);
         return word;
     }
-    /// For an entry of RowTables::restricted_lanes.
-    SITE_FUNCTION Word lanes_by_parity(uint32_t parities) const {
-        return (parities & 1 ? even_lanes : Word{}) | (parities & 2 ? all_lanes ^ even_lanes : Word{});
+    /// For an entry of RowTables::restricted_positions.
+    SITE_FUNCTION Word positions_by_parity(uint32_t parities) const {
+        return (parities & 1 ? even_positions : Word{}) | (parities & 2 ? all_positions ^ even_positions : Word{});
     }
 
-    /// Lane i gets what was in lane i + twist. A full strand can be rotated.
+    /// Position i gets what was in position i + twist. A full strand can be rotated.
     template <bool rotates>
     SITE_FUNCTION Word twisted(const Word& word, int twist) const {
         if (twist == 0) return word;
-        const uint32_t down = twist > 0 ? shots : (lanes - 1) * shots;
-        const uint32_t up = twist > 0 ? (lanes - 1) * shots : shots;
-        return rotates ? rotate_down(word, down, up) : (shift_down(word, down) | shift_up(word, up)) & all_lanes;
+        const uint32_t down = twist > 0 ? shots : (length - 1) * shots;
+        const uint32_t up = twist > 0 ? (length - 1) * shots : shots;
+        return rotates ? rotate_down(word, down, up) : (shift_down(word, down) | shift_up(word, up)) & all_positions;
     }
 
-    /// In lane 0, the shots that have a bit in any lane.
-    SITE_FUNCTION Word in_any_lane(Word word) const {
+    /// In position 0, the shots that have a bit in any position.
+    SITE_FUNCTION Word in_any_position(Word word) const {
         for (uint32_t bits = shots; bits < strand_bits<Word>; bits *= 2) word |= shift_down(word, bits);
-        return word & first_lane;
+        return word & first_position;
     }
-    /// In every lane, the shots that have a bit in lane 0.
-    SITE_FUNCTION Word in_every_lane(Word word) const {
-        word &= first_lane;
+    /// In every position, the shots that have a bit in position 0.
+    SITE_FUNCTION Word in_every_position(Word word) const {
+        word &= first_position;
         for (uint32_t bits = shots; bits < strand_bits<Word>; bits *= 2) word |= shift_up(word, bits);
-        return word & all_lanes;
+        return word & all_positions;
     }
 };
 
-/// The edges or the faces around one row, each in the lane of the vertex that has the link to it. With this and
+/// The edges or the faces around one row, each in the position of the vertex that has the link to it. With this and
 /// row_links(), read_edges() and a FlipTarget work on all vertices of the row at once.
 template <class Word, bool is_full>
 struct RowWords {
@@ -94,7 +95,7 @@ struct RowWords {
 };
 
 /// What read_edges() needs to know of the rule in a row.
-struct RowRule : BccCircuit {
+struct RowRule : BccGates {
     bool is_own;
 };
 

@@ -1,11 +1,11 @@
 // The Sweep Rule at one vertex, in two halves: reading the old syndrome, and flipping faces. A backend orders the
 // halves so that a step is synchronous.
 //
-// A Rule is a circuit from sweep_gates.h, which the build makes from the rule's tables, or TableRule.
+// A Rule is a compiled rule from sweep_gates.h, which the build makes from the rule's tables, or TableRule.
 #pragma once
 
-#include "kernels/sweep/gates/sweep_gates.h"
 #include "kernels/sites/plan_view.h"
+#include "kernels/sweep/gates/sweep_gates.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
@@ -16,10 +16,10 @@ struct TableRule : SweepStencil {
     const uint32_t* bounds;
 };
 
-/// Calls `action` with the rule of the vertices of one shape, whose circuit is known.
+/// Calls `action` with the rule of the vertices of one shape, whose compiled rule is known.
 template <class Action>
-SITE_FUNCTION void with_rule(const SweepView& sweep, uint32_t shape, uint32_t circuit, Action&& action) {
-    if (!with_circuit(static_cast<int>(circuit), action)) {
+SITE_FUNCTION void with_rule(const SweepView& sweep, uint32_t shape, uint32_t compiled_rule, Action&& action) {
+    if (!with_compiled_rule(static_cast<int>(compiled_rule), action)) {
         const SweepStencil& stencil = sweep.stencils[shape];
         action(TableRule{stencil, sweep.flips + stencil.table, sweep.bounds + stencil.table});
     }
@@ -27,12 +27,12 @@ SITE_FUNCTION void with_rule(const SweepView& sweep, uint32_t shape, uint32_t ci
 
 template <class Action>
 SITE_FUNCTION void with_rule(const SweepView& sweep, uint32_t shape, Action&& action) {
-    with_rule(sweep, shape, sweep.circuits[shape], action);
+    with_rule(sweep, shape, sweep.compiled_rules[shape], action);
 }
 
-/// Returns the shots in which the vertex acts, and in `lit` their lit future edges.
+/// Returns the shots in which the vertex acts, and in `violated` their violated future edges.
 template <class Rule, class Offset, class Words, class Word>
-SITE_FUNCTION Word read_edges(StencilRow<Rule, Offset> row, Words edges, bool trailing, Word* lit) {
+SITE_FUNCTION Word read_edges(StencilRow<Rule, Offset> row, Words edges, bool trailing, Word* violated) {
     const Rule& rule = row.counts;
     Word future[Rule::most_edges] = {};
     Word any{};
@@ -53,7 +53,7 @@ SITE_FUNCTION Word read_edges(StencilRow<Rule, Offset> row, Words edges, bool tr
     UNROLLED
     for (int i = 0; i < Rule::most_edges; ++i) {
         if (i >= rule.future_edges) break;
-        lit[i] = future[i] & ~idle;
+        violated[i] = future[i] & ~idle;
     }
     return any & ~idle;
 }
@@ -78,20 +78,20 @@ struct FlipTarget {
     }
 };
 
-template <class Circuit, class Word, class Words, class Offset>
-SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<Circuit, Word, Words, Offset>& target) {
-    Circuit::apply(lit, target);
+template <class Gates, class Word, class Words, class Offset>
+SITE_FUNCTION void flip_faces(const Word* violated, const FlipTarget<Gates, Word, Words, Offset>& target) {
+    Gates::apply(violated, target);
 }
 
 template <class Word, class Words, class Offset>
-SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<TableRule, Word, Words, Offset>& target) {
+SITE_FUNCTION void flip_faces(const Word* violated, const FlipTarget<TableRule, Word, Words, Offset>& target) {
     const TableRule& rule = target.row.counts;
     for (uint32_t part = 0; part < limbs<Word>; ++part) {
         uint32_t acting = 0;
         UNROLLED
         for (int i = 0; i < TableRule::most_edges; ++i) {
             if (i >= rule.future_edges) break;
-            acting |= limb(lit[i], part);
+            acting |= limb(violated[i], part);
         }
         for (; acting != 0; acting &= acting - 1) {
             const int lane = lowest_bit(acting);
@@ -99,7 +99,7 @@ SITE_FUNCTION void flip_faces(const Word* lit, const FlipTarget<TableRule, Word,
             UNROLLED
             for (int i = 0; i < TableRule::most_edges; ++i) {
                 if (i >= rule.future_edges) break;
-                pattern |= (limb(lit[i], part) >> lane & 1) << i;
+                pattern |= (limb(violated[i], part) >> lane & 1) << i;
             }
             uint64_t faces = rule.flips[pattern];
             if (faces == 0) continue;

@@ -1,7 +1,7 @@
 // What only the simulator can show: traffic, failing calls, and that it catches planted bugs.
 #include "host/backends/self_check.h"
-#include "kernels/backends/reference_backend.h"
 #include "kernels/backends/cuda_backend.h"
+#include "kernels/backends/reference_backend.h"
 #include "tests/cuda/gpu_test.h"
 #include "tests/cuda/probes.h"
 #include "tests/cuda/simulator/simulator.h"
@@ -132,11 +132,11 @@ TEST_F(Gpu, TheSelfCheckLaunchesEveryKernel) {
 
 TEST_F(Gpu, NoiseAndRecordsMoveWholeSectors) {
     const Trial trial(code_on("bcc", 4), "", 0.05);
-    const simulator::KernelCounts noise = traffic_of(trial, 256, 163 << 10).of("add_darts");
+    const simulator::KernelCounts noise = traffic_of(trial, 256, 163 << 10).of("add_sparse_flips");
     EXPECT_LT(32 * noise.sectors, 2 * noise.bytes);
     simulator::reset({.counts_accesses = true});
     trial.decode(*make_cuda_backend(trial.plan, 0), trial.syndromes(256));
-    const simulator::KernelCounts records = simulator::traffic().of("pack_staged");
+    const simulator::KernelCounts records = simulator::traffic().of("pack_tiled");
     EXPECT_LT(32 * records.sectors, 2 * records.bytes);
 }
 

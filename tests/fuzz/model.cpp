@@ -9,7 +9,7 @@ void chromasweep::parse(std::string_view bytes) {
         repeats += letter == '{' ? 1 : 0;
         if (digits > (repeats > 0 ? 2 : 4) || repeats > 2) return;
     }
-    const ErrorModel model = parse_error_model(bytes);
+    const DetectorErrorModel model = parse_dem(bytes);
     require(model.detectors.rows() == model.probabilities.size());
     if (model.detectors.columns > 4096 || model.detectors.rows() > 4096) return;
     const char* with_heralds = R"({"name": "belief-concatenated", "heralds": true})";

@@ -1,6 +1,6 @@
 // The sweeps on codes with boundaries, and the growing schedule.
-#include "kernels/plan/records.h"
 #include "kernels/backends/cpu_backend.h"
+#include "kernels/plan/records.h"
 #include "tests/support/trial.h"
 
 namespace chromasweep {
@@ -54,11 +54,11 @@ TEST(Tetrahedral, RemembersItsSidesAfterErrorsHavePiledUp) {
     EXPECT_LT(Trial(code_on("tetrahedral", 11), "belief-sweep", 0.03, 0.03, 150).run(64).errors, 2);
 }
 
-TEST(Tetrahedral, HasACircuitAtEveryVertexThatActs) {
+TEST(Tetrahedral, HasCompiledGatesAtEveryVertexThatActs) {
     for (int d : {5, 7, 23}) {
         const Trial trial(code_on("tetrahedral", d), "", 0);
-        for (size_t i = 0; i < trial.plan->circuits.size(); ++i) {
-            EXPECT_TRUE(trial.plan->circuits[i] != 0 || trial.plan->sweep.stencils[i].future_edges == 0) << d;
+        for (size_t i = 0; i < trial.plan->compiled_rules.size(); ++i) {
+            EXPECT_TRUE(trial.plan->compiled_rules[i] != 0 || trial.plan->sweep.stencils[i].future_edges == 0) << d;
         }
     }
 }

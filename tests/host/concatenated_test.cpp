@@ -1,8 +1,8 @@
 #include "host/concatenated/concatenated.h"
 
 #include "chromasweep/decoder.h"
-#include "kernels/plan/records.h"
 #include "kernels/backends/cpu_backend.h"
+#include "kernels/plan/records.h"
 #include "lattices/complexes/bounded_lattices.h"
 #include "tests/support/trial.h"
 
@@ -75,7 +75,7 @@ TEST(Concatenated, DoesNotDependOnTheWidthOfSimd) {
     for (uint32_t qubit = 0; qubit < code->qubits(); ++qubit)
         problem.columns.probabilities.push_back(0.3 / (1 + qubit % 7));
     for (uint8_t colors : code->check_colors) problem.colors.push_back(std::countr_zero(colors));
-    const auto stages = std::make_shared<Stages>(problem);
+    const auto graphs = std::make_shared<MatchingGraphs>(problem);
     std::mt19937_64 random(1);
     std::vector<Indices> syndromes(101);
     for (Indices& syndrome : syndromes) {
@@ -85,7 +85,7 @@ TEST(Concatenated, DoesNotDependOnTheWidthOfSimd) {
     }
     const auto decode = [&](const SoftBeliefKernels& kernels) {
         std::vector<std::optional<Indices>> corrections(syndromes.size());
-        Concatenated(stages, {true, 3, 9}, kernels).decode_batch(syndromes, corrections);
+        Concatenated(graphs, {true, 3, 9}, kernels).decode_batch(syndromes, corrections);
         return corrections;
     };
     for (const CpuTarget& target : cpu_targets())

@@ -10,7 +10,7 @@ namespace {
 
 using ::testing::ElementsAre;
 
-TEST(ErrorModel, ReadsTheWholeFormat) {
+TEST(DetectorErrorModel, ReadsTheWholeFormat) {
     const std::string text =
         "# a model\r\n"
         "Error[a # tag](0.25) D0 D1 ^ D1 L2  # D9\r\n"
@@ -22,7 +22,7 @@ TEST(ErrorModel, ReadsTheWholeFormat) {
         "}\n"
         "detector() D1\nlogical_observable L4";
     for (const std::string& bytes : {text, "\xFF\xFE" + Encoding{2}.encode(text)}) {
-        const ErrorModel model = parse_error_model(bytes);
+        const DetectorErrorModel model = parse_dem(bytes);
         EXPECT_THAT(model.detectors.entries, ElementsAre(0, 2, 2, 4, 4));
         EXPECT_THAT(model.observables.entries, ElementsAre(2));
         EXPECT_THAT(model.probabilities, ElementsAre(0.25, 1e-3, 1e-3, 1e-3, 1e-3));
@@ -32,12 +32,12 @@ TEST(ErrorModel, ReadsTheWholeFormat) {
     }
 }
 
-TEST(ErrorModel, CountsTheObservablesOfABlockThatNeverRuns) {
-    const ErrorModel model = parse_error_model("repeat 0 {\nerror(0.1) D7 L3\n}\nerror(0.1) D0 L0");
+TEST(DetectorErrorModel, CountsTheObservablesOfABlockThatNeverRuns) {
+    const DetectorErrorModel model = parse_dem("repeat 0 {\nerror(0.1) D7 L3\n}\nerror(0.1) D0 L0");
     EXPECT_EQ(std::pair(model.detectors.columns, model.observables.columns), std::pair(1U, 4U));
 }
 
-TEST(ErrorModel, RefusalsNameTheLineAndComeBeforeAnyUnrolling) {
+TEST(DetectorErrorModel, RefusalsNameTheLineAndComeBeforeAnyUnrolling) {
     std::string deep;
     for (int i = 0; i < 17; ++i) deep += "repeat 1 {\n";
     const std::vector<std::pair<std::string, std::string>> cases{
@@ -57,7 +57,7 @@ TEST(ErrorModel, RefusalsNameTheLineAndComeBeforeAnyUnrolling) {
         {"repeat 1000000000000 {\nrepeat 1000000000000 {\n}\n}", "the limit"},
         {deep, "line 17: repeats are nested deeper than 16"},
     };
-    for (const auto& item : cases) EXPECT_REFUSED(parse_error_model(item.first), item.second);
+    for (const auto& item : cases) EXPECT_REFUSED(parse_dem(item.first), item.second);
 }
 
 TEST(ModelDecoder, RefusesWhatItCannotDecodeWithTheErrorOrDetectorAtFault) {
@@ -88,8 +88,8 @@ TEST(ModelRates, CountHooksForTheirQubitsAndLateChecksAsFaults) {
     // A chain: qubit i is in the checks i and i+1.
     Csr checks(3);
     for (const Indices& row : {Indices{0}, {0, 1}, {1, 2}, {2}}) checks.add_row(row);
-    const SiteRates rates = rates_in(
-        parse_error_model("error(1e-5) D0 D1\nerror(2e-5) D0 D2\nerror(4e-5) D3 D7\nerror(8e-5) D2 D7"), checks);
+    const SiteRates rates =
+        rates_in(parse_dem("error(1e-5) D0 D1\nerror(2e-5) D0 D2\nerror(4e-5) D3 D7\nerror(8e-5) D2 D7"), checks);
     const auto near = [](double rate) { return ::testing::DoubleNear(rate, 1e-7); };
     EXPECT_THAT(rates.qubits, ElementsAre(near(3e-5), near(2e-5), near(8e-5)));
     EXPECT_THAT(rates.checks, ElementsAre(0, 0, near(8e-5), near(4e-5)));

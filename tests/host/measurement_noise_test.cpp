@@ -1,6 +1,6 @@
+#include "kernels/backends/cpu_backend.h"
 #include "kernels/plan/records.h"
 #include "kernels/restriction/reference_restriction.h"
-#include "kernels/backends/cpu_backend.h"
 #include "tests/support/trial.h"
 
 namespace chromasweep {

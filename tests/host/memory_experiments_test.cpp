@@ -10,19 +10,19 @@
 namespace chromasweep {
 namespace {
 
-TEST(Hits, GiveEachKindOfFaultItsRate) {
+TEST(FaultList, GiveEachKindOfFaultItsRate) {
     const chromasweep::Setup setup(parse_config(R"({"code": {"lattice": "tetrahedral"}, "sizes": 3, "max_shots": 1,
         "noise": {"p": 0.48, "pauli": [1, 2, 5], "erasure": 0.2, "q": 0.3, "cycles": 2}})",
                                                 {}),
                                    {"cpu", 1});
-    const CodeReferee referee(setup.build(3, 0), setup.noise(0.48, 0.3, 0.2, 2), {});
+    const CodeScorer scorer(setup.build(3, 0), setup.noise(0.48, 0.3, 0.2, 2), {});
     constexpr int shots = 20000;
     RandomStream random{1};
-    Hits hits;
+    FaultList faults;
     std::map<std::string, double> counts;
     for (int shot = 0; shot < shots; ++shot) {
-        referee.rates().draw(random, 1, hits);
-        std::istringstream words(referee.describe(hits));
+        scorer.rates().draw(random, 1, faults);
+        std::istringstream words(scorer.describe(faults));
         for (std::string word; words >> word;) ++counts[word.substr(0, word.find_first_of("0123456789"))];
     }
     // There are 15 qubits in two cycles, and 18 and 4 checks in one.

@@ -1,8 +1,8 @@
 // The paper's Theorem 2, and what a decoder must always get right.
-#include "kernels/plan/records.h"
-#include "kernels/restriction/reference_restriction.h"
 #include "host/specs/config.h"
 #include "kernels/backends/cpu_backend.h"
+#include "kernels/plan/records.h"
+#include "kernels/restriction/reference_restriction.h"
 #include "lattices/complexes/cohomology.h"
 #include "tests/support/trial.h"
 

@@ -41,7 +41,8 @@ TEST(CpuBackend, BeliefsAtRestAreNotIteratedOn) {
     // An engine polls in each iteration, and in each step of the sweep. So the sweep gets only one.
     const auto polls = [](int iterations) {
         const Trial trial(code_on("bcc", 4),
-                          fmt::format(R"({{"name": "belief-sweep", "max_steps": 1, "iterations": {}}})", iterations), 0.05);
+                          fmt::format(R"({{"name": "belief-sweep", "max_steps": 1, "iterations": {}}})", iterations),
+                          0.05);
         std::vector<int> counts;
         on_every_target(trial, [&](const Backend& backend) {
             EngineOptions options = trial.options();

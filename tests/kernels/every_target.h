@@ -1,8 +1,8 @@
 // Holds each of the CPU's targets to the reference, and a word of 512 shots on any processor.
 #pragma once
 
-#include "kernels/backends/reference_backend.h"
 #include "kernels/backends/cpu_backend.h"
+#include "kernels/backends/reference_backend.h"
 #include "tests/support/trial.h"
 
 namespace chromasweep {

@@ -64,7 +64,7 @@ TEST_P(Noise, HasTheRightRateInEveryLaneAndNoCorrelations) {
 
 INSTANTIATE_TEST_SUITE_P(Rates, Noise, ::testing::Values(1e-6, 1e-4, 0.01, 0.1, 0.25, 0.26, 0.4, 0.5));
 
-TEST(NoiseTable, GivesOddHitsWithProbabilityP) {
+TEST(NoiseTable, FlipsABitAnOddNumberOfTimesWithProbabilityP) {
     for (double p : {1e-9, 1e-6, 0.01, 0.25}) {
         const FlipDistribution flips(p);
         long double odd = 0;
@@ -72,7 +72,7 @@ TEST(NoiseTable, GivesOddHitsWithProbabilityP) {
         for (size_t i = 0; i < flips.cumulative.size(); ++i) {
             const long double chance = std::ldexp(
                 static_cast<long double>(flips.cumulative[i] - std::exchange(below, flips.cumulative[i])), -64);
-            odd += chance * (1 - std::pow(1 - 2.0L / (tile_sites * 32), flips.least_hits + i)) / 2;
+            odd += chance * (1 - std::pow(1 - 2.0L / (tile_sites * 32), flips.least_draws + i)) / 2;
         }
         EXPECT_NEAR(static_cast<double>(odd), p, 0x1p-40);
     }

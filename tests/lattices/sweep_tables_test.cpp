@@ -25,13 +25,14 @@ std::vector<uint32_t> face_boundaries(const Plan& plan, const SweepSite& site, c
 void expect_right_boundaries(std::span<const uint64_t> table, const std::vector<uint32_t>& boundaries) {
     std::set<uint32_t> fillable{0};
     for (uint32_t boundary : boundaries) {
-        for (uint32_t lit : std::set(fillable)) fillable.insert(lit ^ boundary);
+        for (uint32_t violated : std::set(fillable)) fillable.insert(violated ^ boundary);
     }
-    for (uint32_t lit = 0; lit < table.size(); ++lit) {
+    for (uint32_t violated = 0; violated < table.size(); ++violated) {
         uint32_t sum = 0;
-        for (size_t face = 0; face < boundaries.size(); ++face) sum ^= table[lit] >> face & 1 ? boundaries[face] : 0;
-        ASSERT_EQ(sum, fillable.contains(lit) ? lit : 0);
-        ASSERT_EQ(table[lit] == 0, sum == 0);
+        for (size_t face = 0; face < boundaries.size(); ++face)
+            sum ^= table[violated] >> face & 1 ? boundaries[face] : 0;
+        ASSERT_EQ(sum, fillable.contains(violated) ? violated : 0);
+        ASSERT_EQ(table[violated] == 0, sum == 0);
     }
 }
 
@@ -69,22 +70,22 @@ TEST(SweepRule, TakesTheSmallestSetInsideTheDiamondOnBcc) {
     ASSERT_EQ(faces.size(), 12);
     std::map<uint32_t, std::set<uint64_t>> in_diamond;
     for (uint64_t flips = 1; flips < 1U << 12; ++flips) {
-        uint32_t lit = 0;
+        uint32_t violated = 0;
         uint32_t reach = 0;
         for (size_t f = 0; f < 12; ++f) {
             if (!(flips >> f & 1)) continue;
-            lit ^= 1U << faces[f].lower | 1U << faces[f].upper;
+            violated ^= 1U << faces[f].lower | 1U << faces[f].upper;
             reach |= subsets[faces[f].upper];
         }
         uint32_t supremum = 0;
-        for (int i = 0; i < 7; ++i) supremum |= lit >> i & 1 ? subsets[i] : 0;
-        if (reach == supremum) in_diamond[lit].insert(flips);
+        for (int i = 0; i < 7; ++i) supremum |= violated >> i & 1 ? subsets[i] : 0;
+        if (reach == supremum) in_diamond[violated].insert(flips);
     }
     ASSERT_EQ(in_diamond.size(), 63);
     const std::vector<uint64_t> table = sweep_rule_table(7, faces);
-    for (const auto& [lit, choices] : in_diamond) {
-        EXPECT_TRUE(choices.contains(table[lit]));
-        for (uint64_t choice : choices) EXPECT_LE(std::popcount(table[lit]), std::popcount(choice));
+    for (const auto& [violated, choices] : in_diamond) {
+        EXPECT_TRUE(choices.contains(table[violated]));
+        for (uint64_t choice : choices) EXPECT_LE(std::popcount(table[violated]), std::popcount(choice));
     }
     EXPECT_EQ(Trial(code_on("bcc", 4), "", 0).plan->sweep.flips, table);
 }
@@ -96,23 +97,23 @@ struct Flips {
     void flip_edge(int edge, uint32_t shots) const { edges ^= shots << edge; }
 };
 
-TEST(SweepCircuits, AgreeWithTheirTablesOnEveryInput) {
-    for (int circuit = 1; circuit <= scalar::circuit_count; ++circuit) {
-        EXPECT_TRUE(scalar::with_circuit(circuit, []<class Circuit>(Circuit) {
-            for (uint32_t lit = 0; lit < std::size(Circuit::table); ++lit) {
+TEST(CompiledRules, AgreeWithTheirTablesOnEveryInput) {
+    for (int circuit = 1; circuit <= scalar::compiled_rule_count; ++circuit) {
+        EXPECT_TRUE(scalar::with_compiled_rule(circuit, []<class Circuit>(Circuit) {
+            for (uint32_t violated = 0; violated < std::size(Circuit::table); ++violated) {
                 // Odd patterns never reach a circuit: read_edges clears them.
-                const uint32_t given = std::popcount(lit) % 2 ? 0 : lit;
+                const uint32_t given = std::popcount(violated) % 2 ? 0 : violated;
                 uint32_t inputs[Circuit::future_edges];
                 for (int i = 0; i < Circuit::future_edges; ++i) inputs[i] = given >> i & 1;
                 uint64_t faces = 0;
                 uint32_t edges = 0;
                 Circuit::apply(inputs, Flips{faces, edges});
-                EXPECT_EQ(faces, Circuit::table[lit]);
-                EXPECT_EQ(edges, faces ? lit : 0);
+                EXPECT_EQ(faces, Circuit::table[violated]);
+                EXPECT_EQ(edges, faces ? violated : 0);
             }
         }));
     }
-    EXPECT_THAT(Trial(code_on("bcc", 8), "", 0).plan->circuits, ::testing::Each(scalar::BccCircuit::number));
+    EXPECT_THAT(Trial(code_on("bcc", 8), "", 0).plan->compiled_rules, ::testing::Each(scalar::BccGates::number));
 }
 
 TEST(SweepTables, RefuseALatticeThatCannotBeSwept) {

@@ -3,8 +3,8 @@
 
 #include <random>
 
-#include "host/formats/rule_file.h"
 #include "host/decoders/decoder_json.h"
+#include "host/formats/rule_file.h"
 
 namespace chromasweep {
 
@@ -19,10 +19,10 @@ inline std::string with_random_rule(const std::shared_ptr<const CssCode>& code, 
     SweepRule rule = rule_of(make_plan(code, {})->sweep, trailing);
     std::mt19937_64 random(1);
     for (RuleTable& table : rule.tables) {
-        for (size_t lit = 1; lit < table.flips.size(); ++lit) {
+        for (size_t violated = 1; violated < table.flips.size(); ++violated) {
             if (!std::bernoulli_distribution(share)(random)) continue;
             const uint64_t half = random() >> (64 - table.faces.size());
-            table.flips[lit] = half & random();
+            table.flips[violated] = half & random();
         }
     }
     return "{" + options + "\"rule\": " + rule_json(rule) + "}";

@@ -4,10 +4,10 @@
 
 #include <numeric>
 
-#include "kernels/plan/records.h"
-#include "kernels/backends/reference_backend.h"
 #include "host/memory_experiments/sampler.h"
 #include "kernels/backends/cpu_backend.h"
+#include "kernels/backends/reference_backend.h"
+#include "kernels/plan/records.h"
 
 namespace chromasweep {
 
@@ -155,13 +155,13 @@ void Trial::expect_as_reference(const Backend& backend, size_t shots) const {
     expect_outcome(backend, records, decode(*reference, records));
     if (noise.cycles > 1 && plan->has_sweep()) {
         const auto history_on = [&](const Backend& one) {
-            std::vector<uint64_t> lit(noise.cycles - 1);
+            std::vector<uint64_t> violated(noise.cycles - 1);
             EngineOptions watched = options();
             watched.most_shots = shots;
-            watched.on_cycle = [&](uint32_t cycle, uint64_t count) { lit[cycle] += count; };
+            watched.on_cycle = [&](uint32_t cycle, uint64_t count) { violated[cycle] += count; };
             watched.settings.sweep.max_steps = 1;
             one.make_engine(watched)->run(noise, 0, std::min<size_t>(shots, 40));
-            return lit;
+            return violated;
         };
         EXPECT_EQ(history_on(backend), history_on(*reference));
     }

@@ -23,7 +23,7 @@ class ToricDecoder {
 public:
     virtual ~ToricDecoder() = default;
 
-    /// A syndrome lists its lit rows. Set each correction to the columns to flip, or reset it if there is none.
+    /// A syndrome lists its violated rows. Set each correction to the columns to flip, or reset it if there is none.
     virtual void decode_batch(std::span<const std::vector<uint32_t>> syndromes,
                               std::span<std::optional<std::vector<uint32_t>>> corrections) = 0;
 };

@@ -2,14 +2,14 @@
 // Otherwise slices of shots stream through global memory, with a launch for each layer.
 #pragma once
 
+#include "kernels/belief/cuda/resident_belief.cuh"
 #include "kernels/cuda/cuda_device.cuh"
 #include "kernels/cuda/cuda_plan.cuh"
-#include "kernels/belief/cuda/resident_belief.cuh"
 
 namespace chromasweep::gpu {
 
 template <class Update>
-struct UpdateAndTell {
+struct UpdateAndFlag {
     Update update;
     /// Unless null, this is raised if a message changes.
     uint32_t* has_changed;
@@ -39,7 +39,7 @@ public:
             limits.most_turns(tables_.updates) >= std::max(settings.iterations, settings.iterations_per_cycle) &&
             limits.add_if_it_fits(shared_bytes_, BlockFlags::bytes + SharedMemory::bytes_of<int16_t>(qubits_));
         if (is_resident_ && limits.add_if_it_fits(shared_bytes_, SharedMemory::bytes_of<int16_t>(each))) {
-            stages_entries_ = limits.add_if_it_fits(shared_bytes_, SharedMemory::bytes_of<uint32_t>(tables_.entries));
+            caches_entries_ = limits.add_if_it_fits(shared_bytes_, SharedMemory::bytes_of<uint32_t>(tables_.entries));
             return;
         }
         slice_ = std::min(most_shots, is_resident_ ? 4 * limits.multiprocessors
@@ -61,7 +61,7 @@ public:
                                 {shots, std::min(resident_threads, checks_ / layer_count), shared_bytes_,
                                  tables_.updates, cycle.iterations, slice_ > 0 ? slice_ : shots},
                                 ResidentBelief{cycle, tables_.view, tables_.kept_layers, layer_count, qubits_,
-                                               tables_.entries, beliefs, overflow_.data(), stages_entries_});
+                                               tables_.entries, beliefs, overflow_.data(), caches_entries_});
     }
 
 private:
@@ -77,7 +77,7 @@ private:
                 with_update(check_layer(layer, tables_.view, gains, beliefs, messages, cycle.weigh.constants.echo),
                             layer.weight, [&]<class Update>(const Update& update) {
                                 device_.launch(layer.checks, beliefs.columns,
-                                               UpdateAndTell<Update>{update, has_changed});
+                                               UpdateAndFlag<Update>{update, has_changed});
                             });
             }
         };
@@ -98,7 +98,7 @@ private:
     const InterleavedChecks& tables_;
     const uint32_t qubits_, checks_;
     bool is_resident_ = false;
-    bool stages_entries_ = false;
+    bool caches_entries_ = false;
     size_t shared_bytes_ = 0;
     /// The shots that have their messages and gains in overflow_ at one time, or zero if those are on the chip.
     uint32_t slice_ = 0;

@@ -20,7 +20,7 @@ struct ResidentBelief {
     /// Unless null, each block's messages and gains are here.
     int16_t* overflow;
     /// Whether the checks' entries are copied to the chip too.
-    bool stages_entries;
+    bool caches_entries;
 };
 
 /// `room` is for the messages and the gains.
@@ -41,12 +41,12 @@ __device__ __forceinline__ void take_cycle(const ResidentBelief& job, uint32_t s
 
     for (uint32_t iteration = 0; iteration < cycle.iterations; ++iteration) {
         int changes = 0;
-        const auto hear = [&](uint32_t /*qubit*/, int was, int is) { changes |= was ^ is; };
+        const auto on_change = [&](uint32_t /*qubit*/, int was, int is) { changes |= was ^ is; };
         for (uint32_t index = 0; index < job.layer_count; ++index) {
             const LayerExtent layer = job.layers[index];
             with_update(check_layer(layer, view, gains, beliefs, messages, cycle.weigh.constants.echo), layer.weight,
                         [&](const auto& update) {
-                            by_all_threads(layer.checks, [&](uint32_t site) { update.update(site, 0, hear); });
+                            by_all_threads(layer.checks, [&](uint32_t site) { update.update(site, 0, on_change); });
                         });
             __syncthreads();
         }
@@ -69,7 +69,7 @@ static __global__ void __launch_bounds__(resident_threads)
     if (job.overflow)
         return take_cycle(job, shot, flags, beliefs, job.overflow + size_t{blockIdx.x} * each, job.checks);
     int16_t* const room = shared.take<int16_t>(each);
-    if (!job.stages_entries) return take_cycle(job, shot, flags, beliefs, room, job.checks);
+    if (!job.caches_entries) return take_cycle(job, shot, flags, beliefs, room, job.checks);
     uint32_t* const entries = shared.take<uint32_t>(job.entries);
     copy_together(entries, job.checks.entries, job.entries);
     take_cycle(job, shot, flags, beliefs, room, {job.checks.offsets, entries});

@@ -1,6 +1,6 @@
 // Sweeps the restricted syndromes of a batch on bcc, folded into rows, a few shots at a time. Part of target.h.
 //
-// A measurement is folded once. Each restriction takes its own lanes of that just before it is swept.
+// A measurement is folded once. Each restriction takes its own positions of that just before it is swept.
 #pragma once
 
 #include "kernels/cpu/cpu_device.h"
@@ -18,20 +18,21 @@ public:
         if (!plan.has_rows() || options.on_cycle) return false;
         if (options.most_shots <= 128 || plan.sweep.stencils[0].is_own) return true;
         const bool has_cheap_cycles = options.is_noisy && !plan.has_belief();
-        return !has_cheap_cycles && strand_bits<SimdWord> % plan.rows.lanes <= strand_bits<SimdWord> / 4;
+        return !has_cheap_cycles && strand_bits<SimdWord> % plan.rows.length <= strand_bits<SimdWord> / 4;
     }
 
     RowStage(const CpuPlan& cpu, const EngineOptions& options)
         : tables_(cpu.plan.rows),
           options_(options),
           copies_(cpu.plan.restrictions.copies),
-          shape_{tables_.lanes},
+          shape_{tables_.length},
           sweeper_(cpu, options),
           measured_(tables_.rows() * edge_slots, shape_.columns_for(UINT32_MAX)),
           previous_(tables_.rows() * edge_slots, shape_.columns_for(UINT32_MAX)),
           syndromes_(tables_.rows() * edge_slots, shape_.columns_for(UINT32_MAX), copies_),
           frames_(tables_.rows() * face_slots, shape_.columns_for(UINT32_MAX), copies_) {
-        for (uint32_t parities = 0; parities < 4; ++parities) lanes_[parities] = shape_.lanes_by_parity(parities);
+        for (uint32_t parities = 0; parities < 4; ++parities)
+            positions_[parities] = shape_.positions_by_parity(parities);
     }
 
     void begin(uint32_t shots, Field<SimdWord> frames, bool is_watched) override {
@@ -101,20 +102,20 @@ private:
     }
 
     /// Adds to a restricted syndrome what the last measurement has changed, and aims the sweeper at it. The shots that
-    /// have timed out have their verdicts and their steps, and are cleared.
+    /// have timed out have their outcomes and their steps, and are cleared.
     void take_up(uint32_t copy, uint32_t column, Column<SimdWord> syndrome, Column<SimdWord> frame,
                  const SimdWord& timeouts) {
         const size_t sites = size_t{tables_.rows()} * edge_slots;
-        const uint8_t* restricted = &tables_.restricted_lanes[copy * sites];
+        const uint8_t* restricted = &tables_.restricted_positions[copy * sites];
         const Column<SimdWord> measured = measured_.field(columns_)[column];
         const Column<SimdWord> previous = previous_.field(columns_)[column];
         const SimdWord own = shape_.lowest(sharing_ > 1 ? shots_ : shape_.shots);
-        const SimdWord kept = shape_.in_every_lane(own & ~shift_down(timeouts, column * shape_.shots));
+        const SimdWord kept = shape_.in_every_position(own & ~shift_down(timeouts, column * shape_.shots));
         if (measurements_ == 1) {
             for (uint32_t i = 0; i < sharing_; ++i, restricted += sites) {
                 for (size_t site = 0; site < sites; ++site) {
-                    const SimdWord lit = measured[site] & lanes_[restricted[site]] & kept;
-                    syndrome[site] = i == 0 ? lit : syndrome[site] | shift_up(lit, i * shots_);
+                    const SimdWord violated = measured[site] & positions_[restricted[site]] & kept;
+                    syndrome[site] = i == 0 ? violated : syndrome[site] | shift_up(violated, i * shots_);
                 }
             }
             if (!is_watched_) CpuDevice::clear(Field<SimdWord>{frame.data, tables_.rows() * face_slots, 1});
@@ -122,7 +123,7 @@ private:
         } else {
             for (size_t site = 0; site < sites; ++site) {
                 syndrome[site] =
-                    (syndrome[site] ^ ((measured[site] ^ previous[site]) & lanes_[restricted[site]])) & kept;
+                    (syndrome[site] ^ ((measured[site] ^ previous[site]) & positions_[restricted[site]])) & kept;
             }
         }
         sweeper_.aim(syndrome, frame, column, is_watched_);
@@ -132,8 +133,8 @@ private:
     const EngineOptions& options_;
     const uint32_t copies_;
     const RowShape<SimdWord> shape_;
-    /// By the entries of RowTables::restricted_lanes.
-    SimdWord lanes_[4] = {};
+    /// By the entries of RowTables::restricted_positions.
+    SimdWord positions_[4] = {};
     RowSweeper sweeper_;
     FieldBuffer<CpuDevice> measured_, previous_, syndromes_, frames_;
 

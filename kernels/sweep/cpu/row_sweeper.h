@@ -9,7 +9,7 @@
 namespace chromasweep::CHROMASWEEP_TARGET {
 
 struct RowStepTables {
-    explicit RowStepTables(const Plan& plan) : sums(plan.sweep, BccCircuit::table) {
+    explicit RowStepTables(const Plan& plan) : sums(plan.sweep, BccGates::table) {
         for (size_t row : plan.rows.near) {
             near_edges.push_back(row * edge_slots * sizeof(SimdWord));
             near_faces.push_back(row * face_slots * sizeof(SimdWord));
@@ -26,15 +26,15 @@ public:
     RowSweeper(const CpuPlan& cpu, const EngineOptions& options)
         : tables_(cpu.plan.rows),
           step_tables_(cpu.tables<RowStepTables>()),
-          lit_(size_t{4} * tables_.lanes),
-          step_{{tables_.lanes},
+          violated_(size_t{4} * tables_.length),
+          step_{{tables_.length},
                 {nullptr, step_tables_.near_edges.data()},
                 {nullptr, step_tables_.near_faces.data()},
                 options.settings.sweep.trailing,
                 cpu.plan.sweep.stencils[0].is_own ? &step_tables_.sums : nullptr,
-                lit_.data()},
+                violated_.data()},
           kernels_(step_.shape.is_full() ? row_kernels<true> : row_kernels<false>),
-          whole_ring_(~Ring{0} >> (ring_bits - 2 * tables_.lanes)) {}
+          whole_ring_(~Ring{0} >> (ring_bits - 2 * tables_.length)) {}
 
     /// Turns to the rows of another column.
     void aim(Column<SimdWord> syndrome, Column<SimdWord> frame, uint32_t column, bool is_watched) {
@@ -50,16 +50,16 @@ public:
         if (!has_turned) {
             wake_futures();
         } else if (step_.acting_rows < tables_.rows() / 16) {
-            wake_lit(direction);
+            wake_violated(direction);
         } else {
-            std::fill_n(step_.rings, tables_.lanes, whole_ring_);
+            std::fill_n(step_.rings, tables_.length, whole_ring_);
         }
         step_.rows = &tables_.levels[size_t{direction} * tables_.rows()];
-        step_.watched = is_watched_ ? &tables_.watched_rows[size_t{direction} * tables_.lanes] : nullptr;
+        step_.watched = is_watched_ ? &tables_.watched_rows[size_t{direction} * tables_.length] : nullptr;
         return shots_in(kernels_[direction](step_));
     }
 
-    SimdWord lit_shots() const {
+    SimdWord unfinished_shots() const {
         return shots_in(union_of({step_.syndrome.words, size_t{tables_.rows()} * edge_slots}));
     }
 
@@ -68,8 +68,8 @@ private:
     void wake_futures() {
         const Ring last = whole_ring_ ^ whole_ring_ >> 1;
         const auto next = [&](Ring ring) INLINED { return ring << 1 | (ring & last ? 1 : 0); };
-        Ring below = step_.rings[tables_.lanes - 1];
-        for (Ring& ring : std::span(step_.rings, tables_.lanes)) {
+        Ring below = step_.rings[tables_.length - 1];
+        for (Ring& ring : std::span(step_.rings, tables_.length)) {
             const Ring here = ring;
             ring |= below;
             if (ring != 0 && ring != whole_ring_) {
@@ -79,9 +79,9 @@ private:
         }
     }
 
-    /// In a new direction any row may act, but only if it is near one that stores a lit edge.
-    void wake_lit(uint32_t direction) {
-        std::fill_n(step_.rings, tables_.lanes, 0);
+    /// In a new direction any row may act, but only if it is near one that stores a violated edge.
+    void wake_violated(uint32_t direction) {
+        std::fill_n(step_.rings, tables_.length, 0);
         const uint16_t* places = &tables_.places[size_t{direction} * tables_.rows()];
         for (size_t row = 0; row < tables_.rows(); ++row) {
             if (!any(union_of({step_.syndrome.words + row * edge_slots, edge_slots}))) continue;
@@ -91,11 +91,13 @@ private:
         }
     }
 
-    SimdWord shots_in(const SimdWord& lanes) const { return shift_up(step_.shape.in_any_lane(lanes), first_shot_); }
+    SimdWord shots_in(const SimdWord& length) const {
+        return shift_up(step_.shape.in_any_position(length), first_shot_);
+    }
 
     const RowTables& tables_;
     const RowStepTables& step_tables_;
-    AlignedBuffer<LitEdges> lit_;
+    AlignedBuffer<ViolatedEdges> violated_;
     RowStep step_;
     const std::span<const RowKernel> kernels_;
     const Ring whole_ring_;

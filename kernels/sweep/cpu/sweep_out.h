@@ -6,7 +6,7 @@
 namespace chromasweep::CHROMASWEEP_TARGET {
 
 /// Sweeps one restricted syndrome until nothing more can change or time is up, and returns the shots that are still
-/// lit. Raises each shot's `steps` to the last step in which it acted, or to the limit if it is one of those.
+/// violated. Raises each shot's `steps` to the last step in which it acted, or to the limit if it is one of those.
 template <class Sweeper>
 SimdWord sweep_out(Sweeper& sweeper, const EngineOptions& options, uint32_t* steps) {
     const SweepSettings& settings = options.settings.sweep;
@@ -23,13 +23,13 @@ SimdWord sweep_out(Sweeper& sweeper, const EngineOptions& options, uint32_t* ste
         raise_steps(moving & ~moved, now++);
         moving = moved;
         if (any(moving)) continue;
-        if (!any(sweeper.lit_shots())) return SimdWord{};
+        if (!any(sweeper.unfinished_shots())) return SimdWord{};
         // If no vertex acts, none will until the direction changes.
         now = settings.directions > 1 ? leg.end : settings.max_steps;
     }
-    const SimdWord lit = sweeper.lit_shots();
-    raise_steps(lit | moving, settings.max_steps);
-    return lit;
+    const SimdWord violated = sweeper.unfinished_shots();
+    raise_steps(violated | moving, settings.max_steps);
+    return violated;
 }
 
 /// The sweep after a noisy measurement.

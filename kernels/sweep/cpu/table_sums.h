@@ -1,4 +1,4 @@
-// Applies a table that has no compiled circuit to a whole SIMD word at once. Part of target.h.
+// Applies a table that has no compiled rule to a whole SIMD word at once. Part of target.h.
 //
 // A face is flipped in a sum of terms. A term is one pattern of the edges from the third on, times one of the 16
 // functions of the first two.
@@ -15,7 +15,7 @@ public:
     TableSums(const SweepTables& tables, std::span<const uint64_t> done) : first_sums_(tables.flips.size() + 1) {
         size_t start = 0;
         for (RuleTable table : tables.kinds) {
-            for (size_t lit = 0; lit < done.size(); ++lit) table.flips[lit] ^= done[lit];
+            for (size_t violated = 0; violated < done.size(); ++violated) table.flips[violated] ^= done[violated];
             for (size_t face = 0; table.edges.size() <= most_edges && face < table.faces.size(); ++face)
                 add_sum(table, face);
             first_sums_[start += table.flips.size()] = static_cast<uint32_t>(sums_.size());
@@ -25,14 +25,14 @@ public:
     /// Larger tables are looked up shot by shot.
     static constexpr int most_edges = 9;
 
-    /// `table` is where the vertex's table starts, and `target` is as for a circuit.
+    /// `table` is where the vertex's table starts, and `target` is as for a compiled rule.
     template <class Target>
-    SITE_FUNCTION void flip(uint32_t table, int edges, const SimdWord* lit, const Target& target) const {
+    SITE_FUNCTION void flip(uint32_t table, int edges, const SimdWord* violated, const Target& target) const {
         const std::span sums(sums_.data() + first_sums_[table], sums_.data() + first_sums_[table + (1U << edges)]);
         if (sums.empty()) return;
         SimdWord words[functions + (1 << (most_edges - 2))];
-        write_functions(lit[0], lit[1], words);
-        write_patterns(lit + 2, edges - 2, words + functions);
+        write_functions(violated[0], violated[1], words);
+        write_patterns(violated + 2, edges - 2, words + functions);
         const ScaledColumn word(words, 0);
         const Term* term = &terms_[sums[0].first_term];
         for (const Sum sum : sums) {
@@ -89,13 +89,13 @@ private:
     }
 
     /// Two edges at a time, which takes fewer stores than one.
-    SITE_FUNCTION static void write_patterns(const SimdWord* lit, int edges, SimdWord* patterns) {
-        patterns[0] = edges % 2 != 0 ? ~lit[0] : ~SimdWord{};
-        if (edges % 2 != 0) patterns[1] = lit[0];
+    SITE_FUNCTION static void write_patterns(const SimdWord* violated, int edges, SimdWord* patterns) {
+        patterns[0] = edges % 2 != 0 ? ~violated[0] : ~SimdWord{};
+        if (edges % 2 != 0) patterns[1] = violated[0];
         UNROLLED_BY(4)
         for (int edge = edges % 2; edge < edges; edge += 2) {
-            const SimdWord a = lit[edge];
-            const SimdWord b = lit[edge + 1];
+            const SimdWord a = violated[edge];
+            const SimdWord b = violated[edge + 1];
             const int known = 1 << edge;
             UNROLLED_BY(8)
             for (int i = 0; i < known; ++i) {

@@ -1,8 +1,8 @@
 // Sweeps the restricted syndromes of a batch on any lattice, one after another. Part of target.h.
 #pragma once
 
-#include "kernels/restriction/toric_stage.h"
 #include "kernels/cpu/cpu_device.h"
+#include "kernels/restriction/toric_stage.h"
 #include "kernels/sweep/cpu/sweep_out.h"
 #include "kernels/sweep/cpu/vertex_sweeper.h"
 
@@ -30,7 +30,7 @@ public:
     void finish(uint32_t /*cycle*/, Field<SimdWord> flags) override {
         SimdWord& timeouts = flags[0][flag_timeout];
         for (uint32_t copy = 0; copy < copies_; ++copy) {
-            // A shot that has timed out has its verdict and its steps.
+            // A shot that has timed out has its outcome and its steps.
             const SimdWord others = ~timeouts;
             for (SimdWord& edge : std::span(restricted_[copy].data, any(timeouts) ? restricted_.sites : 0)) {
                 edge &= others;

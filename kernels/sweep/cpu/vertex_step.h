@@ -18,10 +18,10 @@ struct StepOutcome {
     }
 };
 
-/// Room for vertices that have read their edges and wait to flip their faces, and for their lit future edges.
+/// Room for vertices that have read their edges and wait to flip their faces, and for their violated future edges.
 struct FlipQueue {
     SweepTurn* turns;
-    SimdWord* lit;
+    SimdWord* violated;
 
     /// Outside the seam, so many vertices read before those among them that act flip.
     static constexpr size_t block = 256;
@@ -96,27 +96,27 @@ struct VertexStep {
 
     /// Returns whether the vertex acts in any shot.
     template <class Rule>
-    SITE_FUNCTION bool read(const Rule& rule, const SweepTurn& turn, SimdWord* lit, StepOutcome& outcome) const {
+    SITE_FUNCTION bool read(const Rule& rule, const SweepTurn& turn, SimdWord* violated, StepOutcome& outcome) const {
         const ScaledColumn edges(syndrome, turn.site.edge_base);
-        const SimdWord acting = read_edges(row_of(rule, turn), edges, trailing, lit);
+        const SimdWord acting = read_edges(row_of(rule, turn), edges, trailing, violated);
         outcome.moved |= acting;
         outcome.acting_vertices += any(acting) ? 1 : 0;
         return any(acting);
     }
 
     template <class Rule>
-    SITE_FUNCTION void flip(const Rule& rule, const SweepTurn& turn, const SimdWord* lit) const {
+    SITE_FUNCTION void flip(const Rule& rule, const SweepTurn& turn, const SimdWord* violated) const {
         const SweepSite& site = turn.site;
         const FlipTarget<Rule, SimdWord, ScaledColumn> target{
             row_of(rule, turn), {syndrome, site.edge_base}, {frame, site.face_base}, keeps_frame(turn.vertex)};
         if constexpr (std::is_same_v<Rule, TableRule>) {
-            rule.future_edges <= TableSums::most_edges ? sums->flip(rule.table, rule.future_edges, lit, target)
-                                                       : flip_faces(lit, target);
+            rule.future_edges <= TableSums::most_edges ? sums->flip(rule.table, rule.future_edges, violated, target)
+                                                       : flip_faces(violated, target);
         } else {
-            flip_faces(lit, target);
+            flip_faces(violated, target);
         }
         if (!woken.bits) return;
-        // Unlike the built-in rule, a user's may leave the vertex's own edges lit.
+        // Unlike the built-in rule, a user's may leave the vertex's own edges violated.
         if constexpr (requires { rule.is_own; }) woken.wake(turn.vertex);
         woken.wake_neighbors(turn.vertex, target.row.neighbors(), sweep.stencils[site.shape].neighbors);
     }
@@ -130,24 +130,25 @@ struct VertexStep {
     StepOutcome outcome;
     step.for_each<true, false>(turns, [&](const auto& rule, const SweepTurn& turn) INLINED {
         queue.turns[outcome.acting_vertices] = turn;
-        queue.lit += rule.future_edges * step.read(rule, turn, queue.lit, outcome);
+        queue.violated += rule.future_edges * step.read(rule, turn, queue.violated, outcome);
     });
     total += outcome;
     return {queue.turns, outcome.acting_vertices};
 }
 
-[[gnu::noinline]] inline void flip_all(const VertexStep step, std::span<const SweepTurn> turns, const SimdWord* lit) {
+[[gnu::noinline]] inline void flip_all(const VertexStep step, std::span<const SweepTurn> turns,
+                                       const SimdWord* violated) {
     step.for_each<false, true>(turns, [&](const auto& rule, const SweepTurn& turn) INLINED {
-        step.flip(rule, turn, lit);
-        lit += rule.future_edges;
+        step.flip(rule, turn, violated);
+        violated += rule.future_edges;
     });
 }
 
 [[gnu::noinline]] inline StepOutcome read_and_flip_all(const VertexStep step, std::span<const SweepTurn> turns) {
     StepOutcome outcome;
     step.for_each<true, true>(turns, [&]<class Rule>(const Rule& rule, const SweepTurn& turn) INLINED {
-        SimdWord lit[Rule::most_edges];
-        if (step.read(rule, turn, lit, outcome)) step.flip(rule, turn, lit);
+        SimdWord violated[Rule::most_edges];
+        if (step.read(rule, turn, violated, outcome)) step.flip(rule, turn, violated);
     });
     return outcome;
 }
@@ -161,10 +162,10 @@ inline StepOutcome take_sweep_step(const VertexStep& step, std::span<const Sweep
     } else {
         for (size_t first = 0; first < rest.size(); first += FlipQueue::block) {
             const auto block = rest.subspan(first, std::min(FlipQueue::block, rest.size() - first));
-            flip_all(step, read_all(step, block, step.block_queue, outcome), step.block_queue.lit);
+            flip_all(step, read_all(step, block, step.block_queue, outcome), step.block_queue.violated);
         }
     }
-    flip_all(step, waiting, step.seam_queue.lit);
+    flip_all(step, waiting, step.seam_queue.violated);
     return outcome;
 }
 

@@ -37,7 +37,7 @@ public:
           vertices_(cpu.plan.sweep.sites.size()),
           woken_((vertices_ + 63) / 64),
           queued_turns_(FlipQueue::block + vertices_),
-          queued_lit_(block_edges + tables_.most_seam_edges) {}
+          queued_edges_(block_edges + tables_.most_seam_edges) {}
 
     /// Turns to another column. Unless `watched_copy` is zero, it keeps just the faces that are watched in the copy
     /// with that bit. `columns` such columns pass through the cache between two steps of one.
@@ -53,15 +53,15 @@ public:
     /// Returns the shots in which some vertex acted.
     SimdWord step(uint32_t direction, bool has_turned) {
         const SweepOrder& order = tables_.orders[direction];
-        const bool wakes_lit = has_turned && last_acting_ < vertices_ / 16;
-        if (wakes_lit) wake_lit(order);
-        const bool are_all_awake = has_turned ? !wakes_lit : !is_sparse_;
+        const bool wakes_violated = has_turned && last_acting_ < vertices_ / 16;
+        if (wakes_violated) wake_violated(order);
+        const bool are_all_awake = has_turned ? !wakes_violated : !is_sparse_;
         const size_t seam = are_all_awake ? order.seam : list_woken(order);
         const std::span<const SweepTurn> turns = are_all_awake ? order.turns : awake_;
         is_sparse_ = last_acting_ < vertices_ / 8;
         if (is_sparse_) std::ranges::fill(woken_, 0);
-        const FlipQueue block_queue{queued_turns_.data(), queued_lit_.data()};
-        const FlipQueue seam_queue{block_queue.turns + FlipQueue::block, block_queue.lit + block_edges};
+        const FlipQueue block_queue{queued_turns_.data(), queued_edges_.data()};
+        const FlipQueue seam_queue{block_queue.turns + FlipQueue::block, block_queue.violated + block_edges};
         const bool flips_at_once = !prefetches_ || last_acting_ > vertices_ / 5 * 3;
         const uint8_t* watched = watched_copy_ ? &plan_.watch.vertices[direction * vertices_] : nullptr;
         SweepView view = view_.toward(direction);
@@ -83,13 +83,13 @@ public:
         return outcome.moved;
     }
 
-    SimdWord lit_shots() const { return union_of({syndrome_, plan_.restrictions.checks()}); }
+    SimdWord unfinished_shots() const { return union_of({syndrome_, plan_.restrictions.checks()}); }
 
 private:
     static constexpr size_t block_edges = FlipQueue::block * max_future_edges;
 
-    /// In a new direction any vertex may act, but only if it has a lit edge.
-    void wake_lit(const SweepOrder& order) {
+    /// In a new direction any vertex may act, but only if it has a violated edge.
+    void wake_violated(const SweepOrder& order) {
         std::ranges::fill(woken_, 0);
         const WokenTurns woken{woken_.data(), order.turn_of.data()};
         const Csr& ends = plan_.restrictions.complex->boundary[1];
@@ -133,7 +133,7 @@ private:
     std::vector<uint64_t> woken_;
     std::vector<SweepTurn> awake_;
     AlignedBuffer<SweepTurn> queued_turns_;
-    AlignedBuffer<SimdWord> queued_lit_;
+    AlignedBuffer<SimdWord> queued_edges_;
 };
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

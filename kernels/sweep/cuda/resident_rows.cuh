@@ -1,5 +1,6 @@
 // The sweep on the chip for bcc, in rows (sites/rows.h), through noisy cycles and after the last measurement. A block
-// has one column, and a thread one or two rows. It holds their lit edges across a barrier, so a step needs no copy.
+// has one column, and a thread one or two rows. It holds their violated edges across a barrier, so a step needs no
+// copy.
 #pragma once
 
 #include "kernels/sweep/cuda/resident_sweep.cuh"
@@ -84,13 +85,13 @@ public:
           rule_(shared.take<uint32_t>(ResidentRows::patterns)),
           syndrome_(shared.take<uint32_t>(edges_)),
           frame_(job.frames.open(block, job.first == 0, shared)) {
-        const uint8_t* restricted = job.tables.restricted_lanes + block / job.columns * edges_;
+        const uint8_t* restricted = job.tables.restricted_positions + block / job.columns * edges_;
         for (uint32_t site = threadIdx.x, shift = 0; site < edges_; site += blockDim.x, shift += 2) {
             syndrome_[site] = job.first == 0 ? 0 : kept()[site];
             restricted_ |= restricted[site] << shift;
         }
-        by_all_threads(job.own_flips ? ResidentRows::patterns : 0, [&](uint32_t lit) {
-            rule_[lit] = static_cast<uint32_t>(job.own_flips[lit]) | job.own_bounds[lit] << face_slots;
+        by_all_threads(job.own_flips ? ResidentRows::patterns : 0, [&](uint32_t violated) {
+            rule_[violated] = static_cast<uint32_t>(job.own_flips[violated]) | job.own_bounds[violated] << face_slots;
         });
         for_own_rows([&](uint32_t i, uint32_t row) {
             const uint16_t* near = job.tables.near + row * near_count;
@@ -112,33 +113,33 @@ public:
     __device__ void restrict(uint32_t index) const {
         const uint32_t* change = job_.changes + (size_t{index - job_.first} * job_.columns + column()) * edges_;
         for (uint32_t site = threadIdx.x, rest = restricted_; site < edges_; site += blockDim.x, rest >>= 2) {
-            syndrome_[site] ^= change[site] & job_.shape.lanes_by_parity(rest);
+            syndrome_[site] ^= change[site] & job_.shape.positions_by_parity(rest);
         }
         __syncthreads();
     }
 
-    /// Returns the lanes and shots in which some vertex acted.
+    /// Returns the positions and shots in which some vertex acted.
     __device__ __forceinline__ uint32_t step(uint32_t direction) {
         const RowRule rule{{}, job_.own_flips != nullptr};
-        uint32_t lit[ResidentRows::rows_per_thread][edge_slots];
+        uint32_t violated[ResidentRows::rows_per_thread][edge_slots];
         uint32_t acts = 0;
         for_own_rows([&](uint32_t i, uint32_t /*row*/) {
             with_links(direction, [&](const RowLink* links) {
                 acts |= read_edges(StencilRow<RowRule, const RowLink>{rule, links},
                                    WordsAround<edge_slots>{job_.shape, near_[i].afresh(), syndrome_},
-                                   job_.stretch.settings.trailing, lit[i]);
+                                   job_.stretch.settings.trailing, violated[i]);
             });
         });
         const uint32_t moved = flags_.of_all(acts);
-        if (acts != 0) for_own_rows([&](uint32_t i, uint32_t /*row*/) { flip(direction, i, lit[i]); });
+        if (acts != 0) for_own_rows([&](uint32_t i, uint32_t /*row*/) { flip(direction, i, violated[i]); });
         __syncthreads();
         return moved;
     }
 
-    __device__ uint32_t lit() { return union_of(syndrome_, edges_, flags_); }
+    __device__ uint32_t violated() { return union_of(syndrome_, edges_, flags_); }
     __device__ uint32_t word() const { return column() / job_.word_columns; }
     __device__ uint32_t shots_in(uint32_t bits) const {
-        return job_.shape.in_any_lane(bits) << column() % job_.word_columns * job_.shape.shots;
+        return job_.shape.in_any_position(bits) << column() % job_.word_columns * job_.shape.shots;
     }
 
 private:
@@ -165,12 +166,12 @@ private:
         action(links_toward<tried>.data());
     }
 
-    __device__ __forceinline__ void flip(uint32_t direction, uint32_t i, const uint32_t* lit) const {
+    __device__ __forceinline__ void flip(uint32_t direction, uint32_t i, const uint32_t* violated) const {
         const RowFlips<uint32_t> flips;
-        job_.own_flips ? look_up(lit, flips) : BccCircuit::apply(lit, flips);
+        job_.own_flips ? look_up(violated, flips) : BccGates::apply(violated, flips);
         with_links(direction, [&](const RowLink* links) {
-            const BccCircuit counts;
-            const StencilRow<BccCircuit, const RowLink> row{counts, links};
+            const BccGates counts;
+            const StencilRow<BccGates, const RowLink> row{counts, links};
             const WordsAround<edge_slots> edges{job_.shape, near_[i].afresh(), syndrome_};
             UNROLLED
             for (int edge = 0; edge < counts.future_edges; ++edge) edges.add(row.future_edges[edge], flips.edges[edge]);
@@ -185,15 +186,15 @@ private:
         });
     }
 
-    __device__ __forceinline__ void look_up(const uint32_t* lit, const RowFlips<uint32_t>& flips) const {
+    __device__ __forceinline__ void look_up(const uint32_t* violated, const RowFlips<uint32_t>& flips) const {
         uint32_t acting = 0;
         UNROLLED
-        for (uint32_t edge = 0; edge < edge_slots; ++edge) acting |= lit[edge];
+        for (uint32_t edge = 0; edge < edge_slots; ++edge) acting |= violated[edge];
         for (; acting != 0; acting &= acting - 1) {
             const uint32_t bit = acting & -acting;
             uint32_t pattern = 0;
             UNROLLED
-            for (uint32_t edge = 0; edge < edge_slots; ++edge) pattern |= lit[edge] & bit ? 1U << edge : 0;
+            for (uint32_t edge = 0; edge < edge_slots; ++edge) pattern |= violated[edge] & bit ? 1U << edge : 0;
             const uint32_t entry = rule_[pattern];
             UNROLLED
             for (uint32_t face = 0; face < face_slots; ++face) flips.flip_face(face, entry >> face & 1 ? bit : 0);
@@ -212,7 +213,7 @@ private:
     /// Of the thread's rows. Each has a byte of RowTables::watching.
     NearRows near_[ResidentRows::rows_per_thread];
     uint32_t watching_ = 0;
-    /// For the 14 sites at most that the thread restricts, their entries of RowTables::restricted_lanes.
+    /// For the 14 sites at most that the thread restricts, their entries of RowTables::restricted_positions.
     uint32_t restricted_ = 0;
 };
 

@@ -35,8 +35,8 @@ void in_stretches(CudaDevice& device, const EngineOptions& options, uint32_t sit
     }
 }
 
-/// As the CPU's sweep_out, for a block with shots of `word`. A sweeper's step() and lit() return bits of its own, which
-/// shots_in() turns into those of the word.
+/// As the CPU's sweep_out, for a block with shots of `word`. A sweeper's step() and violated() return bits of its own,
+/// which shots_in() turns into those of the word.
 template <class Sweeper>
 __device__ __forceinline__ void sweep_out(Sweeper& sweeper, const Stretch& stretch, uint32_t word) {
     const SweepSettings& settings = stretch.settings;
@@ -50,14 +50,14 @@ __device__ __forceinline__ void sweep_out(Sweeper& sweeper, const Stretch& stret
         ++now;
         if (is_mine(moved)) last_step = now;
         if (moved != 0) continue;
-        if (sweeper.lit() == 0) break;
+        if (sweeper.violated() == 0) break;
         // If no vertex acts, none will until the direction changes.
         now = settings.directions > 1 ? leg.end : settings.max_steps;
     }
-    const uint32_t lit = now < stretch.end ? 0 : sweeper.lit();
+    const uint32_t violated = now < stretch.end ? 0 : sweeper.violated();
     if (now < settings.max_steps) {
-        if (lit != 0 && threadIdx.x == 0) raise_flags(*stretch.is_unfinished, 1U);
-    } else if (is_mine(lit)) {
+        if (violated != 0 && threadIdx.x == 0) raise_flags(*stretch.is_unfinished, 1U);
+    } else if (is_mine(violated)) {
         raise_flags(stretch.flags[word][flag_timeout], 1U << threadIdx.x);
         last_step = settings.max_steps;
     }

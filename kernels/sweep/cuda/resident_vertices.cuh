@@ -8,18 +8,18 @@ namespace chromasweep::gpu {
 
 struct ResidentVertices {
     /// What a block needs. With `bytes` of zero, the sweep cannot be resident.
-    struct Room {
+    struct Footprint {
         size_t bytes = 0;
         bool has_frame = false;
     };
 
-    static Room room(const Plan& plan, const DeviceLimits& limits) {
-        Room room;
+    static Footprint footprint(const Plan& plan, const DeviceLimits& limits) {
+        Footprint needs;
         const size_t syndromes = BlockFlags::bytes + 2 * SharedMemory::bytes_of<uint32_t>(plan.restrictions.checks());
-        if (!VertexTurns::can_hold(plan) || !limits.add_if_it_fits(room.bytes, syndromes)) return room;
-        room.has_frame =
-            limits.add_if_it_fits(room.bytes, SharedMemory::bytes_of<uint32_t>(plan.restrictions.qubits()));
-        return room;
+        if (!VertexTurns::can_hold(plan) || !limits.add_if_it_fits(needs.bytes, syndromes)) return needs;
+        needs.has_frame =
+            limits.add_if_it_fits(needs.bytes, SharedMemory::bytes_of<uint32_t>(plan.restrictions.qubits()));
+        return needs;
     }
 
     SweepView sweep;
@@ -58,22 +58,23 @@ public:
         uint32_t moved = 0;
         by_all_threads(job_.turns.vertices, [&](uint32_t index) {
             const VertexTurns::Turn turn = job_.turns.at(direction, index);
-            with_rule(job_.sweep.toward(direction), turn.shape(), turn.circuit(), [&]<class Rule>(const Rule& rule) {
-                const StencilRow<Rule, VertexTurns::Entry> row{rule, turn.row()};
-                uint32_t lit[Rule::most_edges];
-                const uint32_t acting =
-                    read_edges(row, Column<uint32_t>{before_, 1}, job_.stretch.settings.trailing, lit);
-                if (acting == 0) return;
-                moved |= acting;
-                const bool keeps_frame = !job_.is_watched || (turn.watched_copies() & copy) != 0;
-                flip_faces(lit, FlipTarget<Rule, uint32_t, Column<uint32_t>, VertexTurns::Entry>{
-                                    row, {after_, 1}, {frame_, 1}, keeps_frame});
-            });
+            with_rule(job_.sweep.toward(direction), turn.shape(), turn.compiled_rule(),
+                      [&]<class Rule>(const Rule& rule) {
+                          const StencilRow<Rule, VertexTurns::Entry> row{rule, turn.row()};
+                          uint32_t violated[Rule::most_edges];
+                          const uint32_t acting =
+                              read_edges(row, Column<uint32_t>{before_, 1}, job_.stretch.settings.trailing, violated);
+                          if (acting == 0) return;
+                          moved |= acting;
+                          const bool keeps_frame = !job_.is_watched || (turn.watched_copies() & copy) != 0;
+                          flip_faces(violated, FlipTarget<Rule, uint32_t, Column<uint32_t>, VertexTurns::Entry>{
+                                                   row, {after_, 1}, {frame_, 1}, keeps_frame});
+                      });
         });
         return flags_.of_all(moved);
     }
 
-    __device__ uint32_t lit() { return union_of(after_, job_.edges, flags_); }
+    __device__ uint32_t violated() { return union_of(after_, job_.edges, flags_); }
     __device__ static uint32_t shots_in(uint32_t bits) { return bits; }
 
 private:

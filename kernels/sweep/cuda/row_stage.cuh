@@ -26,7 +26,7 @@ class CudaRowStage final : public ToricStage<uint32_t> {
 public:
     /// A history needs the syndromes unfolded after each cycle.
     static bool suits(const Plan& plan, const EngineOptions& options, const DeviceLimits& limits) {
-        return plan.has_rows() && plan.rows.lanes <= strand_bits<uint32_t> && !options.on_cycle &&
+        return plan.has_rows() && plan.rows.length <= strand_bits<uint32_t> && !options.on_cycle &&
                ResidentRows::shared_bytes(plan.rows) <= limits.shared_bytes &&
                options.settings.sweep.steps_per_cycle <= limits.most_turns(plan.rows.rows());
     }
@@ -35,7 +35,7 @@ public:
     static uint64_t bytes_per_word(const Plan& plan, const EngineOptions& options) {
         const uint64_t slots =
             most_cycles(plan, options) * edge_slots + plan.restrictions.copies * (edge_slots + face_slots);
-        return 4 * slots * plan.rows.rows() * RowShape<uint32_t>{plan.rows.lanes}.columns_for(32) + 128;
+        return 4 * slots * plan.rows.rows() * RowShape<uint32_t>{plan.rows.length}.columns_for(32) + 128;
     }
 
     CudaRowStage(CudaDevice& device, const Plan& plan, const PlanView& view, const EngineOptions& options,
@@ -44,7 +44,7 @@ public:
           plan_(plan),
           view_(view),
           options_(options),
-          shape_{plan.rows.lanes},
+          shape_{plan.rows.length},
           rows_(plan.rows.rows()),
           cycles_(static_cast<uint32_t>(std::min<uint64_t>(
               most_cycles(plan, options),

@@ -3,8 +3,8 @@
 // A lane is one restricted syndrome of one shot: bit l % 32 of column l / 32.
 #pragma once
 
-#include "kernels/sweep/sweep.h"
 #include "kernels/sites/score.h"
+#include "kernels/sweep/sweep.h"
 
 namespace chromasweep::gpu {
 
@@ -29,9 +29,10 @@ struct SweepStep {
     bool trailing;
     Field<uint32_t> syndrome;
     Field<uint32_t> frames;
-    /// From one kernel to the other: the lanes in which each vertex acts, and if there are any, its lit future edges.
+    /// From one kernel to the other: the lanes in which each vertex acts, and if there are any, its violated future
+    /// edges.
     Field<uint32_t> acting;
-    Field<uint32_t> lit;
+    Field<uint32_t> violated;
     /// Unless null, only the vertices that are marked here write to the frames.
     const uint8_t* watched;
     /// For each column, the lanes in which some vertex acted. May be null.
@@ -65,7 +66,8 @@ struct ReadVertex : SweepStep {
             uint32_t edges[Rule::most_edges];
             lanes = read_edges(row, read_only(syndrome[column].from(site.edge_base)), trailing, edges);
             if (lanes != 0)
-                for_future_edges(row, [&](int i, int32_t edge) { lit[column].from(site.edge_base)[edge] = edges[i]; });
+                for_future_edges(row,
+                                 [&](int i, int32_t edge) { violated[column].from(site.edge_base)[edge] = edges[i]; });
         });
         acting[column][vertex] = lanes;
         if (moved && lanes != 0) raise_flags(moved[column], lanes);
@@ -80,7 +82,7 @@ struct FlipVertex : SweepStep {
         with_row(site, [&]<class Rule>(StencilRow<Rule, Offset> row) {
             uint32_t edges[Rule::most_edges] = {};
             for_future_edges(
-                row, [&](int i, int32_t edge) { edges[i] = read_only(lit[column].from(site.edge_base))[edge]; });
+                row, [&](int i, int32_t edge) { edges[i] = read_only(violated[column].from(site.edge_base))[edge]; });
             flip_faces(edges, FlipTarget<Rule, uint32_t, Column<uint32_t>, Offset>{
                                   row, syndrome[column].from(site.edge_base), frames[column].from(site.face_base),
                                   keeps_frame});
@@ -88,24 +90,24 @@ struct FlipVertex : SweepStep {
     }
 };
 
-/// Finds the lanes with a lit edge. A site is a run of edges.
-struct FindLit {
+/// Finds the lanes with a violated edge. A site is a run of edges.
+struct FindViolated {
     static constexpr uint32_t run = 32;
     Field<uint32_t> syndrome;
-    uint32_t* lit;
+    uint32_t* violated;
 
     SITE_FUNCTION void operator()(uint32_t site, uint32_t column) const {
         uint32_t lanes = 0;
         for (uint32_t edge = site * run; edge < (site + 1) * run && edge < syndrome.sites; ++edge) {
             lanes |= syndrome[column][edge];
         }
-        raise_flags(lit[column], lanes);
+        raise_flags(violated[column], lanes);
     }
 };
 
-struct IsLit {
-    const uint32_t* lit;
-    SITE_FUNCTION bool operator()(uint32_t lane) const { return lit[lane / 32] >> lane % 32 & 1; }
+struct IsUnfinished {
+    const uint32_t* violated;
+    SITE_FUNCTION bool operator()(uint32_t lane) const { return violated[lane / 32] >> lane % 32 & 1; }
 };
 
 /// The batch's lanes that the working lanes stand for. Without a list they are the same.
@@ -120,7 +122,7 @@ struct RecordBurst {
     uint32_t batch_lanes;
     Field<uint32_t> moved;  // A site is a step of the burst.
     uint32_t first_step;
-    IsLit is_lit;
+    IsUnfinished is_violated;
     bool is_last;
     uint32_t* steps;
     Field<uint32_t> flags;
@@ -128,7 +130,7 @@ struct RecordBurst {
     __device__ void operator()(uint32_t lane, uint32_t /*column*/) const {
         const uint32_t shot = origins(lane) % batch_lanes;
         uint32_t taken = moved.sites;
-        if (is_last && is_lit(lane)) {
+        if (is_last && is_violated(lane)) {
             atomicOr(&flags[shot / 32][flag_timeout], 1U << shot % 32);
         } else {
             while (taken > 0 && !(moved[lane / 32][taken - 1] >> lane % 32 & 1)) --taken;

@@ -13,22 +13,22 @@
 
 namespace chromasweep::gpu {
 
-class CudaSweeper final : public SiteWiseStage<CudaDevice> {
+class CudaVertexStage final : public SiteWiseStage<CudaDevice> {
 public:
-    CudaSweeper(CudaDevice& device, const Plan& plan, const PlanView& view, const EngineOptions& options,
-                uint32_t most_words)
+    CudaVertexStage(CudaDevice& device, const Plan& plan, const PlanView& view, const EngineOptions& options,
+                    uint32_t most_words)
         : SiteWiseStage(device, plan, most_words),
           view_(view.sweep),
           options_(options),
           settings_(options.settings.sweep),
           vertices_(static_cast<uint32_t>(plan.sweep.sites.size())),
-          room_(ResidentVertices::room(plan, device.limits)),
-          turns_(room_.bytes > 0 ? device.plan->turns() : VertexTurns{}),
+          footprint_(ResidentVertices::footprint(plan, device.limits)),
+          turns_(footprint_.bytes > 0 ? device.plan->turns() : VertexTurns{}),
           slice_columns_(device.limits.slice_columns(size_t{8} * plan.restrictions.checks(), vertices_, 8)),
           all_watched_(view.watched_vertices),
           spare_syndrome_(size_t{plan.restrictions.checks()} * copies_ * most_words),
           acting_(size_t{vertices_} * copies_ * most_words),
-          packed_frames_(size_t{plan.restrictions.qubits()} * (copies_ * most_words / (room_.bytes > 0 ? 1 : 2))),
+          packed_frames_(size_t{plan.restrictions.qubits()} * (copies_ * most_words / (footprint_.bytes > 0 ? 1 : 2))),
           marks_(size_t{burst + 1} * copies_ * most_words),
           kept_(size_t{32} * copies_ * most_words),
           origins_(kept_.size()),
@@ -52,7 +52,7 @@ public:
     }
 
     void finish(uint32_t /*cycle*/, Field<uint32_t> flags) override {
-        if (room_.bytes > 0) {
+        if (footprint_.bytes > 0) {
             sweep_on_chip(flags);
         } else {
             sweep_in_bursts(flags);
@@ -64,11 +64,11 @@ public:
 private:
     void sweep_on_chip(Field<uint32_t> flags) {
         device_.transpose(restricted_, spare_syndrome_.data(), false);
-        const BlockFrames frames{packed_frames_.data(), frames_.sites, room_.has_frame, nullptr, frames_.sites};
+        const BlockFrames frames{packed_frames_.data(), frames_.sites, footprint_.has_frame, nullptr, frames_.sites};
         in_stretches(device_, options_, vertices_, steps_.data(), flags, [&](const Stretch& stretch) {
             device_.launch_resident(sweep_vertices,
-                                    {restricted_.columns, std::min(resident_threads, vertices_), room_.bytes, vertices_,
-                                     stretch.end - stretch.first},
+                                    {restricted_.columns, std::min(resident_threads, vertices_), footprint_.bytes,
+                                     vertices_, stretch.end - stretch.first},
                                     ResidentVertices{view_, turns_, stretch, restricted_.sites, spare_syndrome_.data(),
                                                      frames, watched_ != nullptr});
         });
@@ -84,16 +84,17 @@ private:
             options_.check_stop();
             const uint32_t columns = working.syndrome.columns;
             const Field<uint32_t> moved{marks_.data(), std::min(length, settings_.max_steps - now), columns};
-            uint32_t* lit = moved.data + moved.size();
+            uint32_t* violated = moved.data + moved.size();
             device_.clear(Field<uint32_t>{moved.data, moved.sites + 1, columns});
             take_steps(working, moved.sites, moved.data,
                        [&](uint32_t step) { return settings_.direction_at_step(now + step); });
-            device_.launch((working.syndrome.sites + FindLit::run - 1) / FindLit::run, columns,
-                           FindLit{working.syndrome, lit});
+            device_.launch((working.syndrome.sites + FindViolated::run - 1) / FindViolated::run, columns,
+                           FindViolated{working.syndrome, violated});
             const bool is_last = now + moved.sites == settings_.max_steps;
-            device_.launch(working.lanes, 1,
-                           RecordBurst{working.origins, batch_lanes, moved, now, {lit}, is_last, steps_.data(), flags});
-            const uint32_t unfinished = is_last ? 0 : list_lit(working.lanes, lit);
+            device_.launch(
+                working.lanes, 1,
+                RecordBurst{working.origins, batch_lanes, moved, now, {violated}, is_last, steps_.data(), flags});
+            const uint32_t unfinished = is_last ? 0 : list_unfinished(working.lanes, violated);
             if (unfinished == 0) break;
             if ((unfinished + 31) / 32 <= columns / 2) pack(working, unfinished);
         }
@@ -151,10 +152,10 @@ private:
         }
     }
 
-    uint32_t list_lit(uint32_t lanes, const uint32_t* lit) {
+    uint32_t list_unfinished(uint32_t lanes, const uint32_t* violated) {
         const thrust::counting_iterator<uint32_t> first(0);
         const uint32_t* end = thrust::copy_if(thrust::cuda::par_nosync(scratch_).on(device_.stream()), first,
-                                              first + lanes, kept_.data(), IsLit{lit});
+                                              first + lanes, kept_.data(), IsUnfinished{violated});
         return static_cast<uint32_t>(end - kept_.data());
     }
 
@@ -180,7 +181,7 @@ private:
     const EngineOptions& options_;
     const SweepSettings settings_;
     const uint32_t vertices_;
-    const ResidentVertices::Room room_;
+    const ResidentVertices::Footprint footprint_;
     const VertexTurns turns_;
     const uint32_t slice_columns_;
     const uint8_t* const all_watched_;

@@ -1,7 +1,7 @@
 // The sweep's tables as a block on the chip reads them, with a thread for each vertex.
 //
-// For each direction the vertices are sorted by their circuits, so that a warp takes one branch. Each has its own row
-// of 16-bit indices, and the rows of a warp are interleaved, so that it reads whole sectors.
+// For each direction the vertices are sorted by their compiled rules, so that a warp takes one branch. Each has its own
+// row of 16-bit indices, and the rows of a warp are interleaved, so that it reads whole sectors.
 #pragma once
 
 #include <numeric>
@@ -24,7 +24,7 @@ struct VertexTurns {
         static constexpr uint32_t header = 2;
         Entry* entries;
 
-        __device__ uint32_t circuit() const { return entries[0] & 0xFF; }
+        __device__ uint32_t compiled_rule() const { return entries[0] & 0xFF; }
         __device__ uint32_t watched_copies() const { return entries[0] >> 8; }
         __device__ uint32_t shape() const { return entries[1]; }
         __device__ Entry* row() const { return entries + header; }
@@ -52,11 +52,11 @@ struct VertexTurns {
         std::vector<uint16_t> entries(turns.start(tables.directions, 0));
         std::vector<uint32_t> order(turns.vertices);
         for (uint32_t direction = 0; direction < tables.directions; ++direction) {
-            const auto circuit = [&](uint32_t vertex) {
-                return plan.circuits[direction * tables.shapes + tables.sites[vertex].shape];
+            const auto compiled_rule = [&](uint32_t vertex) {
+                return plan.compiled_rules[direction * tables.shapes + tables.sites[vertex].shape];
             };
             std::iota(order.begin(), order.end(), 0);
-            std::ranges::sort(order, {}, [&](uint32_t vertex) { return std::pair(circuit(vertex), vertex); });
+            std::ranges::sort(order, {}, [&](uint32_t vertex) { return std::pair(compiled_rule(vertex), vertex); });
             for (uint32_t index = 0; index < turns.vertices; ++index) {
                 const uint32_t vertex = order[index];
                 const SweepSite& site = tables.sites[vertex];
@@ -64,7 +64,7 @@ struct VertexTurns {
                 const auto add = [&](uint32_t value) {
                     entries[std::exchange(place, place + warp)] = static_cast<uint16_t>(value);
                 };
-                add(circuit(vertex) |
+                add(compiled_rule(vertex) |
                     (plan.has_watch() ? plan.watch.vertices[direction * turns.vertices + vertex] << 8 : 0));
                 add(site.shape);
                 const StencilRow<SweepStencil> row = tables.row(tables.stencil(direction, vertex));

@@ -129,16 +129,16 @@ private:
 
 }  // namespace
 
-Circuit synthesize(const std::vector<uint64_t>& inputs, const std::vector<uint64_t>& outputs) {
+GateNetwork synthesize(const std::vector<uint64_t>& inputs, const std::vector<uint64_t>& outputs) {
     constexpr int attempts = 300;
     uint64_t rows = 0;
     for (uint64_t input : inputs) rows |= input;
     std::mt19937 random(1);
-    Circuit best;
+    GateNetwork best;
     size_t fewest = SIZE_MAX;
     for (int round = 0; round < attempts; ++round) {
         Attempt attempt(inputs, random);
-        Circuit circuit{{}, std::vector<size_t>(outputs.size())};
+        GateNetwork circuit{{}, std::vector<size_t>(outputs.size())};
         std::vector<size_t> open;
         for (size_t i = 0; i < outputs.size(); ++i) open.insert(open.begin() + random() % (i + 1), i);
         const auto goal = [&](size_t output) { return Goal{outputs[output], rows & ~outputs[output]}; };

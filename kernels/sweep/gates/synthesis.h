@@ -17,13 +17,13 @@ struct Gate {
 };
 
 /// Signals are numbered: first the inputs, then the gates.
-struct Circuit {
+struct GateNetwork {
     std::vector<Gate> gates;
     std::vector<size_t> outputs;
 };
 
 /// Bit r of a truth table is its value in row r. Every row has an input set, and no output is zero in all rows.
 /// The search is randomized, and gives the same circuit on every machine.
-Circuit synthesize(const std::vector<uint64_t>& inputs, const std::vector<uint64_t>& outputs);
+GateNetwork synthesize(const std::vector<uint64_t>& inputs, const std::vector<uint64_t>& outputs);
 
 }  // namespace chromasweep

@@ -9,8 +9,8 @@
 #include <set>
 
 #include "kernels/sweep/gates/synthesis.h"
-#include "lattices/codes/restrictions.h"
 #include "kernels/sweep/tables/sweep_tables.h"
+#include "lattices/codes/restrictions.h"
 
 namespace chromasweep {
 namespace {
@@ -48,10 +48,10 @@ std::string statements(const Rule& rule) {
     std::vector<uint64_t> inputs(rule.edges);
     std::vector<uint64_t> flips(rule.faces + rule.edges);
     uint64_t row = 1;
-    for (uint32_t lit = 1; lit < rule.table.size(); ++lit) {
-        if (std::popcount(lit) % 2) continue;
-        const uint64_t outputs = rule.table[lit] ? rule.table[lit] | uint64_t{lit} << rule.faces : 0;
-        for (size_t i = 0; i < inputs.size(); ++i) inputs[i] |= lit >> i & 1 ? row : 0;
+    for (uint32_t violated = 1; violated < rule.table.size(); ++violated) {
+        if (std::popcount(violated) % 2) continue;
+        const uint64_t outputs = rule.table[violated] ? rule.table[violated] | uint64_t{violated} << rule.faces : 0;
+        for (size_t i = 0; i < inputs.size(); ++i) inputs[i] |= violated >> i & 1 ? row : 0;
         for (size_t i = 0; i < flips.size(); ++i) flips[i] |= outputs >> i & 1 ? row : 0;
         row <<= 1;
     }
@@ -62,10 +62,12 @@ std::string statements(const Rule& rule) {
         outputs.push_back(flips[i]);
         calls.push_back(i < rule.faces ? fmt::format("flip_face({}", i) : fmt::format("flip_edge({}", i - rule.faces));
     }
-    const Circuit circuit = synthesize(inputs, outputs);
+    const GateNetwork circuit = synthesize(inputs, outputs);
 
     std::string text = fmt::format("        // {} gates\n", circuit.gates.size());
-    const auto name = [&](size_t i) { return i < inputs.size() ? fmt::format("lit[{}]", i) : fmt::format("s{}", i); };
+    const auto name = [&](size_t i) {
+        return i < inputs.size() ? fmt::format("violated[{}]", i) : fmt::format("s{}", i);
+    };
     for (size_t signal = 0; signal < inputs.size() + circuit.gates.size(); ++signal) {
         if (signal >= inputs.size()) {
             constexpr const char* symbols[] = {"& ", "| ", "^ ", "& ~"};
@@ -95,22 +97,22 @@ std::string header() {
     for (const Rule& rule : rules | std::views::reverse) {
         ++count;
         if (!by_table.contains(rule.table)) by_table[rule.table] = statements(rule);
-        circuits += fmt::format(R"(struct Circuit{} {{
+        circuits += fmt::format(R"(struct CompiledRule{} {{
     static constexpr int number = {};
     static constexpr int future_edges = {}, most_edges = {}, past_edges = {}, faces = {}, far_edges = {};
     static constexpr uint64_t open_faces = {};
     static constexpr uint64_t table[] = {{{}}};
 
     template <class Word, class Target>
-    SITE_FUNCTION static void apply([[maybe_unused]] const Word* __restrict lit, [[maybe_unused]] const Target& target) {{
+    SITE_FUNCTION static void apply([[maybe_unused]] const Word* __restrict violated, [[maybe_unused]] const Target& target) {{
 {}    }}
 }};
 
 )",
                                 count, count, rule.edges, rule.edges, rule.past_edges, rule.faces, rule.far_edges,
                                 rule.open_faces, fmt::join(rule.table, ", "), by_table[rule.table]);
-        if (bcc.contains(rule)) circuits += fmt::format("using BccCircuit = Circuit{};\n\n", count);
-        cases += fmt::format("    if (circuit == {0}) return action(Circuit{0}{{}}), true;\n", count);
+        if (bcc.contains(rule)) circuits += fmt::format("using BccGates = CompiledRule{};\n\n", count);
+        cases += fmt::format("    if (circuit == {0}) return action(CompiledRule{0}{{}}), true;\n", count);
     }
     return fmt::format(
         R"(// Written by kernels/sweep/gates/write_gates.cpp from the tables of kernels/sweep/tables/sweep_rule.h.
@@ -120,10 +122,10 @@ std::string header() {
 
 namespace chromasweep::CHROMASWEEP_TARGET {{
 
-{}inline constexpr int circuit_count = {};
+{}inline constexpr int compiled_rule_count = {};
 
 template <class Action>
-SITE_FUNCTION bool with_circuit(int circuit, Action&& action) {{
+SITE_FUNCTION bool with_compiled_rule(int circuit, Action&& action) {{
 {}    return false;
 }}
 

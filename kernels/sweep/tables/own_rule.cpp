@@ -56,8 +56,8 @@ uint64_t renumbered(uint64_t bits, const std::vector<int>& places) {
 /// Returns whether any entry has changed.
 bool write_entries(const RuleTable& given, const Renumbering& places, RuleTable& own) {
     const std::vector<uint64_t> built_in = own.flips;
-    for (size_t lit = 0; lit < given.flips.size(); ++lit) {
-        own.flips[renumbered(lit, places.edges)] = renumbered(given.flips[lit], places.faces);
+    for (size_t violated = 0; violated < given.flips.size(); ++violated) {
+        own.flips[renumbered(violated, places.edges)] = renumbered(given.flips[violated], places.faces);
     }
     return own.flips != built_in;
 }

@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "lattices/complexes/lattice.h"
 #include "kernels/sweep/tables/sweep_tables.h"
+#include "lattices/complexes/lattice.h"
 
 namespace chromasweep {
 

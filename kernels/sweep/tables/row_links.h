@@ -30,7 +30,7 @@ inline constexpr std::array<std::array<int, 2>, 9> near_rows{
 struct RowLink {
     int near_row;
     int slot;
-    /// How many lanes further on: -1, 0 or 1.
+    /// How many positions further on: -1, 0 or 1.
     int twist;
 };
 

@@ -42,7 +42,7 @@ int bcc_size(const CellComplex& complex, const SweepTables& sweep) {
 class RowTableBuilder {
 public:
     explicit RowTableBuilder(int size) : size_(size) {
-        tables_.lanes = size;
+        tables_.length = size;
         for (int y = 0; y < 2 * size; ++y) {
             for (int z = y % 2; z < 2 * size; z += 2) {
                 for (const auto [dy, dz] : near_rows) tables_.near.push_back(row_at(y + dy, z + dz));
@@ -79,24 +79,25 @@ private:
             const Point way = complex.displacement(0, vertex);
             const auto at = [&](int axis) { return static_cast<int>(std::lround(way[axis])); };
             const uint32_t row = row_at(at(1), at(2));
-            const uint32_t lane = wrapped(at(0) - at(1)) / 2;
+            const uint32_t position = wrapped(at(0) - at(1)) / 2;
             const SweepSite& site = sweep.sites[vertex];
             const auto stencil = sweep.row(sweep.stencil(0, vertex));
             for (uint32_t slot = 0; slot < edge_slots; ++slot) {
-                place_of_edge[site.edge_base + stencil.future_edges[slot]] = (row * edge_slots + slot) * size_ + lane;
+                place_of_edge[site.edge_base + stencil.future_edges[slot]] =
+                    (row * edge_slots + slot) * size_ + position;
             }
             for (uint32_t slot = 0; slot < face_slots; ++slot) {
-                tables_.faces[(row * face_slots + slot) * size_ + lane] = site.face_base + stencil.faces()[slot];
+                tables_.faces[(row * face_slots + slot) * size_ + position] = site.face_base + stencil.faces()[slot];
             }
         }
         tables_.checks.resize(restrictions.checks());
-        tables_.restricted_lanes.resize(restrictions.copies * edge_sites);
+        tables_.restricted_positions.resize(restrictions.copies * edge_sites);
         for (uint32_t check = 0; check < restrictions.targets.rows(); ++check) {
             for (uint32_t target : restrictions.targets[check]) {
                 const uint32_t place = place_of_edge[target / Restrictions::copy_stride];
                 tables_.checks[place] = check;
                 // Along a row, two colors alternate.
-                tables_.restricted_lanes[target % Restrictions::copy_stride * edge_sites + place / size_] |=
+                tables_.restricted_positions[target % Restrictions::copy_stride * edge_sites + place / size_] |=
                     1 << place % 2;
             }
         }
@@ -136,7 +137,7 @@ private:
 
 RowTables make_row_tables(const Restrictions& restrictions, const SweepTables& sweep, const WatchTables& watch) {
     const int size = bcc_size(*restrictions.complex, sweep);
-    if (size == 0 || size > int{most_row_lanes}) return {};
+    if (size == 0 || size > int{most_row_length}) return {};
     return RowTableBuilder(size).build(restrictions, sweep, watch);
 }
 

@@ -21,9 +21,9 @@ std::vector<uint64_t> smallest_fillings(int edges, const std::vector<FutureFace>
         const uint32_t boundary = 1U << faces[f].lower | 1U << faces[f].upper;
         if (boundary & ~allowed) continue;
         const std::vector<uint64_t> without = best;
-        for (uint32_t lit = 0; lit < best.size(); ++lit) {
-            const uint64_t with = without[lit ^ boundary] | uint64_t{1} << f;
-            if (is_better(with, best[lit])) best[lit] = with;
+        for (uint32_t violated = 0; violated < best.size(); ++violated) {
+            const uint64_t with = without[violated ^ boundary] | uint64_t{1} << f;
+            if (is_better(with, best[violated])) best[violated] = with;
         }
     }
     return best;
@@ -47,21 +47,21 @@ std::vector<uint64_t> sweep_rule_table(int edges, const std::vector<FutureFace>&
     const uint32_t everywhere = (1U << edges) - 1;
     const std::vector<uint32_t> past = pasts(edges, faces);
     std::map<uint32_t, std::vector<uint64_t>> fillings;
-    const auto filling = [&](uint32_t allowed, uint32_t lit) {
+    const auto filling = [&](uint32_t allowed, uint32_t violated) {
         if (!fillings.contains(allowed)) fillings[allowed] = smallest_fillings(edges, faces, allowed);
-        return fillings[allowed][lit];
+        return fillings[allowed][violated];
     };
 
     std::vector<uint64_t> table(size_t{1} << edges);
-    for (uint32_t lit = 1; lit < table.size(); ++lit) {
-        // The diamond is the past of the lit edges' supremum.
+    for (uint32_t violated = 1; violated < table.size(); ++violated) {
+        // The diamond is the past of the violated edges' supremum.
         uint32_t diamond = everywhere;
         for (uint32_t candidate : past) {
-            if (!(lit & ~candidate)) diamond &= candidate;
+            if (!(violated & ~candidate)) diamond &= candidate;
         }
-        uint64_t flips = filling(diamond, lit);
-        if (flips == impossible) flips = filling(everywhere, lit);
-        table[lit] = flips == impossible ? 0 : flips;
+        uint64_t flips = filling(diamond, violated);
+        if (flips == impossible) flips = filling(everywhere, violated);
+        table[violated] = flips == impossible ? 0 : flips;
     }
     return table;
 }

@@ -16,9 +16,10 @@ struct FutureFace {
     bool is_causal;
 };
 
-/// For each set of lit future edges, the future faces to flip; both are bit masks. The faces are the smallest set with
-/// that boundary at the vertex inside the causal diamond of the edges, or failing that the smallest anywhere. Ties go
-/// to the faces that come last, which reach furthest into the future. An entry is zero where no set has that boundary.
+/// For each set of violated future edges, the future faces to flip; both are bit masks. The faces are the smallest set
+/// with that boundary at the vertex inside the causal diamond of the edges, or failing that the smallest anywhere. Ties
+/// go to the faces that come last, which reach furthest into the future. An entry is zero where no set has that
+/// boundary.
 std::vector<uint64_t> sweep_rule_table(int edges, const std::vector<FutureFace>& faces);
 
 }  // namespace chromasweep

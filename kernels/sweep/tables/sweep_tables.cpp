@@ -4,9 +4,9 @@
 #include <bit>
 #include <tuple>
 
+#include "kernels/sweep/tables/sweep_rule.h"
 #include "lattices/base/refuse.h"
 #include "lattices/tables/shape_index.h"
-#include "kernels/sweep/tables/sweep_rule.h"
 
 namespace chromasweep {
 namespace {

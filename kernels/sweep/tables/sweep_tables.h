@@ -32,7 +32,7 @@ struct SweepStencil {
     bool is_own = false;
 };
 
-/// The parts of a row of offsets, in their order. `Counts` is a SweepStencil, or a circuit that has its counts as
+/// The parts of a row of offsets, in their order. `Counts` is a SweepStencil, or a compiled rule that has its counts as
 /// constants.
 template <class Counts, class Offset = const int32_t>
 struct StencilRow {

@@ -1,10 +1,10 @@
-// What a verdict needs of the lift and of the frames ρ_C. It reads the correction on the logicals' qubits alone, and
+// What an outcome needs of the lift and of the frames ρ_C. It reads the correction on the logicals' qubits alone, and
 // those are a few strings, so most faces need not be kept.
 #pragma once
 
+#include "kernels/sweep/tables/sweep_tables.h"
 #include "lattices/tables/lift_tables.h"
 #include "lattices/tables/side_tables.h"
-#include "kernels/sweep/tables/sweep_tables.h"
 
 namespace chromasweep {
 

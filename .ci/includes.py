@@ -5,13 +5,13 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-ROOMS = {
+FOLDERS = {
     "lattices": "base complexes codes tables",
-    "kernels": "words circuits plan sites batch cpu cuda",
-    "host": "include support formats graphs concatenated models reference specs backends memories fits experiments "
+    "kernels": "words plan sites batch cpu cuda restriction sweep belief host_decoder backends",
+    "host": "include support formats graphs concatenated dem decoders specs backends memory_experiments fits studies "
     "rare api cli",
 }
-ORDER = [f"{top}/{room}" for top, rooms in ROOMS.items() for room in rooms.split()]
+ORDER = [f"{top}/{folder}" for top, folders in FOLDERS.items() for folder in folders.split()]
 
 
 def folder_of(path: str) -> str:
@@ -27,7 +27,9 @@ def faults_in(name: str, text: str) -> list[str]:
 
 
 def main() -> int:
-    files = [path for top in ROOMS for path in (ROOT / top).rglob("*") if path.suffix in (".h", ".cpp", ".cu", ".cuh")]
+    files = [
+        path for top in FOLDERS for path in (ROOT / top).rglob("*") if path.suffix in (".h", ".cpp", ".cu", ".cuh")
+    ]
     faults = [fault for path in files for fault in faults_in(path.relative_to(ROOT).as_posix(), path.read_text())]
     print(*faults, f"includes: {len(faults)} faults in {len(files)} files", sep="\n")
     return 1 if faults else 0

@@ -52,7 +52,7 @@ BENCHMARK(build_tables)->Arg(32)->Arg(64)->Iterations(1)->Unit(benchmark::kSecon
 void decode_batch(benchmark::State& state) {
     constexpr size_t shots = 4096;
     const Job job(code_on("bcc", 8), "sweep", 0.1);
-    const std::vector<uint8_t> syndromes = Sampler(*job.code, job.noise).sample(0, shots).syndromes;
+    const std::vector<uint8_t> syndromes = Sampler(job.code, job.noise).sample(0, shots)[0].syndromes;
     const Decoder decoder(Code({.size = 8}), {.resources = {"cpu", 1}});
     const size_t bytes = syndromes.size() / shots * state.range(0);
     for (size_t first = 0; state.KeepRunning(); first = (first + bytes) % syndromes.size()) {

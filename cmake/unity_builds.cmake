@@ -1,14 +1,12 @@
-# Most of a small file's compile time goes to the headers that it shares with its neighbors. So the files of a folder are
-# compiled as one, and their private names must differ. clang-tidy still sees each alone.
-function(compile_by_folder target)
+# Most of a small file's compile time goes to the headers that it shares with its neighbors. So the files of the folders
+# in one call are compiled as one, and their private names must differ. clang-tidy still sees each alone.
+function(add_unity_build target name)
+    list(TRANSFORM ARGN APPEND /*.cpp OUTPUT_VARIABLE patterns)
+    file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${patterns})
+    list(REMOVE_ITEM sources "" ${compiled_elsewhere})
+    target_sources(${target} PRIVATE ${sources})
     set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-    get_target_property(sources ${target} SOURCES)
-    foreach(source IN LISTS sources)
-        cmake_path(GET source PARENT_PATH folder)
-        string(MAKE_C_IDENTIFIER "folder_${folder}" folder)
-        set_source_files_properties(${source} PROPERTIES UNITY_GROUP "${folder}")
-    endforeach()
-    share_standard_headers(${target})
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${name})
 endfunction()
 
 # A build that is made once also parses the standard headers once. Others do not, since ccache cannot keep such objects.

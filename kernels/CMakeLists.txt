@@ -1,31 +1,41 @@
-add_library(chromasweep_sweep_tables OBJECT
-    sweep/tables/own_rule.cpp sweep/tables/row_tables.cpp sweep/tables/sweep_directions.cpp sweep/tables/sweep_numbering.cpp sweep/tables/sweep_order.cpp sweep/tables/sweep_rule.cpp sweep/tables/sweep_tables.cpp sweep/tables/watch_tables.cpp)
-compile_by_folder(chromasweep_sweep_tables)
+add_library(chromasweep_sweep_tables OBJECT)
+add_unity_build(chromasweep_sweep_tables tables sweep/tables)
 target_link_libraries(chromasweep_sweep_tables PUBLIC chromasweep_settings)
+share_standard_headers(chromasweep_sweep_tables)
 
-# The sweep's circuits are made from its tables during the build.
-set(circuits ${PROJECT_BINARY_DIR}/generated/kernels/sweep/gates/sweep_gates.h)
+# The sweep's logic gates are made from its tables during the build.
+set(gates ${PROJECT_BINARY_DIR}/generated/kernels/sweep/gates/sweep_gates.h)
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/generated/kernels/sweep/gates)
-add_executable(write_gates sweep/gates/synthesis.cpp sweep/gates/write_gates.cpp)
-compile_by_folder(write_gates)
+add_executable(write_gates)
+add_unity_build(write_gates gates sweep/gates)
 target_compile_options(write_gates PRIVATE -O2)
 target_link_libraries(write_gates PRIVATE chromasweep_lattices chromasweep_sweep_tables)
-add_custom_command(OUTPUT circuits.stamp BYPRODUCTS ${circuits}
-    COMMAND write_gates circuits.stamp
-    COMMAND ${CMAKE_COMMAND} -E copy_if_different circuits.stamp ${circuits}
+add_custom_command(OUTPUT gates.stamp BYPRODUCTS ${gates}
+    COMMAND write_gates gates.stamp
+    COMMAND ${CMAKE_COMMAND} -E copy_if_different gates.stamp ${gates}
     DEPENDS write_gates)
-add_custom_target(sweep_gates DEPENDS circuits.stamp)
+add_custom_target(sweep_gates DEPENDS gates.stamp)
 
-add_library(chromasweep_kernels OBJECT
-    plan/noise_model.cpp plan/plan.cpp
-    restriction/reference_descent.cpp restriction/reference_restriction.cpp restriction/reference_sides.cpp
-    belief/belief_constants.cpp belief/check_layers.cpp belief/reference_belief.cpp
-    backends/cpu_backend.cpp backends/reference_backend.cpp)
-compile_by_folder(chromasweep_kernels)
-target_compile_options(chromasweep_kernels PRIVATE $<$<CONFIG:Release>:-O3>)
+set(compiled_elsewhere backends/cpu_engine.cpp backends/no_cuda.cpp)
+add_library(chromasweep_kernels OBJECT)
+add_unity_build(chromasweep_kernels plans plan restriction sweep belief host_decoder backends)
+share_standard_headers(chromasweep_kernels)
 
-# Each instruction set is compiled alone, into a namespace of its own.
-set(cpu_targets baseline avx2 avx512)
+# Compiles the engine and each decoder's cpu/ folder for one instruction set. See cpu/begin_target.h.
+function(add_cpu_target name)
+    set(folder ${PROJECT_SOURCE_DIR}/kernels)
+    file(GLOB sources CONFIGURE_DEPENDS ${folder}/cpu/*.cpp ${folder}/*/cpu/*.cpp)
+    add_library(cpu_${name} OBJECT ${folder}/backends/cpu_engine.cpp ${sources})
+    target_compile_definitions(cpu_${name} PRIVATE CPU_TARGET_${name})
+    target_compile_options(cpu_${name} PRIVATE $<$<CONFIG:Release>:-O3>)
+    target_link_libraries(cpu_${name} PRIVATE chromasweep_settings)
+    add_dependencies(cpu_${name} sweep_gates)
+endfunction()
+
+set(cpu_targets baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
+    list(APPEND cpu_targets avx2 avx512)
+endif()
 if(CHROMASWEEP_NATIVE)
     include(CheckCXXSourceRuns)
     check_cxx_source_runs("int main() { return !(__builtin_cpu_supports(\"avx2\") && __builtin_cpu_supports(\"bmi2\")); }" runs_avx2)
@@ -39,10 +49,12 @@ if(CHROMASWEEP_NATIVE)
     endif()
 endif()
 foreach(name IN LISTS cpu_targets)
-    target_sources(chromasweep_kernels PRIVATE cpu/${name}.cpp)
-    string(TOUPPER ${name} name)
+    add_cpu_target(${name})
+    target_sources(chromasweep_kernels INTERFACE $<TARGET_OBJECTS:cpu_${name}>)
+    list(APPEND cpu_objects $<TARGET_OBJECTS:cpu_${name}>)
     target_compile_definitions(chromasweep_kernels PRIVATE CHROMASWEEP_HAS_${name})
 endforeach()
+set(cpu_objects ${cpu_objects} PARENT_SCOPE)
 
 if(has_cuda)
     add_library(chromasweep_cuda OBJECT backends/cuda_backend.cu)

@@ -9,10 +9,10 @@
 #include "chromasweep/model_decoder.h"
 #include "host/api/internals.h"
 #include "host/backends/engine_pool.h"
+#include "host/decoders/decoder_json.h"
 #include "host/dem/dem_rates.h"
 #include "host/formats/dem_file.h"
 #include "host/formats/lattice_file.h"
-#include "host/formats/rule_file.h"
 #include "host/graphs/matching.h"
 #include "host/support/matrices.h"
 #include "host/support/numbers.h"
@@ -49,6 +49,12 @@ void bind_code(nb::module_& module) {
         .def("checks", [](const Code& code) { return chromasweep::as_tuple(code.checks()); })
         .def("stabilizers", [](const Code& code) { return chromasweep::as_tuple(code.stabilizers()); })
         .def("logicals", [](const Code& code) { return chromasweep::as_tuple(code.logicals()); })
+        .def("ignores_rates",
+             [](const Code& code, const std::string& decoder) {
+                 const CssCode& own = *Internals::of(code);
+                 return resolve(parse_decoder(decoder), own.kind, outline_of(own.lattice)).row->rates ==
+                        DecoderRow::Rates::ignored;
+             })
         .def("other", &Code::other, nb::call_guard<nb::gil_scoped_release>())
         .def("estimate_threshold",
              [](const Code& code, const std::vector<std::vector<int>>& colors, const std::vector<double>& thresholds) {
@@ -67,15 +73,17 @@ nb::object history(const Decoder& decoder, double p, double q, double erasure, s
     EnginePool& pool = Internals::of(decoder);
     pool.check_cycles(cycles);
     if (!(erasure >= 0 && erasure <= 1)) refuse("erasure is {}, but must be 0 to 1", erasure);
-    const NoiseModel noise(pool.code(), checked_probability(p, "p"), checked_probability(q, "q"),
-                           static_cast<uint32_t>(cycles + 1), seed, erasure);
+    // The shots are those of an experiment with one more, perfect cycle.
+    NoiseModel noise(pool.code(), checked_probability(p, "p"), checked_probability(q, "q"),
+                     static_cast<uint32_t>(cycles + 1), seed, erasure);
+    --noise.cycles;
     return as_array(without_gil([&] { return pool.history(noise, shots); }));
 }
 
 std::string rule_text(const Decoder& decoder) {
     const EnginePool& pool = Internals::of(decoder);
-    if (!pool.plan().has_sweep()) refuse("{} has no rule; the sweeps have one", pool.decoder().label());
-    return rule_json(rule_of(pool.plan().sweep, pool.decoder().is_trailing()));
+    if (!pool.decoder().row->rule_json) refuse("{} has no rule; the sweeps have one", pool.decoder().label());
+    return pool.decoder().row->rule_json(pool.plan());
 }
 
 void bind_decoder(nb::module_& module) {
@@ -116,11 +124,11 @@ void bind_decoder(nb::module_& module) {
              })
         .def("stream", &Decoder::stream, nb::call_guard<nb::gil_scoped_release>())
         .def("warnings", [](const Decoder& decoder, size_t cycles) { return Internals::of(decoder).warnings(cycles); })
+        .def_prop_ro("idle_erasures",
+                     [](const Decoder& decoder) { return idle_erasures(Internals::of(decoder).decoder()); })
         .def("trace", trace_sweep)
         .def("history", history)
         .def("rule_json", rule_text)
-        .def_prop_ro("name",
-                     [](const Decoder& decoder) { return std::string(Internals::of(decoder).decoder().label()); })
         .def_prop_ro("backend", &Decoder::backend);
 }
 

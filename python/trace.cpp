@@ -4,7 +4,8 @@
 #include "host/api/internals.h"
 #include "host/backends/engine_pool.h"
 #include "kernels/plan/records.h"
-#include "kernels/restriction/reference_restriction.h"
+#include "kernels/plan/reference_decoder.h"
+#include "kernels/sweep/sweep_plan.h"
 #include "lattices/base/refuse.h"
 #include "python/bindings.h"
 
@@ -77,8 +78,8 @@ private:
 
 nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& rounds, const ByteRows& erasures) {
     const EnginePool& pool = Internals::of(decoder);
-    const Plan& plan = pool.plan();
-    if (!plan.has_sweep()) refuse("only sweep and belief-sweep have steps to trace");
+    if (!pool.plan().find<SweepPlan>()) refuse("only sweep and belief-sweep have steps to trace");
+    const SweepPlan& plan = *pool.plan().find<SweepPlan>();
     const uint32_t checks = plan.code->checks.rows();
     const uint32_t qubits = plan.code->qubits();
     const size_t cycles = rounds.shape(0);
@@ -92,19 +93,22 @@ nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& rounds, const Byte
     };
 
     const std::vector<Restriction>& parts = plan.restrictions.parts;
-    const EngineOptions options = pool.options();
-    ReferenceDecoder reference(plan, options);
+    EngineOptions options = pool.options();
+    const ReferenceMaker make_reference = pool.plan().reference(options);
+    const std::unique_ptr<ReferenceDecoder> reference = make_reference();
+    const auto round = [&](size_t cycle) {
+        return ShotRound{static_cast<uint32_t>(cycle), row(rounds, cycle, checks), row(erasures, cycle, qubits)};
+    };
     std::vector<Indices> part_edges(parts.size());
     for (size_t i = 0; i < parts.size(); ++i) part_edges[i] = edges_of(plan.restrictions, parts[i]);
-    for (size_t cycle = 0; cycle + 1 < cycles; ++cycle)
-        reference.noisy_cycle(row(rounds, cycle, checks), row(erasures, cycle, qubits));
+    for (size_t cycle = 0; cycle + 1 < cycles; ++cycle) reference->noisy_cycle(round(cycle));
     Bits violated;
-    reference.on_step = [&](const std::vector<Bits>& syndromes) {
+    options.on_step = [&](const std::vector<Bits>& syndromes) {
         for (size_t i = 0; i < parts.size(); ++i) {
             for (uint32_t edge : part_edges[i]) violated.push_back(syndromes[parts[i].copy][edge]);
         }
     };
-    without_gil([&] { reference.finish(row(rounds, cycles - 1, checks), row(erasures, cycles - 1, qubits)); });
+    const ShotResult result = without_gil([&] { return reference->result(*plan.code, round(cycles - 1)); });
 
     const Drawing drawing(*plan.restrictions.complex, *plan.sweep.compass);
     const size_t dimension = plan.code->lattice.dimension;
@@ -118,9 +122,9 @@ nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& rounds, const Byte
         }
     }
     const size_t edges = colors.size();
-    return nb::make_tuple(as_array<uint8_t>(std::move(violated), {size_t{reference.steps} + 1, edges}),
+    return nb::make_tuple(as_array<uint8_t>(std::move(violated), {size_t{result.steps} + 1, edges}),
                           as_array<double>(std::move(segments), {edges, 2, dimension}), as_array(std::move(colors)),
-                          reference.status);
+                          result.status);
 }
 
 }  // namespace chromasweep

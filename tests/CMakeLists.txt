@@ -8,16 +8,16 @@ add_executable(unit_tests
     host/fits_test.cpp host/formats_test.cpp host/graph_decoders_test.cpp
     host/machine_test.cpp host/measurement_noise_test.cpp host/memory_experiments_test.cpp host/restriction_decoder_test.cpp
     kernels/cpu_backend_test.cpp kernels/fast_paths_test.cpp kernels/noise_test.cpp
-    kernels/rules_and_erasures_test.cpp kernels/wide_target.cpp
+    kernels/rules_and_erasures_test.cpp
     lattices/checked_lattice_test.cpp lattices/codes_test.cpp lattices/sweep_order_test.cpp
     lattices/sweep_tables_test.cpp)
-target_link_libraries(unit_tests PRIVATE test_support chromasweep)
+target_link_libraries(unit_tests PRIVATE test_support cpu_wide chromasweep)
+add_cpu_target(wide)
 add_dependencies(unit_tests sweep_gates)
 gtest_discover_tests(unit_tests DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)
 
 # The tests spend their time in the library, and the build would spend its own on GoogleTest's templates.
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
-set_source_files_properties(kernels/wide_target.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_library(light_optimization INTERFACE)
 target_compile_options(light_optimization INTERFACE $<$<COMPILE_LANGUAGE:CXX>:-Og>)
 target_link_libraries(test_support PUBLIC light_optimization)

@@ -12,11 +12,11 @@ namespace {
 
 /// Room for the results of some shots, which engines fill a batch at a time.
 struct Results {
-    Results(const Plan& plan, size_t shots, Wanted wanted)
-        : qubit_bytes(wanted == Wanted::corrections ? record_bytes(plan.code->qubits()) : 0),
-          observable_bytes(record_bytes(plan.code->logicals.rows())),
+    Results(const EnginePool& pool, size_t shots, Wanted wanted)
+        : qubit_bytes(wanted == Wanted::corrections ? record_bytes(pool.code().qubits()) : 0),
+          observable_bytes(record_bytes(pool.code().logicals.rows())),
           all{std::vector<uint8_t>(shots * qubit_bytes), std::vector<uint8_t>(shots * observable_bytes),
-              std::vector<Status>(shots), std::vector<double>(plan.has_sweep() ? 0 : shots)} {}
+              std::vector<Status>(shots), std::vector<double>(pool.decoder().row->is_local ? 0 : shots)} {}
 
     Decoded slice(size_t first, size_t shots) {
         return {std::span(all.qubits).subspan(first * qubit_bytes, shots * qubit_bytes),
@@ -104,7 +104,7 @@ void DecoderStream::push(std::span<const uint8_t> syndromes, std::span<const uin
 
 Corrections DecoderStream::finish(std::span<const uint8_t> syndromes, std::span<const uint8_t> erasures) {
     const std::unique_ptr<State> state = State::feed(state_, syndromes, erasures, true);
-    Results results(state->pool->plan(), state->shots, Wanted::corrections);
+    Results results(*state->pool, state->shots, Wanted::corrections);
     state->for_each_batch(
         [&](Engine& engine, size_t first, size_t count) { engine.collect(results.slice(first, count)); });
     return results.finish();
@@ -128,7 +128,7 @@ Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, const Batc
     const size_t shots = syndromes.size() / stride;
     check_erasures(options.erasures, shots, cycles * pool_->code().qubits());
     const Wanted wanted = options.observables_only ? Wanted::observables : Wanted::corrections;
-    Results results(pool_->plan(), shots, wanted);
+    Results results(*pool_, shots, wanted);
     pool_->for_each_batch(shots, cycles, [&](Engine& engine, size_t first, uint32_t count) {
         std::span<const uint8_t> records = records_of(syndromes, shots, first, count);
         std::vector<uint8_t> raw;

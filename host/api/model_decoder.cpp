@@ -53,9 +53,10 @@ ModelDecoder::ModelDecoder(std::string_view model, std::string_view decoder, con
     state_->placement = place(resources, chosen);
     state_->poll = resources.poll;
     DetectorErrorModel errors = parse_dem(model);
-    require_ram_for(errors, chosen, state_->placement.threads);
+    const ConcatenatedSettings settings = chosen.row->dem_settings(chosen);
+    require_ram_for(errors, settings, state_->placement.threads);
     state_->likely = take_likely_errors(errors);
-    state_->plan = std::make_unique<DemPlan>(errors, chosen.concatenated(), chosen[Option::heralds] != 0);
+    state_->plan = std::make_unique<DemPlan>(errors, settings);
     state_->idle.push_back(state_->take());
     state_->warnings = validate_dem(errors, *state_->plan, *state_->idle[0]);
 }

@@ -9,6 +9,7 @@
 #include "host/support/machine.h"
 #include "host/support/numbers.h"
 #include "kernels/backends/cuda_backend.h"
+#include "kernels/plan/experiment.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
@@ -44,24 +45,27 @@ EnginePool::EnginePool(const std::shared_ptr<const CssCode>& code, const Decoder
       poll_(options.resources.poll) {
     const std::optional<Rates> p = rates_of(options.p, options.qubit_rates, "p", code->qubits(), "qubit");
     const std::optional<Rates> q = rates_of(options.q, options.check_rates, "q", code->checks.rows(), "check");
-    if (has_belief(decoder_.name) && !p) {
+    if (decoder_.row->rates == DecoderRow::Rates::needed && !p) {
         refuse("{} needs p, the error rate that it should assume", decoder_.label());
     }
     was_given_noise_ = p || q;
     p_ = p.value_or(default_p);
     q_ = q.value_or(p_.mean());
-    plan_ = make_plan(code, decoder_.plan);
+    plan_ = decoder_.make_plan(code);
     backend_ = make_backend(placement_, plan_);
 }
 
 EngineOptions EnginePool::options() const {
-    return engine_options(decoder_, plan_, p_, q_, polling(poll_));
+    return {.p = p_, .q = q_, .poll = polling(poll_)};
 }
 
 std::vector<std::string> EnginePool::warnings(size_t cycles) const {
     std::vector<std::string> sentences = idle_options(decoder_, cycles);
-    if (was_given_noise_ && decoder_.name == DecoderName::sweep) {
-        sentences.emplace_back("p and q have no effect on sweep, which assumes no noise; belief-sweep uses them");
+    if (was_given_noise_ && decoder_.row->rates == DecoderRow::Rates::ignored) {
+        const std::string others =
+            alternatives(decoder_, [](const DecoderRow& row) { return row.rates != DecoderRow::Rates::ignored; });
+        sentences.push_back(fmt::format("p and q have no effect on {}, which assumes no noise; {} uses them",
+                                        decoder_.label(), others));
     }
     for (const std::string& warning : {plan_->warning, placement_.warning}) {
         if (!warning.empty()) sentences.push_back(warning);
@@ -71,7 +75,7 @@ std::vector<std::string> EnginePool::warnings(size_t cycles) const {
 
 void EnginePool::check_cycles(size_t cycles) const {
     if (cycles < 1 || cycles > max_cycles) refuse("cycles is {}, but must be 1 to {}", cycles, max_cycles);
-    check_history_length(BatchShape::of(*plan_), decoder_, cycles);
+    check_history_length(plan_->shape, decoder_, cycles);
 }
 
 size_t EnginePool::io_bytes(size_t cycles) const {
@@ -93,7 +97,7 @@ EnginePool::Purpose EnginePool::purpose_of(size_t shots, size_t cycles) const {
         return {most, cycles, most};
     }
     if (shots <= few_shots) return {few_shots, cycles, 1};
-    return {many_shots, cycles, placement_.threads * engine_lanes(BatchShape::of(*plan_))};
+    return {many_shots, cycles, placement_.threads * engine_lanes(plan_->shape)};
 }
 
 void EnginePool::require_ram(size_t shots, size_t cycles) const {
@@ -102,7 +106,7 @@ void EnginePool::require_ram(size_t shots, size_t cycles) const {
             std::min(shots * io_bytes(cycles), std::max(most_gpu_record_bytes, 32 * io_bytes(cycles)));
         return require_memory(static_cast<double>(engines_per_gpu * pinned), "staging these records for the GPU");
     }
-    const BatchShape shape = BatchShape::of(*plan_);
+    const BatchShape shape = plan_->shape;
     const size_t engines = (shots + engine_lanes(shape) - 1) / engine_lanes(shape);
     require_memory(static_cast<double>(engines) * engine_bytes(shape, decoder_, cycles, p_.mean() + q_.mean()),
                    "decoding these shots");
@@ -152,25 +156,27 @@ void EnginePool::for_each_batch(size_t shots, size_t cycles, const BatchAction& 
 }
 
 std::vector<double> EnginePool::history(const NoiseModel& noise, size_t shots) {
-    if (!plan_->has_sweep()) refuse("{} waits for the last cycle, so only the sweeps have a history", decoder_.label());
+    if (!decoder_.row->is_local)
+        refuse("{} waits for the last cycle, so only local decoders have a history", decoder_.label());
     require_ram(std::min<size_t>(shots, size_t{block_shots} * placement_.threads), 1);
-    std::vector<std::atomic<uint64_t>> violated(noise.cycles - 1);
+    std::vector<std::atomic<uint64_t>> violated(noise.cycles);
     EngineOptions watched = options();
     watched.most_shots = shots;
-    watched.on_cycle = [&](uint32_t cycle, uint64_t count) { violated[cycle] += count; };
-    // What follows the last measurement is not watched.
-    watched.settings.sweep.max_steps = 1;
-    watched.settings.belief.iterations = 0;
+    watched.has_history = true;
     std::atomic<size_t> next = 0;
     const auto work = [&] {
         const std::unique_ptr<Engine> engine = backend_->make_engine(watched);
+        const auto count = [&](const Batch& /*batch*/, uint32_t cycle) {
+            violated[cycle] += engine->violated_checks();
+        };
+        const Experiment experiment{{engine.get()}, noise.cycles, sampled(noise), {}, count, false};
         const size_t step = std::max(engine->capacity(), block_shots);
         for (size_t first = 0; (first = next.fetch_add(step)) < shots;)
-            engine->run(noise, first, std::min(first + step, shots));
+            experiment.run(first, std::min(first + step, shots));
     };
     share_work(std::min<size_t>(placement_.threads - 1, (shots - 1) / block_shots), work, work, poll_);
-    const BatchShape shape = BatchShape::of(*plan_);
-    const auto all = static_cast<double>(shots * (shape.belief ? shape.checks : shape.toric_checks));
+    const BatchShape shape = plan_->shape;
+    const auto all = static_cast<double>(shots * (plan_->next ? shape.checks : shape.toric_checks));
     std::vector<double> shares(violated.size());
     for (size_t cycle = 0; cycle < violated.size(); ++cycle) shares[cycle] = static_cast<double>(violated[cycle]) / all;
     return shares;

@@ -27,8 +27,7 @@ public:
     size_t shots_per_call(size_t cycles) const;
 
     void for_each_batch(size_t shots, size_t cycles, const BatchAction& action);
-    /// Runs a memory experiment, and gives the share of violated checks after each cycle but the last, as
-    /// EngineOptions::on_cycle counts them.
+    /// Runs noisy cycles, and gives the share of violated checks after each, as Engine::violated_checks() counts them.
     std::vector<double> history(const NoiseModel& noise, size_t shots);
     /// New engines that hold this many shots between them.
     std::vector<std::unique_ptr<Engine>> engines_for(size_t shots) const;

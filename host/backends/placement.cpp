@@ -35,7 +35,7 @@ Placement place(const Resources& resources, const ResolvedDecoder& decoder, Loca
     const bool needs_gpu = backend == "cuda" || resources.device;
     std::string why_not_gpu;
     if (backend == "auto" || backend == "cuda") {
-        const CudaStatus cuda = decoder.plan.sweep
+        const CudaStatus cuda = decoder.row->runs_on_gpu
                                     ? cuda_status()
                                     : CudaStatus{{}, fmt::format("{} runs on the CPU only", decoder.label())};
         const auto count = static_cast<int>(cuda.devices.size());

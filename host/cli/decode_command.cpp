@@ -34,8 +34,8 @@ RecordDecoder for_code(const Arguments& arguments) {
     pool.check_cycles(arguments.cycles);
     std::vector<std::string> messages{"backend: " + decoder.backend()};
     for (const std::string& warning : pool.warnings(arguments.cycles)) messages.push_back("warning: " + warning);
-    if (!arguments.erasures_in.empty() && pool.decoder().name == DecoderName::sweep)
-        messages.emplace_back("warning: erasures have no effect on sweep; belief-sweep uses them");
+    if (const std::string idle = idle_erasures(pool.decoder()); !arguments.erasures_in.empty() && !idle.empty())
+        messages.push_back("warning: " + idle);
     return {[decoder, &arguments](Records syndromes, Records erasures) {
                 return decoder.decode_batch(syndromes, {arguments.cycles, arguments.detection_events, erasures});
             },

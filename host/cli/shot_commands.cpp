@@ -10,7 +10,6 @@
 #include "host/formats/detection_events.h"
 #include "host/formats/lattice_file.h"
 #include "host/formats/matrix_market.h"
-#include "host/formats/rule_file.h"
 #include "host/memory_experiments/sampler.h"
 #include "host/studies/study.h"
 #include "host/support/machine.h"
@@ -19,10 +18,10 @@
 namespace chromasweep {
 namespace {
 
-/// That of the code's default decoder, if that is the sweep and can sweep this lattice.
-std::optional<SweepRule> built_in_rule(const std::shared_ptr<const CssCode>& code) try {
-    const PlanKind kind = resolve({}, code->kind, outline_of(code->lattice)).plan;
-    return kind.sweep ? std::optional(rule_of(make_plan(code, kind)->sweep)) : std::nullopt;
+/// That of the code's default decoder, if that has one on this lattice.
+std::optional<std::string> built_in_rule(const std::shared_ptr<const CssCode>& code) try {
+    const ResolvedDecoder decoder = resolve({}, code->kind, outline_of(code->lattice));
+    return decoder.row->rule_json ? std::optional(decoder.row->rule_json(*decoder.make_plan(code))) : std::nullopt;
 } catch (const std::invalid_argument&) {
     return std::nullopt;
 }
@@ -42,7 +41,7 @@ void export_command(const Arguments& arguments) {
     write_matrix_market(*outputs.open("--out", directory / "logicals.mtx"), code.logicals);
     if (code.lattice.colex) outputs.open("--out", directory / "lattice.json")->write(lattice_json(*code.lattice.colex));
     if (const auto rule = built_in_rule(Internals::of(built)))
-        outputs.open("--out", directory / "rule.json")->write(rule_json(*rule));
+        outputs.open("--out", directory / "rule.json")->write(*rule);
     outputs.commit();
     tell(fmt::format("{}: {} qubits, {} checks, {} logicals", arguments.out, code.qubits(), code.checks.rows(),
                      code.logicals.rows()));
@@ -63,7 +62,7 @@ void sample_command(const Arguments& arguments) {
     const size_t bits = arguments.cycles * code.checks.rows();
     const size_t erasure_bits = arguments.erasures_out.empty() ? 0 : arguments.cycles * code.qubits();
     require_memory(24 * static_cast<double>(bits + erasure_bits), "a group of records");
-    Sampler sampler(code, noise, erasure_bits > 0);
+    Sampler sampler({Internals::of(built)}, noise.cycles, sampled(noise), erasure_bits > 0);
     tell_reading(arguments, format);
 
     Outputs outputs(arguments);
@@ -76,7 +75,7 @@ void sample_command(const Arguments& arguments) {
     constexpr uint64_t step = 64;
     for (uint64_t first = 0; first < arguments.shots; first += step) {
         const size_t shots = std::min(step, arguments.shots - first);
-        auto [syndromes, errors, erasures] = sampler.sample(first, shots);
+        auto [syndromes, errors, erasures] = sampler.sample(first, shots)[0];
         if (arguments.detection_events) to_detection_events(syndromes, arguments.cycles, code.checks.rows());
         write_shots(syndromes_out, syndromes, shots, bits, format, 'D');
         write_shots(errors_out, errors, shots, code.qubits(), format, 'M');

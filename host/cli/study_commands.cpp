@@ -1,13 +1,13 @@
 // `run`, `threshold`, `fit` and `info`.
 #include <fmt/ranges.h>
 
-#include "host/backends/self_check.h"
 #include "host/cli/cluster.h"
 #include "host/cli/commands.h"
 #include "host/cli/display.h"
 #include "host/cli/long_run.h"
 #include "host/formats/json_input.h"
 #include "host/formats/results_file.h"
+#include "host/memory_experiments/self_check.h"
 #include "host/support/machine.h"
 #include "kernels/backends/cpu_backend.h"
 #include "kernels/backends/cuda_backend.h"
@@ -71,7 +71,7 @@ void info_command(const Arguments& arguments) {
     }
     if (cuda.devices.empty()) text += fmt::format("cuda:     none ({})\n", cuda.reason);
     text += fmt::format("mpi:      {}\nlattices: {}\ndecoders: {}\n", has_mpi() ? "yes" : "not in this build",
-                        fmt::join(built_in_lattice_names(), ", "), fmt::join(built_in_decoder_names, ", "));
+                        fmt::join(built_in_lattice_names(), ", "), fmt::join(decoder_names(), ", "));
     File::standard_output().write(text);
     if (!arguments.check) return;
     bool has_failed = false;

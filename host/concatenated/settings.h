@@ -11,6 +11,8 @@ struct ConcatenatedSettings {
     /// belief.
     uint32_t ensemble = 0;
     uint32_t iterations = 0;
+    /// For a detector error model: its ignored detectors herald errors.
+    bool has_heralds = false;
 };
 
 }  // namespace chromasweep

@@ -1,30 +1,40 @@
 #include "host/decoders/decoder_json.h"
 
-#include "host/formats/rule_file.h"
+#include <algorithm>
+
 #include "host/support/names.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
 namespace {
 
-DecoderName decoder_named(std::string_view name) {
+const DecoderRow* decoder_named(std::string_view name) {
     constexpr std::string_view matchers[] = {"pymatching", "matching", "blossom", "sparse-blossom", "fusion-blossom"};
     if (find_name(name, matchers)) refuse("unknown decoder {}; for minimum-weight matching, use mwpm", in_quotes(name));
-    return static_cast<DecoderName>(choose(name, built_in_decoder_names, "decoder"));
+    return &decoder_table()[choose(name, decoder_names(), "decoder")];
 }
 
-/// "rule" says when the built-in tables act, or is a rule file: its path, or its content.
-void read_rule(const JsonValue& value, const std::filesystem::path& directory, DecoderSpec& spec) {
-    const std::string text = value.is_object() ? "" : value.text();
-    std::error_code ignored;
-    if (value.is_object()) {
-        spec.rule = std::make_shared<SweepRule>(parse_rule(value));
-    } else if (!find_name(text, acts_names) &&
-               (text.find_first_of("./") != std::string::npos || exists(directory / text, ignored))) {
-        spec.rule =
-            std::make_shared<SweepRule>(within(value.place(), [&] { return read_rule_file(directory / text); }));
+/// The options of all decoders, since a code's default is not known yet. Each key comes once: as `first` has it, if it
+/// does.
+std::vector<const OptionRow*> all_options(const DecoderRow* first) {
+    std::vector<const OptionRow*> options;
+    for (const DecoderRow& row : decoder_table()) {
+        for (const OptionRow& option : row.options) {
+            const auto known = std::ranges::find(options, option.key, &OptionRow::key);
+            if (known == options.end()) {
+                options.push_back(&option);
+            } else if (&row == first) {
+                *known = &option;
+            }
+        }
     }
-    spec.options[Option::rule] = !spec.rule ? value.choice(acts_names, "rule") : spec.rule->trailing ? 0 : 1;
+    return options;
+}
+
+OptionValue read_option(const OptionRow& option, const JsonValue& value, const std::filesystem::path& directory) {
+    if (option.read) return option.read(value, directory);
+    if (!option.choices.empty()) return {static_cast<uint32_t>(value.choice(option.choices, "value"))};
+    return {option.is_flag ? uint32_t{value.truth()} : static_cast<uint32_t>(value.count(option.least, option.most))};
 }
 
 }  // namespace
@@ -33,22 +43,16 @@ DecoderSpec read_decoder(const JsonValue& value, const std::filesystem::path& di
     DecoderSpec spec;
     if (const auto name = value.is_text() ? value : value.is_object() ? value.find("name") : std::nullopt) {
         const std::string text = name->text();
-        spec.name = within(name->place(), [&] { return decoder_named(text); });
+        spec.row = within(name->place(), [&] { return decoder_named(text); });
     }
     if (value.is_text()) return spec;
     std::vector<std::string_view> keys{"name"};
-    for (const OptionRow& row : option_table()) keys.push_back(row.key);
+    const std::vector<const OptionRow*> options = all_options(spec.row);
+    for (const OptionRow* option : options) keys.push_back(option->key);
     value.expect_keys(keys);
-    for (const OptionRow& row : option_table()) {
-        const auto given = value.find(row.key);
-        if (!given) continue;
-        if (row.option == Option::rule) {
-            read_rule(*given, directory, spec);
-        } else if (!row.choices.empty()) {
-            spec.options[row.option] = given->choice(row.choices, "value");
-        } else {
-            spec.options[row.option] = row.is_flag ? uint64_t{given->truth()} : given->count(row.least, row.most);
-        }
+    for (const OptionRow* option : options) {
+        if (const auto given = value.find(option->key))
+            spec.options[option->key] = read_option(*option, *given, directory);
     }
     return spec;
 }
@@ -57,7 +61,7 @@ DecoderSpec parse_decoder(std::string_view text) {
     text = trimmed(text);
     DecoderSpec spec;
     if (text.starts_with('{')) return within("decoder", [&] { return read_decoder(JsonValue::parse(text), {}); });
-    if (!text.empty()) spec.name = decoder_named(text);
+    if (!text.empty()) spec.row = decoder_named(text);
     return spec;
 }
 

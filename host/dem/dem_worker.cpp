@@ -16,10 +16,10 @@ const SoftBeliefKernels& widest_kernels() {
 
 }  // namespace
 
-DemPlan::DemPlan(const DetectorErrorModel& model, const ConcatenatedSettings& settings, bool has_heralds)
+DemPlan::DemPlan(const DetectorErrorModel& model, const ConcatenatedSettings& settings)
     : settings(settings),
       labels(read_labels(model)),
-      parts(problem_of(model, labels.marks, settings.ensemble > 0, has_heralds)),
+      parts(problem_of(model, labels.marks, settings.ensemble > 0, settings.has_heralds)),
       graphs(std::make_shared<MatchingGraphs>(std::move(parts.problem))) {
     const ColoredProblem& problem = graphs->problem;
     const auto is_unmatched = [&](uint32_t row) { return problem.colors[row] == ColoredProblem::uncolored; };

@@ -9,7 +9,7 @@ namespace chromasweep {
 
 struct DemPlan {
     /// The likely errors must have been taken out of `model`.
-    DemPlan(const DetectorErrorModel& model, const ConcatenatedSettings& settings, bool has_heralds);
+    DemPlan(const DetectorErrorModel& model, const ConcatenatedSettings& settings);
 
     ConcatenatedSettings settings;
     DetectorLabels labels;

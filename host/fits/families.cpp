@@ -75,8 +75,9 @@ std::optional<Member> member_of(const ResultRow& row, const FitOptions& options,
     for (const std::string& key : options.ignore) metadata.erase(key);
     if (metadata.value("q", json()).is_number_float()) metadata["q"] = as_typed(metadata["q"]);
     const bool q_is_p = !metadata.contains("p") && metadata.value("q", json()) == as_typed(p);
-    const auto known = find_name(row.decoder, decoder_names);
-    const std::string decoder(known ? decoder_names[*known] : std::string_view(row.decoder));
+    static const std::vector<std::string_view> names = decoder_names();
+    const auto known = find_name(row.decoder, names);
+    const std::string decoder(known ? names[*known] : std::string_view(row.decoder));
     return Member{
         {size.get<int>(), as_typed(p), static_cast<double>(row.shots - row.discards), static_cast<double>(row.errors)},
         {{"decoder", decoder}, {"metadata", metadata}, {"variable", variable}},

@@ -11,7 +11,7 @@ namespace chromasweep {
 namespace {
 
 /// In the original lattice, each edge counts as one qubit with the mean rate of those around it.
-std::vector<double> toric_qubit_rates(const Plan& plan, const Restriction& part, const Rates& p) {
+std::vector<double> toric_qubit_rates(const RestrictionPlan& plan, const Restriction& part, const Rates& p) {
     const Csr qubits = physical_qubits(*plan.code, plan.restrictions, part);
     std::vector<double> rates(part.qubits);
     for (uint32_t edge = 0; edge < part.qubits; ++edge) {
@@ -24,7 +24,7 @@ std::vector<double> toric_qubit_rates(const Plan& plan, const Restriction& part,
     return rates;
 }
 
-std::vector<double> toric_check_rates(const Plan& plan, const Restriction& part, const Rates& q) {
+std::vector<double> toric_check_rates(const RestrictionPlan& plan, const Restriction& part, const Rates& q) {
     std::vector<double> rates(part.checks);
     const Csr& targets = plan.restrictions.targets;
     for (uint32_t check = 0; check < targets.rows(); ++check) {
@@ -63,7 +63,8 @@ std::vector<double> kept_shares(std::vector<double> weights, double p, double ra
 
 }  // namespace
 
-ToricProblem toric_problem(const Plan& plan, size_t restriction, uint32_t cycles, const Rates& p, const Rates& q) {
+ToricProblem toric_problem(const RestrictionPlan& plan, size_t restriction, uint32_t cycles, const Rates& p,
+                           const Rates& q) {
     const Restriction& part = plan.restrictions.parts[restriction];
     const Csr& boundary = plan.restrictions.complex->boundary[plan.restrictions.type];
     const std::vector<double> qubit_rates = toric_qubit_rates(plan, part, p);
@@ -88,27 +89,28 @@ ToricProblem toric_problem(const Plan& plan, size_t restriction, uint32_t cycles
     return problem;
 }
 
-HostToricDecoder space_time_decoder(std::shared_ptr<const Plan> plan, ToricDecoderFactory factory, const Rates& p,
-                                    const Rates& q, double erased_rate) {
+HostToricDecoder space_time_decoder(const RestrictionPlan& plan, ToricDecoderFactory factory,
+                                    const EngineOptions& options) {
     struct Made {
         uint32_t cycles = 0;
         std::vector<double> weights;  // By column.
         std::unique_ptr<ToricDecoder> decoder;
         Csr toric_qubits_of = {};  // Made for the first erasures.
     };
-    const auto all_made = std::make_shared<std::vector<Made>>(plan->restrictions.parts.size());
-    return [plan = std::move(plan), factory = std::move(factory), p, q, erased_rate, all_made](
-               size_t restriction, uint32_t cycles, std::span<const Indices> events, std::span<const Indices> erased,
-               std::span<std::optional<Indices>> corrections, std::span<double> weights) {
+    const auto all_made = std::make_shared<std::vector<Made>>(plan.restrictions.parts.size());
+    return [&plan, factory = std::move(factory), p = options.p, q = options.q, erased_rate = options.erased_rate,
+            all_made](size_t restriction, uint32_t cycles, std::span<const Indices> events,
+                      std::span<const Indices> erased, std::span<std::optional<Indices>> corrections,
+                      std::span<double> weights) {
         Made& made = (*all_made)[restriction];
         if (made.cycles != cycles) {
-            const ToricProblem problem = toric_problem(*plan, restriction, cycles, p, q);
+            const ToricProblem problem = toric_problem(plan, restriction, cycles, p, q);
             made = {cycles, problem.error_probabilities, factory(problem)};
             for (double& weight : made.weights) weight = log_odds_against(weight);
         }
         if (!made.decoder) refuse("the toric decoder's factory returned no decoder");
         for (std::optional<Indices>& correction : corrections) correction.reset();
-        const Restriction& part = plan->restrictions.parts[restriction];
+        const Restriction& part = plan.restrictions.parts[restriction];
         std::vector<Indices> columns;
         if (erased.empty()) {
             made.decoder->decode_batch(events, corrections);
@@ -116,7 +118,7 @@ HostToricDecoder space_time_decoder(std::shared_ptr<const Plan> plan, ToricDecod
             auto* decoder = dynamic_cast<ErasureDecoder*>(made.decoder.get());
             if (!decoder) refuse("a toric decoder of your own cannot be told of erasures");
             if (made.toric_qubits_of.rows() == 0) {
-                made.toric_qubits_of = physical_qubits(*plan->code, plan->restrictions, part).transposed();
+                made.toric_qubits_of = physical_qubits(*plan.code, plan.restrictions, part).transposed();
                 if (erased_rate != 0.5) decoder->kept_shares = kept_shares(made.weights, p.mean(), erased_rate);
             }
             columns = erased_columns(made.toric_qubits_of, erased);

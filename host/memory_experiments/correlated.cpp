@@ -1,5 +1,7 @@
 #include "host/memory_experiments/correlated.h"
 
+#include "kernels/plan/records.h"
+
 namespace chromasweep {
 namespace {
 
@@ -10,83 +12,90 @@ void merge_into(std::vector<uint8_t>& records, std::span<const uint8_t> others, 
 
 }  // namespace
 
-CorrelatedDecoder::CorrelatedDecoder(const Sectors& sectors, const Pauli& pauli, double p,
+CorrelatedDecoder::CorrelatedDecoder(const Sectors& sectors, const MemoryNoise& noise,
                                      const std::function<void()>& poll)
-    : sectors_(sectors), pauli_(pauli), likeliest_(sectors, pauli, p) {
+    : sectors_(sectors), noise_(noise), likeliest_(sectors, noise.pauli, noise.p) {
+    const Pauli& pauli = noise.pauli;
+    const double p = noise.p;
     // A rate of zero would leave no way around a wrong correction of the other sector.
     const double least = std::max(p * 1e-3, 1e-9);
     for (int index : {0, 1}) {
         const Sector& sector = *sectors[index];
         const auto make = [&](double rate, double erased_rate) {
-            return engine_for(sector, engine_options(sector.decoder, sector.plan, rate, 0.0, poll, erased_rate), 1);
+            const size_t io_bytes = record_bytes(sector.code().checks.rows()) + record_bytes(sector.code().qubits());
+            return sector.backend->make_engine(
+                {.p = rate, .erased_rate = erased_rate, .most_shots = block_shots, .io_bytes = io_bytes, .poll = poll});
         };
         const double together = std::min(pauli.rate_together(index), 1 - pauli.rate_together(index));
-        if (is_told(sectors[1 - index]->decoder, sector.decoder)) alone_[index] = make(pauli.rate(index, p), 0.5);
-        if (is_told(sector.decoder, sectors[1 - index]->decoder))
-            told_[index] = make(std::max(pauli.rate_apart(index, p), least), std::max(together, least));
+        if (is_conditioned(sectors[1 - index]->decoder, sector.decoder))
+            alone_[index] = make(pauli.rate(index, p), 0.5);
+        if (is_conditioned(sector.decoder, sectors[1 - index]->decoder))
+            conditioned_[index] = make(std::max(pauli.rate_apart(index, p), least), std::max(together, least));
     }
 }
 
 uint32_t CorrelatedDecoder::capacity() const {
     uint32_t least = block_shots;
-    for (const Engine* engine : {alone_[0].get(), alone_[1].get(), told_[0].get(), told_[1].get()}) {
+    for (const Engine* engine : {alone_[0].get(), alone_[1].get(), conditioned_[0].get(), conditioned_[1].get()}) {
         if (engine) least = std::min(least, engine->capacity());
     }
     return least;
 }
 
-std::array<DecodingResult, 2> CorrelatedDecoder::decode(std::span<const Damage> damage, size_t shots,
-                                                        std::span<const uint8_t> erased) {
-    damage_ = damage;
-    shots_ = shots;
-    erased_ = erased;
+std::array<std::vector<uint8_t>, 2> CorrelatedDecoder::correct(std::span<Engine* const> experiment,
+                                                               const Batch& batch) {
+    experiment_ = experiment;
+    batch_ = batch;
+    erased_.resize(noise_.erasure > 0 ? batch.shots * record_bytes(sectors_[0]->code().qubits()) : 0);
+    experiment[0]->read(Readout::erasures, erased_);
     const int first = alone_[0] ? 0 : 1;
     std::array<DecodingResult, 2> best;
-    best[first] = alone(first);
-    best[1 - first] = told(1 - first, best[first]);
-    if (!told_[first]) return best;
-
-    // Neither sector is sure. So X, Z and X again; and Z, X and Z again.
-    DecodingResult z = best[1];
-    DecodingResult x = told(0, z);
-    keep_likelier(best, x, z);
-    z = alone(1);
-    x = told(0, z);
-    keep_likelier(best, x, z);
-    z = told(1, x);
-    keep_likelier(best, x, z);
-    for (int sector : {0, 1}) best[sector].observables = effect_of(sector, best[sector].corrections).observables;
-    return best;
+    best[first] = run(*alone_[first], first, erased_);
+    best[1 - first] = conditioned(1 - first, best[first]);
+    if (conditioned_[first]) {
+        // Neither sector is sure. So X, Z and X again; and Z, X and Z again.
+        DecodingResult z = best[1];
+        DecodingResult x = conditioned(0, z);
+        keep_likelier(best, x, z);
+        z = run(*alone_[1], 1, erased_);
+        x = conditioned(0, z);
+        keep_likelier(best, x, z);
+        z = conditioned(1, x);
+        keep_likelier(best, x, z);
+    }
+    for (int sector : {0, 1}) add_to_errors(sector, best[sector].corrections);
+    return {best[0].status, best[1].status};
 }
 
-DecodingResult CorrelatedDecoder::alone(int sector) {
-    return run(*alone_[sector], sector, damage_[sector].syndromes, erased_);
-}
-
-/// The other's correction is told as erasures, for which the engine has its own rate. Where a Y error is the likelier
-/// there, those qubits are flipped ahead.
-DecodingResult CorrelatedDecoder::told(int sector, const DecodingResult& other) {
+/// The other's correction is passed on as erasures, for which the engine has its own rate. Where a Y error is the
+/// likelier there, those qubits are flipped ahead.
+CorrelatedDecoder::DecodingResult CorrelatedDecoder::conditioned(int sector, const DecodingResult& other) {
     std::vector<uint8_t> marks = other.corrections;
     merge_into(marks, erased_, std::bit_or{});
-    if (pauli_.rate_together(sector) <= 0.5) return run(*told_[sector], sector, damage_[sector].syndromes, marks);
-    Damage ahead = effect_of(sector, marks);
-    merge_into(ahead.syndromes, damage_[sector].syndromes, std::bit_xor{});
-    DecodingResult result = run(*told_[sector], sector, ahead.syndromes, marks);
+    if (noise_.pauli.rate_together(sector) <= 0.5) return run(*conditioned_[sector], sector, marks);
+    add_to_errors(sector, marks);
+    DecodingResult result = run(*conditioned_[sector], sector, marks);
+    add_to_errors(sector, marks);
     merge_into(result.corrections, marks, std::bit_xor{});
-    merge_into(result.observables, ahead.observables, std::bit_xor{});
     return result;
 }
 
-DecodingResult CorrelatedDecoder::run(Engine& engine, int sector, std::span<const uint8_t> syndromes,
-                                      std::span<const uint8_t> marks) const {
-    engine.begin(static_cast<uint32_t>(shots_), Wanted::corrections);
+CorrelatedDecoder::DecodingResult CorrelatedDecoder::run(Engine& engine, int sector,
+                                                         std::span<const uint8_t> marks) const {
+    const CssCode& code = sectors_[sector]->code();
+    std::vector<uint8_t> syndromes(batch_.shots * record_bytes(code.checks.rows()));
+    experiment_[sector]->read(Readout::syndromes, syndromes);
+    DecodingResult result{std::vector<uint8_t>(batch_.shots * record_bytes(code.qubits())),
+                          std::vector<uint8_t>(batch_.shots)};
+    engine.begin(batch_.shots, Wanted::corrections);
     engine.feed(syndromes, 1, true, marks);
-    return collect(engine, sectors_[sector]->code(), shots_, Wanted::corrections);
+    engine.collect({result.corrections, {}, result.status});
+    return result;
 }
 
 void CorrelatedDecoder::keep_likelier(std::array<DecodingResult, 2>& best, DecodingResult& x, DecodingResult& z) {
-    const size_t bytes = x.corrections.size() / shots_;
-    for (size_t shot = 0; shot < shots_; ++shot) {
+    const size_t bytes = x.corrections.size() / batch_.shots;
+    for (size_t shot = 0; shot < batch_.shots; ++shot) {
         const auto record = [&](DecodingResult& result) {
             return std::span(result.corrections).subspan(shot * bytes, bytes);
         };
@@ -95,8 +104,9 @@ void CorrelatedDecoder::keep_likelier(std::array<DecodingResult, 2>& best, Decod
         };
         if (!are_ok(x, z)) continue;
         if (are_ok(best[0], best[1])) {
-            likeliest_.improve({record(best[0]), record(best[1])}, {record(x), record(z)},
-                               erased_.empty() ? erased_ : erased_.subspan(shot * bytes, bytes));
+            likeliest_.improve(
+                {record(best[0]), record(best[1])}, {record(x), record(z)},
+                erased_.empty() ? std::span<uint8_t>() : std::span(erased_).subspan(shot * bytes, bytes));
             continue;
         }
         std::ranges::copy(record(x), record(best[0]).begin());
@@ -105,12 +115,13 @@ void CorrelatedDecoder::keep_likelier(std::array<DecodingResult, 2>& best, Decod
     }
 }
 
-Damage CorrelatedDecoder::effect_of(int sector, std::span<const uint8_t> corrections) const {
-    Damage effect(*sectors_[sector]);
-    effect.clear(shots_);
-    const size_t bits = corrections.size() / shots_ * 8;
-    for_each_one(corrections, [&](size_t bit) { effect.flip_qubit(bit / bits, bit % bits); });
-    return effect;
+void CorrelatedDecoder::add_to_errors(int sector, std::span<const uint8_t> qubits) const {
+    const size_t bits = qubits.size() / batch_.shots * 8;
+    std::vector<BitFlip> flips;
+    for_each_one(qubits, [&](size_t bit) {
+        flips.push_back({static_cast<uint32_t>(bit % bits), static_cast<uint32_t>(bit / bits)});
+    });
+    experiment_[sector]->run_cycle(batch_, ListedFaults{flips}, true);
 }
 
 }  // namespace chromasweep

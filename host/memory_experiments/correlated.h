@@ -1,37 +1,42 @@
-// Decodes the two sectors of a memory of one cycle, each told of the other's correction.
+// Decodes the two sectors of a memory of one cycle, each conditioned on the other's correction.
 #pragma once
 
+#include "host/memory_experiments/code_noise.h"
 #include "host/memory_experiments/likeliest_pair.h"
 
 namespace chromasweep {
 
 class CorrelatedDecoder {
 public:
-    CorrelatedDecoder(const Sectors& sectors, const Pauli& pauli, double p, const std::function<void()>& poll);
+    CorrelatedDecoder(const Sectors& sectors, const MemoryNoise& noise, const std::function<void()>& poll);
 
     uint32_t capacity() const;
-    /// `erased` is empty, or has a record for each shot.
-    std::array<DecodingResult, 2> decode(std::span<const Damage> damage, size_t shots, std::span<const uint8_t> erased);
+    /// Reads the syndromes from the experiment's engines, which have no decoders, and adds the corrections to their
+    /// errors. Returns each sector's statuses.
+    std::array<std::vector<uint8_t>, 2> correct(std::span<Engine* const> experiment, const Batch& batch);
 
 private:
-    DecodingResult alone(int sector);
-    DecodingResult told(int sector, const DecodingResult& other);
-    DecodingResult run(Engine& engine, int sector, std::span<const uint8_t> syndromes,
-                       std::span<const uint8_t> marks) const;
+    /// A record and a status for each shot.
+    struct DecodingResult {
+        std::vector<uint8_t> corrections;
+        std::vector<uint8_t> status;
+    };
+
+    DecodingResult conditioned(int sector, const DecodingResult& other);
+    DecodingResult run(Engine& engine, int sector, std::span<const uint8_t> marks) const;
     void keep_likelier(std::array<DecodingResult, 2>& best, DecodingResult& x, DecodingResult& z);
-    /// What the corrections of a batch light and flip.
-    Damage effect_of(int sector, std::span<const uint8_t> corrections) const;
+    void add_to_errors(int sector, std::span<const uint8_t> qubits) const;
 
     const Sectors& sectors_;
-    const Pauli pauli_;
-    /// By sector. They are null where a sector never tells, or is never told.
-    std::array<std::unique_ptr<Engine>, 2> alone_, told_;
+    const MemoryNoise noise_;
+    /// By sector. They are null where a sector never goes first, or is never conditioned.
+    std::array<std::unique_ptr<Engine>, 2> alone_, conditioned_;
     LikeliestPair likeliest_;
 
     // Of one batch.
-    std::span<const Damage> damage_;
-    size_t shots_ = 0;
-    std::span<const uint8_t> erased_;
+    std::span<Engine* const> experiment_;
+    Batch batch_{};
+    std::vector<uint8_t> erased_;
 };
 
 }  // namespace chromasweep

@@ -20,8 +20,8 @@ DetectorErrorModel without_likely_errors(DetectorErrorModel model) {
 
 }  // namespace
 
-DemSetup::DemSetup(DetectorErrorModel given, const ConcatenatedSettings& settings, bool has_heralds)
-    : model(without_likely_errors(std::move(given))), plan(model, settings, has_heralds) {
+DemSetup::DemSetup(DetectorErrorModel given, const ConcatenatedSettings& settings)
+    : model(without_likely_errors(std::move(given))), plan(model, settings) {
     for (double probability : model.probabilities) rates.add(1, probability);
 }
 

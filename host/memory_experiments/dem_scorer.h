@@ -8,7 +8,7 @@ namespace chromasweep {
 
 /// A model and what is derived from it, which the scorers of all threads share.
 struct DemSetup {
-    DemSetup(DetectorErrorModel given, const ConcatenatedSettings& settings, bool has_heralds);
+    DemSetup(DetectorErrorModel given, const ConcatenatedSettings& settings);
 
     DetectorErrorModel model;
     DemPlan plan;

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "kernels/plan/records.h"
+
 namespace chromasweep {
 
 LikeliestPair::LikeliestPair(const Sectors& sectors, const Pauli& pauli, double p)

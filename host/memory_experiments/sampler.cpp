@@ -1,91 +1,52 @@
 #include "host/memory_experiments/sampler.h"
 
-#include <algorithm>
-
-#include "kernels/plan/engine.h"
-#include "kernels/sites/noise.h"
-#include "kernels/sites/syndrome.h"
-#include "kernels/sites/transpose.h"
+#include "kernels/backends/cpu_backend.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
-namespace {
 
-using namespace scalar;
-
-Field<uint32_t> field_of(std::span<uint32_t> words) {
-    return {words.data(), static_cast<uint32_t>(words.size()), 1};
-}
-
-void add_noise(std::span<uint32_t> words, const FlipDistribution& flips, uint64_t key, uint64_t group,
-               std::span<uint32_t> mask = {}) {
-    const AddNoise<uint32_t> kernel{field_of(words), view_of(flips, flips.cumulative.data()), key, group, 1,
-                                    field_of(mask)};
-    for (uint32_t tile = 0; tile < noise_tiles(kernel.field.sites); ++tile) kernel(tile, 0);
-}
-
-void append_records(std::span<uint32_t> words, uint32_t shots, std::vector<uint8_t>& records) {
-    const size_t start = records.size();
-    records.resize(start + shots * record_bytes(words.size()));
-    const Pack<uint32_t> kernel{field_of(words), shots, &records[start], record_bytes(words.size())};
-    for (uint32_t tile = 0; tile < record_tiles(kernel.field.sites); ++tile) kernel(tile, 0);
-}
-
-size_t record_bits(uint32_t sites, const NoiseModel& noise) {
-    const size_t bits = size_t{noise.cycles} * sites;
-    if (bits > INT32_MAX) {
-        refuse("a record of {} cycles has {} bits, past the limit of {}", noise.cycles, bits, INT32_MAX);
+Sampler::Sampler(std::vector<std::shared_ptr<const CssCode>> codes, uint32_t cycles, FaultSource faults,
+                 bool wants_erasures)
+    : codes_(std::move(codes)), wants_erasures_(wants_erasures), experiment_{{}, cycles, std::move(faults)} {
+    for (const auto& code : codes_) {
+        const size_t bits = size_t{cycles} * std::max(code->checks.rows(), wants_erasures ? code->qubits() : 0);
+        if (bits > INT32_MAX)
+            refuse("a record of {} cycles has {} bits, past the limit of {}", cycles, bits, INT32_MAX);
+        backends_.push_back(make_cpu_backend(std::make_shared<Plan>(code)));
+        engines_.push_back(backends_.back()->make_engine({.most_shots = 1}));
+        experiment_.sectors.push_back(engines_.back().get());
     }
-    return bits;
 }
 
-}  // namespace
-
-Bits flips_of_shot(const FlipDistribution& flips, uint64_t key, uint64_t shot, uint32_t sites) {
-    std::vector<uint32_t> words(sites);
-    add_noise(words, flips, key, shot / 32);
-    Bits bits(sites);
-    std::ranges::transform(words, bits.begin(), [&](uint32_t word) { return word >> shot % 32 & 1; });
-    return bits;
-}
-
-Sampler::Sampler(const CssCode& code, const NoiseModel& noise, bool wants_erasures)
-    : code_(code),
-      noise_(noise),
-      error_(code.qubits()),
-      measured_(record_bits(code.checks.rows(), noise)),
-      erased_(wants_erasures ? record_bits(code.qubits(), noise) : code.qubits()),
-      wants_erasures_(wants_erasures) {}
-
-SampledShots Sampler::sample(uint64_t first, size_t shots) {
-    SampledShots records;
-    const uint32_t checks = code_.checks.rows();
-    for (size_t done = 0; done < shots; done += group_shots) {
-        const uint64_t group = (first + done) / group_shots;
-        std::ranges::fill(error_, 0);
-        for (uint32_t cycle = 0; cycle < noise_.cycles; ++cycle) {
-            const std::span<uint32_t> round = std::span(measured_).subspan(size_t{cycle} * checks, checks);
-            add_noise(error_, noise_.qubit_flips, noise_.qubit_key(cycle), group);
-            if (!noise_.erasures.is_empty()) {
-                const auto erased =
-                    std::span(erased_).subspan(wants_erasures_ ? cycle * error_.size() : 0, error_.size());
-                std::ranges::fill(erased, 0);
-                add_noise(erased, noise_.erasures, noise_.erasure_key(cycle), group);
-                add_noise(error_, noise_.coins, noise_.coin_key(cycle), group, erased);
-            }
-            const Measure<uint32_t> measure{
-                {code_.checks.offsets.data(), code_.checks.entries.data()}, field_of(error_), field_of(round)};
-            for (uint32_t check = 0; check < checks; ++check) measure(check, 0);
-            if (cycle + 1 < noise_.cycles) {
-                add_noise(round, noise_.measurement_flips, noise_.measurement_key(cycle), group);
-            }
+std::vector<SampledShots> Sampler::sample(uint64_t first, size_t shots) {
+    std::vector<SampledShots> all(codes_.size());
+    std::vector<uint8_t> part;
+    experiment_.after_cycle = [&](const Batch& batch, uint32_t cycle) {
+        for (size_t sector = 0; sector < codes_.size(); ++sector) {
+            // Writes part `index` of each shot's record. A part may begin in the middle of a byte.
+            const auto read = [&](Readout readout, size_t bits, size_t index, size_t parts,
+                                  std::vector<uint8_t>& records) {
+                const size_t stride = record_bytes(parts * bits), bytes = record_bytes(bits), shift = index * bits % 8;
+                records.resize(shots * stride);
+                part.assign(batch.shots * bytes, 0);
+                engines_[sector]->read(readout, part);
+                for (size_t shot = batch.skipped; shot < batch.shots; ++shot) {
+                    uint8_t* to = &records[(batch.first_shot + shot - first) * stride + index * bits / 8];
+                    const uint8_t* from = &part[shot * bytes];
+                    for (size_t i = 0; i < bytes; ++i) to[i] |= from[i] << shift;
+                    for (size_t i = 1; shift > 0 && i < record_bytes(shift + bits); ++i)
+                        to[i] |= from[i - 1] >> (8 - shift);
+                }
+            };
+            const CssCode& code = *codes_[sector];
+            read(Readout::syndromes, code.checks.rows(), cycle, experiment_.cycles, all[sector].syndromes);
+            if (wants_erasures_ && sector == 0)
+                read(Readout::erasures, code.qubits(), cycle, experiment_.cycles, all[0].erasures);
+            if (cycle + 1 == experiment_.cycles) read(Readout::errors, code.qubits(), 0, 1, all[sector].errors);
         }
-        const auto count = static_cast<uint32_t>(std::min<size_t>(group_shots, shots - done));
-        append_records(measured_, count, records.syndromes);
-        append_records(error_, count, records.errors);
-        if (wants_erasures_) append_records(erased_, count, records.erasures);
-    }
-    return records;
+    };
+    experiment_.run(first, first + shots);
+    return all;
 }
 
 }  // namespace chromasweep

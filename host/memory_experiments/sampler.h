@@ -1,12 +1,9 @@
-// The shots of an experiment as records, for `sample` and for the reference backend.
+// The shots of an experiment as records, with no decoder.
 #pragma once
 
-#include "kernels/plan/noise_model.h"
+#include "kernels/plan/experiment.h"
 
 namespace chromasweep {
-
-/// One shot's flips on `sites` sites.
-Bits flips_of_shot(const FlipDistribution& flips, uint64_t key, uint64_t shot, uint32_t sites);
 
 /// One record of each kind for each shot.
 struct SampledShots {
@@ -19,21 +16,21 @@ struct SampledShots {
 
 class Sampler {
 public:
-    static constexpr uint32_t group_shots = 32;
+    /// There is a code for each sector. Refuses records that are past the limit.
+    Sampler(std::vector<std::shared_ptr<const CssCode>> codes, uint32_t cycles, FaultSource faults,
+            bool wants_erasures = false);
+    Sampler(const std::shared_ptr<const CssCode>& code, const NoiseModel& noise)
+        : Sampler({code}, noise.cycles, sampled(noise)) {}
 
-    Sampler(const CssCode& code, const NoiseModel& noise, bool wants_erasures = false);
-
-    /// `first` must be a multiple of 32.
-    SampledShots sample(uint64_t first, size_t shots);
+    /// Those of each sector.
+    std::vector<SampledShots> sample(uint64_t first, size_t shots);
 
 private:
-    const CssCode& code_;
-    const NoiseModel& noise_;
-    std::vector<uint32_t> error_;
-    std::vector<uint32_t> measured_;
-    /// Of all cycles if they are wanted, and else of one.
-    std::vector<uint32_t> erased_;
+    const std::vector<std::shared_ptr<const CssCode>> codes_;
     const bool wants_erasures_;
+    std::vector<std::unique_ptr<Backend>> backends_;
+    std::vector<std::unique_ptr<Engine>> engines_;
+    Experiment experiment_;
 };
 
 }  // namespace chromasweep

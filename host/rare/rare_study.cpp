@@ -93,14 +93,12 @@ std::vector<RareEstimate> estimate_rare(const DemText& text, std::span<const dou
     const ResolvedDecoder chosen = resolve_for_dems(parse_decoder(decoder));
     const Placement placement = place(options.resources, chosen);
     const DetectorErrorModel model = within(text.name, [&] { return parse_dem(text.bytes); });
-    within(text.name, [&] { require_ram_for(model, chosen, placement.threads); });
+    const ConcatenatedSettings settings = chosen.row->dem_settings(chosen);
+    within(text.name, [&] { require_ram_for(model, settings, placement.threads); });
     const auto setup_at = [&](double scale) {
         DetectorErrorModel scaled = model;
         for (double& probability : scaled.probabilities) probability *= scale;
-        return within(text.name, [&] {
-            return std::make_shared<const DemSetup>(std::move(scaled), chosen.concatenated(),
-                                                    chosen[Option::heralds] != 0);
-        });
+        return within(text.name, [&] { return std::make_shared<const DemSetup>(std::move(scaled), settings); });
     };
     Campaign campaign{{}, populations, placement.threads, {"backend: " + placement.description}, {}};
     const std::string hash = hash_of(model);

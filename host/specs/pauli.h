@@ -22,12 +22,12 @@ struct Pauli {
     }
 };
 
-/// Whether a sector hears of the other's correction. Loops are found almost exactly, so they only tell.
-inline bool is_told(const ResolvedDecoder& own, const ResolvedDecoder& other) {
+/// Whether a sector is conditioned on the other's correction. Loops are found almost exactly, so they go first.
+inline bool is_conditioned(const ResolvedDecoder& own, const ResolvedDecoder& other) {
     return own.code.type <= other.code.type;
 }
 
-/// Refuses decoders that cannot tell each other of their corrections under this noise.
+/// Refuses decoders that cannot be conditioned on each other under this noise.
 void check_correlated(const ResolvedDecoder& x, const ResolvedDecoder& z, const Pauli& pauli, bool has_erasures);
 
 }  // namespace chromasweep

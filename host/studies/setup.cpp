@@ -30,11 +30,12 @@ Setup::Setup(Config given, const Resources& resources, LocalRank local) : config
 /// A GPU is asked for the sector that can use one, and the other sector has the CPU's threads.
 std::vector<Placement> Setup::place_sectors(size_t decoder, const Resources& resources, LocalRank local) const {
     const std::vector<const ResolvedDecoder*> sectors = config.sectors(decoder);
-    const bool are_unlike = sectors.front()->plan.sweep != sectors.back()->plan.sweep;
+    const bool are_unlike = sectors.front()->row->runs_on_gpu != sectors.back()->row->runs_on_gpu;
     std::vector<Placement> placements;
     for (const ResolvedDecoder* sector : sectors) {
         Resources own = resources;
-        if (are_unlike && !sector->plan.sweep && folded(own.backend) != "reference") own = {"cpu", resources.threads};
+        if (are_unlike && !sector->row->runs_on_gpu && folded(own.backend) != "reference")
+            own = {"cpu", resources.threads};
         Placement& placement = placements.emplace_back(place(own, *sector, local));
         if (are_unlike && placement.kind == BackendKind::cuda) placement.warning.clear();
     }
@@ -50,7 +51,7 @@ void Setup::require_ram(size_t decoder, LocalRank local) const {
     double bytes = 0;
     for (size_t index = 0; index < sectors.size(); ++index) {
         const ResolvedDecoder& sector = *sectors[index];
-        const BatchShape shape = estimated_shape(lattice, sector.code, sector.plan);
+        const BatchShape shape = sector.row->shape(sector, lattice);
         const bool is_on_cpu = placements_[decoder][index].kind == BackendKind::cpu;
         const int engines = is_on_cpu ? threads(decoder) * (config.is_correlated ? 2 : 1) : 0;
         bytes += engines * engine_bytes(shape, sector, cycles, p + config.q.value_or(p));

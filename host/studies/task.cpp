@@ -7,7 +7,6 @@
 #include <set>
 
 #include "host/formats/lattice_file.h"
-#include "host/formats/rule_file.h"
 #include "host/support/numbers.h"
 #include "host/support/sha256.h"
 
@@ -38,14 +37,15 @@ json code_metadata(const CodeSpec& spec, int size) {
 
 json decoder_metadata(const ResolvedDecoder& decoder) {
     json metadata = json::object();
-    for (const OptionRow& row : option_table()) {
-        const OptionValue value = decoder.values[row.option];
-        if (!value || (row.is_recorded && !row.is_recorded(decoder, *value))) continue;
-        metadata[std::string(row.key)] = !row.choices.empty() ? json(row.choices[*value])
-                                         : row.is_flag        ? json(*value != 0)
-                                                              : json(*value);
+    for (const OptionRow& option : decoder.row->options) {
+        if (!decoder.values.contains(option.key)) continue;
+        const auto& [number, content, hash] = decoder.values.at(option.key);
+        if (!hash.empty()) metadata[fmt::format("{}_sha256", option.key)] = hash;
+        if (option.is_recorded && !option.is_recorded(decoder, number)) continue;
+        metadata[std::string(option.key)] = !option.choices.empty() ? json(option.choices[number])
+                                            : option.is_flag        ? json(number != 0)
+                                                                    : json(number);
     }
-    if (decoder.plan.rule) metadata["rule_sha256"] = sha256(rule_json(*decoder.plan.rule));
     return metadata;
 }
 

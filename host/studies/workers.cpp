@@ -21,10 +21,8 @@ public:
         }
         const Sector& sector = *sectors[0];
         noise_ = std::make_unique<NoiseModel>(sector.code(), work.p, work.q, work.cycles, work.seed, work.erasure);
-        EngineOptions options = engine_options(sector.decoder, sector.plan, work.p, work.q, poll);
-        options.most_shots = work.most_shots;
-        options.is_noisy = work.cycles > 1;
-        engine_ = sector.backend->make_engine(std::move(options));
+        engine_ = sector.backend->make_engine(
+            {.p = work.p, .q = work.q, .most_shots = work.most_shots, .is_noisy = work.cycles > 1, .poll = poll});
     }
 
     /// A GPU takes hardly longer for a full batch than for one block.

@@ -3,15 +3,15 @@
 namespace chromasweep {
 
 namespace baseline {
-std::unique_ptr<Engine> make_engine(const CpuPlan& plan, EngineOptions options);
+std::unique_ptr<Engine> make_engine(const Plan& plan, SharedTables& tables, EngineOptions options);
 extern const SoftBeliefKernels soft_belief;
 }  // namespace baseline
 namespace avx2 {
-std::unique_ptr<Engine> make_engine(const CpuPlan& plan, EngineOptions options);
+std::unique_ptr<Engine> make_engine(const Plan& plan, SharedTables& tables, EngineOptions options);
 extern const SoftBeliefKernels soft_belief;
 }  // namespace avx2
 namespace avx512 {
-std::unique_ptr<Engine> make_engine(const CpuPlan& plan, EngineOptions options);
+std::unique_ptr<Engine> make_engine(const Plan& plan, SharedTables& tables, EngineOptions options);
 extern const SoftBeliefKernels soft_belief;
 }  // namespace avx512
 
@@ -19,17 +19,16 @@ namespace {
 
 class CpuBackend final : public Backend {
 public:
-    CpuBackend(std::shared_ptr<const Plan> plan, const CpuTarget* target)
-        : plan_(std::move(plan)), cpu_plan_(*plan_), target_(target) {}
+    CpuBackend(std::shared_ptr<const Plan> plan, const CpuTarget* target) : plan_(std::move(plan)), target_(target) {}
 
     std::unique_ptr<Engine> make_engine(EngineOptions options) const override {
-        const CpuTarget& target = target_ ? *target_ : cpu_target_for(BatchShape::of(*plan_), options.most_shots);
-        return target.make_engine(cpu_plan_, std::move(options));
+        const CpuTarget& target = target_ ? *target_ : cpu_target_for(plan_->shape, options.most_shots);
+        return target.make_engine(*plan_, tables_, std::move(options));
     }
 
 private:
     std::shared_ptr<const Plan> plan_;
-    CpuPlan cpu_plan_;
+    mutable SharedTables tables_;
     const CpuTarget* target_;
 };
 
@@ -38,15 +37,15 @@ private:
 std::span<const CpuTarget> cpu_targets() {
     static const std::vector<CpuTarget> targets = [] {
         std::vector<CpuTarget> found;
-#ifdef CHROMASWEEP_HAS_BASELINE
+#ifdef CHROMASWEEP_HAS_baseline
         found.push_back({"baseline", 128, baseline::make_engine, &baseline::soft_belief});
 #endif
-#if defined(__x86_64__) && defined(CHROMASWEEP_HAS_AVX2)
+#ifdef CHROMASWEEP_HAS_avx2
         if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) {
             found.push_back({"avx2", 256, avx2::make_engine, &avx2::soft_belief});
         }
 #endif
-#if defined(__x86_64__) && defined(CHROMASWEEP_HAS_AVX512)
+#ifdef CHROMASWEEP_HAS_avx512
         if (__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
             __builtin_cpu_supports("bmi2")) {
             found.push_back({"avx512", 512, avx512::make_engine, &avx512::soft_belief});
@@ -59,13 +58,10 @@ std::span<const CpuTarget> cpu_targets() {
 }
 
 const CpuTarget& cpu_target_for(const BatchShape& shape, uint64_t most_shots) {
-    // The sweep is faster with a narrower word once the planes that it works on outgrow the cache. Belief propagation
-    // always gains from width, so there only memory counts.
-    const uint64_t most_batch_bytes = uint64_t{shape.belief ? 2048U : 512U} << 20;
     const std::span<const CpuTarget> targets = cpu_targets();
     size_t index = 0;
     while (index + 1 < targets.size() && most_shots > targets[index].lanes &&
-           shape.bits_per_shot() * targets[index + 1].lanes / 8 <= most_batch_bytes) {
+           shape.bits_per_shot() * targets[index + 1].lanes / 8 <= shape.most_batch_bytes) {
         ++index;
     }
     return targets[index];

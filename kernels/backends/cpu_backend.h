@@ -3,16 +3,16 @@
 
 #include <string_view>
 
-#include "kernels/cpu/cpu_plan.h"
 #include "kernels/cpu/soft_belief.h"
 #include "kernels/plan/engine.h"
+#include "kernels/plan/lazy.h"
 
 namespace chromasweep {
 
 struct CpuTarget {
     std::string_view name;
     uint32_t lanes;
-    std::unique_ptr<Engine> (*make_engine)(const CpuPlan& plan, EngineOptions options);
+    std::unique_ptr<Engine> (*make_engine)(const Plan& plan, SharedTables& tables, EngineOptions options);
     const SoftBeliefKernels* soft_belief;
 };
 

@@ -2,24 +2,11 @@
 
 #include "kernels/backends/cuda_backend.h"
 
+#include "kernels/backends/decoder_list.h"
 #include "kernels/batch/device_engine.h"
-#include "kernels/belief/cuda/belief_loop.cuh"
-#include "kernels/sweep/cuda/row_stage.cuh"
-#include "kernels/sweep/cuda/vertex_stage.cuh"
 
 namespace chromasweep {
 namespace gpu {
-
-CsrView CudaDevice::fan_out() const {
-    return plan->fan_out();
-}
-
-std::unique_ptr<ToricStage<uint32_t>> CudaDevice::make_toric_stage(const Plan& plan, const PlanView& view,
-                                                                   const EngineOptions& options, uint32_t most_words) {
-    if (CudaRowStage::suits(plan, options, limits))
-        return std::make_unique<CudaRowStage>(*this, plan, view, options, most_words);
-    return std::make_unique<CudaVertexStage>(*this, plan, view, options, most_words);
-}
 
 namespace {
 
@@ -29,7 +16,9 @@ public:
         : plan_(std::move(plan)), device_(device) {
         const DeviceScope scope(device_);
         limits_ = limits_of(device_, caps);
-        cuda_plan_ = std::make_unique<CudaPlan>(*plan_);
+        // A device without room for the code is found out now.
+        CudaDevice probe(device_, limits_, &tables_);
+        Context{probe, {}, 0}.view(plan_->code->checks);
     }
 
     /// Others may share the GPU and allocate at the same moment, so a batch that does not fit is tried at half the
@@ -39,23 +28,27 @@ public:
         size_t free_bytes = 0;
         size_t total_bytes = 0;
         CUDA_CHECK(cudaMemGetInfo(&free_bytes, &total_bytes));
-        const BatchShape shape = BatchShape::of(*plan_);
-        const bool has_rows = CudaRowStage::suits(*plan_, options, limits_);
-        const uint64_t bytes_per_word =
-            4 * shape.bits_per_shot() +
-            (has_rows ? CudaRowStage::bytes_per_word(*plan_, options) : CudaVertexStage::bytes_per_word(shape)) +
-            32 * options.io_bytes;
-        const uint64_t shots = std::min(options.most_shots, uint64_t{32} * saturating_words(has_rows));
+        const BatchShape& shape = plan_->shape;
+        uint64_t bytes_per_word = 4 * shape.bits_per_shot() + 32 * options.io_bytes;
+        uint64_t saturating_words = 32;
+        for (const Plan* plan = plan_.get(); plan; plan = plan->next.get()) {
+            with_own_type(*plan, [&](const auto& own) {
+                const StageNeeds needs = needs_of(own, plan == plan_.get() ? options : options.for_next(), limits_);
+                bytes_per_word += needs.bytes_per_word;
+                saturating_words = std::max(saturating_words, needs.saturating_words);
+            });
+        }
+        const uint64_t shots = std::min(options.most_shots, 32 * saturating_words);
         const uint64_t most_words =
             std::min(free_bytes / 5 * 2 / bytes_per_word, most_gpu_record_bytes / (32 * options.io_bytes + 1));
         for (uint32_t words = std::max(1U, words_that_fit(most_words, shots)); words > 0;
              words = words_that_fit(words / 2, shots)) {
             try {
                 const size_t records = options.io_bytes > 0 ? size_t{32} * words : 0;
-                CudaDevice device(device_, limits_, cuda_plan_.get(), records * options.io_bytes,
+                CudaDevice device(device_, limits_, &tables_, records * options.io_bytes,
                                   records * record_bytes(shape.qubits));
-                return std::make_unique<DeviceEngine<CudaDevice>>(std::move(device), *plan_, cuda_plan_->view(),
-                                                                  options, words);
+                return std::make_unique<DeviceEngine<CudaDevice>>(std::move(device), *plan_, options, words,
+                                                                  make_decoder<CudaDevice>);
             } catch (const OutOfMemory&) {  // NOLINT(bugprone-empty-catch): the next turn asks for less.
             }
         }
@@ -64,19 +57,10 @@ public:
     }
 
 private:
-    /// Enough for several waves of threads, and of blocks if the sweep is resident. A larger batch is no faster.
-    uint64_t saturating_words(bool has_rows) const {
-        constexpr uint64_t waves = 8;
-        const uint64_t for_threads = waves * limits_.multiprocessors * limits_.threads / plan_->sweep.sites.size();
-        const uint64_t for_blocks =
-            !has_rows && ResidentVertices::footprint(*plan_, limits_).bytes > 0 ? waves * limits_.multiprocessors : 0;
-        return std::max<uint64_t>(32, std::max(for_threads, for_blocks) / plan_->restrictions.copies);
-    }
-
     std::shared_ptr<const Plan> plan_;
     int device_;
     DeviceLimits limits_{};
-    std::unique_ptr<const CudaPlan> cuda_plan_;
+    mutable SharedTables tables_;
 };
 
 }  // namespace

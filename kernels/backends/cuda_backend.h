@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "kernels/plan/engine.h"
+#include "kernels/cuda/launch_shape.h"
 
 namespace chromasweep {
 
@@ -24,16 +24,8 @@ inline constexpr int engines_per_gpu = 2;
 /// An engine's batch has at most so many bytes of records, unless 32 shots have more.
 inline constexpr size_t most_gpu_record_bytes = size_t{256} << 20;
 
-/// How much of a device the backend may use. With less, checks reach the kernels for large lattices with small ones.
-struct GpuCaps {
-    size_t shared_bytes = SIZE_MAX;
-    size_t l2_bytes = SIZE_MAX;
-    /// Nothing can interrupt a kernel, and a display's watchdog ends one after about two seconds. So a launch has at
-    /// most so many updates of a site for each multiprocessor, each of a few cycles.
-    uint64_t launch_updates = uint64_t{1} << 24;
-};
-
-/// Uploads the plan once. Its toric decoder must be the sweep. A failed CUDA call throws, and names the call.
+/// Its engines share one copy of the plan, whose decoder must run on a GPU. A failed CUDA call throws, and names the
+/// call.
 std::unique_ptr<Backend> make_cuda_backend(std::shared_ptr<const Plan> plan, int device, const GpuCaps& caps = {});
 
 }  // namespace chromasweep

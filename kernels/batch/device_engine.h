@@ -1,116 +1,175 @@
-// The experiment's loop and the decoding of users' records, written once for every device.
+// The steps of an experiment and the decoding of users' records, written once for every device.
 #pragma once
 
 #include <algorithm>
 #include <bit>
 
-#include "kernels/restriction/restriction_decoder.h"
+#include "kernels/batch/batch_decoder.h"
 #include "kernels/sites/noise.h"
 #include "kernels/sites/transpose.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
-template <class Device>
+template <DeviceLike Device>
 class DeviceEngine final : public Engine {
 public:
     using Word = typename Device::Word;
     static constexpr uint32_t lanes = limbs<Word> * 32;
 
-    /// `most_words` words must make a whole number of blocks, or divide one.
-    DeviceEngine(Device device, const Plan& plan, const PlanView& view, EngineOptions options, uint32_t most_words)
+    /// `most_words` words must make a whole number of blocks, or divide one. `make_decoder` takes a context and a plan.
+    template <class MakeDecoder>
+    DeviceEngine(Device device, const Plan& plan, EngineOptions options, uint32_t most_words, MakeDecoder make_decoder)
         : device_(std::move(device)),
-          code_(*plan.code),
-          view_(view),
+          plan_(plan),
           options_(std::move(options)),
-          most_words_(most_words),
-          decoder_(device_, plan, view_, options_, most_words),
-          error_(code_.qubits(), most_words),
-          measured_(code_.checks.rows(), most_words),
-          observables_(code_.logicals.rows(), most_words) {}
+          context_{device_, options_, most_words},
+          checks_(context_.view(plan.code->checks)),
+          logicals_(context_.view(plan.code->logicals)),
+          decoder_(make_decoder(context_, plan)),
+          error_(plan.code->qubits(), most_words),
+          measured_(plan.code->checks.rows(), most_words),
+          correction_(plan.code->qubits(), most_words),
+          observables_(plan.code->logicals.rows(), most_words),
+          flags_(flag_count, most_words) {}
 
-    uint32_t capacity() const override { return most_words_ * lanes; }
-
-    std::vector<Counts> run(const NoiseModel& noise, uint64_t first, uint64_t end) override {
-        [[maybe_unused]] const auto scope = device_.activate();
-        const auto sent = [&](const FlipDistribution& flips, int slot) {
-            return view_of(flips, device_.send(flips.cumulative, slot));
-        };
-        const FlipsView qubit_flips = sent(noise.qubit_flips, 0);
-        const FlipsView measurement_flips = sent(noise.measurement_flips, 1);
-        const FlipsView erasures = sent(noise.erasures, 2);
-        std::vector<Counts> counts((end - 1) / block_shots - first / block_shots + 1);
-        // Batches start at multiples of this, so that no word is shared by two groups of noise or two blocks.
-        const uint32_t alignment = std::min(capacity(), block_shots);
-        for (uint64_t start = first - first % alignment; start < end; start += capacity()) {
-            begin(static_cast<uint32_t>(std::min<uint64_t>(capacity(), end - start)), Wanted::observables);
-            const Field<Word> error = error_.cleared(device_, words_);
-            const Field<Word> measured = measured_.field(words_);
-            const Field<Word> erased = erased_field(!noise.erasures.is_empty());
-            for (uint32_t cycle = 0; cycle < noise.cycles; ++cycle) {
-                options_.check_stop();
-                add_noise(error, qubit_flips, noise.qubit_key(cycle), start);
-                if (erased.data) {
-                    device_.clear(erased);
-                    add_noise(erased, erasures, noise.erasure_key(cycle), start);
-                    add_noise(error, view_of(noise.coins, nullptr), noise.coin_key(cycle), start, erased);
-                }
-                const bool is_perfect = cycle + 1 == noise.cycles;
-                measure(error, measured, is_perfect ? FlipsView{} : measurement_flips, noise.measurement_key(cycle),
-                        start);
-                if (is_perfect) break;
-                decoder_.noisy_cycle(measured, erased);
-                if (options_.on_cycle) options_.on_cycle(cycle, count_violated(decoder_.residual(error, measured)));
-            }
-            decoder_.finish(measured, erased);
-            const Outcomes<Word> outcomes{decoder_.flags, observables_.field(words_), decoder_.steps()};
-            device_.launch(code_.logicals.rows(), words_,
-                           MeasureLogicals<Word>{view_.logicals, error, decoder_.correction, outcomes.observables});
-            device_.count(outcomes, static_cast<uint32_t>(std::max(first, start) - start), shots_,
-                          &counts[start / block_shots - first / block_shots]);
-        }
-        return counts;
-    }
+    uint32_t capacity() const override { return context_.most_words * lanes; }
 
     void begin(uint32_t shots, Wanted wanted) override {
         [[maybe_unused]] const auto scope = device_.activate();
         shots_ = shots;
-        words_ = (shots + lanes - 1) / lanes;
-        decoder_.begin(shots, words_, wanted);
+        words_ = context_.words_for(shots);
+        cycle_ = 0;
+        if (decoder_) decoder_->begin(shots, wanted);
     }
 
     void feed(std::span<const uint8_t> records, uint32_t rounds, bool is_last,
               std::span<const uint8_t> erasures) override {
         [[maybe_unused]] const auto scope = device_.activate();
-        const std::span sent(device_.send(records, 0), records.size());
-        const std::span sent_erasures(device_.send(erasures, 1), erasures.size());
-        const Field<Word> measured = measured_.field(words_);
-        const Field<Word> erased = erased_field(!erasures.empty());
+        const std::span sent(device_.send(records, syndrome_slot), records.size());
+        const std::span sent_erasures(device_.send(erasures, erasure_slot), erasures.size());
+        take_erasures(!erasures.empty());
         for (uint32_t round = 0; round < rounds; ++round) {
             options_.check_stop();
-            unpack(sent, round, measured);
-            if (erased.data) unpack(sent_erasures, round, erased);
-            if (is_last && round + 1 == rounds) {
-                decoder_.finish(measured, erased);
-            } else {
-                decoder_.noisy_cycle(measured, erased);
-            }
+            unpack(sent, round, measured_.field(words_));
+            if (erased_.data) unpack(sent_erasures, round, erased_);
+            decode(is_last && round + 1 == rounds);
         }
     }
 
     void collect(const Decoded& decoded) override {
         [[maybe_unused]] const auto scope = device_.activate();
-        const Field<Word> correction = decoder_.correction;
-        device_.launch(correction.sites, words_, DropFlagged<Word>{correction, decoder_.flags});
+        const Field<Word> correction = correction_.field(words_);
+        device_.launch(correction.sites, words_, DropFlagged<Word>{correction, flags_.field(words_)});
         if (!decoded.corrections.empty()) pack(correction, decoded.corrections);
-        if (!decoded.observables.empty()) pack(overlaps(correction), decoded.observables);
-        if (!decoded.weights.empty()) std::ranges::copy(decoder_.weights(), decoded.weights.begin());
-        if (!decoded.status.empty()) {
-            device_.launch(shots_, 1, WriteStatus<Word>{{decoder_.flags, {}, nullptr}, device_.outbox(decoded.status)});
-            device_.receive(decoded.status);
+        if (!decoded.observables.empty()) {
+            const Field<Word> observables = observables_.field(words_);
+            device_.launch(observables.sites, words_, Measure<Word>{logicals_, correction, observables});
+            pack(observables, decoded.observables);
         }
+        if (!decoded.weights.empty()) std::ranges::copy(decoder_->weights(), decoded.weights.begin());
+        if (!decoded.status.empty()) write({flags_.field(words_), {}, nullptr}, decoded.status);
+    }
+
+    void run_cycle(const Batch& batch, const CycleFaults& faults, bool is_last) override {
+        [[maybe_unused]] const auto scope = device_.activate();
+        options_.check_stop();
+        if (cycle_ == 0) device_.clear(error_.field(words_));
+        if (const auto* listed = std::get_if<ListedFaults>(&faults)) {
+            measure_listed(*listed);
+        } else {
+            measure_sampled(*std::get<const NoiseModel*>(faults), batch.first_shot, is_last);
+        }
+        decode(is_last);
+    }
+
+    void read(Readout readout, std::span<uint8_t> records) override {
+        [[maybe_unused]] const auto scope = device_.activate();
+        const Field<Word> fields[] = {measured_.field(words_), error_.field(words_), erased_};
+        if (const Field<Word> field = fields[static_cast<size_t>(readout)]; field.data) pack(field, records);
+    }
+
+    uint64_t violated_checks() override {
+        [[maybe_unused]] const auto scope = device_.activate();
+        // It may hold several copies for each word of shots.
+        const Field<Word> field = decoder_->residual(error_.field(words_), measured_.field(words_));
+        std::vector<uint8_t> records(shots_ * record_bytes(field.sites));
+        uint64_t violated = 0;
+        for (uint32_t first = 0; first < field.columns; first += words_) {
+            pack({field[first].data, field.sites, field.columns}, records);
+            for (uint8_t byte : records) violated += std::popcount(byte);
+        }
+        return violated;
+    }
+
+    void score(std::span<uint8_t> bytes) override {
+        [[maybe_unused]] const auto scope = device_.activate();
+        write(outcomes(), bytes);
+    }
+
+    void count(const Batch& batch, Counts* blocks) override {
+        [[maybe_unused]] const auto scope = device_.activate();
+        device_.count(outcomes(), batch.skipped, shots_, blocks);
     }
 
 private:
+    void measure_listed(const ListedFaults& faults) {
+        const auto flip = [&](std::span<const BitFlip> flips, Slot slot, Field<Word> field) {
+            device_.launch(static_cast<uint32_t>(flips.size()), 1, FlipListed<Word>{device_.send(flips, slot), field});
+        };
+        flip(faults.errors, error_slot, error_.field(words_));
+        take_erasures(faults.erasures.has_value());
+        if (faults.erasures) {
+            device_.clear(erased_);
+            flip(*faults.erasures, erasure_slot, erased_);
+        }
+        measure({}, 0, 0);
+        flip(faults.measurements, syndrome_slot, measured_.field(words_));
+    }
+
+    void measure_sampled(const NoiseModel& noise, uint64_t first_shot, bool is_perfect) {
+        const auto send = [&](const FlipDistribution& flips, Slot slot) {
+            if (cycle_ == 0) tables_[slot] = view_of(flips, device_.send(std::span(flips.cumulative), slot));
+            return tables_[slot];
+        };
+        const Field<Word> error = error_.field(words_);
+        add_noise(error, send(noise.qubit_flips, error_slot), noise.qubit_key(cycle_), first_shot);
+        take_erasures(!noise.erasures.is_empty());
+        if (erased_.data) {
+            device_.clear(erased_);
+            add_noise(erased_, send(noise.erasures, erasure_slot), noise.erasure_key(cycle_), first_shot);
+            add_noise(error, view_of(noise.coins, nullptr), noise.coin_key(cycle_), first_shot, erased_);
+        }
+        measure(is_perfect ? FlipsView{} : send(noise.measurement_flips, syndrome_slot), noise.measurement_key(cycle_),
+                first_shot);
+    }
+
+    void decode(bool is_last) {
+        const Round<Word> round{cycle_++, measured_.field(words_), erased_};
+        if (!decoder_) return;
+        if (!is_last) return decoder_->noisy_cycle(round);
+        const Field<Word> correction = correction_.cleared(device_, words_);
+        const Field<Word> flags = flags_.cleared(device_, words_);
+        decoder_->finish(round, correction, flags);
+        if (plan_.is_always_valid) return;
+        device_.launch(round.measured.sites, words_, CompareSyndrome<Word>{checks_, correction, round.measured, flags});
+    }
+
+    Outcomes<Word> outcomes() {
+        if (!decoder_) {
+            device_.clear(correction_.field(words_));
+            device_.clear(flags_.field(words_));
+        }
+        const Field<Word> observables = observables_.field(words_);
+        device_.launch(observables.sites, words_,
+                       MeasureLogicals<Word>{logicals_, error_.field(words_), correction_.field(words_), observables});
+        return {flags_.field(words_), observables, decoder_ ? decoder_->steps() : nullptr};
+    }
+
+    void write(const Outcomes<Word>& outcomes, std::span<uint8_t> bytes) {
+        device_.launch(shots_, 1, WriteOutcomes<Word>{outcomes, device_.outbox(bytes)});
+        device_.receive(bytes);
+    }
+
     AddNoise<Word> noise_on(Field<Word> field, const FlipsView& flips, uint64_t key, uint64_t first_shot,
                             Field<Word> mask = {}) const {
         return {field, flips, key, first_shot / 32, (shots_ + 31) / 32, mask};
@@ -122,8 +181,9 @@ private:
         device_.launch(noise_tiles(field.sites), words_, noise_on(field, flips, key, first_shot, mask));
     }
 
-    void measure(Field<Word> error, Field<Word> measured, const FlipsView& flips, uint64_t key, uint64_t first_shot) {
-        const Measure<Word> kernel{view_.checks, error, measured};
+    void measure(const FlipsView& flips, uint64_t key, uint64_t first_shot) {
+        const Field<Word> measured = measured_.field(words_);
+        const Measure<Word> kernel{checks_, error_.field(words_), measured};
         if (flips.dense_threshold == 0 && flips.entries > 0) {
             return device_.launch(noise_tiles(measured.sites), words_,
                                   MeasureWithSparseFlips<Word>{kernel, noise_on(measured, flips, key, first_shot)});
@@ -132,35 +192,16 @@ private:
         add_noise(measured, flips, key, first_shot);
     }
 
-    /// Gets its memory when it is first needed.
-    Field<Word> erased_field(bool is_needed) {
-        if (!is_needed) return {};
-        if (!erased_) erased_.emplace(code_.qubits(), most_words_);
-        return erased_->field(words_);
-    }
-
-    /// The field may hold several copies for each word of shots.
-    uint64_t count_violated(Field<Word> field) {
-        const size_t stride = record_bytes(field.sites);
-        std::vector<uint8_t> records(shots_ * stride);
-        uint64_t violated = 0;
-        for (uint32_t first = 0; first < field.columns; first += words_) {
-            pack({field[first].data, field.sites, field.columns}, records);
-            for (uint8_t byte : records) violated += std::popcount(byte);
-        }
-        return violated;
+    /// The field gets its memory when it is first needed.
+    void take_erasures(bool are_there_any) {
+        if (are_there_any && !erasure_buffer_) erasure_buffer_.emplace(plan_.code->qubits(), context_.most_words);
+        erased_ = are_there_any && erasure_buffer_ ? erasure_buffer_->field(words_) : Field<Word>{};
     }
 
     void unpack(std::span<const uint8_t> records, uint32_t round, Field<Word> field) {
         device_.launch(
             record_tiles(field.sites), words_,
             Unpack<Word>{records.data(), records.size() / shots_, size_t{round} * field.sites, shots_, field});
-    }
-
-    Field<Word> overlaps(Field<Word> qubits) {
-        const Field<Word> observables = observables_.field(words_);
-        device_.launch(observables.sites, words_, Measure<Word>{view_.logicals, qubits, observables});
-        return observables;
     }
 
     void pack(Field<Word> field, std::span<uint8_t> records) {
@@ -170,17 +211,22 @@ private:
     }
 
     Device device_;
-    const CssCode& code_;
-    const PlanView view_;
+    const Plan& plan_;
     const EngineOptions options_;
-    const uint32_t most_words_;
-    BatchDecoder<Device> decoder_;
-    FieldBuffer<Device> error_, measured_, observables_;
-    std::optional<FieldBuffer<Device>> erased_;
+    const EngineContext<Device> context_;
+    const CsrView checks_, logicals_;
+    /// Null for a plan without one.
+    const std::unique_ptr<BatchDecoder<Word>> decoder_;
+    FieldBuffer<Device> error_, measured_, correction_, observables_, flags_;
+    std::optional<FieldBuffer<Device>> erasure_buffer_;
 
     // Of one batch.
     uint32_t shots_ = 0;
     uint32_t words_ = 0;
+    uint32_t cycle_ = 0;
+    /// Empty if the cycle has no erasures.
+    Field<Word> erased_;
+    FlipsView tables_[slot_count] = {};
 };
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/belief/belief_arithmetic.h"
-#include "kernels/sites/plan_view.h"
+#include "kernels/sites/csr_view.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
@@ -216,6 +216,24 @@ struct FlipBelieved {
 
     SITE_FUNCTION void operator()(uint32_t qubit, uint32_t column) const {
         toggle(shots.limb_of(correction, qubit, column), negative_lanes(beliefs[column][qubit]) << shots.shift(column));
+    }
+};
+
+/// One cycle of belief propagation, as the kernels that it is made of.
+template <class Word, class Belief>
+struct BeliefCycle {
+    WeighCheck<Word, Belief> weigh;
+    AgeBeliefs<Word, Belief> age;
+    uint32_t iterations;
+    /// Left out if its correction is empty.
+    FlipBelieved<Word, Belief> flip;
+    bool is_last;
+
+    /// Points the kernels at some columns of shots, and at where their beliefs and gains are.
+    SITE_FUNCTION void aim(uint32_t first_column, Field<Belief> beliefs, Field<Belief> gains) {
+        weigh.shots = age.shots = flip.shots = {first_column};
+        age.beliefs = flip.beliefs = beliefs;
+        weigh.gains = gains;
     }
 };
 

@@ -52,21 +52,20 @@ BeliefConstants belief_constants(bool is_perfect) {
     return {fixed_point(tuning.light_gain / 2), fixed_point(tuning.heavy_gain / 2), fixed_point(2 * tuning.echo)};
 }
 
-BeliefPriors::BeliefPriors(const Plan& plan, const BeliefSettings& settings) {
-    if (!plan.has_belief()) return;
-    const auto qubit_rate = [&](uint32_t qubit) { return settings.p[qubit]; };
+BeliefPriors::BeliefPriors(const BeliefPlan& plan, const EngineOptions& options) {
+    const auto qubit_rate = [&](uint32_t qubit) { return options.p[qubit]; };
     in_only_cycle = for_sites(plan.code->qubits(), qubit_rate, [](double p) { return prior_of(p, perfect); });
     in_many_cycles = for_sites(plan.code->qubits(), qubit_rate, [](double p) { return prior_of(p, noisy); });
     measurements = for_sites(
-        plan.code->checks.rows(), [&](uint32_t check) { return settings.q[check]; },
+        plan.code->checks.rows(), [&](uint32_t check) { return options.q[check]; },
         [](double q) { return fixed_point(std::min(std::log((1 - q) / q), 2 * most_prior) / 32); });
 
     const Csr& relations = plan.relations;
     const auto mean_rate = [&](uint32_t relation) {
-        if (settings.q.is_even()) return settings.q[0];
+        if (options.q.is_even()) return options.q[0];
         double mean = 0;
         for (uint32_t check : relations[relation])
-            mean += settings.q[check] / static_cast<double>(relations[relation].size());
+            mean += options.q[check] / static_cast<double>(relations[relation].size());
         return mean;
     };
     const double others = static_cast<double>(relations.entries.size()) / relations.rows() - 1;

@@ -6,7 +6,8 @@
 
 #include <algorithm>
 
-#include "kernels/plan/plan.h"
+#include "kernels/belief/belief_plan.h"
+#include "kernels/plan/engine.h"
 
 namespace chromasweep {
 
@@ -40,7 +41,7 @@ struct QubitPrior {
 
 /// What follows from the noise that the decoder assumes.
 struct BeliefPriors {
-    BeliefPriors(const Plan& plan, const BeliefSettings& settings);
+    BeliefPriors(const BeliefPlan& plan, const EngineOptions& options);
 
     /// For each qubit: if there is one cycle, and if there are more.
     std::vector<QubitPrior> in_only_cycle;

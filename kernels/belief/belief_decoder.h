@@ -1,72 +1,68 @@
 // Belief propagation for a batch, on any Device. Beliefs last from cycle to cycle. Messages last for one cycle, and
-// belong to the Device's BeliefLoop.
+// belong to the Loop, which each Device has its own of.
 #pragma once
 
-#include "kernels/belief/belief_cycle.h"
-#include "kernels/plan/engine.h"
-#include "kernels/sites/syndrome.h"
+#include "kernels/batch/batch_decoder.h"
+#include "kernels/belief/belief.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
-template <class Device>
-class BeliefStage {
+template <class Device, class Loop>
+class BeliefPredecoder final : public Predecoder<typename Device::Word> {
 public:
     using Word = typename Device::Word;
-    using Belief = typename Device::Belief;
+    using Belief = typename Loop::Belief;
 
-    BeliefStage(Device& device, const Plan& plan, const PlanView& view, const EngineOptions& options,
-                uint32_t most_words)
-        : device_(device),
+    BeliefPredecoder(const EngineContext<Device>& context, const BeliefPlan& plan)
+        : device_(context.device),
           plan_(plan),
-          view_(view),
-          options_(options),
-          priors_(plan, options.settings.belief),
-          in_only_cycle_(device.keep(priors_.in_only_cycle)),
-          in_many_cycles_(device.keep(priors_.in_many_cycles)),
-          measurements_(device.keep(priors_.measurements)),
-          votes_(device.keep(priors_.votes)),
-          most_columns_(plan.has_belief() ? most_words * limbs<Word> * 32 / belief_lanes<Belief> : 0),
-          loop_(device, plan, options, most_columns_),
+          relations_(context.view(plan.relations)),
+          priors_(plan, context.options),
+          in_only_cycle_(device_.keep(priors_.in_only_cycle)),
+          in_many_cycles_(device_.keep(priors_.in_many_cycles)),
+          weigh_{context.view(plan.layers).entries,
+                 device_.shared(plan, [&](auto& keep) { return keep(plan.layered_checks.offsets); }),
+                 context.view(plan.relations_of),
+                 device_.keep(priors_.measurements),
+                 device_.keep(priors_.votes),
+                 {},
+                 {},
+                 {},
+                 {},
+                 {}},
+          most_columns_(context.most_words * limbs<Word> * 32 / belief_lanes<Belief>),
+          loop_(context, plan),
           beliefs_(size_t{plan.code->qubits()} * most_columns_),
-          parities_(size_t{plan.relations.rows()} * most_words) {}
+          parities_(size_t{plan.relations.rows()} * context.most_words) {}
 
-    void begin(uint32_t shots) { columns_ = (shots + belief_lanes<Belief> - 1) / belief_lanes<Belief>; }
+    void begin(uint32_t shots) override { columns_ = (shots + belief_lanes<Belief> - 1) / belief_lanes<Belief>; }
 
-    /// Takes one cycle. Adds the believed error to `correction`, unless that is empty.
-    void iterate(uint32_t index, bool is_perfect, Field<Word> measured, Field<Word> erased, Field<Word> correction) {
-        const BeliefSettings& settings = options_.settings.belief;
-        const Field<Word> parities{is_perfect ? nullptr : parities_.data(), plan_.relations.rows(), measured.columns};
+    void take(const Round<Word>& round, bool is_perfect, Field<Word> correction) override {
+        weigh_.measured = round.measured;
+        weigh_.parities = {is_perfect ? nullptr : parities_.data(), plan_.relations.rows(), round.measured.columns};
+        weigh_.constants = belief_constants(is_perfect);
         if (!is_perfect)
-            device_.launch(parities.sites, parities.columns, Measure<Word>{view_.relations, measured, parities});
-        const BeliefCycle<Word, Belief> cycle{
-            {view_.layers,
-             view_.layered_offsets,
-             view_.relations_of,
-             measurements_,
-             votes_,
-             measured,
-             parities,
-             {},
-             {},
-             belief_constants(is_perfect)},
-            {{}, is_perfect && index == 0 ? in_only_cycle_ : in_many_cycles_, index == 0, erased, {}},
-            is_perfect ? settings.iterations : settings.iterations_per_cycle,
-            {{}, {}, correction},
-            is_perfect};
-        loop_.run(cycle, beliefs_.data(), columns_);
+            device_.launch(plan_.relations.rows(), round.measured.columns,
+                           Measure<Word>{relations_, round.measured, weigh_.parities});
+        const bool is_first = round.cycle == 0;
+        loop_.run({weigh_,
+                   {{}, is_perfect && is_first ? in_only_cycle_ : in_many_cycles_, is_first, round.erased, {}},
+                   is_perfect ? plan_.settings.iterations : plan_.settings.iterations_per_cycle,
+                   {{}, {}, correction},
+                   is_perfect},
+                  beliefs_.data(), columns_);
     }
 
 private:
     Device& device_;
-    const Plan& plan_;
-    const PlanView& view_;
-    const EngineOptions& options_;
+    const BeliefPlan& plan_;
+    const CsrView relations_;
     const BeliefPriors priors_;
-    /// Those, where the kernels find them.
+    /// Device pointers to the arrays in priors_.
     const QubitPrior *in_only_cycle_, *in_many_cycles_;
-    const int16_t *measurements_, *votes_;
+    WeighCheck<Word, Belief> weigh_;
     const uint32_t most_columns_;
-    typename Device::BeliefLoop loop_;
+    Loop loop_;
     typename Device::template Buffer<Belief> beliefs_;
     typename Device::template Buffer<Word> parities_;
     uint32_t columns_ = 0;

@@ -1,30 +1,18 @@
-// One CPU thread as a Device: a batch is one SIMD word, and a launch is a loop. Part of target.h.
+// One CPU thread as a Device: a batch is one SIMD word, and a launch is a loop.
 #pragma once
 
-#include "kernels/cpu/cpu_plan.h"
+#include "kernels/batch/device.h"
 #include "kernels/cpu/few_shots.h"
 #include "kernels/cpu/sparse_flips.h"
-#include "kernels/restriction/toric_stage.h"
-#include "kernels/sites/score.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
-class BeliefLoop;
-
 struct CpuDevice {
     using Word = SimdWord;
-    using Belief = SimdBelief;
-    using BeliefLoop = CHROMASWEEP_TARGET::BeliefLoop;
     template <class T>
     using Buffer = AlignedBuffer<T>;
 
-    const CpuPlan& plan;
-
-    /// The stages need the whole Device, so target.h defines this.
-    std::unique_ptr<ToricStage<Word>> make_toric_stage(const Plan& plan, const PlanView& view,
-                                                       const EngineOptions& options, uint32_t most_words);
-
-    CsrView fan_out() const { return view_of(plan.fan_out()); }
+    SharedTables& tables;
 
     /// A kernel that jumps through memory can ask for the words of a later site with prefetch().
     template <class Kernel>
@@ -67,14 +55,35 @@ struct CpuDevice {
 
     // The kernels use the host's memory directly.
     static bool activate() { return true; }
+    template <class Owner, class Make>
+    const auto& shared(const Owner& owner, Make make) const {
+        return tables
+            .get(&owner,
+                 [&] {
+                     HostArrays keep;
+                     auto made = make(keep);
+                     return std::pair(std::move(made), std::move(keep));
+                 })
+            .first;
+    }
     template <class T>
     static const T* keep(const std::vector<T>& array) {
         return array.data();
     }
-    static const uint64_t* send(const std::vector<uint64_t>& table, int /*slot*/) { return table.data(); }
-    static const uint8_t* send(std::span<const uint8_t> records, int /*slot*/) { return records.data(); }
+    template <class T>
+    static const T* send(std::span<const T> items, int /*slot*/) {
+        return items.data();
+    }
     static uint8_t* outbox(std::span<uint8_t> records) { return records.data(); }
     static void receive(std::span<uint8_t> /*records*/) {}
 };
+
+using Context = EngineContext<CpuDevice>;
+
+/// As std::make_unique, which is compiled outside the target and so does not know how its words are aligned.
+template <class T, class... Arguments>
+std::unique_ptr<T> make_on_target(Arguments&&... arguments) {
+    return std::unique_ptr<T>(new T(std::forward<Arguments>(arguments)...));
+}
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -1,4 +1,4 @@
-// One target's vector types, and the few operations on them that the vector extensions lack. Part of target.h.
+// One target's vector types, and the few operations on them that the vector extensions lack.
 #pragma once
 
 #include "kernels/words/word.h"

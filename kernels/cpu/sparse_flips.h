@@ -1,5 +1,4 @@
-// The sparse flips of sites/noise.h, the same ones, with their random numbers drawn a vector at a time. Part of
-// target.h.
+// The sparse flips of sites/noise.h, the same ones, with their random numbers drawn a vector at a time.
 #pragma once
 
 #include "kernels/cpu/simd.h"

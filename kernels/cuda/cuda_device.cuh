@@ -5,12 +5,11 @@
 #include <cstring>
 #include <cub/block/block_reduce.cuh>
 
-#include "kernels/backends/cuda_backend.h"
+#include "kernels/batch/device.h"
 #include "kernels/cuda/launch_shape.h"
 #include "kernels/cuda/runtime.cuh"
 #include "kernels/cuda/tiled_kernels.cuh"
-#include "kernels/restriction/toric_stage.h"
-#include "kernels/sites/score.h"
+#include "kernels/plan/lazy.h"
 
 namespace chromasweep::gpu {
 
@@ -48,32 +47,22 @@ inline DeviceLimits limits_of(int device, const GpuCaps& caps) {
             std::min<size_t>(properties.l2CacheSize, caps.l2_bytes), caps.launch_updates};
 }
 
-class BeliefLoop;
-class CudaPlan;
-
 class CudaDevice {
 public:
     using Word = uint32_t;
-    using Belief = int16_t;
-    using BeliefLoop = gpu::BeliefLoop;
     template <class T>
     using Buffer = DeviceBuffer<T>;
 
     /// `number` must be the current device. The device's room for transfers is taken now, while a smaller batch can
     /// still be tried. The host's is pinned as calls need it.
-    CudaDevice(int number, const DeviceLimits& limits, const CudaPlan* plan = nullptr, size_t inbox_bytes = 0,
+    CudaDevice(int number, const DeviceLimits& limits, SharedTables* tables = nullptr, size_t inbox_bytes = 0,
                size_t outbox_bytes = 0)
-        : limits(limits), plan(plan), number_(number) {
+        : limits(limits), tables_(tables), number_(number) {
         constexpr size_t table_bytes = 16 << 10;
-        for (Transfer& table : tables_) table.reserve(table_bytes);
-        inboxes_[0].reserve(inbox_bytes);
+        inboxes_[syndrome_slot].reserve(inbox_bytes);
+        for (Transfer& inbox : inboxes_) inbox.reserve(table_bytes);
         outbox_.reserve(std::max(outbox_bytes, table_bytes));
     }
-
-    // These need the stages and the plan, so cuda_backend.cu defines them.
-    CsrView fan_out() const;
-    std::unique_ptr<ToricStage<Word>> make_toric_stage(const Plan& plan, const PlanView& view,
-                                                       const EngineOptions& options, uint32_t most_words);
 
     DeviceScope activate() const { return DeviceScope(number_); }
     cudaStream_t stream() const { return stream_.get(); }
@@ -141,18 +130,29 @@ public:
         for (size_t block = 0; block < blocks.size(); ++block) counts[block] += blocks[block];
     }
 
-    /// A copy that lasts as long as this does.
+    /// Other engines' streams do not wait for this one, so all has landed when this returns.
+    template <class Owner, class Make>
+    const auto& shared(const Owner& owner, Make make) const {
+        return tables_
+            ->get(&owner,
+                  [&] {
+                      Uploads uploads;
+                      auto keep = [&](const auto& array) { return uploads.keep(array, stream_); };
+                      auto made = make(keep);
+                      stream_.wait();
+                      return std::pair(std::move(made), std::move(uploads));
+                  })
+            .first;
+    }
+
     template <class T>
     const T* keep(const std::vector<T>& array) {
         return kept_.keep(array, stream_);
     }
 
-    /// What is sent stays valid until the next sending to the same slot.
-    const uint64_t* send(const std::vector<uint64_t>& table, int slot) {
-        return reinterpret_cast<const uint64_t*>(send(tables_[slot], table.data(), table.size() * sizeof(uint64_t)));
-    }
-    const uint8_t* send(std::span<const uint8_t> records, int slot) {
-        return send(inboxes_[slot], records.data(), records.size());
+    template <class T>
+    const T* send(std::span<const T> items, int slot) {
+        return reinterpret_cast<const T*>(send(inboxes_[slot], items.data(), items.size_bytes()));
     }
 
     /// Where kernels write what receive() then brings to `records`.
@@ -179,7 +179,6 @@ public:
     }
 
     const DeviceLimits limits;
-    const CudaPlan* const plan;
 
 private:
     struct Transfer {
@@ -221,20 +220,23 @@ private:
     const uint8_t* send(Transfer& transfer, const void* data, size_t bytes) {
         if (bytes == 0) return nullptr;
         if (waits_ < transfer.busy_until) wait();
-        transfer.reserve(bytes);
+        // Lists of faults change their length from cycle to cycle.
+        transfer.reserve(bytes > transfer.device.size() ? bytes + bytes / 4 : bytes);
         transfer.busy_until = waits_ + 1;
         if (void* pinned = transfer.pin(bytes)) data = std::memcpy(pinned, data, bytes);
         CUDA_CHECK(cudaMemcpyAsync(transfer.device.data(), data, bytes, cudaMemcpyHostToDevice, stream()));
         return transfer.device.data();
     }
 
+    SharedTables* tables_;
     int number_;
     Stream stream_;
     uint64_t waits_ = 0;
-    std::array<Transfer, 3> tables_;
     Uploads kept_;
-    std::array<Transfer, 2> inboxes_;
+    std::array<Transfer, slot_count> inboxes_;
     Transfer outbox_;
 };
+
+using Context = EngineContext<CudaDevice>;
 
 }  // namespace chromasweep::gpu

@@ -14,6 +14,15 @@ inline constexpr uint32_t resident_threads = 512;
 /// A batch has at most this many words of 32 shots. Beliefs have a column for each shot, which keeps grid.y in range.
 inline constexpr uint32_t most_gpu_words = 1U << 15;
 
+/// How much of a device the backend may use. With less, checks reach the kernels for large lattices with small ones.
+struct GpuCaps {
+    size_t shared_bytes = SIZE_MAX;
+    size_t l2_bytes = SIZE_MAX;
+    /// Nothing can interrupt a kernel, and a display's watchdog ends one after about two seconds. So a launch has at
+    /// most so many updates of a site for each multiprocessor, each of a few cycles.
+    uint64_t launch_updates = uint64_t{1} << 24;
+};
+
 /// What launches and batches are sized by.
 struct DeviceLimits {
     uint32_t multiprocessors;
@@ -35,11 +44,24 @@ struct DeviceLimits {
     /// The steps or iterations that a resident block may take in one launch. Even a small one takes a while.
     constexpr uint64_t most_turns(uint64_t updates) const { return launch_updates / std::max<uint64_t>(updates, 256); }
 
+    /// Enough for several waves of threads, and of blocks if each column has one. A larger batch is no faster.
+    constexpr uint64_t saturating_columns(uint64_t sites, bool has_blocks) const {
+        constexpr uint64_t waves = 8;
+        return waves * multiprocessors * std::max<uint64_t>(threads, has_blocks ? sites : 0) / sites;
+    }
+
     /// So many columns stream together: what leaves room in L2 for the other engine's, but enough to fill the device.
     constexpr uint32_t slice_columns(size_t column_bytes, size_t sites, uint32_t multiple) const {
         const size_t columns = std::max(l2_bytes / 3 / column_bytes, size_t{multiprocessors} * threads / (sites + 1));
         return static_cast<uint32_t>(std::clamp<size_t>(columns / multiple * multiple, multiple, most_gpu_words));
     }
+};
+
+/// What a decoder's stage asks of a batch.
+struct StageNeeds {
+    /// Device memory, beside that of its BatchShape.
+    uint64_t bytes_per_word = 0;
+    uint64_t saturating_words = 0;
 };
 
 /// The blocks of a kernel that keeps its work in shared memory.

@@ -8,10 +8,12 @@
 #include <span>
 #include <stdexcept>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "kernels/plan/noise_model.h"
 #include "kernels/plan/plan.h"
+#include "lattices/base/rates.h"
 
 namespace chromasweep {
 
@@ -38,6 +40,8 @@ inline constexpr uint32_t block_shots = 512;
 inline constexpr uint8_t status_ok = 0;
 inline constexpr uint8_t status_timeout = 1;
 inline constexpr uint8_t status_invalid = 2;
+/// A shot's outcome is its status, plus this if error and correction together flip a logical. Zero is success.
+inline constexpr uint8_t logical_error = 4;
 
 /// A record is one shot's bits, lowest bit first, padded to whole bytes.
 constexpr size_t record_bytes(size_t bits) {
@@ -58,17 +62,11 @@ struct Decoded {
 
 using Indices = std::vector<uint32_t>;
 
-/// Decodes one restriction for a batch on the host, in place of the sweep. Detection events are numbered
-/// cycle * checks + check. A correction lists qubits to flip, perhaps more than once, and is absent if there is none.
-/// Its weight is added to the shot's. `erased` is empty, or has each shot's erasures as cycle * qubits + qubit of the
-/// code.
-using HostToricDecoder = std::function<void(size_t restriction, uint32_t cycles, std::span<const Indices> events,
-                                            std::span<const Indices> erased,
-                                            std::span<std::optional<Indices>> corrections, std::span<double> weights)>;
-
 struct EngineOptions {
-    Settings settings;
-    HostToricDecoder toric_decoder;
+    /// The noise that the decoder assumes, and how often an erased qubit is flipped.
+    Rates p = {};
+    Rates q = {};
+    double erased_rate = 0.5;
     /// No batch will be larger, so a narrow engine may do.
     uint64_t most_shots = UINT64_MAX;
     /// Whether batches are expected to have noisy cycles. This changes only the speed.
@@ -76,15 +74,51 @@ struct EngineOptions {
     /// Bytes of host records for each shot, which a GPU must hold too.
     size_t io_bytes = 0;
     /// Called often. It may throw to abandon the batch.
-    std::function<void()> poll;
-    /// If set, hears after each noisy cycle of a sweep decoder's run how many checks the error and the correction so
-    /// far leave violated, summed over a batch's shots. For the sweep, those are the edges of all restrictions.
-    std::function<void(uint32_t cycle, uint64_t violated)> on_cycle;
+    std::function<void()> poll = {};
+    /// Whether Engine::violated_checks() will be called.
+    bool has_history = false;
+    /// If set, the reference calls it with each copy's restricted syndrome, before its first step after the last
+    /// measurement and after each one.
+    std::function<void(const std::vector<Bits>&)> on_step = {};
 
+    /// Those of a decoder that follows a predecoder, and so sees one perfect measurement.
+    EngineOptions for_next() const {
+        EngineOptions options = *this;
+        options.is_noisy = options.has_history = false;
+        return options;
+    }
     void check_stop() const {
         if (poll) poll();
     }
 };
+
+/// The shots of an experiment that an engine holds at one time.
+struct Batch {
+    uint64_t first_shot;
+    uint32_t shots;
+    /// So many of the first are there only to align the batch, and have no results.
+    uint32_t skipped;
+};
+
+struct BitFlip {
+    uint32_t site;
+    /// Counted within the batch.
+    uint32_t shot;
+};
+
+/// The faults of one cycle and sector, as the host lists them.
+struct ListedFaults {
+    std::span<const BitFlip> errors;
+    std::span<const BitFlip> measurements = {};
+    /// Absent if the noise has no erasures. An erased qubit that is flipped is among the errors too.
+    std::optional<std::span<const BitFlip>> erasures = {};
+};
+
+/// Faults are drawn by the device's sampler, or listed by the host.
+using CycleFaults = std::variant<const NoiseModel*, ListedFaults>;
+
+/// What can be read of an experiment's last cycle. The errors are those of all cycles so far.
+enum class Readout : uint8_t { syndromes, errors, erasures };
 
 /// Holds the buffers of one batch, and so serves one thread.
 class Engine {
@@ -94,16 +128,32 @@ public:
     /// The most shots in a batch.
     virtual uint32_t capacity() const = 0;
 
-    /// Samples, decodes and scores shots [first, end). Returns the counts of each block that they touch.
-    virtual std::vector<Counts> run(const NoiseModel& noise, uint64_t first, uint64_t end) = 0;
-
     virtual void begin(uint32_t shots, Wanted wanted) = 0;
+
+    // A batch decodes users' records,
+
     /// Each shot's record holds `rounds` measured syndromes. With `is_last`, the last of them is perfect.
     /// `erasures` is empty, or has a record for each shot with the erased qubits of each round.
     virtual void feed(std::span<const uint8_t> records, uint32_t rounds, bool is_last,
                       std::span<const uint8_t> erasures) = 0;
     /// A shot that is not ok gets the zero correction.
     virtual void collect(const Decoded& decoded) = 0;
+
+    // or it is part of an experiment, whose loop is in experiment.h.
+
+    /// Adds the faults to the errors, measures the checks, and hands that measurement to the decoder.
+    virtual void run_cycle(const Batch& batch, const CycleFaults& faults, bool is_last) = 0;
+    /// Writes a record for each shot. Erasures are left as they are if the cycle had none.
+    virtual void read(Readout readout, std::span<uint8_t> records) = 0;
+    /// After a noisy cycle: how many checks the errors and the correction so far leave violated, summed over shots.
+    /// Unless a predecoder takes the cycles, those are the checks of all restrictions.
+    virtual uint64_t violated_checks() = 0;
+    /// After the last cycle: writes each shot's outcome; or adds the shots to the counts of their blocks.
+    virtual void score(std::span<uint8_t> outcomes) = 0;
+    virtual void count(const Batch& batch, Counts* blocks) = 0;
+
+    /// Runs shots [first, end) with faults from the sampler. Returns the counts of each block that they touch.
+    std::vector<Counts> run(const NoiseModel& noise, uint64_t first, uint64_t end);
 };
 
 /// Holds a plan where its engines need it.
@@ -112,35 +162,6 @@ public:
     virtual ~Backend() = default;
     /// Safe to call from several threads. The backend must outlive the engine.
     virtual std::unique_ptr<Engine> make_engine(EngineOptions options) const = 0;
-};
-
-/// The sizes that the memory of a batch depends on.
-struct BatchShape {
-    uint64_t qubits = 0;
-    uint64_t checks = 0;
-    uint64_t toric_checks = 0;  // This and toric_qubits over all restrictions.
-    uint64_t toric_qubits = 0;
-    bool belief = false;
-    bool descent = false;
-    /// Whether the sweep may be in rows, which hold its state a second time.
-    bool rows = false;
-
-    static BatchShape of(const Plan& plan) {
-        const Restrictions& toric = plan.restrictions;
-        return {plan.code->qubits(),
-                plan.code->checks.rows(),
-                uint64_t{toric.checks()} * toric.copies,
-                uint64_t{toric.qubits()} * toric.copies,
-                plan.has_belief(),
-                plan.descent.stars.rows() > 0,
-                plan.has_rows()};
-    }
-    /// The error, the correction, two measurements, σ_C, ρ_C, the beliefs with the checks that they leave, and the
-    /// descent's two trials. Erasures add one bit for each qubit.
-    uint64_t bits_per_shot() const {
-        return ((belief ? 18 : 2) + (descent ? 2 : 0)) * qubits + (belief ? 3 : 2) * checks + toric_checks +
-               toric_qubits;
-    }
 };
 
 }  // namespace chromasweep

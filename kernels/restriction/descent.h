@@ -1,8 +1,9 @@
 // The descent: a search among equivalent corrections for a lighter one.
 #pragma once
 
-#include "kernels/sites/plan_view.h"
+#include "kernels/sites/csr_view.h"
 #include "kernels/words/tally.h"
+#include "lattices/base/limits.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

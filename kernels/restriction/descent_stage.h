@@ -1,9 +1,10 @@
 // Descends from a batch's corrections and from their logical partners, one for each boundary, and keeps the lightest.
 #pragma once
 
+#include "kernels/batch/device.h"
 #include "kernels/batch/field_buffer.h"
 #include "kernels/restriction/descent.h"
-#include "kernels/sites/score.h"
+#include "kernels/restriction/restriction_plan.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
@@ -12,17 +13,17 @@ class DescentStage {
 public:
     using Word = typename Device::Word;
 
-    DescentStage(Device& device, const Plan& plan, const PlanView& view, const EngineOptions& options,
-                 uint32_t most_words)
-        : device_(device),
+    DescentStage(const EngineContext<Device>& context, const RestrictionPlan& plan)
+        : device_(context.device),
+          rounds_(plan.descent_rounds),
           tables_(plan.descent),
-          stars_(view.descent_stars),
-          options_(options),
-          start_(tables_.stars.columns, most_words),
-          trial_(tables_.stars.columns, most_words) {}
+          stars_(context.view(plan.descent.stars)),
+          options_(context.options),
+          start_(tables_.stars.columns, context.most_words),
+          trial_(tables_.stars.columns, context.most_words) {}
 
     void improve(Field<Word> correction) {
-        if (options_.settings.descent == 0) return;
+        if (rounds_ == 0) return;
         const Field<Word> start = copy(correction, start_);
         descend(copy(start, trial_), correction);
         for (uint32_t side = tables_.starts.back(); side < tables_.stars.rows(); ++side) {
@@ -45,7 +46,7 @@ private:
     }
 
     void descend(Field<Word> trial, Field<Word> best) {
-        for (uint32_t round = 0; round < options_.settings.descent; ++round) {
+        for (uint32_t round = 0; round < rounds_; ++round) {
             options_.check_stop();
             for (uint32_t pass = 0; pass < descent_passes; ++pass) {
                 for (size_t color = 0; color + 1 < tables_.starts.size(); ++color) {
@@ -57,6 +58,7 @@ private:
     }
 
     Device& device_;
+    const uint32_t rounds_;
     const DescentTables& tables_;
     const CsrView stars_;
     const EngineOptions& options_;

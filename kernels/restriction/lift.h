@@ -1,9 +1,15 @@
 // The lift at one vertex: from toric corrections ρ_C to physical qubits. See lattices/tables/lift_tables.h.
 #pragma once
 
-#include "kernels/sites/plan_view.h"
+#include "kernels/restriction/restriction_plan.h"
+#include "kernels/words/word.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
+
+struct LiftView {
+    const LiftSite* sites;
+    const LiftStep* steps;
+};
 
 template <class Word>
 struct Lift {

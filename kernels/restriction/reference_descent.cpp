@@ -4,13 +4,14 @@
 
 namespace chromasweep {
 
-Bits descended(const Bits& correction, const DescentTables& tables, const EngineOptions& options) {
+Bits descended(const Bits& correction, const RestrictionPlan& plan, const EngineOptions& options) {
+    const DescentTables& tables = plan.descent;
     Bits best = correction;
     const auto flip = [&](uint32_t star, Bits& trial) {
         for (uint32_t qubit : tables.stars[star]) trial[qubit] ^= 1;
     };
     const auto descend = [&](Bits trial) {
-        for (uint32_t round = 0; round < options.settings.descent; ++round) {
+        for (uint32_t round = 0; round < plan.descent_rounds; ++round) {
             options.check_stop();
             for (uint32_t pass = 0; pass < descent_passes; ++pass) {
                 for (uint32_t star = 0; star < tables.starts.back(); ++star) {

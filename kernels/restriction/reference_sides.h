@@ -1,7 +1,7 @@
 // The lift at the boundaries for one shot. kernels/restriction/side.h says what the memory is for.
 #pragma once
 
-#include "kernels/plan/plan.h"
+#include "kernels/restriction/restriction_plan.h"
 
 namespace chromasweep {
 

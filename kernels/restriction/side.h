@@ -4,7 +4,7 @@
 // the lighter. Over many cycles errors pile up until both weigh the same, and so the memory follows ρ as it changes.
 #pragma once
 
-#include "kernels/sites/plan_view.h"
+#include "kernels/restriction/restriction_plan.h"
 #include "kernels/words/tally.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {

@@ -3,6 +3,7 @@
 
 #include <utility>
 
+#include "kernels/batch/device.h"
 #include "kernels/batch/field_buffer.h"
 #include "kernels/restriction/side.h"
 
@@ -13,16 +14,17 @@ class SideStage {
 public:
     using Word = typename Device::Word;
 
-    SideStage(Device& device, const Plan& plan, const PlanView& view, uint32_t most_words)
-        : device_(device),
-          view_(view),
+    SideStage(const EngineContext<Device>& context, const RestrictionPlan& plan)
+        : device_(context.device),
+          qubits_(device_.shared(plan, [&](auto& keep) { return keep(plan.sides.qubits); })),
+          starts_(device_.shared(plan, [&](auto& keep) { return keep(plan.sides.starts); })),
           sides_(plan.sides.sides()),
-          memory_buffer_(plan.sides.starts.back(), most_words),
-          spare_buffer_(plan.sides.starts.back(), most_words) {}
+          memory_buffer_(plan.sides.starts.back(), context.most_words),
+          spare_buffer_(plan.sides.starts.back(), context.most_words) {}
 
     void begin(Field<Word> frames, uint32_t words) {
         if (sides_ == 0) return;
-        state_ = {view_.side_qubits, frames, memory_buffer_.cleared(device_, words)};
+        state_ = {qubits_, frames, memory_buffer_.cleared(device_, words)};
         spare_ = spare_buffer_.field(words);
     }
 
@@ -34,12 +36,13 @@ public:
     }
 
     void lift(Field<Word> correction) {
-        device_.launch(sides_, correction.columns, LiftSide<Word>{state_, view_.side_starts, spare_, correction});
+        device_.launch(sides_, correction.columns, LiftSide<Word>{state_, starts_, spare_, correction});
     }
 
 private:
     Device& device_;
-    const PlanView& view_;
+    const SideQubit* const qubits_;
+    const uint32_t* const starts_;
     const uint32_t sides_;
     FieldBuffer<Device> memory_buffer_, spare_buffer_;
 

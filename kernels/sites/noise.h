@@ -2,7 +2,7 @@
 // same on every backend, word width, thread count and rank.
 #pragma once
 
-#include "kernels/plan/noise_model.h"
+#include "kernels/plan/engine.h"
 #include "kernels/sites/syndrome.h"
 #include "kernels/words/random.h"
 
@@ -82,6 +82,18 @@ struct AddNoise {
     SITE_FUNCTION static void flip(uint32_t place, uint32_t bit, Column<Word> column, uint32_t part, uint32_t sites) {
         const uint32_t site = place / 32 % tile_sites;
         if (site < sites) limb(column[site], part) ^= bit << place % 32;
+    }
+};
+
+/// Flips the bits that the host has listed. A site is an entry of the list.
+template <class Word>
+struct FlipListed {
+    const BitFlip* flips;
+    Field<Word> field;
+
+    SITE_FUNCTION void operator()(uint32_t entry, uint32_t /*word*/) const {
+        const auto [site, shot] = flips[entry];
+        toggle(limb(field[shot / 32 / limbs<Word>][site], shot / 32 % limbs<Word>), 1U << shot % 32);
     }
 };
 

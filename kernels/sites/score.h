@@ -71,25 +71,30 @@ struct Outcomes {
         return limb(field[shot / lanes][site], shot % lanes / 32) >> shot % 32 & 1;
     }
 
-    SITE_FUNCTION uint8_t status(uint32_t shot) const {
-        if (bit(flags, flag_timeout, shot)) return status_timeout;
-        return bit(flags, flag_invalid, shot) ? status_invalid : status_ok;
+    /// Without observables, this is the status.
+    SITE_FUNCTION uint8_t of(uint32_t shot) const {
+        bool is_flipped = false;
+        for (uint32_t logical = 0; logical < observables.sites; ++logical)
+            is_flipped |= bit(observables, logical, shot);
+        const uint8_t status = bit(flags, flag_timeout, shot)   ? status_timeout
+                               : bit(flags, flag_invalid, shot) ? status_invalid
+                                                                : status_ok;
+        return status | (is_flipped ? logical_error : 0);
     }
 
     SITE_FUNCTION Counts counts(uint32_t shot) const {
-        bool failed = status(shot) != status_ok;
-        for (uint32_t logical = 0; logical < observables.sites; ++logical) failed |= bit(observables, logical, shot);
-        return {1, failed, status(shot) == status_timeout, steps[shot]};
+        const uint8_t outcome = of(shot);
+        return {1, outcome != 0, (outcome & status_timeout) != 0, steps[shot]};
     }
 };
 
 /// A site is a shot.
 template <class Word>
-struct WriteStatus {
+struct WriteOutcomes {
     Outcomes<Word> outcomes;
-    uint8_t* status;
+    uint8_t* bytes;
 
-    SITE_FUNCTION void operator()(uint32_t shot, uint32_t /*word*/) const { status[shot] = outcomes.status(shot); }
+    SITE_FUNCTION void operator()(uint32_t shot, uint32_t /*word*/) const { bytes[shot] = outcomes.of(shot); }
 };
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

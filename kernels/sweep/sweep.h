@@ -4,8 +4,8 @@
 // A Rule is a compiled rule from sweep_gates.h, which the build makes from the rule's tables, or TableRule.
 #pragma once
 
-#include "kernels/sites/plan_view.h"
 #include "kernels/sweep/gates/sweep_gates.h"
+#include "kernels/sweep/sweep_view.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 

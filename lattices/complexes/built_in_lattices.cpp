@@ -198,34 +198,45 @@ Lattice rhombic(int size) {
 
 struct BuiltIn {
     int dimension;
-    bool is_colex;
+    bool is_colex = true;
     int smallest_size;
     int size_step;
+    /// From this size on it has every kind of vertex. Zero stands for the smallest.
+    int representative_size = 0;
     double vertices;  // This and `cells` are for each L^dimension.
-    double cells;
-    Lattice (*build)(int size);
-    /// Set for a lattice with boundaries, where `cells` is only the leading term.
+    double cells = 0;
+    /// In place of `cells`, for a lattice with boundaries.
     double (*exact_cells)(double distance) = nullptr;
+    Lattice (*build)(int size);
 };
 
 const std::map<std::string, BuiltIn>& built_ins() {
+    // clang-format off
     static const std::map<std::string, BuiltIn> lattices{
-        {"bcc", {3, true, 4, 2, 2, 12, bcc}},
-        {"square-octagon", {2, true, 4, 2, 2, 4, square_octagon}},
-        {"hexagonal", {2, true, 3, 3, 1, 2, [](int size) { return kuhn(2, size); }}},
-        {"kuhn-4d", {4, true, 5, 5, 1, 24, [](int size) { return kuhn(4, size); }}},
-        {"square", {2, false, 3, 1, 1, 2, [](int size) { return hypercubic(2, size); }}},
-        {"cubic", {3, false, 3, 1, 1, 3, [](int size) { return hypercubic(3, size); }}},
-        {"rhombic", {3, false, 4, 2, 1.5, 4, rhombic}},
-        {"tetrahedral",
-         {3, true, 3, 2, 1.0 / 12, 0.5, [](int d) { return simplex_lattice(3, d); },
-          [](double d) { return (d * d * d + d) / 2; }}},
-        {"triangular",
-         {2, true, 3, 2, 0.375, 0.75, [](int d) { return simplex_lattice(2, d); },
-          [](double d) { return (3 * d * d + 1) / 4; }}},
-        {"triangular-488",
-         {2, true, 3, 2, 0.25, 0.5, triangular_488_lattice, [](double d) { return (d * d + 2 * d - 1) / 2; }}},
+        {"bcc", {.dimension = 3, .smallest_size = 4, .size_step = 2, .vertices = 2, .cells = 12, .build = bcc}},
+        {"square-octagon", {.dimension = 2, .smallest_size = 4, .size_step = 2, .vertices = 2, .cells = 4,
+                            .build = square_octagon}},
+        {"hexagonal", {.dimension = 2, .smallest_size = 3, .size_step = 3, .vertices = 1, .cells = 2,
+                       .build = [](int size) { return kuhn(2, size); }}},
+        {"kuhn-4d", {.dimension = 4, .smallest_size = 5, .size_step = 5, .vertices = 1, .cells = 24,
+                     .build = [](int size) { return kuhn(4, size); }}},
+        {"square", {.dimension = 2, .is_colex = false, .smallest_size = 3, .size_step = 1, .vertices = 1, .cells = 2,
+                    .build = [](int size) { return hypercubic(2, size); }}},
+        {"cubic", {.dimension = 3, .is_colex = false, .smallest_size = 3, .size_step = 1, .vertices = 1, .cells = 3,
+                   .build = [](int size) { return hypercubic(3, size); }}},
+        {"rhombic", {.dimension = 3, .is_colex = false, .smallest_size = 4, .size_step = 2, .vertices = 1.5, .cells = 4,
+                     .build = rhombic}},
+        {"tetrahedral", {.dimension = 3, .smallest_size = 3, .size_step = 2, .representative_size = 11,
+                         .vertices = 1.0 / 12, .exact_cells = [](double d) { return (d * d * d + d) / 2; },
+                         .build = [](int d) { return simplex_lattice(3, d); }}},
+        {"triangular", {.dimension = 2, .smallest_size = 3, .size_step = 2, .representative_size = 11,
+                        .vertices = 0.375, .exact_cells = [](double d) { return (3 * d * d + 1) / 4; },
+                        .build = [](int d) { return simplex_lattice(2, d); }}},
+        {"triangular-488", {.dimension = 2, .smallest_size = 3, .size_step = 2, .representative_size = 11,
+                            .vertices = 0.25, .exact_cells = [](double d) { return (d * d + 2 * d - 1) / 2; },
+                            .build = triangular_488_lattice}},
     };
+    // clang-format on
     return lattices;
 }
 
@@ -239,6 +250,10 @@ std::vector<std::string_view> built_in_lattice_names() {
 
 int smallest_size(const std::string& name) {
     return built_ins().at(name).smallest_size;
+}
+
+int representative_size(const std::string& name) {
+    return std::max(built_ins().at(name).representative_size, smallest_size(name));
 }
 
 LatticeOutline built_in_outline(const std::string& name, int64_t size) {

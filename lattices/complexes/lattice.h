@@ -35,6 +35,8 @@ struct LatticeOutline {
 
 std::vector<std::string_view> built_in_lattice_names();
 int smallest_size(const std::string& name);
+/// From this size on, the lattice has every kind of vertex that a sweep can tell apart.
+int representative_size(const std::string& name);
 /// Refuses a size at which the lattice degenerates, or past the limit.
 LatticeOutline built_in_outline(const std::string& name, int64_t size);
 Lattice built_in_lattice(const std::string& name, int size);

@@ -41,8 +41,8 @@ def erasure_records(decoder: _core.Decoder, erasures: ArrayLike | None, shape: t
     if bits.shape != flat and [n for n in bits.shape if n != 1] != [n for n in shape if n != 1]:
         wanted = flat if shape[1] == 1 else shape
         raise ValueError(f"erasures has the shape {bits.shape}, but {wanted} was expected")
-    if decoder.name == "sweep":
-        warnings.warn("erasures have no effect on sweep; belief-sweep uses them", stacklevel=4)
+    if decoder.idle_erasures:
+        warnings.warn(decoder.idle_erasures, stacklevel=4)
     return pack(bits.reshape(flat))
 
 

@@ -75,7 +75,7 @@ class SinterDecoder(sinter.Decoder):
         name = self._name_for(code._core.type == 2)
         has_gates = "p" not in description
         defaults: dict[str, Any]
-        if code._core.type == 2 and name in (None, "sweep") and "toric_decoder" not in self._options:
+        if "toric_decoder" not in self._options and code._core.ignores_rates(name or ""):
             defaults = {"steps_per_cycle": _STEPS_PER_CYCLE_OF_GATES} if has_gates else {}
         else:
             p, q = _rates_in(dem, code) if has_gates else (description["p"], description["q"])

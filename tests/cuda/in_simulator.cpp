@@ -1,5 +1,5 @@
 // What only the simulator can show: traffic, failing calls, and that it catches planted bugs.
-#include "host/backends/self_check.h"
+#include "host/memory_experiments/self_check.h"
 #include "kernels/backends/cuda_backend.h"
 #include "kernels/backends/reference_backend.h"
 #include "tests/cuda/gpu_test.h"

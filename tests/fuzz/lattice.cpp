@@ -1,5 +1,5 @@
 #include "host/formats/lattice_file.h"
-#include "kernels/plan/plan.h"
+#include "kernels/sweep/sweep_plan.h"
 #include "tests/fuzz/fuzz.h"
 
 void chromasweep::parse(std::string_view bytes) {
@@ -8,5 +8,8 @@ void chromasweep::parse(std::string_view bytes) {
     require(lattice_json(*parse_lattice(text).colex) == text);
     const auto code = std::make_shared<const CssCode>(make_code(lattice, {}));
     if (code->has_boundaries() && (lattice.dimension != 3 || code->kind.type != 2)) return;
-    make_plan(code, {DecodeOn::restricted, 0, code->kind.type == 2, false});
+    const RestrictionOptions options{.decode_on = DecodeOn::restricted};
+    const Plan plan =
+        code->kind.type == 2 ? Plan(SweepPlan(code, options)) : Plan(RestrictionPlan(code, options.apply_to(*code)));
+    require(plan.shape.toric_qubits > 0);
 }

@@ -57,8 +57,10 @@ TEST(Tetrahedral, RemembersItsSidesAfterErrorsHavePiledUp) {
 TEST(Tetrahedral, HasCompiledGatesAtEveryVertexThatActs) {
     for (int d : {5, 7, 23}) {
         const Trial trial(code_on("tetrahedral", d), "", 0);
-        for (size_t i = 0; i < trial.plan->compiled_rules.size(); ++i) {
-            EXPECT_TRUE(trial.plan->compiled_rules[i] != 0 || trial.plan->sweep.stencils[i].future_edges == 0) << d;
+        for (size_t i = 0; i < trial.sweep_plan().compiled_rules.size(); ++i) {
+            EXPECT_TRUE(trial.sweep_plan().compiled_rules[i] != 0 ||
+                        trial.sweep_plan().sweep.stencils[i].future_edges == 0)
+                << d;
         }
     }
 }

@@ -99,14 +99,14 @@ TEST(GraphDecoders, MatchingIsExactWithABoundaryAndAfterItsWeightsChange) {
 
 TEST(GraphDecoders, WeighEdgesByTheirEffectiveNoise) {
     const Trial trial(code_on("bcc", 4, {Family::color, 1}), "mwpm", 0);
-    const ToricProblem problem = toric_problem(*trial.plan, 0, 3, 0.01, 0.1);
-    const Restriction& cubic = trial.plan->restrictions.parts[0];
+    const ToricProblem problem = toric_problem(trial.restriction_plan(), 0, 3, 0.01, 0.1);
+    const Restriction& cubic = trial.restriction_plan().restrictions.parts[0];
     ASSERT_EQ(problem.checks.columns, 3 * cubic.qubits + 2 * cubic.checks);
     const std::vector<uint32_t> weights = integer_weights(problem.error_probabilities, 1000);
     const double f = effective_noise(0.01, 4);
     EXPECT_EQ(weights.front(), 1000);
     EXPECT_NEAR(weights.back(), 1000 * std::log(0.9 / 0.1) / std::log((1 - f) / f), 0.5);
-    EXPECT_EQ(toric_problem(*trial.plan, 0, 3, 0.01, 0).checks.columns, 3 * cubic.qubits);
+    EXPECT_EQ(toric_problem(trial.restriction_plan(), 0, 3, 0.01, 0).checks.columns, 3 * cubic.qubits);
 }
 
 }  // namespace

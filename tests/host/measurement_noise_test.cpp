@@ -1,4 +1,5 @@
 #include "kernels/backends/cpu_backend.h"
+#include "kernels/belief/belief_plan.h"
 #include "kernels/plan/records.h"
 #include "kernels/restriction/reference_restriction.h"
 #include "tests/support/trial.h"
@@ -107,7 +108,7 @@ TEST(LightCone, TheSweepSpreadsAChangeByOneEdgeInAStep) {
     const auto by_face = [&](const Bits& frame) {
         Bits faces(frame.size());
         for (uint32_t face = 0; face < faces.size(); ++face) {
-            faces[face] = frame[trial.plan->restrictions.toric_qubit(face)];
+            faces[face] = frame[trial.restriction_plan().restrictions.toric_qubit(face)];
         }
         return faces;
     };
@@ -115,11 +116,12 @@ TEST(LightCone, TheSweepSpreadsAChangeByOneEdgeInAStep) {
     int furthest = 0;
     for (int shot = 0; shot < 10; ++shot) {
         const auto [measured, changed] = nearly_equal_syndromes(*trial.code, 0.3, random);
-        ReferenceDecoder a(*trial.plan, options);
-        ReferenceDecoder b(*trial.plan, options);
+        const auto first = trial.plan->reference(options)(), second = trial.plan->reference(options)();
+        auto& a = dynamic_cast<ReferenceRestriction&>(*first);
+        auto& b = dynamic_cast<ReferenceRestriction&>(*second);
         for (int cycle = 1; cycle <= 5; ++cycle) {
-            a.noisy_cycle(measured);
-            b.noisy_cycle(cycle == 1 ? changed : measured);
+            a.noisy_cycle({cycle - 1U, measured});
+            b.noisy_cycle({cycle - 1U, cycle == 1 ? changed : measured});
             for (size_t copy = 0; copy < 3; ++copy) {
                 const int reach = reach_of_change(by_face(a.frames[copy]), by_face(b.frames[copy]),
                                                   *trial.code->lattice.colex, 2, distance);
@@ -133,13 +135,14 @@ TEST(LightCone, TheSweepSpreadsAChangeByOneEdgeInAStep) {
 
 TEST(LightCone, BeliefsSpreadAChangeByOneEdgeInALayer) {
     const Trial trial(code_on("bcc", 16), R"({"name": "belief-sweep", "iterations": 1})", 0.1);
-    const BeliefSettings settings = trial.options().settings.belief;
+    const EngineOptions options = trial.options();
     const std::vector<int> distance = distances(*trial.code->complex);
     ASSERT_GT(std::ranges::max(distance), 8);
     const auto believed = [&](const Bits& syndrome) {
-        ReferenceBelief belief(*trial.plan, settings);
-        belief.iterate(syndrome, {}, true);
-        return belief.believed();
+        const auto decoder = trial.plan->reference(options)();
+        auto& belief = dynamic_cast<ReferencePredecoder&>(*decoder);
+        belief.take({0, syndrome}, true);
+        return belief.correction();
     };
     std::mt19937_64 random(1);
     int furthest = -1;
@@ -150,13 +153,13 @@ TEST(LightCone, BeliefsSpreadAChangeByOneEdgeInALayer) {
         furthest = std::max(furthest, reach_of_change(a, b, *trial.code->lattice.colex, 3, distance));
     }
     EXPECT_GE(furthest, 0);
-    EXPECT_LT(furthest, static_cast<int>(trial.plan->layers.rows()));
+    EXPECT_LT(furthest, static_cast<int>(trial.plan->find<BeliefPlan>()->layers.rows()));
 }
 
 TEST(LightCone, TheChecksOfALayerShareNoQubit) {
     for (const auto& code : {code_on("bcc", 4), code_on("kuhn-4d", 5), code_on("cubic", 5, {Family::toric})}) {
         const Trial trial(code, "belief-sweep", 0.1);
-        const Csr& layers = trial.plan->layers;
+        const Csr& layers = trial.plan->find<BeliefPlan>()->layers;
         EXPECT_EQ(layers.entries.size(), code->checks.rows());
         for (uint32_t layer = 0; layer < layers.rows(); ++layer) {
             Bits taken(code->qubits());

@@ -1,6 +1,7 @@
 // The paper's Theorem 2, and what a decoder must always get right.
 #include "host/specs/config.h"
 #include "kernels/backends/cpu_backend.h"
+#include "kernels/host_decoder/host_decoder_plan.h"
 #include "kernels/plan/records.h"
 #include "kernels/restriction/reference_restriction.h"
 #include "lattices/complexes/cohomology.h"
@@ -10,7 +11,7 @@ namespace chromasweep {
 namespace {
 
 /// π_C(ε), on the complex of the restrictions.
-Bits restricted_error(const Plan& plan, const Restriction& part, const Bits& error) {
+Bits restricted_error(const RestrictionPlan& plan, const Restriction& part, const Bits& error) {
     Bits restricted(plan.restrictions.qubits());
     for (uint32_t qubit = 0; qubit < error.size(); ++qubit) {
         restricted[plan.restrictions.toric_qubit(plan.code->lattice.colex->face(qubit, part.colors))] ^= error[qubit];
@@ -19,30 +20,31 @@ Bits restricted_error(const Plan& plan, const Restriction& part, const Bits& err
 }
 
 /// Decodes shots, and expects of each that the color code fails iff a toric code does. Returns how many failed.
-int expect_theorem_2(const Plan& plan, const EngineOptions& options, int shots,
+int expect_theorem_2(const RestrictionPlan& plan, const EngineOptions& options, int shots,
                      const std::function<Bits()>& draw_error) {
     const CssCode& code = *plan.code;
     const Csr classes = torus_cocycles(*plan.restrictions.complex, code.kind.type);
     const Csr toric_checks = plan.restrictions.complex->boundary[code.kind.type].transposed();
+    const ReferenceMaker make_decoder = plan.reference(options);
     int failures = 0;
     for (int shot = 0; shot < shots; ++shot) {
         Bits error = draw_error();
-        ReferenceDecoder decoder(plan, options);
-        decoder.finish(code.checks.times(error));
+        const std::unique_ptr<ReferenceDecoder> decoder = make_decoder();
+        const ShotResult result = decoder->result(code, {0, code.checks.times(error)});
         bool toric_fails = false;
         bool toric_is_stuck = false;
         for (const Restriction& part : plan.restrictions.parts) {
             Bits residual = restricted_error(plan, part, error);
             for (uint32_t i = part.first_qubit; i < part.first_qubit + part.qubits; ++i) {
-                residual[i] ^= decoder.frames[part.copy][i];
+                residual[i] ^= dynamic_cast<ReferenceRestriction&>(*decoder).frames[part.copy][i];
             }
             toric_is_stuck |= !is_zero(toric_checks.times(residual));
             toric_fails |= !is_zero(classes.times(residual));
         }
         failures += toric_fails || toric_is_stuck ? 1 : 0;
-        EXPECT_EQ(decoder.status, toric_is_stuck ? status_timeout : status_ok);
+        EXPECT_EQ(result.status, toric_is_stuck ? status_timeout : status_ok);
         if (toric_is_stuck) continue;
-        add_to(error, decoder.correction);
+        add_to(error, result.correction);
         EXPECT_TRUE(is_zero(code.checks.times(error)));
         EXPECT_EQ(!is_zero(code.logicals.times(error)), toric_fails);
     }
@@ -51,7 +53,7 @@ int expect_theorem_2(const Plan& plan, const EngineOptions& options, int shots,
 
 void expect_theorem_2(const Trial& trial, int shots) {
     std::mt19937_64 random(1);
-    const int failures = expect_theorem_2(*trial.plan, trial.options(), shots,
+    const int failures = expect_theorem_2(trial.restriction_plan(), trial.options(), shots,
                                           [&] { return random_bits(trial.code->qubits(), trial.p, random); });
     EXPECT_GT(failures, 0);
     EXPECT_LT(failures, shots);
@@ -60,15 +62,14 @@ void expect_theorem_2(const Trial& trial, int shots) {
 /// With a toric decoder that knows the error, and strays from it by a random cycle: any type, and any outcome.
 void expect_theorem_2_for_any_toric_decoder(const Lattice& lattice, int type, int lift_color, DecodeOn decode_on) {
     const auto code = std::make_shared<const CssCode>(make_code(lattice, {Family::color, type}));
-    const auto plan = make_plan(code, {decode_on, lift_color, false, false});
+    const auto plan = std::make_shared<HostDecoderPlan>(code, RestrictionOptions{decode_on, lift_color}, nullptr);
     const CssCode dual = make_code(lattice, {Family::color, lattice.dimension - type});
     const Csr harmless = code->stabilizers.transposed();
     std::mt19937_64 random(lift_color);
     Bits error;
     int shot = 0;
-    EngineOptions options;
-    options.toric_decoder = [&](size_t index, uint32_t, std::span<const Indices>, auto /*erased*/,
-                                std::span<std::optional<Indices>> corrections, std::span<double>) {
+    const HostToricDecoder decode = [&](size_t index, uint32_t, std::span<const Indices>, auto /*erased*/,
+                                        std::span<std::optional<Indices>> corrections, std::span<double>) {
         const Restriction& part = plan->restrictions.parts[index];
         Bits guess = harmless.times(random_bits(harmless.columns, 0.3, random));
         add_to(guess, error);
@@ -82,8 +83,9 @@ void expect_theorem_2_for_any_toric_decoder(const Lattice& lattice, int type, in
             if (flips[part.first_qubit + i]) correction.push_back(i);
         }
     };
+    plan->make_decoder = [&](const RestrictionPlan& /*plan*/, const EngineOptions& /*options*/) { return decode; };
     const int shots = lattice.dimension == 4 ? 4 : 16;
-    const int failures = expect_theorem_2(*plan, options, shots, [&] {
+    const int failures = expect_theorem_2(*plan, {}, shots, [&] {
         ++shot;
         return error = random_bits(code->qubits(), 0.2, random);
     });

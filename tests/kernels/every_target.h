@@ -8,7 +8,7 @@
 namespace chromasweep {
 
 namespace wide {
-std::unique_ptr<Engine> make_engine(const CpuPlan& plan, EngineOptions options);
+std::unique_ptr<Engine> make_engine(const Plan& plan, SharedTables& tables, EngineOptions options);
 }
 
 inline void on_every_target(const Trial& trial, const std::function<void(const Backend&)>& check) {

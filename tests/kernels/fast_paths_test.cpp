@@ -21,14 +21,14 @@ TEST(Rows, ServeSizesThatAreNoPowerOfTwoInAllDirectionsAndLiftColors) {
     for (int color = 0; color < 4; ++color) {
         const std::string decoder = fmt::format(R"({{"lift_color": {}, "period": 1, "max_steps": 26}})", color);
         const Trial trial(code_on("bcc", std::array{6, 10, 12, 14}[color]), decoder, 0.05);
-        EXPECT_TRUE(trial.plan->has_rows() && trial.plan->has_watch());
+        EXPECT_TRUE(trial.sweep_plan().has_rows() && trial.sweep_plan().has_watch());
         expect_identical(trial, color == 0 ? 140 : 13 - 3 * color);
     }
 }
 
 TEST(Rows, ServeASizeAboveThirtyTwo) {
     const Trial trial(code_on("bcc", 34), R"({"period": 1, "max_steps": 16})", 0.004);
-    ASSERT_TRUE(trial.plan->has_rows());
+    ASSERT_TRUE(trial.sweep_plan().has_rows());
     EXPECT_THAT(expect_identical_on(trial, trial.syndromes(2)), ::testing::Each(status_ok));
 }
 
@@ -40,18 +40,18 @@ TEST(Rows, AreFoundInAFileHoweverItIsNumbered) {
     std::ranges::reverse(reversed.coordinates);
     for (uint32_t& vertex : reversed.simplices) vertex = static_cast<uint32_t>(built_in.colors.size()) - 1 - vertex;
     const Trial trial(code_of(reversed), "", 0.12);
-    EXPECT_TRUE(trial.plan->has_rows());
+    EXPECT_TRUE(trial.sweep_plan().has_rows());
     expect_identical(trial, 20);
-    EXPECT_FALSE(Trial(code_of(shuffled_kuhn_torus({4, 8, 12}, 1)), "", 0.1).plan->has_rows());
+    EXPECT_FALSE(Trial(code_of(shuffled_kuhn_torus({4, 8, 12}, 1)), "", 0.1).sweep_plan().has_rows());
 }
 
 TEST(Rows, ServeTheToricCodeAndUsersRules) {
     const Trial toric(code_on("bcc", 6, {Family::toric, 2}), "", 0.05);
-    EXPECT_TRUE(toric.plan->has_rows());
+    EXPECT_TRUE(toric.sweep_plan().has_rows());
     expect_identical(toric, 70);
     for (const auto& code : {code_on("bcc", 4), code_on("bcc", 10)}) {
         const Trial own(code, with_random_rule(code, 0.01, R"("period": 1, "max_steps": 24, )"), 0.01);
-        EXPECT_TRUE(own.plan->has_rows());
+        EXPECT_TRUE(own.sweep_plan().has_rows());
         expect_identical(own, code->lattice.size == 4 ? 140 : 7);
     }
 }

@@ -10,7 +10,7 @@ void expect_as_reference_at_every_width(const Trial& trial, size_t shots) {
 TEST(OwnRule, TheExportedOneChangesNothing) {
     for (const auto& code : {code_on("bcc", 4), code_on("tetrahedral", 7), code_on("cubic", 3, {Family::toric})}) {
         const Trial exported(code, with_random_rule(code, 0), 0.1);
-        EXPECT_EQ(exported.plan->compiled_rules, Trial(code, "", 0.1).plan->compiled_rules);
+        EXPECT_EQ(exported.sweep_plan().compiled_rules, Trial(code, "", 0.1).sweep_plan().compiled_rules);
         EXPECT_TRUE(exported.run(500) == Trial(code, "", 0.1).run(500));
     }
 }
@@ -33,7 +33,7 @@ TEST(OwnRule, OneExportedAtAnySizeServesTheOthers) {
     const std::string decoder = with_random_rule(code_on("tetrahedral", 21), 0.1);
     for (int size = 3; size < 16; size += 2) {
         const Trial trial(code_on("tetrahedral", size), decoder, 0.1);
-        EXPECT_TRUE(std::ranges::any_of(trial.plan->sweep.stencils, &SweepStencil::is_own));
+        EXPECT_TRUE(std::ranges::any_of(trial.sweep_plan().sweep.stencils, &SweepStencil::is_own));
     }
 }
 

@@ -9,7 +9,7 @@ namespace chromasweep {
 namespace {
 
 /// The future edges that each future face of a vertex holds, read from the lattice itself.
-std::vector<uint32_t> face_boundaries(const Plan& plan, const SweepSite& site, const SweepStencil& stencil) {
+std::vector<uint32_t> face_boundaries(const SweepPlan& plan, const SweepSite& site, const SweepStencil& stencil) {
     const StencilRow<SweepStencil> row = plan.sweep.row(stencil);
     std::vector<uint32_t> boundaries(stencil.faces);
     for (int face = 0; face < stencil.faces; ++face) {
@@ -41,20 +41,20 @@ TEST(SweepTables, EveryEntryHasTheRightBoundaryAndEveryFaceOneLowestVertex) {
          {Trial(code_on("bcc", 6), "", 0), Trial(code_on("bcc", 4), R"({"decode_on": "restricted"})", 0),
           Trial(code_on("cubic", 3, {Family::toric}), "", 0), Trial(code_on("rhombic", 4, {Family::toric}), "", 0),
           Trial(code_on("kuhn-4d", 5), "", 0)}) {
-        const SweepTables& tables = trial.plan->sweep;
+        const SweepTables& tables = trial.sweep_plan().sweep;
         std::set<std::pair<uint32_t, std::vector<uint32_t>>> seen;
         for (uint32_t direction = 0; direction < tables.directions; ++direction) {
             size_t faces = 0;
             for (uint32_t vertex = 0; vertex < tables.sites.size(); ++vertex) {
                 const SweepStencil& stencil = tables.stencil(direction, vertex);
-                const auto boundaries = face_boundaries(*trial.plan, tables.sites[vertex], stencil);
+                const auto boundaries = face_boundaries(trial.sweep_plan(), tables.sites[vertex], stencil);
                 for (uint32_t boundary : boundaries) ASSERT_EQ(std::popcount(boundary), 2);
                 if (seen.emplace(stencil.table, boundaries).second) {
                     expect_right_boundaries(tables.table(stencil), boundaries);
                 }
                 faces += stencil.faces;
             }
-            EXPECT_EQ(faces, trial.plan->restrictions.qubits());
+            EXPECT_EQ(faces, trial.restriction_plan().restrictions.qubits());
         }
     }
 }
@@ -87,7 +87,7 @@ TEST(SweepRule, TakesTheSmallestSetInsideTheDiamondOnBcc) {
         EXPECT_TRUE(choices.contains(table[violated]));
         for (uint64_t choice : choices) EXPECT_LE(std::popcount(table[violated]), std::popcount(choice));
     }
-    EXPECT_EQ(Trial(code_on("bcc", 4), "", 0).plan->sweep.flips, table);
+    EXPECT_EQ(Trial(code_on("bcc", 4), "", 0).sweep_plan().sweep.flips, table);
 }
 
 struct Flips {
@@ -113,7 +113,7 @@ TEST(CompiledRules, AgreeWithTheirTablesOnEveryInput) {
             }
         }));
     }
-    EXPECT_THAT(Trial(code_on("bcc", 8), "", 0).plan->compiled_rules, ::testing::Each(scalar::BccGates::number));
+    EXPECT_THAT(Trial(code_on("bcc", 8), "", 0).sweep_plan().compiled_rules, ::testing::Each(scalar::BccGates::number));
 }
 
 TEST(SweepTables, RefuseALatticeThatCannotBeSwept) {

@@ -5,6 +5,7 @@
 
 #include "host/decoders/decoder_json.h"
 #include "host/formats/rule_file.h"
+#include "kernels/sweep/sweep_plan.h"
 
 namespace chromasweep {
 
@@ -16,7 +17,7 @@ inline std::shared_ptr<const CssCode> code_on(const std::string& lattice, int64_
 /// at random, those for odd patterns too.
 inline std::string with_random_rule(const std::shared_ptr<const CssCode>& code, double share,
                                     const std::string& options = "", bool trailing = true) {
-    SweepRule rule = rule_of(make_plan(code, {})->sweep, trailing);
+    SweepRule rule = rule_of(SweepPlan(code, {}).sweep, trailing);
     std::mt19937_64 random(1);
     for (RuleTable& table : rule.tables) {
         for (size_t violated = 1; violated < table.flips.size(); ++violated) {
@@ -34,16 +35,14 @@ struct Job {
         double erasure = 0)
         : code(std::move(on)),
           decoder(resolve(parse_decoder(decoder_text), code->kind, outline_of(code->lattice))),
-          plan(make_plan(code, decoder.plan)),
+          plan(decoder.make_plan(code)),
           p(p),
           q(q),
           noise(*code, p, q, cycles, 7, erasure) {}
 
-    EngineOptions options() const {
-        EngineOptions options = engine_options(decoder, plan, p, q);
-        options.is_noisy = noise.cycles > 1;
-        return options;
-    }
+    EngineOptions options() const { return {.p = p, .q = q, .is_noisy = noise.cycles > 1}; }
+    const RestrictionPlan& restriction_plan() const { return *plan->find<RestrictionPlan>(); }
+    const SweepPlan& sweep_plan() const { return *plan->find<SweepPlan>(); }
 
     std::shared_ptr<const CssCode> code;
     ResolvedDecoder decoder;

@@ -111,7 +111,7 @@ std::unique_ptr<Engine> Trial::engine(const Backend& backend, uint64_t most_shot
 }
 
 std::vector<uint8_t> Trial::syndromes(size_t shots, std::vector<uint8_t>* errors) const {
-    SampledShots records = Sampler(*code, noise).sample(0, shots);
+    SampledShots records = Sampler(code, noise).sample(0, shots)[0];
     if (errors) *errors = records.errors;
     return std::move(records.syndromes);
 }
@@ -153,14 +153,18 @@ void Trial::expect_as_reference(const Backend& backend, size_t shots) const {
         << shots << " shots: counts";
     const std::vector<uint8_t> records = syndromes(shots);
     expect_outcome(backend, records, decode(*reference, records));
-    if (noise.cycles > 1 && plan->has_sweep()) {
+    if (noise.cycles > 1 && decoder.row->is_local) {
         const auto history_on = [&](const Backend& one) {
-            std::vector<uint64_t> violated(noise.cycles - 1);
+            std::vector<uint64_t> violated(noise.cycles);
             EngineOptions watched = options();
             watched.most_shots = shots;
-            watched.on_cycle = [&](uint32_t cycle, uint64_t count) { violated[cycle] += count; };
-            watched.settings.sweep.max_steps = 1;
-            one.make_engine(watched)->run(noise, 0, std::min<size_t>(shots, 40));
+            watched.has_history = true;
+            const auto made = one.make_engine(watched);
+            const auto count = [&](const Batch& /*batch*/, uint32_t cycle) {
+                violated[cycle] += made->violated_checks();
+            };
+            Experiment{{made.get()}, noise.cycles, sampled(noise), {}, count, false}.run(0,
+                                                                                         std::min<size_t>(shots, 40));
             return violated;
         };
         EXPECT_EQ(history_on(backend), history_on(*reference));

@@ -16,7 +16,7 @@ struct InterleavedChecks {
 
     /// `keep` takes a vector and returns its copy on the device.
     template <class Keep>
-    static InterleavedChecks upload(const Plan& plan, Keep keep) {
+    static InterleavedChecks upload(const BeliefPlan& plan, Keep& keep) {
         InterleavedChecks checks{plan.layer_extents};
         std::vector<uint32_t> offsets;
         std::vector<uint32_t> entries;

@@ -2,7 +2,7 @@
 // more. Its beliefs are in shared memory, and as far as there is room, so are its messages and then the checks.
 #pragma once
 
-#include "kernels/belief/belief_cycle.h"
+#include "kernels/belief/belief.h"
 #include "kernels/cuda/launch_shape.h"
 #include "kernels/cuda/on_chip.cuh"
 

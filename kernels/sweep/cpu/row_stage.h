@@ -1,32 +1,51 @@
-// Sweeps the restricted syndromes of a batch on bcc, folded into rows, a few shots at a time. Part of target.h.
+// Sweeps the restricted syndromes of a batch on bcc, folded into rows, a few shots at a time.
 //
 // A measurement is folded once. Each restriction takes its own positions of that just before it is swept.
 #pragma once
 
 #include "kernels/cpu/cpu_device.h"
+#include "kernels/restriction/toric_stage.h"
 #include "kernels/sweep/cpu/row_sweeper.h"
 #include "kernels/sweep/cpu/sweep_out.h"
 #include "kernels/sweep/fold.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
+/// For frames whose three copies lie side by side in one word, `shots` apart. A site lifts one of them, or all.
+struct LiftSideBySide {
+    static constexpr uint32_t copies = 3;
+    Lift<SimdWord> lift;
+    uint32_t shots;
+
+    SITE_FUNCTION void operator()(uint32_t vertex, uint32_t /*word*/) const {
+        const LiftSite site = lift.tables.sites[vertex];
+        if (site.copies != (1U << copies) - 1) {
+            const uint32_t first = lowest_bit(site.copies) * shots;
+            return lift.walk(site, lift.frames[0], lift.correction[0],
+                             [&](SimdWord sum) INLINED { return shift_down(sum, first); });
+        }
+        lift.walk(site, lift.frames[0], lift.correction[0],
+                  [&](SimdWord sum) INLINED { return sum ^ shift_down(sum ^ shift_down(sum, shots), shots); });
+    }
+};
+
 class RowStage final : public ToricStage<SimdWord> {
 public:
     /// Rows are the faster for few shots, and where a user's rule makes steps dear. Otherwise they must fill their
     /// words well, and a noisy cycle takes too few steps to pay for folding. A history needs the syndromes unfolded.
-    static bool suits(const Plan& plan, const EngineOptions& options) {
-        if (!plan.has_rows() || options.on_cycle) return false;
+    static bool suits(const SweepPlan& plan, const EngineOptions& options) {
+        if (!plan.has_rows() || options.has_history) return false;
         if (options.most_shots <= 128 || plan.sweep.stencils[0].is_own) return true;
-        const bool has_cheap_cycles = options.is_noisy && !plan.has_belief();
-        return !has_cheap_cycles && strand_bits<SimdWord> % plan.rows.length <= strand_bits<SimdWord> / 4;
+        return !options.is_noisy && strand_bits<SimdWord> % plan.rows.length <= strand_bits<SimdWord> / 4;
     }
 
-    RowStage(const CpuPlan& cpu, const EngineOptions& options)
-        : tables_(cpu.plan.rows),
-          options_(options),
-          copies_(cpu.plan.restrictions.copies),
+    RowStage(const Context& context, const SweepPlan& plan)
+        : tables_(plan.rows),
+          settings_(plan.settings),
+          options_(context.options),
+          copies_(plan.restrictions.copies),
           shape_{tables_.length},
-          sweeper_(cpu, options),
+          sweeper_(context.device, plan),
           measured_(tables_.rows() * edge_slots, shape_.columns_for(UINT32_MAX)),
           previous_(tables_.rows() * edge_slots, shape_.columns_for(UINT32_MAX)),
           syndromes_(tables_.rows() * edge_slots, shape_.columns_for(UINT32_MAX), copies_),
@@ -56,7 +75,7 @@ public:
             for (uint32_t copy = 0; copy < copies_; ++copy) {
                 const uint32_t place = copy * columns_ + column;
                 take_up(copy, column, syndromes_.field(columns_)[place], frames_.field(columns_)[place], SimdWord{});
-                sweep_in_cycle(sweeper_, options_, cycle);
+                sweep_in_cycle(sweeper_, settings_, options_, cycle);
             }
         }
     }
@@ -72,7 +91,7 @@ public:
             for (uint32_t column = 0; column < columns_; ++column) {
                 const Column<SimdWord> syndrome = syndromes_.field(columns_)[is_reused ? 0 : copy * columns_ + column];
                 take_up(copy, column, syndrome, frames[column], timeouts);
-                timeouts |= sweep_out(sweeper_, options_, steps_);
+                timeouts |= sweep_out(sweeper_, settings_, options_, steps_);
             }
             unfold(frames, copy);
         }
@@ -130,6 +149,7 @@ private:
     }
 
     const RowTables& tables_;
+    const SweepSettings& settings_;
     const EngineOptions& options_;
     const uint32_t copies_;
     const RowShape<SimdWord> shape_;

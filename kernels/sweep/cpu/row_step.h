@@ -1,4 +1,4 @@
-// One synchronous sweep step over a word of rows, in place, compiled for each direction. Part of target.h.
+// One synchronous sweep step over a word of rows, in place, compiled for each direction.
 //
 // A row changes only edges in its own level and the next. So levels take their turns from the top, and each reads
 // before it flips. The top one, whose future is the bottom, flips last.

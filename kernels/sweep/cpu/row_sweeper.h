@@ -1,15 +1,15 @@
-// Sweeps one restricted syndrome of a word of rows, step after step and in place. Part of target.h.
+// Sweeps one restricted syndrome of a word of rows, step after step and in place.
 //
 // Rows are woken as vertices are in vertex_sweeper.h.
 #pragma once
 
-#include "kernels/cpu/cpu_plan.h"
+#include "kernels/cpu/cpu_device.h"
 #include "kernels/sweep/cpu/row_step.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
 struct RowStepTables {
-    explicit RowStepTables(const Plan& plan) : sums(plan.sweep, BccGates::table) {
+    explicit RowStepTables(const SweepPlan& plan) : sums(plan.sweep, BccGates::table) {
         for (size_t row : plan.rows.near) {
             near_edges.push_back(row * edge_slots * sizeof(SimdWord));
             near_faces.push_back(row * face_slots * sizeof(SimdWord));
@@ -23,15 +23,15 @@ struct RowStepTables {
 
 class RowSweeper {
 public:
-    RowSweeper(const CpuPlan& cpu, const EngineOptions& options)
-        : tables_(cpu.plan.rows),
-          step_tables_(cpu.tables<RowStepTables>()),
+    RowSweeper(CpuDevice& device, const SweepPlan& plan)
+        : tables_(plan.rows),
+          step_tables_(device.shared(plan, [&](auto& /*keep*/) { return RowStepTables(plan); })),
           violated_(size_t{4} * tables_.length),
           step_{{tables_.length},
                 {nullptr, step_tables_.near_edges.data()},
                 {nullptr, step_tables_.near_faces.data()},
-                options.settings.sweep.trailing,
-                cpu.plan.sweep.stencils[0].is_own ? &step_tables_.sums : nullptr,
+                plan.settings.trailing,
+                plan.sweep.stencils[0].is_own ? &step_tables_.sums : nullptr,
                 violated_.data()},
           kernels_(step_.shape.is_full() ? row_kernels<true> : row_kernels<false>),
           whole_ring_(~Ring{0} >> (ring_bits - 2 * tables_.length)) {}

@@ -1,4 +1,4 @@
-// A column of SIMD words, addressed with the fewest instructions. Part of target.h.
+// A column of SIMD words, addressed with the fewest instructions.
 #pragma once
 
 #include "kernels/cpu/simd.h"

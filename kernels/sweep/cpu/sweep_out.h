@@ -1,15 +1,16 @@
-// The sweep after the last measurement, for either of the CPU's sweepers. Part of target.h.
+// The sweep after the last measurement, for either of the CPU's sweepers.
 #pragma once
 
 #include "kernels/cpu/simd.h"
+#include "kernels/plan/engine.h"
+#include "kernels/sweep/sweep_plan.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
 /// Sweeps one restricted syndrome until nothing more can change or time is up, and returns the shots that are still
 /// violated. Raises each shot's `steps` to the last step in which it acted, or to the limit if it is one of those.
 template <class Sweeper>
-SimdWord sweep_out(Sweeper& sweeper, const EngineOptions& options, uint32_t* steps) {
-    const SweepSettings& settings = options.settings.sweep;
+SimdWord sweep_out(Sweeper& sweeper, const SweepSettings& settings, const EngineOptions& options, uint32_t* steps) {
     const auto raise_steps = [&](const SimdWord& shots, uint32_t step) {
         if (any(shots)) for_each_lane(shots, [&](uint32_t lane) { steps[lane] = std::max(steps[lane], step); });
     };
@@ -34,8 +35,7 @@ SimdWord sweep_out(Sweeper& sweeper, const EngineOptions& options, uint32_t* ste
 
 /// The sweep after a noisy measurement.
 template <class Sweeper>
-void sweep_in_cycle(Sweeper& sweeper, const EngineOptions& options, uint32_t cycle) {
-    const SweepSettings& settings = options.settings.sweep;
+void sweep_in_cycle(Sweeper& sweeper, const SweepSettings& settings, const EngineOptions& options, uint32_t cycle) {
     for (uint32_t step = 0; step < settings.steps_per_cycle; ++step) {
         options.check_stop();
         sweeper.step(settings.direction_in_cycle(cycle), step == 0);

@@ -1,4 +1,4 @@
-// Applies a table that has no compiled rule to a whole SIMD word at once. Part of target.h.
+// Applies a table that has no compiled rule to a whole SIMD word at once.
 //
 // A face is flipped in a sum of terms. A term is one pattern of the edges from the third on, times one of the 16
 // functions of the first two.

@@ -1,4 +1,4 @@
-// Sweeps the restricted syndromes of a batch on any lattice, one after another. Part of target.h.
+// Sweeps the restricted syndromes of a batch on any lattice, one after another.
 #pragma once
 
 #include "kernels/cpu/cpu_device.h"
@@ -10,8 +10,11 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 
 class VertexStage final : public SiteWiseStage<CpuDevice> {
 public:
-    VertexStage(CpuDevice& device, const Plan& plan, const PlanView& view, const EngineOptions& options)
-        : SiteWiseStage(device, plan, 1), options_(options), sweeper_(device.plan, view.sweep, options) {}
+    VertexStage(const Context& context, const SweepPlan& plan)
+        : SiteWiseStage(context, plan),
+          settings_(plan.settings),
+          options_(context.options),
+          sweeper_(context.device, plan) {}
 
     void begin(uint32_t shots, Field<SimdWord> frames, bool is_watched) override {
         SiteWiseStage::begin(shots, frames, is_watched);
@@ -23,7 +26,7 @@ public:
         for (uint32_t copy = 0; copy < copies_; ++copy) {
             // The code's own fields take about as much room as one more copy.
             aim_at(copy, copies_ + 1);
-            sweep_in_cycle(sweeper_, options_, cycle);
+            sweep_in_cycle(sweeper_, settings_, options_, cycle);
         }
     }
 
@@ -36,7 +39,7 @@ public:
                 edge &= others;
             }
             aim_at(copy, 1);
-            timeouts |= sweep_out(sweeper_, options_, steps_);
+            timeouts |= sweep_out(sweeper_, settings_, options_, steps_);
         }
     }
 
@@ -47,6 +50,7 @@ private:
         sweeper_.aim(restricted_[copy].data, frames_[copy].data, is_watched_ ? 1U << copy : 0, columns_in_cache);
     }
 
+    const SweepSettings& settings_;
     const EngineOptions& options_;
     VertexSweeper sweeper_;
 

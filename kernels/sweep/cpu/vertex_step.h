@@ -1,5 +1,5 @@
 // One synchronous sweep step over a SIMD word of shots, in place, in the order of kernels/sweep/tables/sweep_order.h.
-// Part of target.h.
+//
 #pragma once
 
 #include "kernels/sweep/cpu/table_sums.h"

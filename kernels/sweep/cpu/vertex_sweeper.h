@@ -1,16 +1,16 @@
-// Sweeps one restricted syndrome of a SIMD word of shots, step after step. Part of target.h.
+// Sweeps one restricted syndrome of a SIMD word of shots, step after step.
 //
 // A vertex whose edges have not changed since it last declined to act will decline again, so once few act, only the
 // neighbors of those are woken for the next step.
 #pragma once
 
-#include "kernels/cpu/cpu_plan.h"
+#include "kernels/cpu/cpu_device.h"
 #include "kernels/sweep/cpu/vertex_step.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
 struct VertexTables {
-    explicit VertexTables(const Plan& plan)
+    explicit VertexTables(const SweepPlan& plan)
         : orders(make_sweep_orders(plan.sweep, ScaledColumn::scale)), sums(plan.sweep, {}) {
         for (uint32_t direction = 0; direction < orders.size(); ++direction) {
             size_t edges = 0;
@@ -29,12 +29,12 @@ struct VertexTables {
 
 class VertexSweeper {
 public:
-    VertexSweeper(const CpuPlan& cpu, const SweepView& view, const EngineOptions& options)
-        : plan_(cpu.plan),
-          tables_(cpu.tables<VertexTables>()),
-          view_(view),
-          trailing_(options.settings.sweep.trailing),
-          vertices_(cpu.plan.sweep.sites.size()),
+    VertexSweeper(CpuDevice& device, const SweepPlan& plan)
+        : plan_(plan),
+          tables_(device.shared(plan, [&](auto& /*keep*/) { return VertexTables(plan); })),
+          view_(sweep_view(device, plan)),
+          trailing_(plan.settings.trailing),
+          vertices_(plan.sweep.sites.size()),
           woken_((vertices_ + 63) / 64),
           queued_turns_(FlipQueue::block + vertices_),
           queued_edges_(block_edges + tables_.most_seam_edges) {}
@@ -115,7 +115,7 @@ private:
         return seam;
     }
 
-    const Plan& plan_;
+    const SweepPlan& plan_;
     const VertexTables& tables_;
     const SweepView view_;
     const bool trailing_;

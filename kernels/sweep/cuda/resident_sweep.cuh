@@ -4,6 +4,7 @@
 
 #include "kernels/cuda/cuda_device.cuh"
 #include "kernels/cuda/on_chip.cuh"
+#include "kernels/sweep/sweep_plan.h"
 
 namespace chromasweep::gpu {
 
@@ -19,9 +20,8 @@ struct Stretch {
 
 /// Calls `launch` with one stretch after another, for blocks that update so many sites in a step.
 template <class Launch>
-void in_stretches(CudaDevice& device, const EngineOptions& options, uint32_t sites, uint32_t* steps,
-                  Field<uint32_t> flags, Launch launch) {
-    const SweepSettings& settings = options.settings.sweep;
+void in_stretches(CudaDevice& device, const SweepSettings& settings, const EngineOptions& options, uint32_t sites,
+                  uint32_t* steps, Field<uint32_t> flags, Launch launch) {
     const auto length = static_cast<uint32_t>(std::clamp<uint64_t>(device.limits.most_turns(sites), 1, UINT32_MAX));
     device.clear(Field<uint32_t>{steps, flags.columns * 32, 1});
     for (uint32_t first = 0;; first += length) {

@@ -13,7 +13,7 @@ struct ResidentVertices {
         bool has_frame = false;
     };
 
-    static Footprint footprint(const Plan& plan, const DeviceLimits& limits) {
+    static Footprint footprint(const SweepPlan& plan, const DeviceLimits& limits) {
         Footprint needs;
         const size_t syndromes = BlockFlags::bytes + 2 * SharedMemory::bytes_of<uint32_t>(plan.restrictions.checks());
         if (!VertexTurns::can_hold(plan) || !limits.add_if_it_fits(needs.bytes, syndromes)) return needs;

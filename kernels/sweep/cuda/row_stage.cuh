@@ -1,6 +1,7 @@
 // Sweeps a batch on bcc in rows, on the chip. Measurements are folded as they come, and a launch takes several.
 #pragma once
 
+#include "kernels/restriction/toric_stage.h"
 #include "kernels/sweep/cuda/resident_rows.cuh"
 #include "kernels/sweep/fold.h"
 
@@ -25,35 +26,33 @@ struct FoldChanges {
 class CudaRowStage final : public ToricStage<uint32_t> {
 public:
     /// A history needs the syndromes unfolded after each cycle.
-    static bool suits(const Plan& plan, const EngineOptions& options, const DeviceLimits& limits) {
-        return plan.has_rows() && plan.rows.length <= strand_bits<uint32_t> && !options.on_cycle &&
+    static bool suits(const SweepPlan& plan, const EngineOptions& options, const DeviceLimits& limits) {
+        return plan.has_rows() && plan.rows.length <= strand_bits<uint32_t> && !options.has_history &&
                ResidentRows::shared_bytes(plan.rows) <= limits.shared_bytes &&
-               options.settings.sweep.steps_per_cycle <= limits.most_turns(plan.rows.rows());
+               plan.settings.steps_per_cycle <= limits.most_turns(plan.rows.rows());
     }
 
     /// The device memory that this takes for each word of shots, beside the batch's own.
-    static uint64_t bytes_per_word(const Plan& plan, const EngineOptions& options) {
-        const uint64_t slots =
-            most_cycles(plan, options) * edge_slots + plan.restrictions.copies * (edge_slots + face_slots);
+    static uint64_t bytes_per_word(const SweepPlan& plan, const EngineOptions& options) {
+        const uint64_t slots = most_cycles(options) * edge_slots + plan.restrictions.copies * (edge_slots + face_slots);
         return 4 * slots * plan.rows.rows() * RowShape<uint32_t>{plan.rows.length}.columns_for(32) + 128;
     }
 
-    CudaRowStage(CudaDevice& device, const Plan& plan, const PlanView& view, const EngineOptions& options,
-                 uint32_t most_words)
-        : device_(device),
+    CudaRowStage(const Context& context, const SweepPlan& plan)
+        : device_(context.device),
           plan_(plan),
-          view_(view),
-          options_(options),
+          view_(row_view(device_, plan.rows)),
+          sweep_(sweep_view(device_, plan)),
+          options_(context.options),
           shape_{plan.rows.length},
           rows_(plan.rows.rows()),
           cycles_(static_cast<uint32_t>(std::min<uint64_t>(
-              most_cycles(plan, options),
-              device.limits.most_turns(rows_) / std::max(1U, options.settings.sweep.steps_per_cycle)))),
-          previous_(plan.code->checks.rows(), most_words),
-          changes_(words_for(edge_slots, most_words) * cycles_),
-          syndromes_(words_for(edge_slots, most_words) * plan.restrictions.copies),
-          frames_(words_for(face_slots, most_words) * plan.restrictions.copies),
-          steps_(size_t{32} * most_words) {}
+              most_cycles(options_), device_.limits.most_turns(rows_) / std::max(1U, plan.settings.steps_per_cycle)))),
+          previous_(plan.code->checks.rows(), context.most_words),
+          changes_(words_for(edge_slots, context.most_words) * cycles_),
+          syndromes_(words_for(edge_slots, context.most_words) * plan.restrictions.copies),
+          frames_(words_for(face_slots, context.most_words) * plan.restrictions.copies),
+          steps_(size_t{32} * context.most_words) {}
 
     void begin(uint32_t shots, Field<uint32_t> frames, bool is_watched) override {
         unfolded_frames_ = frames;
@@ -68,23 +67,22 @@ public:
         place.data += place.size() * (folded_ - taken_);
         device_.launch(
             place.sites, measured.columns,
-            FoldChanges{
-                {shape_, view_.rows.checks, measured, place}, previous_.field(measured.columns), folded_++ == 0},
+            FoldChanges{{shape_, view_.checks, measured, place}, previous_.field(measured.columns), folded_++ == 0},
             block_columns);
     }
 
     void noisy_cycle(uint32_t /*cycle*/) override {
-        if (folded_ - taken_ == cycles_) launch({options_.settings.sweep, 0, 0, nullptr, {}, nullptr});
+        if (folded_ - taken_ == cycles_) launch({plan_.settings, 0, 0, nullptr, {}, nullptr});
     }
 
     void finish(uint32_t /*cycle*/, Field<uint32_t> flags) override {
-        in_stretches(device_, options_, rows_, steps_.data(), flags, [&](const Stretch& stretch) { launch(stretch); });
+        in_stretches(device_, plan_.settings, options_, rows_, steps_.data(), flags,
+                     [&](const Stretch& stretch) { launch(stretch); });
         const BlockFrames frames = block_frames();
-        device_.launch(
-            frames.count, unfolded_frames_.columns,
-            Unfold<uint32_t>{
-                shape_, view_.rows.faces, unfolded_frames_, {frames.all, frames.sites, blocks()}, frames.listed},
-            block_columns);
+        device_.launch(frames.count, unfolded_frames_.columns,
+                       Unfold<uint32_t>{
+                           shape_, view_.faces, unfolded_frames_, {frames.all, frames.sites, blocks()}, frames.listed},
+                       block_columns);
     }
 
     void lift(uint32_t sites, const Lift<uint32_t>& kernel) override {
@@ -97,10 +95,7 @@ private:
     /// Rows have their sites together, and the other field its columns, so a warp that folds takes some of both.
     static constexpr uint32_t block_columns = 8;
 
-    /// Belief passes on only the last measurement.
-    static uint32_t most_cycles(const Plan& plan, const EngineOptions& options) {
-        return options.is_noisy && !plan.has_belief() ? 8 : 1;
-    }
+    static uint32_t most_cycles(const EngineOptions& options) { return options.is_noisy ? 8 : 1; }
 
     size_t words_for(uint32_t slots, uint32_t words) const {
         return size_t{rows_} * slots * shape_.columns_for(32) * words;
@@ -112,7 +107,7 @@ private:
         const bool fit = ResidentRows::shared_bytes(plan_.rows) + frame_bytes() <= device_.limits.shared_bytes;
         const uint32_t sites = rows_ * face_slots;
         if (!is_watched_) return {frames_.data(), sites, fit, nullptr, sites};
-        return {frames_.data(), sites, fit, view_.rows.watched_sites,
+        return {frames_.data(), sites, fit, view_.watched_sites,
                 static_cast<uint32_t>(plan_.rows.watched_sites.size())};
     }
 
@@ -125,15 +120,16 @@ private:
             sweep_rows,
             {blocks(), rows_ <= ResidentRows::most_threads ? rows_ : rows_ / ResidentRows::rows_per_thread,
              ResidentRows::shared_bytes(plan_.rows) + (frames.are_on_chip ? frame_bytes() : 0), rows_, turns},
-            ResidentRows{view_.rows, shape_, rows_, word_columns_, columns_,
-                         plan_.sweep.stencils[0].is_own ? view_.sweep.flips : nullptr, view_.sweep.bounds,
-                         syndromes_.data(), frames, changes_.data(), taken_, folded_, stretch});
+            ResidentRows{view_, shape_, rows_, word_columns_, columns_,
+                         plan_.sweep.stencils[0].is_own ? sweep_.flips : nullptr, sweep_.bounds, syndromes_.data(),
+                         frames, changes_.data(), taken_, folded_, stretch});
         taken_ = folded_;
     }
 
     CudaDevice& device_;
-    const Plan& plan_;
-    const PlanView& view_;
+    const SweepPlan& plan_;
+    const RowView view_;
+    const SweepView sweep_;
     const EngineOptions& options_;
     const RowShape<uint32_t> shape_;
     const uint32_t rows_;

@@ -8,31 +8,33 @@
 #include <thrust/iterator/counting_iterator.h>
 
 #include "kernels/cuda/cuda_device.cuh"
-#include "kernels/cuda/cuda_plan.cuh"
+#include "kernels/restriction/toric_stage.h"
 #include "kernels/sweep/cuda/resident_vertices.cuh"
 
 namespace chromasweep::gpu {
 
 class CudaVertexStage final : public SiteWiseStage<CudaDevice> {
 public:
-    CudaVertexStage(CudaDevice& device, const Plan& plan, const PlanView& view, const EngineOptions& options,
-                    uint32_t most_words)
-        : SiteWiseStage(device, plan, most_words),
-          view_(view.sweep),
-          options_(options),
-          settings_(options.settings.sweep),
+    CudaVertexStage(const Context& context, const SweepPlan& plan)
+        : SiteWiseStage(context, plan),
+          view_(sweep_view(device_, plan)),
+          options_(context.options),
+          settings_(plan.settings),
           vertices_(static_cast<uint32_t>(plan.sweep.sites.size())),
-          footprint_(ResidentVertices::footprint(plan, device.limits)),
-          turns_(footprint_.bytes > 0 ? device.plan->turns() : VertexTurns{}),
-          slice_columns_(device.limits.slice_columns(size_t{8} * plan.restrictions.checks(), vertices_, 8)),
-          all_watched_(view.watched_vertices),
-          spare_syndrome_(size_t{plan.restrictions.checks()} * copies_ * most_words),
-          acting_(size_t{vertices_} * copies_ * most_words),
-          packed_frames_(size_t{plan.restrictions.qubits()} * (copies_ * most_words / (footprint_.bytes > 0 ? 1 : 2))),
-          marks_(size_t{burst + 1} * copies_ * most_words),
-          kept_(size_t{32} * copies_ * most_words),
+          footprint_(ResidentVertices::footprint(plan, device_.limits)),
+          turns_(footprint_.bytes > 0
+                     ? device_.shared(plan, [&](auto& keep) { return VertexTurns::upload(plan, keep); })
+                     : VertexTurns{}),
+          slice_columns_(device_.limits.slice_columns(size_t{8} * plan.restrictions.checks(), vertices_, 8)),
+          all_watched_(device_.shared(plan, [&](auto& keep) { return keep(plan.watch.vertices); })),
+          spare_syndrome_(size_t{plan.restrictions.checks()} * copies_ * context.most_words),
+          acting_(size_t{vertices_} * copies_ * context.most_words),
+          packed_frames_(size_t{plan.restrictions.qubits()} *
+                         (copies_ * context.most_words / (footprint_.bytes > 0 ? 1 : 2))),
+          marks_(size_t{burst + 1} * copies_ * context.most_words),
+          kept_(size_t{32} * copies_ * context.most_words),
           origins_(kept_.size()),
-          steps_(size_t{32} * most_words) {
+          steps_(size_t{32} * context.most_words) {
         scratch_.allocate(static_cast<std::ptrdiff_t>(kept_.size() / 8 + 4096));
     }
 
@@ -65,7 +67,7 @@ private:
     void sweep_on_chip(Field<uint32_t> flags) {
         device_.transpose(restricted_, spare_syndrome_.data(), false);
         const BlockFrames frames{packed_frames_.data(), frames_.sites, footprint_.has_frame, nullptr, frames_.sites};
-        in_stretches(device_, options_, vertices_, steps_.data(), flags, [&](const Stretch& stretch) {
+        in_stretches(device_, settings_, options_, vertices_, steps_.data(), flags, [&](const Stretch& stretch) {
             device_.launch_resident(sweep_vertices,
                                     {restricted_.columns, std::min(resident_threads, vertices_), footprint_.bytes,
                                      vertices_, stretch.end - stretch.first},

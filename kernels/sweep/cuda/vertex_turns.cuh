@@ -35,14 +35,14 @@ struct VertexTurns {
     uint32_t length = 0;
     const uint16_t* entries = nullptr;
 
-    static bool can_hold(const Plan& plan) {
+    static bool can_hold(const SweepPlan& plan) {
         return std::max<size_t>({plan.restrictions.checks(), plan.restrictions.qubits(), plan.sweep.shapes}) <=
                UINT16_MAX;
     }
 
     /// `keep` takes a vector and returns its copy on the device.
     template <class Keep>
-    static VertexTurns upload(const Plan& plan, Keep keep) {
+    static VertexTurns upload(const SweepPlan& plan, Keep& keep) {
         const SweepTables& tables = plan.sweep;
         VertexTurns turns{static_cast<uint32_t>(tables.sites.size())};
         for (const SweepStencil& stencil : tables.stencils) {

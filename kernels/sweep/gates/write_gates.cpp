@@ -26,8 +26,8 @@ struct Rule {
     auto operator<=>(const Rule&) const = default;
 };
 
-std::set<Rule> rules_of(const std::string& lattice, int size, Family family, DecodeOn decode_on = DecodeOn::original) {
-    const CssCode code = make_code(built_in_lattice(lattice, size), {family, 2});
+std::set<Rule> rules_of(const Lattice& lattice, DecodeOn decode_on = DecodeOn::original) {
+    const CssCode code = make_code(lattice, {lattice.colex ? Family::color : Family::toric, 2});
     const SweepTables tables = make_sweep_tables(*make_restrictions(code, decode_on, 0).complex);
     std::set<Rule> rules;
     for (const SweepStencil& stencil : tables.stencils) {
@@ -85,13 +85,16 @@ std::string statements(const Rule& rule) {
 std::string header() {
     std::string circuits;
     std::string cases;
-    const std::set<Rule> bcc = rules_of("bcc", 4, Family::color);
+    const std::set<Rule> bcc = rules_of(built_in_lattice("bcc", 4));
     if (bcc.size() != 1) throw std::logic_error("rows expect all vertices of bcc to share a rule");
-    std::set<Rule> rules = bcc;
-    rules.merge(rules_of("bcc", 4, Family::color, DecodeOn::restricted));
-    rules.merge(rules_of("cubic", 4, Family::toric));
-    rules.merge(rules_of("rhombic", 4, Family::toric));
-    rules.merge(rules_of("tetrahedral", 13, Family::color));
+    std::set<Rule> rules;
+    for (const std::string_view view : built_in_lattice_names()) {
+        const std::string name(view);
+        if (built_in_outline(name, smallest_size(name)).dimension != 3) continue;
+        const Lattice lattice = built_in_lattice(name, representative_size(name));
+        rules.merge(rules_of(lattice));
+        if (!lattice.has_boundaries()) rules.merge(rules_of(lattice, DecodeOn::restricted));
+    }
     std::map<std::vector<uint64_t>, std::string> by_table;
     int count = 0;
     for (const Rule& rule : rules | std::views::reverse) {

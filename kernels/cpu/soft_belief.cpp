@@ -1,11 +1,10 @@
-// The loops of soft_belief.h. Part of target.h.
+// The loops of soft_belief.h.
 //
 // The bits of a float, read as an integer, are its logarithm to within 0.09. That is close enough for beliefs, costs
 // nothing, and is the same on every processor.
-#pragma once
-
 #include "kernels/cpu/soft_belief.h"
-#include "kernels/words/word.h"
+
+#include "kernels/cpu/begin_target.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
@@ -66,4 +65,8 @@ inline void combine_softly(const Csr& groups, const int32_t* beliefs, int32_t* c
     }
 }
 
+extern const SoftBeliefKernels soft_belief{CHROMASWEEP_WORD_BYTES / 4, iterate_softly, combine_softly};
+
 }  // namespace chromasweep::CHROMASWEEP_TARGET
+
+#include "kernels/cpu/end_target.h"

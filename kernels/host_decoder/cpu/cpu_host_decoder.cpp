@@ -1,15 +1,19 @@
-// Hands the restricted syndromes of a batch to a decoder on the host, as lists of events. Part of target.h.
-#pragma once
+// Hands the restricted syndromes of a batch to a decoder on the host, as lists of events.
+#include "kernels/host_decoder/host_decoder_plan.h"
 
-#include "kernels/cpu/cpu_device.h"
+#include "kernels/cpu/begin_target.h"
+
 #include "kernels/restriction/toric_stage.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
 class HostToricStage final : public SiteWiseStage<CpuDevice> {
 public:
-    HostToricStage(CpuDevice& device, const Plan& plan, const EngineOptions& options)
-        : SiteWiseStage(device, plan, 1), plan_(plan), options_(options), events_(plan.restrictions.parts.size()) {}
+    HostToricStage(const Context& context, const HostDecoderPlan& plan)
+        : SiteWiseStage(context, plan),
+          plan_(plan),
+          decode_(plan.make_decoder(plan, context.options)),
+          events_(plan.restrictions.parts.size()) {}
 
     void begin(uint32_t shots, Field<SimdWord> frames, bool is_watched) override {
         SiteWiseStage::begin(shots, frames, is_watched);
@@ -64,7 +68,7 @@ private:
             const Restriction& part = plan_.restrictions.parts[index];
             const Column<SimdWord> frame = frames_[part.copy].from(part.first_qubit);
             corrections_.resize(events_[index].size());
-            options_.toric_decoder(index, cycles, events_[index], erased_, corrections_, weights_);
+            decode_(index, cycles, events_[index], erased_, corrections_, weights_);
             for (uint32_t lane = 0; lane < corrections_.size(); ++lane) {
                 const uint32_t shot = 1U << lane % 32;
                 if (const std::optional<Indices>& correction = corrections_[lane]) {
@@ -76,8 +80,8 @@ private:
         }
     }
 
-    const Plan& plan_;
-    const EngineOptions& options_;
+    const RestrictionPlan& plan_;
+    const HostToricDecoder decode_;
 
     // Of one batch.
     std::vector<std::vector<Indices>> events_;  // [restriction][shot]
@@ -86,4 +90,10 @@ private:
     std::vector<double> weights_;
 };
 
+std::unique_ptr<ToricStage<SimdWord>> make_stage(const Context& context, const HostDecoderPlan& plan) {
+    return make_on_target<HostToricStage>(context, plan);
+}
+
 }  // namespace chromasweep::CHROMASWEEP_TARGET
+
+#include "kernels/cpu/end_target.h"

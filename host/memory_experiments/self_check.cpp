@@ -1,4 +1,4 @@
-#include "host/backends/self_check.h"
+#include "host/memory_experiments/self_check.h"
 
 #include <fmt/format.h>
 
@@ -37,28 +37,29 @@ constexpr SmallJob small_jobs[] = {
 /// All of a device; so little that frames and messages leave the chip, and sweeps take several launches; and none.
 constexpr GpuCaps gpu_caps[] = {{}, {.shared_bytes = 2000, .launch_updates = 2560}, {.shared_bytes = 0, .l2_bytes = 0}};
 
-/// The counts of a run, and the corrections and statuses for the same shots as records.
+/// The counts of a run; the corrections and statuses for the same shots as records, and the outcomes of listed faults.
 std::pair<std::vector<Counts>, std::vector<uint8_t>> outcome_of(const SmallJob& job, const BackendMaker& make) {
     constexpr uint32_t shots = 32;
     const auto code = std::make_shared<const CssCode>(make_code(built_in_lattice(job.lattice, job.size), {job.family}));
     const ResolvedDecoder decoder = resolve(parse_decoder(job.decoder), code->kind, outline_of(code->lattice));
-    const auto plan = std::make_shared<Plan>(*make_plan(code, decoder.plan));
-    if (job.is_doubted) {
-        plan->lift.is_always_solvable = false;
-        plan->watch = {};
-    }
+    const auto plan = decoder.make_plan(code);
+    if (job.is_doubted) plan->is_always_valid = false;
     const NoiseModel noise(*code, job.p, job.p, job.cycles, 1);
-    const auto [syndromes, errors, erasures] = Sampler(*code, noise).sample(0, shots);
+    const auto [syndromes, errors, erasures] = Sampler(code, noise).sample(0, shots)[0];
 
-    EngineOptions options = engine_options(decoder, plan, job.p, job.p);
+    EngineOptions options{.p = job.p, .q = job.p};
     options.most_shots = shots;
     options.is_noisy = job.cycles > 1;
     const std::unique_ptr<Backend> backend = make(plan);
     const std::unique_ptr<Engine> engine = backend->make_engine(options);
-    std::vector<uint8_t> results(errors.size() + shots);
+    std::vector<uint8_t> results(errors.size() + 2 * shots);
     engine->begin(shots, Wanted::corrections);
     engine->feed(syndromes, job.cycles, true, {});
     engine->collect({std::span(results).first(errors.size()), {}, std::span(results).last(shots)});
+    const std::vector<BitFlip> flips{{0, 0}, {1, 0}, {0, shots - 1}};
+    engine->begin(shots, Wanted::observables);
+    engine->run_cycle({0, shots, 0}, ListedFaults{flips}, true);
+    engine->score(std::span(results).subspan(errors.size(), shots));
     return {engine->run(noise, 0, shots), results};
 }
 

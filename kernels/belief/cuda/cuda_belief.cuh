@@ -2,9 +2,10 @@
 // Otherwise slices of shots stream through global memory, with a launch for each layer.
 #pragma once
 
+#include "kernels/belief/belief_decoder.h"
+#include "kernels/belief/cuda/interleaved_checks.cuh"
 #include "kernels/belief/cuda/resident_belief.cuh"
 #include "kernels/cuda/cuda_device.cuh"
-#include "kernels/cuda/cuda_plan.cuh"
 
 namespace chromasweep::gpu {
 
@@ -23,17 +24,17 @@ struct UpdateAndFlag {
 
 class BeliefLoop {
 public:
+    using Belief = int16_t;
     using Cycle = BeliefCycle<uint32_t, int16_t>;
 
-    BeliefLoop(CudaDevice& device, const Plan& plan, const EngineOptions& options, uint32_t most_shots)
-        : device_(device),
-          options_(options),
-          tables_(device.plan->checks()),
+    BeliefLoop(const Context& context, const BeliefPlan& plan)
+        : device_(context.device),
+          options_(context.options),
+          tables_(device_.shared(plan, [&](auto& keep) { return InterleavedChecks::upload(plan, keep); })),
           qubits_(plan.code->qubits()),
           checks_(plan.layered_checks.rows()) {
-        if (!plan.has_belief()) return;
-        const DeviceLimits& limits = device.limits;
-        const BeliefSettings& settings = options.settings.belief;
+        const DeviceLimits& limits = device_.limits;
+        const BeliefSettings& settings = plan.settings;
         const size_t each = size_t{tables_.entries} + checks_;
         is_resident_ =
             limits.most_turns(tables_.updates) >= std::max(settings.iterations, settings.iterations_per_cycle) &&
@@ -42,9 +43,10 @@ public:
             caches_entries_ = limits.add_if_it_fits(shared_bytes_, SharedMemory::bytes_of<uint32_t>(tables_.entries));
             return;
         }
-        slice_ = std::min(most_shots, is_resident_ ? 4 * limits.multiprocessors
-                                                   : limits.slice_columns((each + qubits_) * sizeof(int16_t),
-                                                                          checks_ / tables_.layers.size(), 32));
+        slice_ =
+            std::min(32 * context.most_words, is_resident_ ? 4 * limits.multiprocessors
+                                                           : limits.slice_columns((each + qubits_) * sizeof(int16_t),
+                                                                                  checks_ / tables_.layers.size(), 32));
         overflow_ = DeviceBuffer<int16_t>(each * slice_);
     }
 
@@ -104,5 +106,14 @@ private:
     uint32_t slice_ = 0;
     DeviceBuffer<int16_t> overflow_;
 };
+
+inline std::unique_ptr<Predecoder<uint32_t>> make_stage(const Context& context, const BeliefPlan& plan) {
+    return std::make_unique<BeliefPredecoder<CudaDevice, BeliefLoop>>(context, plan);
+}
+
+inline StageNeeds needs_of(const BeliefPlan& /*plan*/, const EngineOptions& /*options*/,
+                           const DeviceLimits& /*limits*/) {
+    return {};
+}
 
 }  // namespace chromasweep::gpu

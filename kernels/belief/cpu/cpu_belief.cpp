@@ -1,26 +1,28 @@
-// Takes each vector of shots through all iterations of a cycle, so that its messages stay in the cache. Part of
-// target.h.
+// Belief propagation on the CPU. It takes each vector of shots through all iterations of a cycle, so that its messages
+// stay in the cache.
 //
 // A check sees a belief only up to a limit. Once most are past it, a check is updated only if one of its qubits has
 // been stirred: changed in a way that a check could see. The others would repeat their messages.
-#pragma once
+#include "kernels/belief/belief_constants.h"
 
-#include "kernels/belief/belief_cycle.h"
-#include "kernels/cpu/cpu_device.h"
+#include "kernels/cpu/begin_target.h"
+
+#include "kernels/belief/belief_decoder.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
 class BeliefLoop {
 public:
+    using Belief = SimdBelief;
     using Cycle = BeliefCycle<SimdWord, SimdBelief>;
 
-    BeliefLoop(CpuDevice& /*device*/, const Plan& plan, const EngineOptions& options, uint32_t /*most_columns*/)
+    BeliefLoop(const Context& context, const BeliefPlan& plan)
         : checks_(plan.layered_checks),
           layers_(plan.layer_extents),
-          options_(options),
+          options_(context.options),
           messages_(checks_.entries.size()),
           gains_(checks_.rows()),
-          stirred_(plan.has_belief() ? plan.code->qubits() : 0),
+          stirred_(plan.code->qubits()),
           awake_(checks_.rows() + ahead) {}
 
     void run(Cycle cycle, SimdBelief* all_beliefs, uint32_t columns) {
@@ -150,4 +152,10 @@ private:
     std::vector<uint32_t> awake_;
 };
 
+std::unique_ptr<Predecoder<SimdWord>> make_stage(const Context& context, const BeliefPlan& plan) {
+    return make_on_target<BeliefPredecoder<CpuDevice, BeliefLoop>>(context, plan);
+}
+
 }  // namespace chromasweep::CHROMASWEEP_TARGET
+
+#include "kernels/cpu/end_target.h"

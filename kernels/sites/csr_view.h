@@ -1,0 +1,24 @@
+// A sparse matrix as plain pointers, valid where the kernels run.
+#pragma once
+
+#include "kernels/words/word.h"
+#include "lattices/base/csr.h"
+
+namespace chromasweep::CHROMASWEEP_TARGET {
+
+struct CsrView {
+    const uint32_t* offsets;
+    const uint32_t* entries;
+};
+
+inline CsrView view_of(const Csr& matrix) {
+    return {matrix.offsets.data(), matrix.entries.data()};
+}
+
+/// `keep` is as in Device::shared().
+template <class Keep>
+CsrView view_of(const Csr& matrix, Keep& keep) {
+    return {keep(matrix.offsets), keep(matrix.entries)};
+}
+
+}  // namespace chromasweep::CHROMASWEEP_TARGET

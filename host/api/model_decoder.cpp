@@ -1,8 +1,6 @@
 #include "chromasweep/model_decoder.h"
 
-#include <atomic>
 #include <cmath>
-#include <mutex>
 
 #include "host/backends/placement.h"
 #include "host/backends/ram.h"
@@ -16,26 +14,11 @@
 namespace chromasweep {
 
 struct ModelDecoder::State {
-    /// A thread takes so many shots at a time.
-    static constexpr size_t batch = 64;
-
     Placement placement;
-    std::function<void()> poll;
     LikelyFlips likely;
     std::unique_ptr<const DemPlan> plan;
     std::vector<std::string> warnings;
-
-    std::mutex mutex;
-    std::vector<std::unique_ptr<DemWorker>> idle;
-
-    std::unique_ptr<DemWorker> take() {
-        if (const std::scoped_lock lock(mutex); !idle.empty()) {
-            std::unique_ptr<DemWorker> worker = std::move(idle.back());
-            idle.pop_back();
-            return worker;
-        }
-        return std::make_unique<DemWorker>(*plan, polling(poll));
-    }
+    std::unique_ptr<WorkerPool<DemWorker>> workers;
 
     void write(const std::optional<Prediction>& prediction, size_t shot, Corrections& result) const {
         result.status[shot] = prediction ? Status::ok : Status::invalid;
@@ -51,14 +34,18 @@ ModelDecoder::ModelDecoder(std::string_view model, std::string_view decoder, con
     : state_(std::make_shared<State>()) {
     const ResolvedDecoder chosen = resolve_for_dems(parse_decoder(decoder));
     state_->placement = place(resources, chosen);
-    state_->poll = resources.poll;
     DetectorErrorModel errors = parse_dem(model);
     const ConcatenatedSettings settings = chosen.row->dem_settings(chosen);
     require_ram_for(errors, settings, state_->placement.threads);
     state_->likely = take_likely_errors(errors);
     state_->plan = std::make_unique<DemPlan>(errors, settings);
-    state_->idle.push_back(state_->take());
-    state_->warnings = validate_dem(errors, *state_->plan, *state_->idle[0]);
+    const auto make = [&plan = *state_->plan, poll = polling(resources.poll)](int /*purpose*/) {
+        return std::make_unique<DemWorker>(plan, poll);
+    };
+    state_->workers = std::make_unique<WorkerPool<DemWorker>>(state_->placement.threads, make, resources.poll);
+    state_->workers->for_each_batch(1, [&](DemWorker& worker, size_t /*first*/, uint32_t /*count*/) {
+        state_->warnings = validate_dem(errors, *state_->plan, worker);
+    });
 }
 
 size_t ModelDecoder::num_detectors() const {
@@ -86,27 +73,18 @@ Corrections ModelDecoder::decode_batch(std::span<const uint8_t> events) const {
                        std::vector<uint8_t>(shots * record_bytes(num_observables())),
                        std::vector<Status>(shots),
                        std::vector<double>(shots)};
-    std::atomic<size_t> next = 0;
-    const auto work = [&] {
-        std::unique_ptr<DemWorker> worker = state_->take();
-        std::vector<Indices> syndromes(State::batch);
-        std::vector<std::optional<Prediction>> predictions(State::batch);
-        for (size_t first = 0; (first = next.fetch_add(State::batch)) < shots;) {
-            const size_t count = std::min(State::batch, shots - first);
-            for (size_t i = 0; i < count; ++i) {
-                syndromes[i].clear();
-                for_each_one(events.subspan((first + i) * stride, stride), [&](size_t detector) {
-                    if (detector < num_detectors()) syndromes[i].push_back(static_cast<uint32_t>(detector));
-                });
-                toggle(syndromes[i], state_->likely.detectors);
-            }
-            worker->decode(std::span(syndromes).first(count), std::span(predictions).first(count));
-            for (size_t i = 0; i < count; ++i) state_->write(predictions[i], first + i, result);
+    state_->workers->for_each_batch(shots, [&](DemWorker& worker, size_t first, uint32_t count) {
+        std::vector<Indices> syndromes(count);
+        for (size_t i = 0; i < count; ++i) {
+            for_each_one(events.subspan((first + i) * stride, stride), [&](size_t detector) {
+                if (detector < num_detectors()) syndromes[i].push_back(static_cast<uint32_t>(detector));
+            });
+            toggle(syndromes[i], state_->likely.detectors);
         }
-        const std::scoped_lock lock(state_->mutex);
-        state_->idle.push_back(std::move(worker));
-    };
-    share_work(std::min<size_t>(state_->placement.threads - 1, shots / State::batch), work, work, state_->poll);
+        std::vector<std::optional<Prediction>> predictions(count);
+        worker.decode(syndromes, predictions);
+        for (size_t i = 0; i < count; ++i) state_->write(predictions[i], first + i, result);
+    });
     return result;
 }
 

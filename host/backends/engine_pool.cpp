@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "host/backends/ram.h"
-#include "host/backends/scheduler.h"
 #include "host/decoders/decoder_json.h"
 #include "host/support/machine.h"
 #include "host/support/numbers.h"
@@ -42,7 +41,14 @@ std::optional<Rates> rates_of(std::optional<double> one, std::vector<double> eac
 EnginePool::EnginePool(const std::shared_ptr<const CssCode>& code, const DecoderOptions& options)
     : decoder_(resolve_options(*code, options)),
       placement_(place(options.resources, decoder_)),
-      poll_(options.resources.poll) {
+      poll_(options.resources.poll),
+      engines_(
+          placement_.threads,
+          [this](const Purpose& purpose) {
+              require_ram(purpose.held_shots, purpose.cycles);
+              return make_engine(purpose);
+          },
+          poll_) {
     const std::optional<Rates> p = rates_of(options.p, options.qubit_rates, "p", code->qubits(), "qubit");
     const std::optional<Rates> q = rates_of(options.q, options.check_rates, "q", code->checks.rows(), "check");
     if (decoder_.row->rates == DecoderRow::Rates::needed && !p) {
@@ -120,41 +126,6 @@ std::unique_ptr<Engine> EnginePool::make_engine(Purpose purpose, bool is_stream)
     return backend_->make_engine(std::move(sized));
 }
 
-std::unique_ptr<Engine> EnginePool::take(Purpose purpose) {
-    {
-        const std::scoped_lock lock(mutex_);
-        if (std::exchange(idle_purpose_, purpose) != purpose) idle_.clear();
-        if (!idle_.empty()) {
-            std::unique_ptr<Engine> engine = std::move(idle_.back());
-            idle_.pop_back();
-            return engine;
-        }
-    }
-    require_ram(purpose.held_shots, purpose.cycles);
-    return make_engine(purpose);
-}
-
-void EnginePool::give_back(Purpose purpose, std::unique_ptr<Engine> engine) {
-    const std::scoped_lock lock(mutex_);
-    if (purpose == idle_purpose_ && std::ssize(idle_) < placement_.threads) idle_.push_back(std::move(engine));
-}
-
-void EnginePool::for_each_batch(size_t shots, size_t cycles, const BatchAction& action) {
-    if (shots == 0) return;
-    const Purpose purpose = purpose_of(shots, cycles);
-    std::atomic<size_t> next = 0;
-    const auto work = [&](std::unique_ptr<Engine> engine) {
-        const size_t capacity = engine->capacity();
-        for (size_t first = 0; (first = next.fetch_add(capacity)) < shots;) {
-            action(*engine, first, static_cast<uint32_t>(std::min(capacity, shots - first)));
-        }
-        give_back(purpose, std::move(engine));
-    };
-    std::unique_ptr<Engine> own = take(purpose);
-    const size_t threads = std::min<size_t>(placement_.threads, (shots + own->capacity() - 1) / own->capacity());
-    share_work(threads - 1, [&] { work(std::move(own)); }, [&] { work(take(purpose)); }, poll_);
-}
-
 std::vector<double> EnginePool::history(const NoiseModel& noise, size_t shots) {
     if (!decoder_.row->is_local)
         refuse("{} waits for the last cycle, so only local decoders have a history", decoder_.label());
@@ -163,18 +134,12 @@ std::vector<double> EnginePool::history(const NoiseModel& noise, size_t shots) {
     EngineOptions watched = options();
     watched.most_shots = shots;
     watched.has_history = true;
-    std::atomic<size_t> next = 0;
-    const auto work = [&] {
-        const std::unique_ptr<Engine> engine = backend_->make_engine(watched);
-        const auto count = [&](const Batch& /*batch*/, uint32_t cycle) {
-            violated[cycle] += engine->violated_checks();
-        };
-        const Experiment experiment{{engine.get()}, noise.cycles, sampled(noise), {}, count, false};
-        const size_t step = std::max(engine->capacity(), block_shots);
-        for (size_t first = 0; (first = next.fetch_add(step)) < shots;)
-            experiment.run(first, std::min(first + step, shots));
-    };
-    share_work(std::min<size_t>(placement_.threads - 1, (shots - 1) / block_shots), work, work, poll_);
+    WorkerPool<Engine> engines(
+        placement_.threads, [&](int /*purpose*/) { return backend_->make_engine(watched); }, poll_);
+    engines.for_each_batch(shots, [&](Engine& engine, size_t first, uint32_t count) {
+        const auto add = [&](const Batch& batch, uint32_t cycle) { violated[cycle] += engine.violated_checks(batch); };
+        Experiment{{&engine}, noise.cycles, sampled(noise), {}, add, false}.run(first, first + count);
+    });
     const BatchShape shape = plan_->shape;
     const auto all = static_cast<double>(shots * (plan_->next ? shape.checks : shape.toric_checks));
     std::vector<double> shares(violated.size());

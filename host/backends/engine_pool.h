@@ -1,9 +1,8 @@
-// One decoder's plan and engines: spreads batches over threads, and keeps idle engines for the next call.
+// One decoder's plan and engines, for users' records.
 #pragma once
 
-#include <mutex>
-
 #include "host/backends/placement.h"
+#include "host/backends/scheduler.h"
 
 namespace chromasweep {
 
@@ -26,7 +25,9 @@ public:
     /// How many shots keep every thread busy, within a bound on their records' memory.
     size_t shots_per_call(size_t cycles) const;
 
-    void for_each_batch(size_t shots, size_t cycles, const BatchAction& action);
+    void for_each_batch(size_t shots, size_t cycles, const BatchAction& action) {
+        engines_.for_each_batch(shots, action, purpose_of(shots, cycles));
+    }
     /// Runs noisy cycles, and gives the share of violated checks after each, as Engine::violated_checks() counts them.
     std::vector<double> history(const NoiseModel& noise, size_t shots);
     /// New engines that hold this many shots between them.
@@ -47,8 +48,6 @@ private:
     size_t io_bytes(size_t cycles) const;
     void require_ram(size_t shots, size_t cycles) const;
     std::unique_ptr<Engine> make_engine(Purpose purpose, bool is_stream = false) const;
-    std::unique_ptr<Engine> take(Purpose purpose);
-    void give_back(Purpose purpose, std::unique_ptr<Engine> engine);
 
     const ResolvedDecoder decoder_;
     const Placement placement_;
@@ -58,10 +57,7 @@ private:
     bool was_given_noise_ = false;
     std::shared_ptr<const Plan> plan_;
     std::unique_ptr<Backend> backend_;
-
-    std::mutex mutex_;
-    Purpose idle_purpose_;
-    std::vector<std::unique_ptr<Engine>> idle_;
+    WorkerPool<Engine, Purpose> engines_;
 };
 
 }  // namespace chromasweep

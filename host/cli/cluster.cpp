@@ -84,7 +84,7 @@ void serve(const Exchange& exchange, int& working_ranks) {
     }
 }
 
-/// On the other ranks. It sleeps between looks, since a blocking receive would spin on a core that others could use.
+/// On the other ranks. It sleeps between polls, since a blocking receive would spin on a core that others could use.
 std::optional<Work> ask_leader(const Report& report) {
     static std::mutex mutex;
     const std::scoped_lock lock(mutex);

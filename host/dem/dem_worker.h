@@ -32,6 +32,9 @@ class DemWorker {
 public:
     DemWorker(const DemPlan& plan, std::function<void()> poll);
 
+    /// A thread takes so many shots at a time.
+    static uint32_t capacity() { return 64; }
+
     /// Each shot lists its detection events in order. A shot that nothing explains has no prediction.
     void decode(std::span<const Indices> events, std::span<std::optional<Prediction>> predictions);
     /// One shot, whatever the plan's settings are.

@@ -39,11 +39,8 @@ public:
 
     size_t size() const { return jobs_.size(); }
 
-    void work() try {
-        for (size_t next = 0; (next = next_++) < jobs_.size();) take(jobs_[next]);
-    } catch (...) {
-        next_ = jobs_.size();
-        throw;
+    void work() {
+        for (size_t next = 0; (next = next_++) < jobs_.size(); check_abandoned()) take(jobs_[next]);
     }
 
     /// Each population is taken to need as long as the others.
@@ -114,14 +111,14 @@ std::vector<RareEstimate> Campaign::run(const RunOptions& options) && {
     if (backlog.size() < all)
         say(fmt::format("resuming: {} of {} populations are finished", all - backlog.size(), all));
     Clock::time_point shown = Clock::now();
-    const auto look = [&] {
+    const auto poll = [&] {
         if (options.resources.poll) options.resources.poll();
         if (!options.on_progress || seconds_since(shown) < 0.2) return;
         options.on_progress(backlog.progress());
         shown = Clock::now();
     };
     try {
-        share_work(std::min<size_t>(threads, backlog.size()), [] {}, [&] { backlog.work(); }, look);
+        Scheduler(std::min<size_t>(threads, backlog.size()), [&] { backlog.work(); }).wait(poll);
     } catch (...) {
         if (!file.table().estimates().empty()) file.close();
         throw;

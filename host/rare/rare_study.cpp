@@ -78,7 +78,7 @@ std::vector<RareEstimate> estimate_rare(Config config, uint32_t populations, con
             shared.try_emplace({task.size, task.decoder}, std::make_shared<Lazy<Sectors>>()).first->second;
         const auto make_scorer = [&, task, noise, sectors] {
             const auto build = [&] { return setup.build(task.size, task.decoder); };
-            return std::make_unique<CodeScorer>(sectors->get(build), noise, polling({}));
+            return std::make_unique<CodeScorer>(sectors->get(build), noise, check_abandoned);
         };
         const std::string label(setup.config.decoders[task.decoder].label());
         campaign.points.push_back(
@@ -109,7 +109,7 @@ std::vector<RareEstimate> estimate_rare(const DemText& text, std::span<const dou
         const Task task = dem_task(chosen, hash, scale);
         campaign.points.push_back(
             {{std::string(chosen.label()), task.strong_id, task.metadata, {}, fmt::format("scale={}", scale)},
-             [setup] { return std::make_unique<DemScorer>(setup(), polling({})); }});
+             [setup] { return std::make_unique<DemScorer>(setup(), check_abandoned); }});
     }
     return std::move(campaign).run(options);
 }

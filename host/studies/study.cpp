@@ -25,21 +25,21 @@ public:
           ledger_(ledger),
           file_(file),
           serve_others_(serve_others),
-          workers_(setup, [&ledger](const Report& report) { return ledger.exchange(report); }) {}
+          workers_(start_workers(setup, [&ledger](const Report& report) { return ledger.exchange(report); })) {}
 
     /// Until all that was asked for is counted and written.
     void finish_demands() {
-        while (!look([&](std::chrono::microseconds time) { return ledger_.wait_for(time); })) {
+        while (!poll([&](std::chrono::microseconds time) { return ledger_.wait_for(time); })) {
         }
     }
 
     /// Until all workers have ended.
     void dismiss() {
         ledger_.end_demands();
-        while (!look([&](std::chrono::microseconds time) { return workers_.wait_for(time); })) {
+        while (!poll([&](std::chrono::microseconds time) { return workers_.wait_for(time); })) {
         }
         while (has_others_) {
-            look([&](std::chrono::microseconds time) {
+            poll([&](std::chrono::microseconds time) {
                 if (has_others_) std::this_thread::sleep_for(time);
                 return true;
             });
@@ -54,11 +54,11 @@ public:
     }
 
 private:
-    /// Each look for other ranks' reports interrupts a worker, so looks grow rarer while none come.
+    /// Each poll for other ranks' reports interrupts a worker, so polls grow rarer while none come.
     static constexpr auto shortest_pause = 125us;
 
     template <class Wait>
-    bool look(Wait wait) {
+    bool poll(Wait wait) {
         pause_ = std::min(2 * pause_, 2000us);
         has_others_ = serve_others_ && serve_others_([&](const Report& report) {
                           pause_ = shortest_pause;
@@ -66,7 +66,7 @@ private:
                       });
         const bool is_done = wait(has_others_ ? pause_ : 20ms);
         write_rows(false);
-        workers_.rethrow();
+        workers_.wait_for(0us);  // For what a worker has thrown.
         if (options_.resources.poll) options_.resources.poll();
         if (options_.on_progress && std::chrono::steady_clock::now() - shown_ > 200ms) {
             options_.on_progress(ledger_.progress());
@@ -79,7 +79,7 @@ private:
     Ledger& ledger_;
     ResultsFile* const file_;
     const ServeOthers& serve_others_;
-    Workers workers_;
+    Scheduler workers_;
     bool has_others_ = false;
     std::chrono::microseconds pause_ = shortest_pause;
     std::chrono::steady_clock::time_point shown_ = std::chrono::steady_clock::now();
@@ -155,9 +155,7 @@ std::vector<ResultRow> Study::lead(const ServeOthers& serve_others) const {
 }
 
 void Study::assist(const Exchange& exchange) const {
-    Workers workers(setup_, exchange);
-    while (!workers.wait_for(20ms)) workers.rethrow();
-    workers.rethrow();
+    start_workers(setup_, exchange).wait({});
 }
 
 std::string Study::fingerprint() const {

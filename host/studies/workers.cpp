@@ -1,11 +1,10 @@
 #include "host/studies/workers.h"
 
 #include <algorithm>
+#include <map>
 
 namespace chromasweep {
 namespace {
-
-struct Abandoned : std::exception {};
 
 /// Long enough that asking for work costs nothing, and short enough that little is done past max_errors.
 constexpr double seconds_per_work = 0.1;
@@ -13,16 +12,19 @@ constexpr double seconds_per_work = 0.1;
 /// Takes the shots of one point.
 class Runner {
 public:
-    Runner(const Setup& setup, const Sectors& sectors, const Work& work, const std::function<void()>& poll) {
+    Runner(const Setup& setup, const Sectors& sectors, const Work& work) {
         if (setup.config.pauli) {
-            scorer_ =
-                std::make_unique<CodeScorer>(sectors, setup.noise(work.p, work.q, work.erasure, work.cycles), poll);
+            scorer_ = std::make_unique<CodeScorer>(sectors, setup.noise(work.p, work.q, work.erasure, work.cycles),
+                                                   check_abandoned);
             return;
         }
         const Sector& sector = *sectors[0];
         noise_ = std::make_unique<NoiseModel>(sector.code(), work.p, work.q, work.cycles, work.seed, work.erasure);
-        engine_ = sector.backend->make_engine(
-            {.p = work.p, .q = work.q, .most_shots = work.most_shots, .is_noisy = work.cycles > 1, .poll = poll});
+        engine_ = sector.backend->make_engine({.p = work.p,
+                                               .q = work.q,
+                                               .most_shots = work.most_shots,
+                                               .is_noisy = work.cycles > 1,
+                                               .poll = check_abandoned});
     }
 
     /// A GPU takes hardly longer for a full batch than for one block.
@@ -55,118 +57,89 @@ private:
     std::unique_ptr<CodeScorer> scorer_;
 };
 
-}  // namespace
-
-/// A thread's place on the stage of its task. There is one stage at a time, so that memory holds one lattice: the next
-/// is built once every thread has left the last. Only a search, which comes back to its sizes, keeps them all.
-class Workers::Lease {
+/// The sectors that the threads work on. Memory holds one lattice: the next is built once every thread has left the
+/// last. Only a search, which comes back to its sizes, keeps them all.
+class SharedSectors {
 public:
-    Lease(Workers& workers, const Work& work) : workers_(workers) {
-        std::unique_lock lock(workers.stage_mutex_);
-        const Setup& setup = workers.setup_;
-        auto& stages = workers.stages_;
+    explicit SharedSectors(const Setup& setup) : setup_(setup) {}
+
+    /// Waits until the work's sectors can be had. The lease ends with the pointer.
+    std::shared_ptr<const Sectors> lease(const Work& work) {
+        std::unique_lock lock(mutex_);
         const std::pair<size_t, int> key(work.decoder, work.size);
         const auto must_go = [&](const auto& item) {
-            return item.first != key && !(setup.config.precision && item.first.first == work.decoder);
+            return item.first != key && !(setup_.config.precision && item.first.first == work.decoder);
         };
-        workers.lease_returned_.wait(lock, [&] {
+        lease_returned_.wait(lock, [&] {
             int taken = 0;
-            for (const auto& item : stages) taken += item.second.leases * (must_go(item) ? setup.threads() : 1);
-            return taken < setup.threads(work.decoder);
+            for (const auto& item : built_) taken += item.second.leases * (must_go(item) ? setup_.threads() : 1);
+            return taken < setup_.threads(work.decoder);
         });
-        if (!stages.contains(key)) {
+        if (!built_.contains(key)) {
             std::vector<std::shared_ptr<const CssCode>> codes;
-            for (const auto& [other, stage] : stages) {
-                for (size_t i = 0; other.second == work.size && i < stage.sectors.size(); ++i)
-                    codes.push_back(stage.sectors[i]->plan->code);
+            for (const auto& [other, built] : built_) {
+                for (size_t i = 0; other.second == work.size && i < built.sectors.size(); ++i)
+                    codes.push_back(built.sectors[i]->plan->code);
             }
-            std::erase_if(stages, must_go);
-            stages.emplace(key, Stage{setup.build(work.size, work.decoder, codes)});
-            workers.lease_returned_.notify_all();
+            std::erase_if(built_, must_go);
+            built_.emplace(key, Built{setup_.build(work.size, work.decoder, codes)});
+            lease_returned_.notify_all();
         }
-        stage_ = &stages.at(key);
-        ++stage_->leases;
+        Built& built = built_.at(key);
+        ++built.leases;
+        lock.unlock();
+        return {&built.sectors, [this, &built](const Sectors* /*sectors*/) {
+                    const std::scoped_lock returning(mutex_);
+                    --built.leases;
+                    lease_returned_.notify_all();
+                }};
     }
-    Lease(Lease&&) = delete;
-
-    ~Lease() {
-        const std::scoped_lock lock(workers_.stage_mutex_);
-        --stage_->leases;
-        workers_.lease_returned_.notify_all();
-    }
-
-    const Sectors& sectors() const { return stage_->sectors; }
 
 private:
-    Workers& workers_;
-    Stage* stage_ = nullptr;
+    struct Built {
+        Sectors sectors;
+        /// Threads that hold an engine. A GPU has room for only so many.
+        int leases = 0;
+    };
+
+    const Setup& setup_;
+    std::mutex mutex_;
+    std::condition_variable lease_returned_;
+    /// By decoder and size.
+    std::map<std::pair<size_t, int>, Built> built_;
 };
 
-Workers::Workers(const Setup& setup, Exchange exchange)
-    : setup_(setup), exchange_(std::move(exchange)), running_(setup.threads()) {
-    const auto run = [this] {
-        std::exception_ptr failure;
-        try {
-            work();
-        } catch (const Abandoned&) {  // NOLINT(bugprone-empty-catch): stopping was asked for.
-        } catch (...) {
-            failure = std::current_exception();
-            is_stopping_ = true;
-        }
-        const std::scoped_lock lock(mutex_);
-        if (!failure_) failure_ = failure;
-        --running_;
-        thread_ended_.notify_all();
-    };
-    try {
-        for (size_t count = running_; count > 0; --count) threads_.emplace_back(run);
-    } catch (...) {
-        stop();
-        throw;
-    }
-}
-
-void Workers::work() {
+void take_work(const Setup& setup, SharedSectors& shared, const Exchange& exchange) {
     using Clock = std::chrono::steady_clock;
-    const auto poll = [this] {
-        if (is_stopping_.load(std::memory_order_relaxed)) throw Abandoned();
-    };
-    for (std::optional<Work> work = exchange_({}); work;) {
-        poll();
+    for (std::optional<Work> work = exchange({}); work;) {
+        check_abandoned();
         if (work->first == work->end) {
             std::this_thread::sleep_for(std::chrono::microseconds(500));
-            work = exchange_({});
+            work = exchange({});
             continue;
         }
-        const Lease lease(*this, *work);
-        Runner runner(setup_, lease.sectors(), *work, poll);
+        const std::shared_ptr<const Sectors> sectors = shared.lease(*work);
+        Runner runner(setup, *sectors, *work);
         for (const Work begun = *work; work && work->point == begun.point && work->most_shots == begun.most_shots;) {
             const Clock::time_point start = Clock::now();
             Report report{*work, runner.run(*work)};
             report.seconds = std::chrono::duration<double>(Clock::now() - start).count();
-            const double growth = std::min(4.0, seconds_per_work / report.seconds);
+            const double blocks =
+                std::min(4.0, seconds_per_work / report.seconds) * static_cast<double>(report.blocks.size());
             report.requested_blocks =
-                static_cast<uint64_t>(std::clamp(growth * static_cast<double>(report.blocks.size()), 1.0, 65536.0));
-            report.requested_blocks = std::max(report.requested_blocks, runner.least_blocks());
-            work = exchange_(report);
+                std::max(static_cast<uint64_t>(std::clamp(blocks, 1.0, 65536.0)), runner.least_blocks());
+            work = exchange(report);
         }
     }
 }
 
-bool Workers::wait_for(std::chrono::microseconds time) {
-    std::unique_lock lock(mutex_);
-    return thread_ended_.wait_for(lock, time, [&] { return running_ == 0; });
-}
+}  // namespace
 
-void Workers::stop() {
-    is_stopping_ = true;
-    for (std::thread& thread : threads_) thread.join();
-    threads_.clear();
-}
-
-void Workers::rethrow() {
-    const std::scoped_lock lock(mutex_);
-    if (failure_) std::rethrow_exception(failure_);
+Scheduler start_workers(const Setup& setup, Exchange exchange) {
+    return {static_cast<size_t>(setup.threads()),
+            [&setup, exchange = std::move(exchange), shared = std::make_shared<SharedSectors>(setup)] {
+                take_work(setup, *shared, exchange);
+            }};
 }
 
 }  // namespace chromasweep

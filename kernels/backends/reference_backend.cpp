@@ -78,9 +78,10 @@ public:
         }
     }
 
-    uint64_t violated_checks() override {
+    uint64_t violated_checks(const Batch& batch) override {
         uint64_t violated = 0;
-        for (const Shot& shot : shots_) violated += shot.decoder->violated_checks(shot.error);
+        for (const Shot& shot : std::span(shots_).subspan(batch.skipped))
+            violated += shot.decoder->violated_checks(shot.error);
         return violated;
     }
 

@@ -88,7 +88,7 @@ public:
         if (const Field<Word> field = fields[static_cast<size_t>(readout)]; field.data) pack(field, records);
     }
 
-    uint64_t violated_checks() override {
+    uint64_t violated_checks(const Batch& batch) override {
         [[maybe_unused]] const auto scope = device_.activate();
         // It may hold several copies for each word of shots.
         const Field<Word> field = decoder_->residual(error_.field(words_), measured_.field(words_));
@@ -96,7 +96,8 @@ public:
         uint64_t violated = 0;
         for (uint32_t first = 0; first < field.columns; first += words_) {
             pack({field[first].data, field.sites, field.columns}, records);
-            for (uint8_t byte : records) violated += std::popcount(byte);
+            for (uint8_t byte : std::span(records).subspan(batch.skipped * record_bytes(field.sites)))
+                violated += std::popcount(byte);
         }
         return violated;
     }

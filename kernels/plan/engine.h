@@ -147,7 +147,7 @@ public:
     virtual void read(Readout readout, std::span<uint8_t> records) = 0;
     /// After a noisy cycle: how many checks the errors and the correction so far leave violated, summed over shots.
     /// Unless a predecoder takes the cycles, those are the checks of all restrictions.
-    virtual uint64_t violated_checks() = 0;
+    virtual uint64_t violated_checks(const Batch& batch) = 0;
     /// After the last cycle: writes each shot's outcome; or adds the shots to the counts of their blocks.
     virtual void score(std::span<uint8_t> outcomes) = 0;
     virtual void count(const Batch& batch, Counts* blocks) = 0;

@@ -160,8 +160,8 @@ void Trial::expect_as_reference(const Backend& backend, size_t shots) const {
             watched.most_shots = shots;
             watched.has_history = true;
             const auto made = one.make_engine(watched);
-            const auto count = [&](const Batch& /*batch*/, uint32_t cycle) {
-                violated[cycle] += made->violated_checks();
+            const auto count = [&](const Batch& batch, uint32_t cycle) {
+                violated[cycle] += made->violated_checks(batch);
             };
             Experiment{{made.get()}, noise.cycles, sampled(noise), {}, count, false}.run(0,
                                                                                          std::min<size_t>(shots, 40));

@@ -25,7 +25,7 @@ struct Arguments {
     uint64_t cycles = 1;
     uint32_t populations = 0;
     std::vector<double> scales;
-    /// For `threshold`: members of the config and of its noise, as JSON.
+    /// For `threshold` and `sample`: members of the config and of its noise, as JSON.
     std::vector<std::string> config_keys;
     std::vector<std::string> noise_keys;
     bool json = false;
@@ -37,6 +37,8 @@ struct Arguments {
     std::string in;
     std::string out;
     std::string errors_out;
+    std::string other_out;
+    std::string other_errors_out;
     std::string erasures_in;
     std::string erasures_out;
     std::string obs_out;

@@ -28,10 +28,10 @@ void declare_threshold(CLI::App& app, Arguments& arguments) {
                   "A decoder's name (see `info`), or a config's decoder");
     threshold.key("q", "Q|p", arguments.noise_keys, "The probability that a measured check is flipped [0]");
     threshold.key("cycles", "N|L", arguments.noise_keys, "Rounds of errors and measurement; the last is perfect [1]");
-    threshold.key("pauli", "X,Y,Z", arguments.noise_keys, "Both halves of a memory: depolarizing, or three weights");
+    threshold.key("pauli", "X,Y,Z", arguments.noise_keys, "X, Y and Z errors: depolarizing, or three weights");
     threshold.app.add_flag_callback(
         "--correlated", [&arguments] { arguments.config_keys.emplace_back(R"("correlated": true)"); },
-        "With --pauli: tell each half of the other's correction");
+        "With --pauli: condition each sector on the other's correction");
     threshold.key("precision", "X", arguments.config_keys,
                   "The standard error to reach, as a share of the threshold [0.005]");
     threshold.text("out", "FILE", arguments.out, "Add to this results file, and resume from it [standard output]");
@@ -88,10 +88,16 @@ void declare_sample(CLI::App& app, Arguments& arguments) {
                           refuse("expected a probability from 0 to 1, but found {}", in_quotes(text));
                       arguments.erasure = as_typed(*arguments.erasure);
                   });
+    CLI::Option* pauli =
+        sample.key("pauli", "X,Y,Z", arguments.noise_keys, "X, Y and Z errors: depolarizing, or three weights");
     sample.count("shots", arguments.shots, 0, max_shots_limit, "How many records")->required();
     sample.seed_option();
     sample.record_options("Where the syndromes go");
     sample.text("errors_out", "FILE", arguments.errors_out, "Where the errors go, summed over cycles");
+    sample.text("other_out", "FILE", arguments.other_out, "With --pauli: where the syndromes of Z errors go")
+        ->needs(pauli);
+    sample.text("other_errors_out", "FILE", arguments.other_errors_out, "With --pauli: where those errors go")
+        ->needs(pauli);
     sample.text("erasures_out", "FILE", arguments.erasures_out, "Where the erased qubits of each cycle go");
 }
 

@@ -10,6 +10,7 @@
 #include "host/formats/detection_events.h"
 #include "host/formats/lattice_file.h"
 #include "host/formats/matrix_market.h"
+#include "host/memory_experiments/code_noise.h"
 #include "host/memory_experiments/sampler.h"
 #include "host/studies/study.h"
 #include "host/support/machine.h"
@@ -59,27 +60,43 @@ void sample_command(const Arguments& arguments) {
     if (!arguments.seed) tell(fmt::format("seed: {}", seed));
     const NoiseModel noise(code, arguments.p.value_or(0), arguments.q.value_or(0),
                            static_cast<uint32_t>(arguments.cycles), seed, arguments.erasure.value_or(0));
-    const size_t bits = arguments.cycles * code.checks.rows();
+    std::vector<std::shared_ptr<const CssCode>> codes{Internals::of(built)};
+    std::optional<CodeNoise> both;
+    if (!arguments.noise_keys.empty()) {
+        const Pauli pauli = read_pauli(JsonValue::parse(fmt::format("{{{}}}", arguments.noise_keys[0])).at("pauli"));
+        codes.push_back(Internals::of(built.other()));
+        both.emplace(codes, MemoryNoise{arguments.p.value_or(0), arguments.q.value_or(0), arguments.erasure.value_or(0),
+                                        noise.cycles, pauli});
+    }
     const size_t erasure_bits = arguments.erasures_out.empty() ? 0 : arguments.cycles * code.qubits();
-    require_memory(24 * static_cast<double>(bits + erasure_bits), "a group of records");
-    Sampler sampler({Internals::of(built)}, noise.cycles, sampled(noise), erasure_bits > 0);
-    tell_reading(arguments, format);
+    size_t bits = erasure_bits;
+    for (const auto& sector : codes) bits += arguments.cycles * sector->checks.rows() + 2 * size_t{code.qubits()};
+    require_memory(24 * static_cast<double>(bits), "a group of records");
+    Sampler sampler(codes, noise.cycles, both ? both->drawn(seed) : sampled(noise), erasure_bits > 0);
 
+    tell_reading(arguments, format);
     Outputs outputs(arguments);
-    const File* syndromes_out = outputs.open("--out", arguments.out.empty() ? "-" : arguments.out);
-    const File* errors_out = outputs.open("--errors_out", arguments.errors_out);
+    const File* syndromes_out[] = {outputs.open("--out", arguments.out.empty() ? "-" : arguments.out),
+                                   outputs.open("--other_out", arguments.other_out)};
+    const File* errors_out[] = {outputs.open("--errors_out", arguments.errors_out),
+                                outputs.open("--other_errors_out", arguments.other_errors_out)};
     const File* erasures_out = outputs.open("--erasures_out", arguments.erasures_out);
+    if (both && !syndromes_out[1]) tell("warning: without --other_out, the syndromes of Z errors are not written");
     if (erasures_out && !arguments.erasure) tell("warning: without --erasure, --erasures_out gets only zeros");
     if (!erasures_out && arguments.erasure > 0)
         tell("warning: without --erasures_out, no decoder can be told of the erasures");
-    constexpr uint64_t step = 64;
+    constexpr uint64_t step = 128;
     for (uint64_t first = 0; first < arguments.shots; first += step) {
         const size_t shots = std::min(step, arguments.shots - first);
-        auto [syndromes, errors, erasures] = sampler.sample(first, shots)[0];
-        if (arguments.detection_events) to_detection_events(syndromes, arguments.cycles, code.checks.rows());
-        write_shots(syndromes_out, syndromes, shots, bits, format, 'D');
-        write_shots(errors_out, errors, shots, code.qubits(), format, 'M');
-        write_shots(erasures_out, erasures, shots, erasure_bits, format, 'M');
+        std::vector<SampledShots> sectors = sampler.sample(first, shots);
+        for (size_t sector = 0; sector < sectors.size(); ++sector) {
+            const uint32_t checks = codes[sector]->checks.rows();
+            if (arguments.detection_events) to_detection_events(sectors[sector].syndromes, arguments.cycles, checks);
+            write_shots(syndromes_out[sector], sectors[sector].syndromes, shots, arguments.cycles * checks, format,
+                        'D');
+            write_shots(errors_out[sector], sectors[sector].errors, shots, code.qubits(), format, 'M');
+        }
+        write_shots(erasures_out, sectors[0].erasures, shots, erasure_bits, format, 'M');
     }
     outputs.commit();
 }

@@ -1,8 +1,26 @@
 #include "host/specs/pauli.h"
 
+#include "host/support/numbers.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
+
+Pauli read_pauli(const JsonValue& value) {
+    constexpr std::string_view names[] = {"depolarizing"};
+    double weights[] = {1, 1, 1};
+    if (value.is_text()) {
+        value.choice(names, "noise");
+    } else if (value.size() != 3) {
+        value.reject(fmt::format("expected the three weights [x, y, z], but found {}", value.size()));
+    }
+    for (size_t i = 0; value.is_list() && i < 3; ++i) {
+        weights[i] = value[i].number() + 0.0;
+        if (weights[i] < 0 || weights[i] > 1e100) value[i].reject("a weight must be from 0 to 1e100");
+    }
+    const double sum = weights[0] + weights[1] + weights[2];
+    if (sum == 0) value.reject("the weights are all 0");
+    return {as_typed(weights[0] / sum), as_typed(weights[1] / sum), as_typed(weights[2] / sum)};
+}
 
 void check_correlated(const ResolvedDecoder& x, const ResolvedDecoder& z, const Pauli& pauli, bool has_erasures) {
     for (int sector : {0, 1}) {

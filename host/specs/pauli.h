@@ -22,6 +22,9 @@ struct Pauli {
     }
 };
 
+/// "depolarizing", or three weights.
+Pauli read_pauli(const JsonValue& value);
+
 /// Whether a sector is conditioned on the other's correction. Loops are found almost exactly, so they go first.
 inline bool is_conditioned(const ResolvedDecoder& own, const ResolvedDecoder& other) {
     return own.code.type <= other.code.type;

@@ -1,6 +1,7 @@
-"""Both halves of a memory, under X, Y and Z errors."""
+"""Both sectors of a memory, under X, Y and Z errors."""
 
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -52,20 +53,20 @@ def test_the_other_code_has_the_stabilizers_as_its_checks(code):
         ({"lattice": "cubic", **TORIC}, 4, {"p": 0.12}),
     ],
 )
-def test_x_errors_alone_give_the_rate_of_one_half(code, size, noise):
+def test_x_errors_alone_give_the_rate_of_one_sector(code, size, noise):
     both = point(code, size, {**noise, "pauli": [1, 0, 0]})
     assert are_alike(both.errors, point(code, size, noise).errors)
     assert (both.custom_counts["x_errors"], both.custom_counts["z_errors"]) == (both.errors, 0)
 
 
-def test_each_half_fails_as_it_does_alone_at_its_own_rate():
+def test_each_sector_fails_as_it_does_alone_at_its_own_rate():
     noise = {"q": 0.01, "cycles": 3, "erasure": 0.02}
     both = point({"lattice": "triangular"}, 5, {**noise, "p": 0.05, "pauli": [1, 2, 2]})
     for key, p in (("x_errors", 0.03), ("z_errors", 0.04)):
         assert are_alike(both.custom_counts[key], point({"lattice": "triangular"}, 5, {**noise, "p": p}).errors)
 
 
-def test_both_halves_see_the_same_y_errors():
+def test_both_sectors_see_the_same_y_errors():
     both = point({"lattice": "triangular"}, 5, {"p": 0.1, "pauli": [0, 1, 0]})
     assert both.errors == both.custom_counts["x_errors"] == both.custom_counts["z_errors"] > 0
 
@@ -122,3 +123,36 @@ def test_being_told_helps_where_there_are_y_errors_and_never_hurts(code, size, k
 def test_what_cannot_work_is_refused_with_the_reason(keys, noise, message):
     with pytest.raises(ValueError, match=message):
         chromasweep.run({"sizes": 4, "noise": {"p": 0.1, "pauli": "depolarizing", **noise}, "max_shots": 1, **keys})
+
+
+@pytest.mark.parametrize(("cycles", "erasure"), [(1, 0), (3, 0.05)])
+def test_sample_writes_both_sectors_of_the_shots_that_run_takes(cycles, erasure):
+    code, shots = Code("tetrahedral", 5), 700
+    noise = {"p": 0.04, "q": 0.02, "cycles": cycles, "erasure": erasure}
+    flags = [word for key, value in noise.items() for word in (f"--{key}", value)]
+    flags += [word for name in ("out", "errors_out", "other_out", "other_errors_out") for word in (f"--{name}", name)]
+    flags += ["--pauli", "4,1,2", "--shots", shots, "--seed", 1, "--erasures_out", "erased"]
+    cli("sample", "--lattice", "tetrahedral", "--size", 5, *flags)
+    expected = point({"lattice": "tetrahedral"}, 5, {**noise, "pauli": [4, 1, 2]}, shots, decoder="belief-sweep")
+
+    def read(name):
+        return np.array([list(map(int, line)) for line in Path(name).read_text().split()], np.uint8)
+
+    for sector, name, lead, share, key in [
+        (code, "belief-sweep", "", 5 / 7, "x_errors"),
+        (code.other, "belief-concatenated", "other_", 3 / 7, "z_errors"),
+    ]:
+        errors, syndromes = read(f"{lead}errors_out"), read(f"{lead}out")
+        assert np.array_equal(errors @ sector.checks.T % 2, syndromes[:, -sector.num_checks :])
+        decoder = Decoder(sector, name, p=0.04 * share, q=0.02 if cycles > 1 else None)
+        erased = read("erased") if erasure else None
+        found, status = decoder.decode_batch(syndromes, cycles=cycles, erasures=erased, return_status=True)
+        failed = (status != 0) | ((errors ^ found) @ sector.logicals.T % 2).any(axis=1)
+        assert failed.sum() == expected.custom_counts.get(key, 0)
+    assert expected.errors > 0
+
+
+def test_sample_refuses_bad_weights_and_a_second_sector_without_them():
+    flags = ["sample", "--lattice", "triangular", "--size", 3, "--p", 0.1, "--shots", 1]
+    assert "three weights" in cli(*flags, "--pauli", "1,2", status=2).stderr
+    assert "--pauli" in cli(*flags, "--other_out", "z.01", status=2).stderr

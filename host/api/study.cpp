@@ -7,13 +7,29 @@
 
 namespace chromasweep {
 
+std::vector<ResultRow> run_study(std::string_view config, const RunOptions& options) {
+    return Study(parse_config(config, options.directory), options).lead();
+}
+
 std::string run(std::string_view config, const RunOptions& options) {
     const Dialect dialect;
     std::string csv = dialect.header();
-    for (const ResultRow& row : Study(parse_config(config, options.directory), options).lead()) {
-        csv += dialect.format(row);
-    }
+    for (const ResultRow& row : run_study(config, options)) csv += dialect.format(row);
     return csv;
+}
+
+std::vector<FamilyFit> fit_thresholds(const std::vector<ResultRow>& rows,
+                                      const std::function<void(const std::string&)>& on_warning,
+                                      const FitOptions& options) {
+    for (size_t i = 0; i < rows.size(); ++i) {
+        within(fmt::format("rows[{}].metadata", i), [&] { return JsonValue::parse(rows[i].metadata); });
+        if (rows[i].discards > rows[i].shots || rows[i].errors > rows[i].shots - rows[i].discards)
+            refuse("rows[{}] has more errors and discards than shots", i);
+    }
+    std::vector<std::string> warnings;
+    std::vector<FamilyFit> fits = fit_families(combine(rows, warnings), warnings, options);
+    if (on_warning) std::ranges::for_each(warnings, on_warning);
+    return fits;
 }
 
 std::string fit(std::span<const std::string> results, const std::function<void(const std::string&)>& on_warning,
@@ -25,9 +41,7 @@ std::string fit(std::span<const std::string> results, const std::function<void(c
         rows.insert(rows.end(), more.begin(), more.end());
     }
     const std::vector<FamilyFit> fits = fit_families(combine(rows, warnings), warnings, options);
-    for (const std::string& warning : warnings) {
-        if (on_warning) on_warning(warning);
-    }
+    if (on_warning) std::ranges::for_each(warnings, on_warning);
     return fits_json(fits);
 }
 

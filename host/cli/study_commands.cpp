@@ -16,7 +16,7 @@
 namespace chromasweep {
 namespace {
 
-void run_study(const Config& config, const Arguments& arguments) {
+void run_and_summarize(const Config& config, const Arguments& arguments) {
     const auto totals =
         with_progress(arguments, "shots", [&](const RunOptions& options) { return run_on_cluster(config, options); });
     if (!totals) return;
@@ -32,7 +32,7 @@ void run_study(const Config& config, const Arguments& arguments) {
 }  // namespace
 
 void run_command(const Arguments& arguments) {
-    run_study(read_config(arguments.config), arguments);
+    run_and_summarize(read_config(arguments.config), arguments);
 }
 
 void threshold_command(const Arguments& arguments) {
@@ -42,7 +42,7 @@ void threshold_command(const Arguments& arguments) {
         json_quoted(code.lattice), json_quoted(code.family), code.type > 0 ? std::to_string(code.type) : "null",
         code.colors.empty() ? "null" : fmt::format("{}", code.colors), fmt::join(arguments.noise_keys, ", "),
         fmt::join(arguments.config_keys, ", "));
-    run_study(parse_config(text, {}), arguments);
+    run_and_summarize(parse_config(text, {}), arguments);
 }
 
 void fit_command(const Arguments& arguments) {

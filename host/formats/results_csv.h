@@ -1,34 +1,12 @@
 // Results in sinter's CSV format, also as a spreadsheet saves them again. docs/formats.md describes it.
 #pragma once
 
-#include <cstdint>
-#include <map>
-#include <optional>
-#include <string>
-#include <string_view>
-#include <vector>
-
+#include "chromasweep/results.h"
 #include "host/support/text.h"
 
 namespace chromasweep {
 
 inline constexpr size_t max_results_bytes = size_t{1} << 30;
-
-struct ResultRow {
-    uint64_t shots = 0;
-    uint64_t errors = 0;
-    uint64_t discards = 0;
-    double seconds = 0;
-    std::string decoder;
-    std::string strong_id;
-    /// Compact JSON with sorted keys.
-    std::string metadata;
-    std::map<std::string, uint64_t> custom_counts;
-
-    uint64_t count(const std::string& key) const { return custom_counts.contains(key) ? custom_counts.at(key) : 0; }
-    ResultRow& operator+=(const ResultRow& other);
-    bool operator==(const ResultRow&) const = default;
-};
 
 /// The shots that a file holds of one seed are always that seed's first ones. Two custom counts record them, and
 /// survive when rows are added up: how many there are, and how many rows began at shot 0.

@@ -7,6 +7,7 @@ from chromasweep import _core
 from chromasweep._code import Code
 from chromasweep._decoder import Decoder, Trace
 from chromasweep._faults import Faults
+from chromasweep._model_decoder import ModelDecoder
 from chromasweep._rare import Estimate, rare, rare_on_model
 from chromasweep._records import Status
 from chromasweep._stream import Stream
@@ -17,6 +18,7 @@ __all__ = [
     "Decoder",
     "Estimate",
     "Faults",
+    "ModelDecoder",
     "Point",
     "Status",
     "Stream",

@@ -7,7 +7,7 @@ import functools
 import json
 import os
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,7 +17,7 @@ from chromasweep._arrays import Bits, as_bytes, from_core, one_or_each, pack, to
 from chromasweep._code import Code
 from chromasweep._faults import Faults
 from chromasweep._model_decoder import ModelDecoder
-from chromasweep._records import Status, Wanted, erasure_records, records_of, rows_of
+from chromasweep._records import Status, Wanted, Weights, erasure_records, records_of, rows_of
 from chromasweep._stream import Stream
 from chromasweep._their_checks import rates_of_sums
 from chromasweep._toric_callback import ToricDecoderFactory, adapt
@@ -135,6 +135,61 @@ class Decoder:
         """
         return ModelDecoder(dem, name, **options)
 
+    @overload
+    def decode(
+        self,
+        syndrome: ArrayLike,
+        *,
+        return_status: Literal[False] = ...,
+        return_weights: Literal[False] = ...,
+        detection_events: bool = ...,
+        erasures: ArrayLike | None = ...,
+        observables: bool = ...,
+    ) -> Bits: ...
+    @overload
+    def decode(
+        self,
+        syndrome: ArrayLike,
+        *,
+        return_status: Literal[True],
+        return_weights: Literal[False] = ...,
+        detection_events: bool = ...,
+        erasures: ArrayLike | None = ...,
+        observables: bool = ...,
+    ) -> tuple[Bits, Status]: ...
+    @overload
+    def decode(
+        self,
+        syndrome: ArrayLike,
+        *,
+        return_status: Literal[False] = ...,
+        return_weights: Literal[True],
+        detection_events: bool = ...,
+        erasures: ArrayLike | None = ...,
+        observables: bool = ...,
+    ) -> tuple[Bits, float]: ...
+    @overload
+    def decode(
+        self,
+        syndrome: ArrayLike,
+        *,
+        return_status: Literal[True],
+        return_weights: Literal[True],
+        detection_events: bool = ...,
+        erasures: ArrayLike | None = ...,
+        observables: bool = ...,
+    ) -> tuple[Bits, Status, float]: ...
+    @overload
+    def decode(
+        self,
+        syndrome: ArrayLike,
+        *,
+        return_status: bool = ...,
+        return_weights: bool = ...,
+        detection_events: bool = ...,
+        erasures: ArrayLike | None = ...,
+        observables: bool = ...,
+    ) -> Any: ...
     def decode(
         self,
         syndrome: ArrayLike,
@@ -155,6 +210,76 @@ class Decoder:
         wanted = Wanted(observables, False, return_status, return_weights, is_single=True)
         return wanted.of(result, self.code.num_qubits, self.code.num_logicals)
 
+    @overload
+    def decode_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        return_status: Literal[False] = ...,
+        return_weights: Literal[False] = ...,
+        cycles: int = ...,
+        detection_events: bool = ...,
+        erasures: ArrayLike | None = ...,
+        bit_packed_shots: bool = ...,
+        bit_packed_predictions: bool = ...,
+        observables: bool = ...,
+    ) -> Bits: ...
+    @overload
+    def decode_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        return_status: Literal[True],
+        return_weights: Literal[False] = ...,
+        cycles: int = ...,
+        detection_events: bool = ...,
+        erasures: ArrayLike | None = ...,
+        bit_packed_shots: bool = ...,
+        bit_packed_predictions: bool = ...,
+        observables: bool = ...,
+    ) -> tuple[Bits, Bits]: ...
+    @overload
+    def decode_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        return_status: Literal[False] = ...,
+        return_weights: Literal[True],
+        cycles: int = ...,
+        detection_events: bool = ...,
+        erasures: ArrayLike | None = ...,
+        bit_packed_shots: bool = ...,
+        bit_packed_predictions: bool = ...,
+        observables: bool = ...,
+    ) -> tuple[Bits, Weights]: ...
+    @overload
+    def decode_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        return_status: Literal[True],
+        return_weights: Literal[True],
+        cycles: int = ...,
+        detection_events: bool = ...,
+        erasures: ArrayLike | None = ...,
+        bit_packed_shots: bool = ...,
+        bit_packed_predictions: bool = ...,
+        observables: bool = ...,
+    ) -> tuple[Bits, Bits, Weights]: ...
+    @overload
+    def decode_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        return_status: bool = ...,
+        return_weights: bool = ...,
+        cycles: int = ...,
+        detection_events: bool = ...,
+        erasures: ArrayLike | None = ...,
+        bit_packed_shots: bool = ...,
+        bit_packed_predictions: bool = ...,
+        observables: bool = ...,
+    ) -> Any: ...
     def decode_batch(
         self,
         shots: ArrayLike,

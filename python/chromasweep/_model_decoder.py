@@ -7,14 +7,14 @@ import logging
 import os
 import re
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from chromasweep import _core
-from chromasweep._arrays import as_bytes, pack, read_file, to_json, whole
-from chromasweep._records import Wanted, rows_of
+from chromasweep._arrays import Bits, as_bytes, pack, read_file, to_json, whole
+from chromasweep._records import Status, Wanted, Weights, rows_of
 
 if TYPE_CHECKING:
     import stim
@@ -43,7 +43,10 @@ def text_of(dem: Any) -> bytes:
 
 
 class ModelDecoder:
-    """Made by `Decoder.from_detector_error_model`. Safe to call from several threads."""
+    """A decoder for a detector error model (DEM). Safe to call from several threads.
+
+    The arguments are those of `Decoder.from_detector_error_model`, which makes one too.
+    """
 
     def __init__(
         self,
@@ -71,6 +74,24 @@ class ModelDecoder:
         rebuild: Any = type(self)
         return functools.partial(rebuild, self._text, **self._options), ()
 
+    @overload
+    def decode(
+        self, events: ArrayLike, *, return_status: Literal[False] = ..., return_weights: Literal[False] = ...
+    ) -> Bits: ...
+    @overload
+    def decode(
+        self, events: ArrayLike, *, return_status: Literal[True], return_weights: Literal[False] = ...
+    ) -> tuple[Bits, Status]: ...
+    @overload
+    def decode(
+        self, events: ArrayLike, *, return_status: Literal[False] = ..., return_weights: Literal[True]
+    ) -> tuple[Bits, float]: ...
+    @overload
+    def decode(
+        self, events: ArrayLike, *, return_status: Literal[True], return_weights: Literal[True]
+    ) -> tuple[Bits, Status, float]: ...
+    @overload
+    def decode(self, events: ArrayLike, *, return_status: bool = ..., return_weights: bool = ...) -> Any: ...
     def decode(self, events: ArrayLike, *, return_status: bool = False, return_weights: bool = False) -> Any:
         """As `decode_batch`, for one shot."""
         bits = as_bytes(events, "events")
@@ -79,6 +100,56 @@ class ModelDecoder:
         wanted = Wanted(True, False, return_status, return_weights, is_single=True)
         return wanted.of(self._core.decode_batch(pack(bits[np.newaxis])), 0, self.num_observables)
 
+    @overload
+    def decode_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        return_status: Literal[False] = ...,
+        return_weights: Literal[False] = ...,
+        bit_packed_shots: bool = ...,
+        bit_packed_predictions: bool = ...,
+    ) -> Bits: ...
+    @overload
+    def decode_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        return_status: Literal[True],
+        return_weights: Literal[False] = ...,
+        bit_packed_shots: bool = ...,
+        bit_packed_predictions: bool = ...,
+    ) -> tuple[Bits, Bits]: ...
+    @overload
+    def decode_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        return_status: Literal[False] = ...,
+        return_weights: Literal[True],
+        bit_packed_shots: bool = ...,
+        bit_packed_predictions: bool = ...,
+    ) -> tuple[Bits, Weights]: ...
+    @overload
+    def decode_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        return_status: Literal[True],
+        return_weights: Literal[True],
+        bit_packed_shots: bool = ...,
+        bit_packed_predictions: bool = ...,
+    ) -> tuple[Bits, Bits, Weights]: ...
+    @overload
+    def decode_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        return_status: bool = ...,
+        return_weights: bool = ...,
+        bit_packed_shots: bool = ...,
+        bit_packed_predictions: bool = ...,
+    ) -> Any: ...
     def decode_batch(
         self,
         shots: ArrayLike,

@@ -8,11 +8,13 @@ import warnings
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from chromasweep import _core
 from chromasweep._arrays import Bits, as_bytes, pack, unpack
 from chromasweep._code import Code
+
+Weights = NDArray[np.float64]
 
 
 class Status(enum.IntEnum):

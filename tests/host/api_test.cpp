@@ -63,7 +63,7 @@ TEST(Decoder, RefusesBadOptions) {
 }
 
 std::vector<ResultRow> rows_of(const std::string& config, const Resources& resources) {
-    std::vector<ResultRow> rows = parse_results(run(config, {.resources = resources})).rows;
+    std::vector<ResultRow> rows = run_study(config, {.resources = resources});
     for (ResultRow& row : rows) row.seconds = 0;
     return rows;
 }
@@ -76,6 +76,22 @@ TEST(Run, StopsAtTheSameShotOnEveryBackendAndThreadCount) {
     EXPECT_EQ(expected[0].shots, 1500);
     EXPECT_EQ(expected[1].shots, 1024);
     for (int threads : {1, 2, 7}) EXPECT_EQ(rows_of(config, {"cpu", threads}), expected);
+}
+
+TEST(Run, GivesStructsThatAgreeWithItsText) {
+    const std::string config = R"({"code": {"lattice": "square", "family": "toric"}, "sizes": [4, 8],
+        "noise": {"p": [0.07, 0.085, 0.1, 0.115, 0.13]}, "max_shots": 2000, "seed": 3})";
+    const std::string text = run(config);
+    std::vector<ResultRow> rows = parse_results(text).rows;
+    for (ResultRow& row : rows) row.seconds = 0;
+    EXPECT_EQ(rows_of(config, {}), rows);
+    const std::vector<FamilyFit> fits = fit_thresholds(rows);
+    ASSERT_EQ(fits.size(), 1);
+    const double threshold = fits[0].scaling.threshold.value_or(Estimate{}).value;
+    EXPECT_NEAR(threshold, 0.11, 0.02);
+    EXPECT_EQ(JsonValue::parse(fit({&text, 1}))[0].at("threshold").number(), threshold);
+    rows[1].metadata = "{";
+    EXPECT_REFUSED(fit_thresholds(rows), "rows[1].metadata");
 }
 
 TEST(Run, RefusesAJobThatCannotFit) {

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "chromasweep/decoder.h"
+#include "chromasweep/results.h"
 
 namespace chromasweep {
 
@@ -30,7 +31,9 @@ struct RunOptions {
     std::function<void(const std::string&)> on_message = {};
 };
 
-/// Runs the study that a config, given as JSON, describes. Returns sinter's CSV with one row for each point.
+/// Runs the study that a config, given as JSON, describes. Returns one row for each point.
+std::vector<ResultRow> run_study(std::string_view config, const RunOptions& options = {});
+/// The same as sinter's CSV.
 std::string run(std::string_view config, const RunOptions& options = {});
 
 struct FitOptions {
@@ -40,7 +43,11 @@ struct FitOptions {
     std::vector<std::string> ignore = {};
 };
 
-/// Fits the thresholds in the contents of some results files. Returns the JSON of `chromasweep fit --json`.
+/// Fits a threshold to each family of curves. Rows with the same strong_id are added up.
+std::vector<FamilyFit> fit_thresholds(const std::vector<ResultRow>& rows,
+                                      const std::function<void(const std::string&)>& on_warning = {},
+                                      const FitOptions& options = {});
+/// The same for the contents of some results files. Returns the JSON of `chromasweep fit --json`.
 std::string fit(std::span<const std::string> results, const std::function<void(const std::string&)>& on_warning = {},
                 const FitOptions& options = {});
 

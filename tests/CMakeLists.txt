@@ -34,9 +34,8 @@ target_link_libraries(device_tests PRIVATE cuda_test_cases test_support chromasw
 gtest_discover_tests(device_tests TEST_PREFIX device. DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES LABELS cuda RUN_SERIAL ON)
 
 # The same objects as the program's, with the simulator in place of the CUDA runtime.
-add_library(simulator OBJECT
-    cuda/simulator/gpu.cpp cuda/simulator/machine.cpp cuda/simulator/ptx.cpp cuda/simulator/runtime.cpp)
-target_compile_options(simulator PRIVATE -O3)
+add_library(simulator OBJECT)
+add_unity_build(simulator simulator cuda/simulator)
 target_link_libraries(simulator PUBLIC chromasweep_settings)
 target_include_directories(simulator SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 add_library(probes OBJECT cuda/probes.cu)

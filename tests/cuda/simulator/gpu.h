@@ -22,7 +22,7 @@ struct Gpu {
     std::mutex mutex;
     Controls controls;
     Traffic traffic;
-    std::mt19937_64 random{0};
+    Random random{};
     DeviceMemory memory;
     DeviceMemory pinned;
     std::map<const void*, Function> functions;

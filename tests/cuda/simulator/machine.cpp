@@ -19,6 +19,28 @@ Extent position(uint32_t index, const Extent& extent) {
     return {index % extent[0], index / extent[0] % extent[1], index / extent[0] / extent[1]};
 }
 
+/// With a length that the compiler knows, a copy is one instruction.
+template <class Action>
+void with_length(size_t bytes, Action action) {
+    bytes == 4   ? action(uint32_t{})
+    : bytes == 8 ? action(uint64_t{})
+    : bytes == 2 ? action(uint16_t{})
+                 : action(uint8_t{});
+}
+
+uint64_t value_at(const uint8_t* memory, size_t bytes) {
+    uint64_t value = 0;
+    with_length(bytes, [&](auto bits) {
+        std::memcpy(&bits, memory, sizeof(bits));
+        value = bits;
+    });
+    return value;
+}
+
+void put(uint64_t value, uint8_t* memory, size_t bytes) {
+    with_length(bytes, [&](auto bits) { std::memcpy(memory, &value, sizeof(bits)); });
+}
+
 class Block {
 public:
     explicit Block(const Launch& launch)
@@ -96,22 +118,73 @@ private:
         std::ranges::fill(reached_, 0);
     }
 
+    /// Runs the instructions that have shortcuts, and skips those whose guards are off. Returns the next other one.
+    template <bool counts>
+    const Instruction& take_shortcuts(Thread& thread) {
+        using Kind = Shortcut::Kind;
+        uint64_t* const registers = thread.registers;
+        const Shortcut* const code = kernel_.shortcuts.data();
+        for (const Shortcut* next = code + thread.next;;) {
+            if (counts) ++reached_[thread.index * kernel_.code.size() + (next - code)];
+            const Shortcut& it = *next++;
+            if (it.guard != 0 && ((registers[it.guard] & 1) != 0) == it.is_negated) continue;
+            const uint64_t a = registers[it.slots[1]] + it.constants[1];
+            const uint64_t b = registers[it.slots[2]] + it.constants[2];
+            const auto c = [&] { return registers[it.slots[3]] + it.constants[3]; };
+            const auto shift = static_cast<uint32_t>(b);
+            uint64_t& result = registers[it.slots[0]];
+            switch (it.kind) {
+                case Kind::cut: result = it.cut(a); break;
+                case Kind::add: result = a + b; break;
+                case Kind::subtract: result = a - b; break;
+                case Kind::multiply_add: result = it.cut(a) * it.cut(b) + c(); break;
+                case Kind::bit_and: result = a & b; break;
+                case Kind::bit_or: result = a | b; break;
+                case Kind::bit_xor: result = a ^ b; break;
+                case Kind::bit_not: result = ~a; break;
+                case Kind::shift_left: result = shift < it.bits ? a << shift : 0; break;
+                case Kind::shift_right: result = shift < it.bits ? (a & it.mask) >> shift : 0; break;
+                case Kind::shift_signed: result = static_cast<int64_t>(it.cut(a)) >> std::min(shift, 63U); break;
+                case Kind::minimum: result = it.rank(a) < it.rank(b) ? a : b; break;
+                case Kind::maximum: result = it.rank(a) < it.rank(b) ? b : a; break;
+                case Kind::compare:
+                    result = it.holds_if >> (int{it.rank(a) >= it.rank(b)} + int{it.rank(a) > it.rank(b)}) & 1;
+                    break;
+                case Kind::select: result = c() & 1 ? a : b; break;
+                case Kind::branch: next = code + it.constants[0]; break;
+                case Kind::load_parameter: result = it.cut(value_at(&launch_.parameters[a], it.bits / 8)); break;
+                case Kind::load_shared:
+                    if (const auto address = static_cast<uint32_t>(a);
+                        !counts && size_t{address} + 8 <= shared_.size() && (address & (it.bits / 8 - 1)) == 0) {
+                        result = it.cut(value_at(&shared_[address], 8));
+                        break;
+                    }
+                    [[fallthrough]];
+                case Kind::load: {
+                    thread.next = next - code;
+                    const Instruction& instruction = kernel_.code[thread.next - 1];
+                    result = it.cut(
+                        value_at(locate(thread, instruction, instruction.operands[1], it.bits / 8), it.bits / 8));
+                    break;
+                }
+                case Kind::none: thread.next = next - code; return kernel_.code[thread.next - 1];
+            }
+        }
+    }
+
     /// Until the thread waits, exits, or loses its turn. That can happen between a load and the store that follows it.
     void run(Thread& thread) {
         for (bool has_stored = false; thread.state == State::running;) {
-            uint32_t unused = 0;
-            uint32_t& reached = reached_.empty() ? unused : reached_[thread.index * kernel_.code.size() + thread.next];
-            ++reached;
-            const Instruction& instruction = kernel_.code[thread.next++];
+            const Instruction& instruction =
+                reached_.empty() ? take_shortcuts<false>(thread) : take_shortcuts<true>(thread);
             const std::vector<Operand>& operands = instruction.operands;
-            if (((thread.registers[instruction.guard] & 1) != 0) == instruction.is_negated) continue;
             switch (instruction.opcode) {
                 case Opcode::move: move(thread, instruction); break;
                 case Opcode::load: load(thread, instruction); break;
                 case Opcode::store:
                     if (instruction.space != Space::local && launch_.random() % (has_stored ? 16 : 2) == 0) {
                         --thread.next;
-                        --reached;
+                        if (!reached_.empty()) --reached_[thread.index * kernel_.code.size() + thread.next];
                         return;
                     }
                     has_stored = true;
@@ -119,7 +192,6 @@ private:
                     break;
                 case Opcode::reduce:
                 case Opcode::atomic: atomic(thread, instruction); break;
-                case Opcode::branch: thread.next = operands[0].constant; break;
                 case Opcode::exit: thread.state = State::exited; break;
                 case Opcode::barrier:
                     if (instruction.barrier != launch_.controls.dropped_barrier) thread.state = State::at_barrier;
@@ -176,9 +248,7 @@ private:
         const size_t bytes = instruction.type.bits / 8;
         const uint8_t* memory = locate(thread, instruction, instruction.operands.back(), bytes * instruction.results);
         for (size_t i = 0; i < instruction.results; ++i) {
-            uint64_t value = 0;
-            std::memcpy(&value, memory + i * bytes, bytes);
-            thread.write(instruction.operands[i], instruction.type(value));
+            thread.write(instruction.operands[i], instruction.type(value_at(memory + i * bytes, bytes)));
         }
     }
 
@@ -187,8 +257,7 @@ private:
         const size_t count = instruction.operands.size() - 1;
         uint8_t* memory = locate(thread, instruction, instruction.operands[0], bytes * count);
         for (size_t i = 0; i < count; ++i) {
-            const uint64_t value = thread.read(instruction.operands[i + 1]);
-            std::memcpy(memory + i * bytes, &value, bytes);
+            put(thread.read(instruction.operands[i + 1]), memory + i * bytes, bytes);
         }
     }
 
@@ -196,8 +265,7 @@ private:
         const size_t bytes = instruction.type.bits / 8;
         const size_t results = instruction.opcode == Opcode::atomic ? 1 : 0;
         uint8_t* memory = locate(thread, instruction, instruction.operands[results], bytes);
-        uint64_t old = 0;
-        std::memcpy(&old, memory, bytes);
+        const uint64_t old = value_at(memory, bytes);
         uint64_t value = instruction.type(thread.read(instruction.operands[results + 1]));
         switch (instruction.mode) {
             case Mode::bit_or: value |= old; break;
@@ -206,7 +274,7 @@ private:
             case Mode::max: value = is_less(instruction.type, value, instruction.type(old)) ? old : value; break;
             default: throw Fault("unknown instruction: " + instruction.text);
         }
-        std::memcpy(memory, &value, bytes);
+        put(value, memory, bytes);
         if (results > 0) thread.write(instruction.operands[0], old);
     }
 

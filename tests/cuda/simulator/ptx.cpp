@@ -4,6 +4,8 @@
 #include <cctype>
 #include <utility>
 
+#include "tests/cuda/simulator/shortcuts.h"
+
 namespace simulator {
 namespace {
 
@@ -101,6 +103,8 @@ public:
         for (std::string_view rest = entry.substr(open + 1); !take_statement(rest);) {
         }
         for (const auto& [index, label] : branches_) kernel_.code[index].operands = {{0, labels_.at(label)}};
+        share_registers(kernel_);
+        add_shortcuts(kernel_);
         return std::move(kernel_);
     }
 

@@ -123,6 +123,49 @@ struct Instruction {
     std::string text;
 };
 
+/// A common instruction in the form that runs fastest.
+struct Shortcut {
+    enum class Kind : uint8_t {
+        none,
+        cut,
+        add,
+        subtract,
+        multiply_add,
+        bit_and,
+        bit_or,
+        bit_xor,
+        bit_not,
+        shift_left,
+        shift_right,
+        shift_signed,
+        minimum,
+        maximum,
+        compare,
+        select,
+        branch,
+        load,
+        load_shared,
+        load_parameter
+    };
+
+    Kind kind = Kind::none;
+    bool is_negated = true;
+    uint8_t bits = 0;
+    /// Of a comparison: bits 0, 1 and 2 say whether it holds for less, equal and greater.
+    uint8_t holds_if = 0;
+    uint32_t guard = 0;
+    uint32_t slots[4] = {};
+    uint64_t constants[4] = {};
+    /// The bits of its source type, and of those the sign, if it has one.
+    uint64_t mask = 0;
+    uint64_t sign = 0;
+
+    /// As Type::operator().
+    uint64_t cut(uint64_t value) const { return ((value & mask) ^ sign) - sign; }
+    /// An unsigned number that sorts as the value does.
+    uint64_t rank(uint64_t value) const { return (value & mask) ^ sign; }
+};
+
 struct Kernel {
     std::string name;
     /// Offset and size of each.
@@ -133,6 +176,7 @@ struct Kernel {
     size_t most_threads = 1024;
     uint32_t slots = 0;
     std::vector<Instruction> code;
+    std::vector<Shortcut> shortcuts;
 };
 
 /// Decodes one kernel of a module.

@@ -100,7 +100,7 @@ void reset(const Controls& controls) {
     Gpu& state = gpu();
     const std::scoped_lock lock(state.mutex);
     state.controls = controls;
-    state.random.seed(controls.seed);
+    state.random = {{controls.seed}};
     state.traffic = {};
     state.fault.clear();
     current_devices = {0};

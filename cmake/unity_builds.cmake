@@ -9,9 +9,9 @@ function(add_unity_build target name)
     set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${name})
 endfunction()
 
-# A build that is made once also parses the standard headers once. Others do not, since ccache cannot keep such objects.
+# The standard headers are parsed once. ccache keeps such objects only with the settings that ./dev gives it.
 function(share_standard_headers target)
-    if(NOT CHROMASWEEP_ONCE OR target MATCHES "kernels|write_circuits")
+    if(NOT CHROMASWEEP_ONCE)
         return()
     elseif(NOT target STREQUAL chromasweep_lattices)
         target_precompile_headers(${target} REUSE_FROM chromasweep_lattices)

@@ -1,24 +1,21 @@
-# These only handle metadata, through a large template library. Optimizing them would take longer than they ever run.
-set(compiled_elsewhere formats/results_csv.cpp studies/task.cpp fits/families.cpp fits/fits_json.cpp rare/estimates_csv.cpp)
-
-add_library(chromasweep_host OBJECT)
-add_unity_build(chromasweep_host formats support formats)
-add_unity_build(chromasweep_host matching graphs concatenated dem)
-add_unity_build(chromasweep_host decoders decoders specs backends memory_experiments api)
-add_unity_build(chromasweep_host studies studies rare)
-add_unity_build(chromasweep_host fits fits)
-share_standard_headers(chromasweep_host)
-target_link_libraries(chromasweep_host PUBLIC chromasweep_settings PRIVATE headers::json headers::eigen)
-
+# These handle options and metadata. Optimizing them would take longer than they ever run.
+add_library(chromasweep_metadata OBJECT)
+add_unity_build(chromasweep_metadata metadata decoders specs backends studies)
+set(compiled_elsewhere formats/results_csv.cpp fits/families.cpp fits/fits_json.cpp fits/size_bound.cpp rare/estimates_csv.cpp)
+target_sources(chromasweep_metadata PRIVATE ${compiled_elsewhere})
+set_source_files_properties(${compiled_elsewhere} PROPERTIES UNITY_GROUP metadata)
 if(NOT CMAKE_CXX_FLAGS_RELEASE MATCHES -O0)
     set(light_optimization -Og)
 endif()
-
-add_library(chromasweep_metadata OBJECT ${compiled_elsewhere})
-set_target_properties(chromasweep_metadata PROPERTIES UNITY_BUILD ON)
-share_standard_headers(chromasweep_metadata)
 target_compile_options(chromasweep_metadata PRIVATE ${light_optimization})
-target_link_libraries(chromasweep_metadata PRIVATE chromasweep_settings headers::json)
+
+add_library(chromasweep_host OBJECT)
+add_unity_build(chromasweep_host formats support formats fits)
+add_unity_build(chromasweep_host decoding graphs concatenated dem memory_experiments rare api)
+foreach(target chromasweep_host chromasweep_metadata)
+    share_standard_headers(${target})
+    target_link_libraries(${target} PUBLIC chromasweep_settings PRIVATE headers::json headers::eigen)
+endforeach()
 
 add_library(chromasweep STATIC
     $<TARGET_OBJECTS:chromasweep_lattices> $<TARGET_OBJECTS:chromasweep_kernels> $<TARGET_OBJECTS:chromasweep_cuda>

@@ -1,5 +1,4 @@
 add_library(chromasweep_lattices OBJECT)
-add_unity_build(chromasweep_lattices complexes base complexes)
-add_unity_build(chromasweep_lattices codes codes tables)
+add_unity_build(chromasweep_lattices lattices base complexes codes tables)
 target_link_libraries(chromasweep_lattices PUBLIC chromasweep_settings)
 share_standard_headers(chromasweep_lattices)

@@ -4,6 +4,7 @@
 
 #include "kernels/backends/decoder_list.h"
 #include "kernels/batch/device_engine.h"
+#include "kernels/cuda/count_blocks.cuh"
 
 namespace chromasweep {
 namespace gpu {

@@ -16,7 +16,7 @@ struct CpuDevice {
 
     /// A kernel that jumps through memory can ask for the words of a later site with prefetch().
     template <class Kernel>
-    [[gnu::noinline]] static void launch(uint32_t sites, uint32_t /*words*/, const Kernel kernel) {
+    [[gnu::noinline, FLATTENED]] static void launch(uint32_t sites, uint32_t /*words*/, const Kernel kernel) {
         uint32_t site = 0;
         if constexpr (requires { kernel.prefetch(site); }) {
             constexpr uint32_t ahead = 32;

@@ -10,12 +10,18 @@
 #define CHROMASWEEP_TARGET scalar
 #endif
 
-/// For a lambda inside a site function. A sanitizer would take twenty minutes over the loops that come of inlining and
-/// unrolling, so it gets neither.
-#ifdef CHROMASWEEP_SANITIZE
+// Site functions and their lambdas are INLINED into a loop, which is FLATTENED. g++ gets only the second hint, since it
+// would optimize each level of forced inlining anew. Plain kernels get neither, nor any unrolling. They are for checks,
+// and compile five times as fast.
+#if defined(CHROMASWEEP_PLAIN_KERNELS)
 #define INLINED
-#else
+#define FLATTENED
+#elif defined(__clang__) || defined(__CUDACC__)
 #define INLINED __attribute__((always_inline))
+#define FLATTENED
+#else
+#define INLINED
+#define FLATTENED gnu::flatten
 #endif
 
 #ifdef __CUDACC__
@@ -35,7 +41,7 @@
 #if defined(__CUDA_ARCH__)
 #define UNROLLED _Pragma("unroll")
 #define UNROLLED_BY(count) PRAGMA(unroll count)
-#elif defined(__CUDACC__) || defined(CHROMASWEEP_SANITIZE)
+#elif defined(__CUDACC__) || defined(CHROMASWEEP_PLAIN_KERNELS)
 #define UNROLLED
 #define UNROLLED_BY(count)
 #else

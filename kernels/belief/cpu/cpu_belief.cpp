@@ -104,7 +104,7 @@ private:
     }
 
     template <class Update>
-    [[gnu::noinline]] static void update_all(const Update update, uint32_t checks) {
+    [[gnu::noinline, FLATTENED]] static void update_all(const Update update, uint32_t checks) {
         const bool prefetches = outgrows_cache(update.beliefs);
         uint32_t check = 0;
         for (; prefetches && check + ahead < checks; ++check) {
@@ -115,7 +115,7 @@ private:
     }
 
     template <class Update>
-    [[gnu::noinline]] void update_awake(const Update update, uint32_t checks, const SimdBelief sure) {
+    [[gnu::noinline, FLATTENED]] void update_awake(const Update update, uint32_t checks, const SimdBelief sure) {
         uint8_t* const stirred = stirred_.data();
         uint32_t* const awake = awake_.data();
         uint32_t count = 0;

@@ -51,7 +51,7 @@ struct RowStep {
 
 /// A user's rule on bcc: the built-in rule on the even patterns, and then sums for the difference.
 struct OwnFlips : RowFlips<SimdWord> {
-    [[gnu::noinline]] OwnFlips(const TableSums& sums, const ViolatedEdges& violated) {
+    [[gnu::noinline, FLATTENED]] OwnFlips(const TableSums& sums, const ViolatedEdges& violated) {
         SimdWord odd{};
         ViolatedEdges even;
         for (uint32_t i = 0; i < edge_slots; ++i) odd ^= violated[i];
@@ -80,7 +80,7 @@ struct RowLoops {
     /// The positions and shots in which a row has acted.
     SimdWord moved{};
 
-    static SimdWord take(RowStep& step) {
+    [[FLATTENED]] static SimdWord take(RowStep& step) {
         RowLoops loops{step.shape, step.syndrome, step.frame, step.trailing, step.own_rule};
         const uint32_t top = step.shape.length - 1;
         ViolatedEdges* const top_edges = step.violated + size_t{2} * step.shape.length;

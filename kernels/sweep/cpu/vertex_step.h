@@ -125,8 +125,9 @@ struct VertexStep {
 // The loops take their state by value, so that it can stay in registers.
 
 /// Queues the vertices that act, without a branch on that, and returns them.
-[[gnu::noinline]] inline std::span<const SweepTurn> read_all(const VertexStep step, std::span<const SweepTurn> turns,
-                                                             FlipQueue queue, StepOutcome& total) {
+[[gnu::noinline, FLATTENED]] inline std::span<const SweepTurn> read_all(const VertexStep step,
+                                                                        std::span<const SweepTurn> turns,
+                                                                        FlipQueue queue, StepOutcome& total) {
     StepOutcome outcome;
     step.for_each<true, false>(turns, [&](const auto& rule, const SweepTurn& turn) INLINED {
         queue.turns[outcome.acting_vertices] = turn;
@@ -136,15 +137,16 @@ struct VertexStep {
     return {queue.turns, outcome.acting_vertices};
 }
 
-[[gnu::noinline]] inline void flip_all(const VertexStep step, std::span<const SweepTurn> turns,
-                                       const SimdWord* violated) {
+[[gnu::noinline, FLATTENED]] inline void flip_all(const VertexStep step, std::span<const SweepTurn> turns,
+                                                  const SimdWord* violated) {
     step.for_each<false, true>(turns, [&](const auto& rule, const SweepTurn& turn) INLINED {
         step.flip(rule, turn, violated);
         violated += rule.future_edges;
     });
 }
 
-[[gnu::noinline]] inline StepOutcome read_and_flip_all(const VertexStep step, std::span<const SweepTurn> turns) {
+[[gnu::noinline, FLATTENED]] inline StepOutcome read_and_flip_all(const VertexStep step,
+                                                                  std::span<const SweepTurn> turns) {
     StepOutcome outcome;
     step.for_each<true, true>(turns, [&]<class Rule>(const Rule& rule, const SweepTurn& turn) INLINED {
         SimdWord violated[Rule::most_edges];

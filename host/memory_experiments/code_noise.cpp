@@ -7,11 +7,7 @@
 namespace chromasweep {
 
 CodeNoise::CodeNoise(std::vector<std::shared_ptr<const CssCode>> codes, const MemoryNoise& noise)
-    : codes_(std::move(codes)),
-      noise_(noise),
-      qubits_(codes_[0]->qubits()),
-      own_checks_(codes_[0]->checks.rows()),
-      cycle_sites_(2 * qubits_) {
+    : codes_(std::move(codes)), noise_(noise), qubits_(codes_[0]->qubits()), cycle_sites_(2 * qubits_) {
     for (const auto& code : codes_) cycle_sites_ += code->checks.rows();
 }
 
@@ -31,46 +27,68 @@ const FaultRates& CodeNoise::rates() const {
     });
 }
 
-// This is most of the host's work, and an Effect should stay in registers.
-[[gnu::always_inline]] inline CodeNoise::Effect CodeNoise::effect_of(uint32_t site, double kind) const {
-    const Pauli& pauli = noise_.pauli;
-    if (site < qubits_) return {pauli.x == 1 || kind < pauli.x ? 1 : kind < 1 - pauli.z ? 3 : 2, site, false, false};
-    // An erased qubit gets any of I, X, Z and Y, or for one sector any of I and X.
-    if (site < 2 * qubits_) return {static_cast<int>(kind * (1 << codes_.size())), site - qubits_, true, false};
-    const uint32_t check = site - 2 * qubits_;
-    return {check < own_checks_ ? 1 : 2, check < own_checks_ ? check : check - own_checks_, false, true};
+int CodeNoise::sectors_of_error(Fault fault) const {
+    if (noise_.pauli.x == 1) return 1;
+    return 1 + int{fault.kind() >= noise_.pauli.x} * (2 - int{fault.kind() >= 1 - noise_.pauli.z});
 }
 
-template <class FaultsOf>
-FaultSource CodeNoise::source_of(FaultsOf faults_of) {
-    return [this, faults_of](const Batch& batch, uint32_t cycle, size_t sector) mutable {
+/// An erased qubit gets any of I, X, Z and Y, or for one sector any of I and X.
+int CodeNoise::sectors_of_erasure(Fault fault) const {
+    return static_cast<int>(fault.kind() * (1 << codes_.size()));
+}
+
+// This is most of the host's work, so it writes through plain pointers, and does not branch on a fault's kind.
+void CodeNoise::list_cycle(std::span<const Fault>& faults, uint32_t first_site, uint32_t shot) {
+    const auto list = [&](uint32_t sites, FlipList& to, auto is_wanted) {
+        BitFlip* next = to.room_for(faults.size());
+        const uint32_t first = first_site;
+        const size_t taken = for_each_distinct(faults, first + sites, [&](Fault fault) {
+            *next = {fault.site - first, shot};
+            next += is_wanted(fault) ? 1 : 0;
+        });
+        to.size = next - to.room.data();
+        return taken;
+    };
+    const auto all = [](Fault /*fault*/) { return true; };
+    const auto pass = [&](uint32_t sites, size_t taken) {
+        faults = faults.subspan(taken);
+        first_site += sites;
+    };
+    const bool has_two = codes_.size() == 2;
+    if (has_two) list(qubits_, errors_[1], [&](Fault fault) { return sectors_of_error(fault) & 2; });
+    pass(qubits_, has_two ? list(qubits_, errors_[0], [&](Fault fault) { return sectors_of_error(fault) & 1; })
+                          : list(qubits_, errors_[0], all));
+    for (size_t sector = 0; noise_.erasure > 0 && sector < codes_.size(); ++sector)
+        list(qubits_, errors_[sector], [&](Fault fault) { return sectors_of_erasure(fault) >> sector & 1; });
+    pass(qubits_, list(qubits_, erasures_, all));
+    for (size_t sector = 0; sector < codes_.size(); ++sector) {
+        const uint32_t checks = codes_[sector]->checks.rows();
+        pass(checks, list(checks, measurements_[sector], all));
+    }
+}
+
+template <class List>
+FaultSource CodeNoise::source_of(List list) {
+    return [this, list](const Batch& batch, uint32_t cycle, size_t sector) mutable {
         if (sector == 0) {
-            for (auto* list : {errors_, errors_ + 1, measurements_, measurements_ + 1, &erasures_}) list->clear();
-            for (uint32_t shot = batch.skipped; shot < batch.shots; ++shot) {
-                const std::pair<std::span<const Fault>, uint32_t> own = faults_of(batch.first_shot + shot, cycle);
-                for_each_fault(own.first, [&](uint32_t site, double kind) {
-                    const auto [sectors, index, is_erasure, is_of_check] = effect_of(site - own.second, kind);
-                    if (is_erasure) erasures_.push_back({index, shot});
-                    if (sectors & 1) (is_of_check ? measurements_ : errors_)[0].push_back({index, shot});
-                    if (sectors & 2) (is_of_check ? measurements_ : errors_)[1].push_back({index, shot});
-                });
-            }
+            for (FlipList* flips : {errors_, errors_ + 1, measurements_, measurements_ + 1, &erasures_})
+                flips->size = 0;
+            for (uint32_t shot = batch.skipped; shot < batch.shots; ++shot) list(batch, shot, cycle);
         }
-        ListedFaults faults{errors_[sector], measurements_[sector]};
-        if (noise_.erasure > 0) faults.erasures = erasures_;
+        ListedFaults faults{errors_[sector].flips(), measurements_[sector].flips()};
+        if (noise_.erasure > 0) faults.erasures = erasures_.flips();
         return faults;
     };
 }
 
 FaultSource CodeNoise::given(std::span<const FaultList> shots) {
-    return source_of([this, shots](uint64_t shot, uint32_t cycle) {
-        const FaultList& all = shots[shot];
-        const auto start = [&](uint32_t of) {
-            return of == 0               ? all.begin()
-                   : of == noise_.cycles ? all.end()
-                                         : std::ranges::lower_bound(all, of * cycle_sites_, {}, &Fault::site);
-        };
-        return std::pair(std::span(start(cycle), start(cycle + 1)), cycle * cycle_sites_);
+    std::vector<std::span<const Fault>> left(shots.begin(), shots.end());
+    return source_of([this, left](const Batch& batch, uint32_t shot, uint32_t cycle) mutable {
+        // Each shot is a stream of its own, and there are more of them than a processor follows by itself.
+        const std::span<const Fault> soon = left[std::min<size_t>(batch.first_shot + shot + 4, left.size() - 1)];
+        const size_t expected = std::min<size_t>(soon.size() / (noise_.cycles - cycle), 256);
+        for (size_t i = 0; i < expected; i += 64 / sizeof(Fault)) __builtin_prefetch(&soon[i]);
+        list_cycle(left[batch.first_shot + shot], cycle * cycle_sites_, shot);
     });
 }
 
@@ -80,25 +98,29 @@ FaultSource CodeNoise::drawn(uint64_t seed) {
     FaultRates noisy, last;
     add_cycle(noisy, false);
     add_cycle(last, true);
-    return source_of([this, key, noisy, last, faults = FaultList()](uint64_t shot, uint32_t cycle) mutable {
-        RandomStream random{scalar::subkey(scalar::subkey(key, shot), cycle)};
-        (cycle + 1 == noise_.cycles ? last : noisy).draw(random, 1, faults);
-        return std::pair(std::span<const Fault>(faults), 0U);
-    });
+    return source_of(
+        [this, key, noisy, last, faults = FaultList()](const Batch& batch, uint32_t shot, uint32_t cycle) mutable {
+            RandomStream random{scalar::subkey(scalar::subkey(key, batch.first_shot + shot), cycle)};
+            (cycle + 1 == noise_.cycles ? last : noisy).draw(random, 1, faults);
+            std::span<const Fault> left(faults);
+            list_cycle(left, 0, shot);
+        });
 }
 
 std::string CodeNoise::describe(const FaultList& shot) const {
     constexpr const char* paulis[] = {"", "X", "Z", "Y"};
-    std::string words;
-    for_each_fault(shot, [&](uint32_t site, double kind) {
-        const Effect fault = effect_of(site % cycle_sites_, kind);
-        words += fmt::format("{}{}{}{}@{}", words.empty() ? "" : " ",
-                             fault.is_erasure    ? "E"
-                             : fault.is_of_check ? "M"
-                                                 : "",
-                             paulis[fault.sectors], fault.index, site / cycle_sites_);
+    const uint32_t own_checks = codes_[0]->checks.rows();
+    std::vector<std::string> words;
+    for_each_distinct(shot, [&](Fault fault) {
+        const uint32_t site = fault.site % cycle_sites_, check = site - 2 * qubits_;
+        const std::string what = site < qubits_ ? fmt::format("{}{}", paulis[sectors_of_error(fault)], site)
+                                 : site < 2 * qubits_
+                                     ? fmt::format("E{}{}", paulis[sectors_of_erasure(fault)], site - qubits_)
+                                 : check < own_checks ? fmt::format("MX{}", check)
+                                                      : fmt::format("MZ{}", check - own_checks);
+        words.push_back(fmt::format("{}@{}", what, fault.site / cycle_sites_));
     });
-    return words;
+    return fmt::format("{}", fmt::join(words, " "));
 }
 
 }  // namespace chromasweep

@@ -35,30 +35,36 @@ public:
     FaultSource drawn(uint64_t seed);
 
 private:
-    /// What a fault does.
-    struct Effect {
-        /// Bit s: it flips the qubit or check in sector s.
-        int sectors;
-        uint32_t index;
-        bool is_erasure;
-        bool is_of_check;
+    /// The flips of one cycle so far, and room for more.
+    struct FlipList {
+        std::vector<BitFlip> room;
+        size_t size = 0;
+
+        BitFlip* room_for(size_t more) {
+            if (size + more > room.size()) room.resize(2 * (size + more));
+            return room.data() + size;
+        }
+        std::span<const BitFlip> flips() const { return {room.data(), size}; }
     };
 
     void add_cycle(FaultRates& rates, bool is_last) const;
-    /// `site` is counted within its cycle.
-    Effect effect_of(uint32_t site, double kind) const;
-    /// `faults_of(shot, cycle)` gives that cycle's faults, and the number of its first site among them.
-    template <class FaultsOf>
-    FaultSource source_of(FaultsOf faults_of);
+    /// The sectors that a fault flips a qubit in, as bits.
+    int sectors_of_error(Fault fault) const;
+    int sectors_of_erasure(Fault fault) const;
+    /// Lists the faults of the cycle whose first site this is, and takes them off `faults`.
+    void list_cycle(std::span<const Fault>& faults, uint32_t first_site, uint32_t shot);
+    /// `list` calls list_cycle() for a shot of a batch and a cycle.
+    template <class List>
+    FaultSource source_of(List list);
 
     const std::vector<std::shared_ptr<const CssCode>> codes_;
     const MemoryNoise noise_;
-    const uint32_t qubits_, own_checks_;
+    const uint32_t qubits_;
     uint32_t cycle_sites_;
     Lazy<FaultRates> rates_;
 
     // Of one cycle, by sector.
-    std::vector<BitFlip> errors_[2], measurements_[2], erasures_;
+    FlipList errors_[2], measurements_[2], erasures_;
 };
 
 }  // namespace chromasweep

@@ -7,8 +7,7 @@ namespace {
 
 void add_up(const FaultList& shot, const Csr& effects, Indices& sum) {
     sum.clear();
-    for_each_fault(
-        shot, [&](uint32_t error, double /*kind*/) { std::ranges::copy(effects[error], std::back_inserter(sum)); });
+    for_each_distinct(shot, [&](Fault fault) { std::ranges::copy(effects[fault.site], std::back_inserter(sum)); });
     cancel_pairs(sum);
 }
 
@@ -41,8 +40,7 @@ void DemScorer::score(std::span<const FaultList> shots, std::span<uint8_t> outco
 
 std::string DemScorer::describe(const FaultList& shot) const {
     std::string words;
-    for_each_fault(
-        shot, [&](uint32_t error, double /*kind*/) { words += (words.empty() ? "F" : " F") + std::to_string(error); });
+    for_each_distinct(shot, [&](Fault fault) { words += (words.empty() ? "F" : " F") + std::to_string(fault.site); });
     return words;
 }
 

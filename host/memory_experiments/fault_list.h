@@ -17,28 +17,30 @@ using scalar::RandomStream;
 struct Fault {
     uint32_t site;
     uint32_t mark;
+
+    /// A uniform number in [0, 1).
+    double kind() const { return static_cast<uint32_t>(scalar::mix(uint64_t{mark} + 1)) * 0x1p-32; }
 };
 
 /// Sorted by site.
 using FaultList = std::vector<Fault>;
 
-/// Calls `visit` with the fault that counts on each site.
+/// Calls `visit` with the fault that counts on each site before `end`. Returns how many faults are on those sites.
 template <class Visit>
-void for_each_distinct(std::span<const Fault> faults, Visit visit) {
-    for (size_t i = 0; i < faults.size();) {
+size_t for_each_distinct(std::span<const Fault> faults, uint32_t end, Visit visit) {
+    size_t i = 0;
+    while (i < faults.size() && faults[i].site < end) {
         Fault least = faults[i];
-        for (++i; i < faults.size() && faults[i].site == least.site; ++i)
+        for (++i; i < faults.size() && faults[i].site == least.site; ++i) [[unlikely]]
             least.mark = std::min(least.mark, faults[i].mark);
         visit(least);
     }
+    return i;
 }
 
-/// Calls `visit` with each site that has a fault, and a uniform number in [0, 1) for its kind.
 template <class Visit>
-void for_each_fault(std::span<const Fault> faults, Visit visit) {
-    for_each_distinct(faults, [&](Fault fault) {
-        visit(fault.site, static_cast<uint32_t>(scalar::mix(uint64_t{fault.mark} + 1)) * 0x1p-32);
-    });
+void for_each_distinct(std::span<const Fault> faults, Visit visit) {
+    for_each_distinct(faults, UINT32_MAX, visit);
 }
 
 /// In (0, 1).

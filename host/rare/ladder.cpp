@@ -149,13 +149,17 @@ private:
         for (size_t shot = 0; shot < shots_.size(); ++shot) {
             FaultList& trial = trials_[movers_.size()];
             rates_.draw(random_, stride_ * scale_, fresh_);
-            trial.clear();
-            auto next = fresh_.begin();
-            for (const Fault& fault : shots_[shot]) {
-                for (; next != fresh_.end() && next->site < fault.site; ++next) trial.push_back(*next);
-                if (random_.next() >> 32 >= least_kept) trial.push_back(fault);
+            trial.resize(shots_[shot].size() + fresh_.size());
+            RandomStream random = random_;
+            auto kept = trial.begin();
+            auto next = fresh_.cbegin();
+            for (const Fault fault : shots_[shot]) {
+                while (next != fresh_.end() && next->site < fault.site) *kept++ = *next++;
+                *kept = fault;
+                kept += random.next() >> 32 >= least_kept ? 1 : 0;
             }
-            trial.insert(trial.end(), next, fresh_.end());
+            random_ = random;
+            trial.erase(std::copy(next, fresh_.cend(), kept), trial.end());
             if (!fresh_.empty() || trial.size() < shots_[shot].size()) movers_.push_back(shot);
         }
         size_t accepted = shots_.size() - movers_.size();

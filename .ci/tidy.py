@@ -21,7 +21,7 @@ def common_flags() -> list[str]:
         for word, following in zip(words, [*words[1:], ""], strict=True):
             if word == "-isystem":
                 flags.add((word, following))
-            elif word.startswith(("-I", "-DCHROMASWEEP")):
+            elif word.startswith(("-I", "-DCHROMASWEEP")) and "PLAIN_KERNELS" not in word:
                 flags.add((word,))
     return [word for flag in sorted(flags) for word in flag]
 
@@ -49,17 +49,21 @@ def main() -> int:
     flags = common_flags()
     for_cuda = cuda_flags(nvcc) if nvcc else []
 
-    def check(file: str) -> bool:
-        command = ["clang-tidy", "--quiet", file, "--", *(for_cuda if file.endswith(".cu") else []), *flags]
+    jobs = [(file, for_cuda if file.endswith(".cu") else []) for file in files]
+    # Code differs by instruction set only in simd.h, which this small file includes.
+    jobs += [("kernels/cpu/soft_belief.cpp", [f"-DCPU_TARGET_{name}"]) for name in ("avx2", "avx512", "wide")]
+
+    def check(job: tuple[str, list[str]]) -> bool:
+        command = ["clang-tidy", "--quiet", job[0], "--", *job[1], *flags]
         result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
         if result.returncode != 0:
             print(result.stdout + result.stderr, flush=True)
         return result.returncode == 0
 
     with ThreadPoolExecutor(int(sys.argv[1])) as pool:
-        passed = sum(pool.map(check, files))
-    print(f"clang-tidy: {passed} of {len(files)} files are clean")
-    return 0 if passed == len(files) else 1
+        passed = sum(pool.map(check, jobs))
+    print(f"clang-tidy: {passed} of {len(jobs)} files are clean")
+    return 0 if passed == len(jobs) else 1
 
 
 if __name__ == "__main__":

@@ -48,6 +48,7 @@ set(CMAKE_CUDA_STANDARD 17)
 set(CMAKE_CUDA17_STANDARD_COMPILE_OPTION -std=c++20)
 set(CMAKE_CUDA17_EXTENSION_COMPILE_OPTION -std=c++20)
 set(cuda_options --expt-relaxed-constexpr -Xfatbin=-compress=false --threads=0 -Xcompiler=-fvisibility=hidden)
+list(APPEND cuda_options -Xcompiler=-O1)  # The host only queues kernels.
 if(CHROMASWEEP_STRICT)
     list(APPEND cuda_options -Werror=all-warnings -Xptxas=-warn-spills,-Werror)
 endif()

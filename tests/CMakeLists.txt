@@ -13,6 +13,7 @@ add_unity_build(unit_tests host host)
 add_unity_build(unit_tests kernels kernels lattices)
 target_link_libraries(unit_tests PRIVATE test_support cpu_wide chromasweep)
 add_dependencies(unit_tests sweep_gates)
+add_custom_target(all_tests DEPENDS unit_tests)
 gtest_discover_tests(unit_tests DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)
 
 # The tests spend their time in the library, and the build would spend its own on GoogleTest's templates.
@@ -57,6 +58,7 @@ target_include_directories(simulator_tests SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_
 target_link_libraries(simulator_tests PRIVATE cuda_test_cases test_support simulator probes
     chromasweep_lattices chromasweep_sweep_tables chromasweep_kernels chromasweep_cuda chromasweep_host chromasweep_metadata)
 gtest_discover_tests(simulator_tests TEST_PREFIX simulator. DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES PROPERTIES LABELS cuda)
+add_dependencies(all_tests device_tests simulator_tests)
 foreach(target cuda_test_cases device_tests simulator_tests)
     share_test_headers(${target})
 endforeach()

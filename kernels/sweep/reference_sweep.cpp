@@ -34,6 +34,7 @@ private:
         const SweepTables& tables = sweep_.sweep;
         for (size_t copy = 0; copy < frames.size(); ++copy) {
             const Bits before = syndromes[copy];
+            if (is_zero(before)) continue;
             for (uint32_t vertex = 0; vertex < tables.sites.size(); ++vertex) {
                 const SweepSite& site = tables.sites[vertex];
                 const SweepStencil& stencil = tables.stencil(direction, vertex);

@@ -18,7 +18,7 @@ Bits random_bits(size_t count, double p, std::mt19937_64& random) {
 }
 
 size_t rank_of(const Csr& matrix) {
-    std::vector<std::vector<uint64_t>> pivots(matrix.columns);
+    std::vector<std::vector<std::pair<size_t, uint64_t>>> pivots(matrix.columns);
     size_t rank = 0;
     for (uint32_t index = 0; index < matrix.rows(); ++index) {
         std::vector<uint64_t> row((matrix.columns + 63) / 64);
@@ -27,11 +27,14 @@ size_t rank_of(const Csr& matrix) {
             if (row[word] == 0) {
                 ++word;
             } else if (auto& pivot = pivots[word * 64 + std::countr_zero(row[word])]; pivot.empty()) {
-                pivot = row;
+                for (size_t i = word; i < row.size(); ++i) {
+                    if (row[i] != 0) pivot.emplace_back(i, row[i]);
+                }
                 ++rank;
                 break;
             } else {
-                for (size_t i = word; i < row.size(); ++i) row[i] ^= pivot[i];
+                // A pivot has few words that are not zero.
+                for (const auto& [i, bits] : pivot) row[i] ^= bits;
             }
         }
     }

@@ -21,14 +21,14 @@ Extent position(uint32_t index, const Extent& extent) {
 
 /// With a length that the compiler knows, a copy is one instruction.
 template <class Action>
-void with_length(size_t bytes, Action action) {
+[[gnu::always_inline]] inline void with_length(size_t bytes, Action action) {
     bytes == 4   ? action(uint32_t{})
     : bytes == 8 ? action(uint64_t{})
     : bytes == 2 ? action(uint16_t{})
                  : action(uint8_t{});
 }
 
-uint64_t value_at(const uint8_t* memory, size_t bytes) {
+[[gnu::always_inline]] inline uint64_t value_at(const uint8_t* memory, size_t bytes) {
     uint64_t value = 0;
     with_length(bytes, [&](auto bits) {
         std::memcpy(&bits, memory, sizeof(bits));
@@ -39,6 +39,10 @@ uint64_t value_at(const uint8_t* memory, size_t bytes) {
 
 void put(uint64_t value, uint8_t* memory, size_t bytes) {
     with_length(bytes, [&](auto bits) { std::memcpy(memory, &value, sizeof(bits)); });
+}
+
+[[noreturn, gnu::noinline]] void fail(const char* reason, const Instruction& instruction) {
+    throw Fault(reason + instruction.text);
 }
 
 class Block {
@@ -120,7 +124,7 @@ private:
 
     /// Runs the instructions that have shortcuts, and skips those whose guards are off. Returns the next other one.
     template <bool counts>
-    const Instruction& take_shortcuts(Thread& thread) {
+    [[gnu::noinline]] const Instruction& take_shortcuts(Thread& thread) {
         using Kind = Shortcut::Kind;
         uint64_t* const registers = thread.registers;
         const Shortcut* const code = kernel_.shortcuts.data();
@@ -167,6 +171,7 @@ private:
                         value_at(locate(thread, instruction, instruction.operands[1], it.bits / 8), it.bits / 8));
                     break;
                 }
+                default: __builtin_unreachable();
                 case Kind::none: thread.next = next - code; return kernel_.code[thread.next - 1];
             }
         }
@@ -222,7 +227,8 @@ private:
         }
     }
 
-    uint8_t* locate(const Thread& thread, const Instruction& instruction, const Operand& operand, size_t bytes) {
+    [[gnu::always_inline]] uint8_t* locate(const Thread& thread, const Instruction& instruction, const Operand& operand,
+                                           size_t bytes) {
         uint64_t address = thread.read(operand);
         Space space = instruction.space;
         if (space == Space::generic) {
@@ -235,9 +241,9 @@ private:
         const bool is_global = space == Space::global;
         if (is_global ? !launch_.memory.holds(address, bytes)
                       : address > memory.size() || address + bytes > memory.size()) {
-            throw Fault("out of bounds: " + instruction.text);
+            fail("out of bounds: ", instruction);
         }
-        if (address & (bytes - 1)) throw Fault("misaligned: " + instruction.text);
+        if (address & (bytes - 1)) fail("misaligned: ", instruction);
         if (launch_.controls.counts_accesses && (is_global || space == Space::shared)) {
             counter_.note(thread.index, thread.next, !is_global, address, bytes);
         }

@@ -53,6 +53,9 @@ if(CHROMASWEEP_FUZZERS)
     target_compile_options(chromasweep_settings INTERFACE -fsanitize=fuzzer-no-link)
 endif()
 
+# g++ would spend a tenth of its time collecting garbage.
+add_compile_options($<$<COMPILE_LANG_AND_ID:CXX,GNU>:--param=ggc-min-heapsize=1000000>)
+
 add_subdirectory(lattices)
 add_subdirectory(kernels)
 add_subdirectory(host)

@@ -5,8 +5,6 @@ target_link_libraries(test_support PUBLIC chromasweep_settings GTest::gmock_main
 
 # The widest word, for processors that lack it.
 add_cpu_target(wide)
-target_compile_definitions(cpu_wide PRIVATE CHROMASWEEP_PLAIN_KERNELS)
-target_compile_options(cpu_wide PRIVATE -O1)
 
 add_executable(unit_tests)
 add_unity_build(unit_tests host host)

@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+// The matrices are tiny, and they compile faster so.
+#define EIGEN_DONT_VECTORIZE
+#define EIGEN_UNROLLING_LIMIT 0
 #include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <algorithm>

@@ -11,8 +11,8 @@
 #endif
 
 // Site functions and their lambdas are INLINED into a loop, which is FLATTENED. g++ gets only the second hint, since it
-// would optimize each level of forced inlining anew. Plain kernels get neither, nor any unrolling. They are for checks,
-// and compile five times as fast.
+// would optimize each level of forced inlining anew. Plain kernels get neither, nor any unrolling. They are for checks
+// and the demo, and compile several times as fast.
 #if defined(CHROMASWEEP_PLAIN_KERNELS)
 #define INLINED
 #define FLATTENED

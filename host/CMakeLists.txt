@@ -11,7 +11,11 @@ target_compile_options(chromasweep_metadata PRIVATE ${light_optimization})
 
 add_library(chromasweep_host OBJECT)
 add_unity_build(chromasweep_host formats support formats fits)
-add_unity_build(chromasweep_host decoding graphs concatenated dem memory_experiments rare api)
+set(decoding decoding)
+if(NOT light_optimization)
+    set(decoding formats)  # Without optimization, the time goes to templates, and one unit shares more of them.
+endif()
+add_unity_build(chromasweep_host ${decoding} graphs concatenated dem memory_experiments rare api)
 foreach(target chromasweep_host chromasweep_metadata)
     share_standard_headers(${target})
     target_link_libraries(${target} PUBLIC chromasweep_settings PRIVATE headers::json headers::eigen)

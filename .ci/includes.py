@@ -7,7 +7,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 FOLDERS = {
     "lattices": "base complexes codes tables",
-    "kernels": "words plan sites batch cpu cuda restriction sweep belief host_decoder backends",
+    "kernels": "words gates plan sites batch cpu cuda restriction sweep belief host_decoder backends",
     "host": "include support formats graphs concatenated dem decoders specs backends memory_experiments fits studies "
     "rare api cli",
 }

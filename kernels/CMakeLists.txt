@@ -1,5 +1,5 @@
 add_library(chromasweep_sweep_tables OBJECT)
-add_unity_build(chromasweep_sweep_tables tables sweep/tables)
+add_unity_build(chromasweep_sweep_tables tables gates sweep/tables)
 target_link_libraries(chromasweep_sweep_tables PUBLIC chromasweep_settings)
 share_standard_headers(chromasweep_sweep_tables)
 

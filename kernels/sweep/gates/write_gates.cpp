@@ -8,7 +8,7 @@
 #include <ranges>
 #include <set>
 
-#include "kernels/sweep/gates/synthesis.h"
+#include "kernels/gates/synthesis.h"
 #include "kernels/sweep/tables/sweep_tables.h"
 #include "lattices/codes/restrictions.h"
 

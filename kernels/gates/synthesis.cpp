@@ -1,4 +1,4 @@
-#include "kernels/sweep/gates/synthesis.h"
+#include "kernels/gates/synthesis.h"
 
 #include <algorithm>
 #include <bit>

@@ -43,7 +43,7 @@ target_compile_options(chromasweep_settings INTERFACE
     $<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=off>
     # g++ 12 sees overlaps and overflows in std::string and std::vector that are not there.
     "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-restrict;-Wno-stringop-overflow>")
-target_link_libraries(chromasweep_settings INTERFACE ${fmt_target} Threads::Threads)
+target_link_libraries(chromasweep_settings INTERFACE ${fmt_target} Threads::Threads ${CMAKE_DL_LIBS})
 if(CHROMASWEEP_SANITIZE)
     target_compile_definitions(chromasweep_settings INTERFACE CHROMASWEEP_PLAIN_KERNELS)
     target_compile_options(chromasweep_settings INTERFACE -fsanitize=address,undefined -fno-sanitize-recover=all)

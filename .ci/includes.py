@@ -7,9 +7,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 FOLDERS = {
     "lattices": "base complexes codes tables",
-    "kernels": "words gates plan sites batch cpu cuda restriction sweep belief host_decoder backends",
-    "host": "include support formats graphs concatenated dem decoders specs backends memory_experiments fits studies "
-    "rare api cli",
+    "kernels": "words gates plan sites batch cpu cuda restriction sweep belief host_decoder automaton backends",
+    "host": "include support formats graphs concatenated dem automata decoders specs backends memory_experiments "
+    "fits studies rare api cli",
 }
 ORDER = [f"{top}/{folder}" for top, folders in FOLDERS.items() for folder in folders.split()]
 

@@ -8,12 +8,14 @@
 
 int main(int argc, char** argv) try {
     using namespace chromasweep;
-    if (argc < 5 || argc > 8)
-        throw std::invalid_argument("usage: cuda_counts DECODER SIZE P SHOTS [CYCLES [SHARED_KIB [LATTICE]]]");
+    if (argc < 5 || argc > 9)
+        throw std::invalid_argument("usage: cuda_counts DECODER SIZE P SHOTS [CYCLES [SHARED_KIB [LATTICE [FAMILY]]]]");
     const double p = std::stod(argv[3]);
     const uint32_t cycles = argc > 5 ? std::stoul(argv[5]) : 1;
     const simulator::Pose pose{.shared_bytes = (argc > 6 ? std::stoul(argv[6]) : 163) << 10};
-    const Job job(code_on(argc > 7 ? argv[7] : "bcc", std::stoi(argv[2])), argv[1], p, cycles > 1 ? p : 0, cycles);
+    const CodeKind kind{argc > 8 && std::string_view(argv[8]) == "toric" ? Family::toric : Family::color};
+    const Job job(code_on(argc > 7 ? argv[7] : "bcc", std::stoi(argv[2]), kind), argv[1], p, cycles > 1 ? p : 0,
+                  cycles);
     simulator::reset({.free_memory = size_t{16} << 30, .devices = {pose}});
     EngineOptions options = job.options();
     options.most_shots = std::stoul(argv[4]);

@@ -19,6 +19,8 @@ add_custom_target(sweep_gates DEPENDS gates.stamp)
 set(compiled_elsewhere backends/cpu_engine.cpp backends/no_cuda.cpp)
 add_library(chromasweep_kernels OBJECT)
 add_unity_build(chromasweep_kernels plans plan restriction sweep belief host_decoder backends)
+add_unity_build(chromasweep_kernels automaton automaton cuda)
+target_link_libraries(chromasweep_kernels PRIVATE headers::xbyak)
 share_standard_headers(chromasweep_kernels)
 
 # Compiles the engine and each decoder's cpu/ folder for one instruction set. See cpu/begin_target.h.
@@ -63,6 +65,8 @@ endforeach()
 set(cpu_objects ${cpu_objects} PARENT_SCOPE)
 
 if(has_cuda)
+    set(nvrtc libnvrtc.so.${CUDAToolkit_VERSION_MAJOR})
+    target_compile_definitions(chromasweep_kernels PRIVATE CHROMASWEEP_NVRTC_NAMES="${nvrtc}","${CUDAToolkit_LIBRARY_DIR}/${nvrtc}")
     add_library(chromasweep_cuda OBJECT backends/cuda_backend.cu)
     target_compile_options(chromasweep_cuda PRIVATE ${cuda_options})
 else()

@@ -42,8 +42,9 @@ auto without_gil(const Action& action) {
 /// `factory` takes a matrix and probabilities, and returns a function from rows of syndromes to rows of corrections.
 ToricDecoderFactory python_toric_decoder(nb::object factory);
 
-/// The sweep of one shot on the reference backend, from a row for each cycle: (violated, segments, colors, status).
-nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& rounds, const ByteRows& erasures);
+/// One shot of a local decoder on the reference backend, from a row for each cycle: (violated, segments, colors,
+/// status, fields). A field is (name, values, positions, colors).
+nb::tuple trace_steps(const Decoder& decoder, const ByteRows& rounds, const ByteRows& erasures);
 
 /// Lets Ctrl-C through. Taking the GIL can mean a wait, so it is done only now and then.
 inline void check_signals() {
@@ -55,6 +56,7 @@ inline void check_signals() {
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
 }
 
+void bind_automata(nb::module_& module);
 void bind_studies(nb::module_& module);
 
 }  // namespace chromasweep

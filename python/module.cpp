@@ -126,7 +126,7 @@ void bind_decoder(nb::module_& module) {
         .def("warnings", [](const Decoder& decoder, size_t cycles) { return Internals::of(decoder).warnings(cycles); })
         .def_prop_ro("idle_erasures",
                      [](const Decoder& decoder) { return idle_erasures(Internals::of(decoder).decoder()); })
-        .def("trace", trace_sweep)
+        .def("trace", trace_steps)
         .def("history", history)
         .def("rule_json", rule_text)
         .def_prop_ro("backend", &Decoder::backend);
@@ -193,6 +193,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param): nano
     bind_code(module);
     bind_decoder(module);
     bind_model_decoder(module);
+    bind_automata(module);
     bind_studies(module);
     module.def("match", match);
 }

@@ -5,6 +5,7 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include "host/api/internals.h"
 #include "host/rare/estimates_csv.h"
 #include "host/rare/rare_study.h"
 #include "python/bindings.h"
@@ -44,6 +45,12 @@ void bind_studies(nb::module_& module) {
         return without_gil([&, text = text_of(model)] {
             return estimates_json(estimate_rare({text}, scales, decoder, populations, options));
         });
+    });
+    // For tracing an automaton on a study's codes. The config's decoders are left out.
+    module.def("codes_of", [](const nb::bytes& config, const std::filesystem::path& directory) {
+        std::vector<Code> codes;
+        for (const auto& code : build_codes(text_of(config), directory)) codes.push_back(Internals::code(code));
+        return codes;
     });
     module.def("read_estimates",
                [](const nb::bytes& table) { return estimates_json(EstimatesTable(text_of(table)).estimates()); });

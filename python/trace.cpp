@@ -1,11 +1,11 @@
-// One shot's sweep, step by step, as arrays.
+// One shot of a local decoder, step by step, as arrays.
 #include <cmath>
 
 #include "host/api/internals.h"
 #include "host/backends/engine_pool.h"
+#include "kernels/automaton/automaton_plan.h"
 #include "kernels/plan/records.h"
 #include "kernels/plan/reference_decoder.h"
-#include "kernels/sweep/sweep_plan.h"
 #include "lattices/base/refuse.h"
 #include "python/bindings.h"
 
@@ -74,12 +74,58 @@ private:
     double inner_edges_ = 0;
 };
 
+/// A check that is an edge is drawn whole. Any other is a point.
+std::array<Point, 2> segment_of(const AutomatonPlan& plan, uint32_t check) {
+    const auto [middle, way] = plan.graph.place(SiteKind::check, check);
+    std::array<Point, 2> ends{middle, middle};
+    for (int i = 0; i < max_dimension && plan.restrictions.type == 2; ++i) {
+        ends[0][i] -= way[i];
+        ends[1][i] += way[i];
+    }
+    return ends;
+}
+
+/// `states` has each step's fields, by copy. A field's sites are those of one restriction after another.
+nb::list fields_of(const AutomatonPlan& plan, const std::vector<std::vector<FieldValues>>& states) {
+    nb::list fields;
+    const size_t dimension = plan.graph.dimension();
+    for (size_t index = 0; index < plan.program->fields.size(); ++index) {
+        const FieldLayout& field = plan.program->fields[index];
+        std::vector<std::pair<uint32_t, uint32_t>> sites;  // Copy and site.
+        Indices colors, values;
+        std::vector<double> positions;
+        for (const Restriction& part : plan.restrictions.parts) {
+            for (uint32_t site = 0; site < plan.graph.count(field.on); ++site) {
+                const uint32_t check =
+                    field.on == SiteKind::check ? site : plan.graph.lists(field.on, Link::checks).sites[site][0];
+                if (check - part.first_check >= part.checks) continue;
+                sites.emplace_back(part.copy, site);
+                colors.push_back(part.colors);
+                std::copy_n(plan.graph.place(field.on, site).first.begin(), dimension, std::back_inserter(positions));
+            }
+        }
+        for (const std::vector<FieldValues>& state : states) {
+            for (const auto& [copy, site] : sites)
+                std::copy_n(&state[copy][index][size_t{site} * field.entries()], field.entries(),
+                            std::back_inserter(values));
+        }
+        fields.append(nb::make_tuple(
+            field.name,
+            field.count == 0 ? as_array<uint32_t>(std::move(values), {states.size(), sites.size()})
+                             : as_array<uint32_t>(std::move(values), {states.size(), sites.size(), field.count}),
+            as_array<double>(std::move(positions), {sites.size(), dimension}), as_array(std::move(colors))));
+    }
+    return fields;
+}
+
 }  // namespace
 
-nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& rounds, const ByteRows& erasures) {
+nb::tuple trace_steps(const Decoder& decoder, const ByteRows& rounds, const ByteRows& erasures) {
     const EnginePool& pool = Internals::of(decoder);
-    if (!pool.plan().find<SweepPlan>()) refuse("only sweep and belief-sweep have steps to trace");
-    const SweepPlan& plan = *pool.plan().find<SweepPlan>();
+    if (!pool.decoder().row->is_local) refuse("only automata, sweep and belief-sweep have steps to trace");
+    const auto* chain = dynamic_cast<const AutomatonThenPlan*>(&pool.plan());
+    const RestrictionPlan& plan = chain ? *chain->first : *pool.plan().find<RestrictionPlan>();
+    const auto* automaton = dynamic_cast<const AutomatonPlan*>(&plan);
     const uint32_t checks = plan.code->checks.rows();
     const uint32_t qubits = plan.code->qubits();
     const size_t cycles = rounds.shape(0);
@@ -103,28 +149,31 @@ nb::tuple trace_sweep(const Decoder& decoder, const ByteRows& rounds, const Byte
     for (size_t i = 0; i < parts.size(); ++i) part_edges[i] = edges_of(plan.restrictions, parts[i]);
     for (size_t cycle = 0; cycle + 1 < cycles; ++cycle) reference->noisy_cycle(round(cycle));
     Bits violated;
-    options.on_step = [&](const std::vector<Bits>& syndromes) {
+    std::vector<std::vector<FieldValues>> states;
+    options.on_step = [&](const std::vector<Bits>& syndromes, const std::vector<FieldValues>& fields) {
+        states.push_back(fields);
         for (size_t i = 0; i < parts.size(); ++i) {
             for (uint32_t edge : part_edges[i]) violated.push_back(syndromes[parts[i].copy][edge]);
         }
     };
     const ShotResult result = without_gil([&] { return reference->result(*plan.code, round(cycles - 1)); });
 
-    const Drawing drawing(*plan.restrictions.complex, *plan.sweep.compass);
+    std::optional<Drawing> drawing;
+    if (const auto* sweep = plan.find<SweepPlan>()) drawing.emplace(*plan.restrictions.complex, *sweep->sweep.compass);
     const size_t dimension = plan.code->lattice.dimension;
     std::vector<double> segments;
     std::vector<uint32_t> colors;
     for (size_t part = 0; part < parts.size(); ++part) {
         for (uint32_t edge : part_edges[part]) {
-            for (const Point& end : drawing.segment(edge))
+            for (const Point& end : drawing ? drawing->segment(edge) : segment_of(*automaton, edge))
                 segments.insert(segments.end(), end.begin(), end.begin() + dimension);
             colors.push_back(parts[part].colors);
         }
     }
     const size_t edges = colors.size();
-    return nb::make_tuple(as_array<uint8_t>(std::move(violated), {size_t{result.steps} + 1, edges}),
+    return nb::make_tuple(as_array<uint8_t>(std::move(violated), {states.size(), edges}),
                           as_array<double>(std::move(segments), {edges, 2, dimension}), as_array(std::move(colors)),
-                          result.status);
+                          result.status, automaton ? fields_of(*automaton, states) : nb::list());
 }
 
 }  // namespace chromasweep

@@ -8,6 +8,7 @@ namespace chromasweep {
 
 struct Internals {
     static const std::shared_ptr<const CssCode>& of(const Code& code) { return code.code_; }
+    static Code code(std::shared_ptr<const CssCode> code) { return Code(std::move(code)); }
     static EnginePool& of(const Decoder& decoder) { return *decoder.pool_; }
 };
 

@@ -70,8 +70,8 @@ std::vector<std::string> EnginePool::warnings(size_t cycles) const {
     if (was_given_noise_ && decoder_.row->rates == DecoderRow::Rates::ignored) {
         const std::string others =
             alternatives(decoder_, [](const DecoderRow& row) { return row.rates != DecoderRow::Rates::ignored; });
-        sentences.push_back(fmt::format("p and q have no effect on {}, which assumes no noise; {} uses them",
-                                        decoder_.label(), others));
+        sentences.push_back(fmt::format("p and q have no effect on {}, which assumes no noise{}", decoder_.label(),
+                                        decoder_.row->is_suggested ? fmt::format("; {} uses them", others) : ""));
     }
     for (const std::string& warning : {plan_->warning, placement_.warning}) {
         if (!warning.empty()) sentences.push_back(warning);

@@ -35,9 +35,14 @@ Placement place(const Resources& resources, const ResolvedDecoder& decoder, Loca
     const bool needs_gpu = backend == "cuda" || resources.device;
     std::string why_not_gpu;
     if (backend == "auto" || backend == "cuda") {
-        const CudaStatus cuda = decoder.row->runs_on_gpu
-                                    ? cuda_status()
-                                    : CudaStatus{{}, fmt::format("{} runs on the CPU only", decoder.label())};
+        CudaStatus cuda =
+            decoder.row->runs_on_gpu
+                ? cuda_status()
+                : CudaStatus{{},
+                             fmt::format("{} runs on the CPU only", (decoder.next ? *decoder.next : decoder).label())};
+        const std::string obstacle =
+            decoder.row->gpu_problem && !cuda.devices.empty() ? decoder.row->gpu_problem() : "";
+        if (!obstacle.empty()) cuda = {{}, obstacle};
         const auto count = static_cast<int>(cuda.devices.size());
         if (resources.device && count > 0 && (resources.device < 0 || resources.device >= count)) {
             refuse("there is no GPU {}; the devices are 0 to {}", *resources.device, count - 1);

@@ -39,8 +39,10 @@ OptionValue read_option(const OptionRow& option, const JsonValue& value, const s
 
 }  // namespace
 
-DecoderSpec read_decoder(const JsonValue& value, const std::filesystem::path& directory) {
+DecoderSpec read_decoder(const JsonValue& value, const std::filesystem::path& directory, std::string_view usual) {
     DecoderSpec spec;
+    if (value.is_object() && value.find("automaton")) usual = "automaton";
+    if (!usual.empty()) spec.row = decoder_named(usual);
     if (const auto name = value.is_text() ? value : value.is_object() ? value.find("name") : std::nullopt) {
         const std::string text = name->text();
         spec.row = within(name->place(), [&] { return decoder_named(text); });
@@ -57,10 +59,11 @@ DecoderSpec read_decoder(const JsonValue& value, const std::filesystem::path& di
     return spec;
 }
 
-DecoderSpec parse_decoder(std::string_view text) {
+DecoderSpec parse_decoder(std::string_view text, std::string_view usual) {
     text = trimmed(text);
     DecoderSpec spec;
-    if (text.starts_with('{')) return within("decoder", [&] { return read_decoder(JsonValue::parse(text), {}); });
+    if (text.starts_with('{'))
+        return within("decoder", [&] { return read_decoder(JsonValue::parse(text), {}, usual); });
     if (!text.empty()) spec.row = decoder_named(text);
     return spec;
 }

@@ -71,6 +71,8 @@ struct DecoderRow {
     std::string (*misfit)(const CodeKind& code, const LatticeOutline& lattice);
     std::vector<OptionRow> options;
 
+    /// Otherwise it is never a default, and no message offers it.
+    bool is_suggested = true;
     /// What it does with p and q.
     Rates rates = Rates::optional;
     bool uses_erasures = true;
@@ -84,8 +86,11 @@ struct DecoderRow {
     BatchShape (*shape)(const ResolvedDecoder& decoder, const LatticeOutline& lattice);
     double (*engine_bytes)(const ResolvedDecoder& decoder, const EngineLoad& load);
 
-    /// Each of these is null for a decoder that has no use for it. The first may refuse what its options allow.
-    void (*check)(const ResolvedDecoder& decoder) = nullptr;
+    // Each of these is null for a decoder that has no use for it.
+    /// Refuses options that do not go together, and fills in what follows from them.
+    void (*complete)(ResolvedDecoder& decoder) = nullptr;
+    /// Why this machine's GPUs cannot run it, or nothing.
+    std::string (*gpu_problem)() = nullptr;
     ConcatenatedSettings (*dem_settings)(const ResolvedDecoder& decoder) = nullptr;
     std::string (*rule_json)(const Plan& plan) = nullptr;
 };
@@ -102,6 +107,10 @@ struct ResolvedDecoder {
     OptionValues values = {};
     /// The user's own.
     ToricDecoderFactory toric_decoder = {};
+    /// The decoder that the option "then" names.
+    std::shared_ptr<const ResolvedDecoder> next = {};
+    /// Holds `row`, if the options have changed that.
+    std::shared_ptr<const DecoderRow> own_row = {};
 
     std::string_view label() const { return row->name; }
     uint32_t number(std::string_view key, uint32_t otherwise = 0) const {

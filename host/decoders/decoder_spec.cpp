@@ -10,7 +10,7 @@ namespace {
 std::vector<const DecoderRow*> rows_for(const CodeKind& code, const LatticeOutline& lattice) {
     std::vector<const DecoderRow*> rows;
     for (const DecoderRow& row : decoder_table()) {
-        if (row.misfit(code, lattice).empty()) rows.push_back(&row);
+        if (row.is_suggested && row.misfit(code, lattice).empty()) rows.push_back(&row);
     }
     return rows;
 }
@@ -18,11 +18,15 @@ std::vector<const DecoderRow*> rows_for(const CodeKind& code, const LatticeOutli
 void choose_row(const DecoderSpec& spec, ResolvedDecoder& decoder) {
     const int type = decoder.code.type;
     if (spec.toric_decoder && spec.row) refuse("give a decoder's name or a toric decoder of your own, not both");
-    if (decoder.lattice.has_boundaries && type > 1 && (type > 2 || decoder.lattice.dimension != 3))
+    const bool needs_usual = !spec.row || spec.row->is_suggested;
+    if (needs_usual && decoder.lattice.has_boundaries && type > 1 && (type > 2 || decoder.lattice.dimension != 3))
         refuse("with boundaries, there are decoders for type 1, and for type 2 in 3D");
     const std::vector<const DecoderRow*> fitting = rows_for(decoder.code, decoder.lattice);
-    if (!spec.toric_decoder && fitting.empty())
-        refuse("no built-in decoder takes codes of type {}; the library accepts a toric decoder of your own", type);
+    if (needs_usual && !spec.toric_decoder && fitting.empty())
+        refuse(
+            "no built-in decoder takes codes of type {}; write an automaton, or give the library a toric decoder of "
+            "your own",
+            type);
     decoder.row = spec.toric_decoder ? &custom_row() : spec.row ? spec.row : fitting[0];
     const std::string codes = decoder.is_for_dems && !decoder.row->dem_settings
                                   ? "error models"
@@ -46,7 +50,7 @@ ResolvedDecoder resolve_on(const DecoderSpec& spec, const CodeKind& code, const 
     for (const OptionRow& option : options) {
         if (option.usual) decoder.values.try_emplace(option.key, OptionValue{option.usual(decoder)});
     }
-    if (decoder.row->check) decoder.row->check(decoder);
+    if (decoder.row->complete) decoder.row->complete(decoder);
     return decoder;
 }
 
@@ -78,6 +82,7 @@ std::string alternatives(const ResolvedDecoder& decoder, const std::function<boo
     return names;
 }
 
+// NOLINTNEXTLINE(misc-no-recursion): it follows "then".
 std::vector<std::string> idle_options(const ResolvedDecoder& decoder, uint64_t cycles) {
     std::vector<std::string> sentences;
     for (const OptionRow& option : decoder.row->options) {
@@ -85,13 +90,17 @@ std::vector<std::string> idle_options(const ResolvedDecoder& decoder, uint64_t c
         const std::string_view why = option.idle(decoder, decoder.number(option.key), cycles);
         if (!why.empty()) sentences.push_back(fmt::format("{} has no effect {}", option.key, why));
     }
+    for (const std::string& sentence : decoder.next ? idle_options(*decoder.next, 1) : std::vector<std::string>())
+        sentences.push_back("then: " + sentence);
     return sentences;
 }
 
 std::string idle_erasures(const ResolvedDecoder& decoder) {
     if (decoder.row->uses_erasures) return {};
-    return fmt::format("erasures have no effect on {}; {} uses them", decoder.label(),
-                       alternatives(decoder, &DecoderRow::uses_erasures));
+    const std::string others = alternatives(decoder, &DecoderRow::uses_erasures);
+    if (!decoder.row->is_suggested)
+        return fmt::format("erasures have no effect on {}, which does not read them", decoder.label());
+    return fmt::format("erasures have no effect on {}; {} uses them", decoder.label(), others);
 }
 
 }  // namespace chromasweep

@@ -4,7 +4,8 @@ namespace chromasweep {
 
 const std::vector<DecoderRow>& decoder_table() {
     static const std::vector<DecoderRow> rows{sweep_row(),      belief_sweep_row(), mwpm_row(),
-                                              union_find_row(), concatenated_row(), belief_concatenated_row()};
+                                              union_find_row(), concatenated_row(), belief_concatenated_row(),
+                                              automaton_row()};
     return rows;
 }
 

@@ -17,5 +17,6 @@ DecoderRow mwpm_row();
 DecoderRow union_find_row();
 DecoderRow concatenated_row();
 DecoderRow belief_concatenated_row();
+DecoderRow automaton_row();
 
 }  // namespace chromasweep

@@ -99,8 +99,8 @@ DecoderRow sweep_row() {
             .make_plan = plan_sweep,
             .shape = sweep_shape,
             .engine_bytes = row_bytes,
-            .check =
-                [](const ResolvedDecoder& decoder) {
+            .complete =
+                [](ResolvedDecoder& decoder) {
                     if (decoder.code.is_dual && decoder.lattice.is_colex)
                         refuse("the sweep needs triangles or parallelograms, and the dual of a colex has other faces");
                 },

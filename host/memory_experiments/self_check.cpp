@@ -2,11 +2,14 @@
 
 #include <fmt/format.h>
 
+#include "host/automata/probe_automaton.h"
+#include "host/decoders/automaton_rows.h"
 #include "host/decoders/decoder_json.h"
 #include "host/memory_experiments/sampler.h"
 #include "kernels/backends/cpu_backend.h"
 #include "kernels/backends/cuda_backend.h"
 #include "kernels/backends/reference_backend.h"
+#include "kernels/cuda/nvrtc.h"
 
 namespace chromasweep {
 namespace {
@@ -22,6 +25,8 @@ struct SmallJob {
     Family family = Family::color;
     /// As on a lattice where a clean sweep does not prove the correction right.
     bool is_doubted = false;
+
+    bool is_automaton() const { return std::string_view(decoder).find("automaton") != std::string_view::npos; }
 };
 
 /// With the caps below, these launch every kernel of a GPU.
@@ -32,7 +37,8 @@ constexpr SmallJob small_jobs[] = {
     {"tetrahedral", 5, "sweep", 0.3, 1, Family::color, true},
     {"rhombic", 4, R"({"name": "belief-sweep", "iterations": 2})", 0.05, 1, Family::toric},
     {"tetrahedral", 7, R"({"name": "belief-sweep", "iterations": 10, "descent": 1})", 0.15, 1},
-    {"tetrahedral", 5, R"({"name": "belief-sweep", "iterations": 4, "iterations_per_cycle": 2})", 0.05, 3}};
+    {"tetrahedral", 5, R"({"name": "belief-sweep", "iterations": 4, "iterations_per_cycle": 2})", 0.05, 3},
+    {"hexagonal", 3, R"({"name": "automaton", "max_steps": 10})", 0.02, 3}};
 
 /// All of a device; so little that frames and messages leave the chip, and sweeps take several launches; and none.
 constexpr GpuCaps gpu_caps[] = {{}, {.shared_bytes = 2000, .launch_updates = 2560}, {.shared_bytes = 0, .l2_bytes = 0}};
@@ -41,7 +47,8 @@ constexpr GpuCaps gpu_caps[] = {{}, {.shared_bytes = 2000, .launch_updates = 256
 std::pair<std::vector<Counts>, std::vector<uint8_t>> outcome_of(const SmallJob& job, const BackendMaker& make) {
     constexpr uint32_t shots = 32;
     const auto code = std::make_shared<const CssCode>(make_code(built_in_lattice(job.lattice, job.size), {job.family}));
-    const ResolvedDecoder decoder = resolve(parse_decoder(job.decoder), code->kind, outline_of(code->lattice));
+    const std::string text = job.is_automaton() ? traced_decoder(probe_automaton(), *code, job.decoder) : job.decoder;
+    const ResolvedDecoder decoder = resolve(parse_decoder(text), code->kind, outline_of(code->lattice));
     const auto plan = decoder.make_plan(code);
     if (job.is_doubted) plan->is_always_valid = false;
     const NoiseModel noise(*code, job.p, job.p, job.cycles, 1);
@@ -63,8 +70,10 @@ std::pair<std::vector<Counts>, std::vector<uint8_t>> outcome_of(const SmallJob& 
     return {engine->run(noise, 0, shots), results};
 }
 
-BackendCheck check_one(const std::string& name, const std::vector<BackendMaker>& makers) try {
+BackendCheck check_one(const std::string& name, const std::vector<BackendMaker>& makers,
+                       bool runs_automata = true) try {
     for (const SmallJob& job : small_jobs) {
+        if (job.is_automaton() && !runs_automata) continue;
         const auto expected = outcome_of(job, make_reference_backend);
         if (std::ranges::all_of(makers, [&](const BackendMaker& make) { return outcome_of(job, make) == expected; }))
             continue;
@@ -91,7 +100,7 @@ std::vector<BackendCheck> check_backends() {
         for (const GpuCaps& caps : gpu_caps) {
             makers.emplace_back([&](auto plan) { return make_cuda_backend(std::move(plan), device, caps); });
         }
-        checks.push_back(problem.empty() ? check_one(name, makers)
+        checks.push_back(problem.empty() ? check_one(name, makers, nvrtc_problem().empty())
                                          : BackendCheck{name, BackendCheck::Outcome::is_unusable, problem});
     }
     return checks;

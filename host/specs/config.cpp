@@ -210,6 +210,15 @@ Config parse_config(std::string_view bytes, const std::filesystem::path& directo
     return config;
 }
 
+std::vector<std::shared_ptr<const CssCode>> build_codes(std::string_view bytes,
+                                                        const std::filesystem::path& directory) {
+    const JsonValue root = JsonValue::parse(bytes);
+    const CodeSpec spec = read_code(root.find("code").value_or(JsonValue::parse("{}")), directory);
+    std::vector<std::shared_ptr<const CssCode>> codes;
+    for (int size : read_sizes(root, spec)) codes.push_back(spec.build(size));
+    return codes;
+}
+
 Config read_config(const std::filesystem::path& path, Sought sought) {
     const std::string bytes = read_file(path, max_config_bytes);
     return within(path.string(), [&] { return parse_config(bytes, path.parent_path(), sought); });

@@ -50,6 +50,9 @@ struct Config {
 /// What a config is read for. Estimates of rare failures need no number of shots.
 enum class Sought : uint8_t { counts, estimates };
 
+/// The config's code in each of its sizes. It reads no other keys.
+std::vector<std::shared_ptr<const CssCode>> build_codes(std::string_view bytes, const std::filesystem::path& directory);
+
 /// A lattice file's path is taken from `directory`.
 Config parse_config(std::string_view bytes, const std::filesystem::path& directory, Sought sought = Sought::counts);
 Config read_config(const std::filesystem::path& path, Sought sought = Sought::counts);

@@ -46,6 +46,10 @@ json decoder_metadata(const ResolvedDecoder& decoder) {
                                             : option.is_flag        ? json(number != 0)
                                                                     : json(number);
     }
+    if (decoder.next) {
+        metadata["then"] = decoder_metadata(*decoder.next);
+        metadata["then"]["name"] = decoder.next->label();
+    }
     return metadata;
 }
 

@@ -5,7 +5,8 @@
 namespace chromasweep::CHROMASWEEP_TARGET {
 
 std::unique_ptr<Engine> make_engine(const Plan& plan, SharedTables& tables, EngineOptions options) {
-    return make_on_target<DeviceEngine<CpuDevice>>(CpuDevice{tables}, plan, std::move(options), 1,
+    const uint32_t words = plan.cpu_words(options, DeviceEngine<CpuDevice>::lanes);
+    return make_on_target<DeviceEngine<CpuDevice>>(CpuDevice{tables}, plan, std::move(options), words,
                                                    make_decoder<CpuDevice>);
 }
 

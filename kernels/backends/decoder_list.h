@@ -2,11 +2,13 @@
 // decoder runs. On the CPU it begins the target, and the file that includes it must end that.
 #pragma once
 
+#include "kernels/automaton/automaton_plan.h"
 #include "kernels/belief/belief_plan.h"
 #include "kernels/host_decoder/host_decoder_plan.h"
 #include "kernels/sweep/sweep_plan.h"
 
 #ifdef __CUDACC__
+#include "kernels/automaton/cuda/cuda_automaton.cuh"
 #include "kernels/belief/cuda/cuda_belief.cuh"
 #include "kernels/sweep/cuda/cuda_sweep.cuh"
 #else
@@ -22,6 +24,8 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 std::unique_ptr<ToricStage<SimdWord>> make_stage(const Context& context, const SweepPlan& plan);
 std::unique_ptr<Predecoder<SimdWord>> make_stage(const Context& context, const BeliefPlan& plan);
 std::unique_ptr<ToricStage<SimdWord>> make_stage(const Context& context, const HostDecoderPlan& plan);
+std::unique_ptr<ToricStage<SimdWord>> make_stage(const Context& context, const AutomatonPlan& plan);
+std::unique_ptr<Predecoder<SimdWord>> make_stage(const Context& context, const AutomatonThenPlan& plan);
 #endif
 
 /// Calls `action` with the plan as its own type, unless it has no decoder.
@@ -29,6 +33,8 @@ template <class Action>
 void with_own_type(const Plan& plan, Action action) {
     if (const auto* own = dynamic_cast<const SweepPlan*>(&plan)) action(*own);
     if (const auto* own = dynamic_cast<const BeliefPlan*>(&plan)) action(*own);
+    if (const auto* own = dynamic_cast<const AutomatonPlan*>(&plan)) action(*own);
+    if (const auto* own = dynamic_cast<const AutomatonThenPlan*>(&plan)) action(*own);
 #ifndef __CUDACC__
     if (const auto* own = dynamic_cast<const HostDecoderPlan*>(&plan)) action(*own);
 #endif

@@ -54,10 +54,12 @@ public:
         : device_(context.device),
           checks_(context.view(plan.code->checks)),
           has_history_(context.options.has_history),
+          is_first_(!context.options.follows_predecoder),
           next_options_(context.options.for_next()),
           first_(std::move(first)),
           next_(make_next({device_, next_options_, context.most_words}, *plan.next)),
           rest_(plan.code->checks.rows(), context.most_words),
+          whole_(is_first_ ? 0 : plan.code->checks.rows(), context.most_words),
           so_far_(has_history_ ? plan.code->qubits() : 0, context.most_words) {}
 
     void begin(uint32_t shots, Wanted wanted) override {
@@ -70,10 +72,16 @@ public:
     }
 
     void finish(const Round<Word>& round, Field<Word> correction, Field<Word> flags) override {
-        first_->take(round, true, correction);
         const Field<Word> rest = rest_.field(correction.columns);
+        // The next decoder's syndrome lacks that of all corrections, and this one's lacks that of the earlier ones.
+        const Field<Word> whole = is_first_ ? round.measured : whole_.field(rest.columns);
+        if (!is_first_) {
+            device_.launch(rest.sites, rest.columns, Measure<Word>{checks_, correction, whole});
+            device_.launch(rest.sites, rest.columns, ApplyCorrection<Word>{whole, round.measured});
+        }
+        first_->take(round, true, correction);
         device_.launch(rest.sites, rest.columns, Measure<Word>{checks_, correction, rest});
-        device_.launch(rest.sites, rest.columns, ApplyCorrection<Word>{rest, round.measured});
+        device_.launch(rest.sites, rest.columns, ApplyCorrection<Word>{rest, whole});
         next_->finish({round.cycle, rest, round.erased}, correction, flags);
     }
 
@@ -90,11 +98,11 @@ public:
 private:
     Device& device_;
     const CsrView checks_;
-    const bool has_history_;
+    const bool has_history_, is_first_;
     const EngineOptions next_options_;
     const std::unique_ptr<Predecoder<Word>> first_;
     const std::unique_ptr<BatchDecoder<Word>> next_;
-    FieldBuffer<Device> rest_, so_far_;
+    FieldBuffer<Device> rest_, whole_, so_far_;
 };
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

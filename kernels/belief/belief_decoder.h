@@ -35,7 +35,10 @@ public:
           beliefs_(size_t{plan.code->qubits()} * most_columns_),
           parities_(size_t{plan.relations.rows()} * context.most_words) {}
 
-    void begin(uint32_t shots) override { columns_ = (shots + belief_lanes<Belief> - 1) / belief_lanes<Belief>; }
+    void begin(uint32_t shots) override {
+        columns_ = (shots + belief_lanes<Belief> - 1) / belief_lanes<Belief>;
+        is_fresh_ = true;
+    }
 
     void take(const Round<Word>& round, bool is_perfect, Field<Word> correction) override {
         weigh_.measured = round.measured;
@@ -44,7 +47,7 @@ public:
         if (!is_perfect)
             device_.launch(plan_.relations.rows(), round.measured.columns,
                            Measure<Word>{relations_, round.measured, weigh_.parities});
-        const bool is_first = round.cycle == 0;
+        const bool is_first = std::exchange(is_fresh_, false);
         loop_.run({weigh_,
                    {{}, is_perfect && is_first ? in_only_cycle_ : in_many_cycles_, is_first, round.erased, {}},
                    is_perfect ? plan_.settings.iterations : plan_.settings.iterations_per_cycle,
@@ -66,6 +69,7 @@ private:
     typename Device::template Buffer<Belief> beliefs_;
     typename Device::template Buffer<Word> parities_;
     uint32_t columns_ = 0;
+    bool is_fresh_ = true;
 };
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

@@ -33,7 +33,7 @@ public:
         const Csr& checks = plan_.code->checks;
         const BeliefConstants constants = belief_constants(is_perfect);
         const std::vector<QubitPrior>& priors =
-            round.cycle == 0 && is_perfect ? priors_->in_only_cycle : priors_->in_many_cycles;
+            beliefs_.empty() && is_perfect ? priors_->in_only_cycle : priors_->in_many_cycles;
         beliefs_.resize(checks.columns, belief_limit);
         for (uint32_t qubit = 0; qubit < checks.columns; ++qubit) {
             const int bias = tanh_of_half(beliefs_[qubit]);

@@ -1,4 +1,4 @@
-// One CPU thread as a Device: a batch is one SIMD word, and a launch is a loop.
+// One CPU thread as a Device: a launch is a loop. A batch is one SIMD word, unless its plan asks for more.
 #pragma once
 
 #include "kernels/batch/device.h"
@@ -16,16 +16,18 @@ struct CpuDevice {
 
     /// A kernel that jumps through memory can ask for the words of a later site with prefetch().
     template <class Kernel>
-    [[gnu::noinline, FLATTENED]] static void launch(uint32_t sites, uint32_t /*words*/, const Kernel kernel) {
-        uint32_t site = 0;
-        if constexpr (requires { kernel.prefetch(site); }) {
-            constexpr uint32_t ahead = 32;
-            for (const uint32_t end = kernel.outgrows_cache() ? sites : 0; site + ahead < end; ++site) {
-                kernel.prefetch(site + ahead);
-                kernel(site, 0);
+    [[gnu::noinline, FLATTENED]] static void launch(uint32_t sites, uint32_t words, const Kernel kernel) {
+        for (uint32_t word = 0; word < words; ++word) {
+            uint32_t site = 0;
+            if constexpr (requires { kernel.prefetch(site); }) {
+                constexpr uint32_t ahead = 32;
+                for (const uint32_t end = kernel.outgrows_cache() ? sites : 0; site + ahead < end; ++site) {
+                    kernel.prefetch(site + ahead);
+                    kernel(site, word);
+                }
             }
+            for (; site < sites; ++site) kernel(site, word);
         }
-        for (; site < sites; ++site) kernel(site, 0);
     }
 
     static void launch(uint32_t tiles, uint32_t words, const AddNoise<Word>& kernel) {
@@ -50,7 +52,7 @@ struct CpuDevice {
 
     /// Adds shots [first, end) of the batch to `counts`.
     static void count(const Outcomes<Word>& outcomes, uint32_t first, uint32_t end, Counts* counts) {
-        for (uint32_t shot = first; shot < end; ++shot) *counts += outcomes.counts(shot);
+        for (uint32_t shot = first; shot < end; ++shot) counts[shot / block_shots] += outcomes.counts(shot);
     }
 
     // The kernels use the host's memory directly.

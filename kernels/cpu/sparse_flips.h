@@ -12,15 +12,16 @@ struct AddSparseFlips {
 
     SITE_FUNCTION void operator()(uint32_t tile, uint32_t word) const {
         const Field<SimdWord>& field = noise.field;
-        const uint32_t groups = noise.groups;
+        const uint32_t first = word * limbs<SimdWord>;
+        const uint32_t groups = std::min(noise.groups - first, limbs<SimdWord>);
         const uint32_t left = field.sites - tile * tile_sites;
         if (left < tile_sites) return noise(tile, word);
         // Each count waits for a search of the table, so all are started before any is needed.
         RandomStream streams[limbs<SimdWord>];
         uint32_t draws[limbs<SimdWord>];
-        for (uint32_t part = 0; part < groups; ++part) streams[part] = noise.stream_of(tile, part);
+        for (uint32_t part = 0; part < groups; ++part) streams[part] = noise.stream_of(tile, first + part);
         for (uint32_t part = 0; part < groups; ++part) draws[part] = noise.flips.draws(streams[part].next());
-        SimdWord* words = field.data + size_t{tile} * tile_sites;
+        SimdWord* words = field[word].data + size_t{tile} * tile_sites;
         for (uint32_t part = 0; part < groups; ++part) {
             for (uint32_t site = part; left >= 2 * tile_sites && site < tile_sites; site += limbs<SimdWord>) {
                 fetch_soon(words[tile_sites + site]);

@@ -25,7 +25,9 @@ inline DeviceLimits limits_of(int device, const GpuCaps& caps) {
     return {static_cast<uint32_t>(properties.multiProcessorCount),
             static_cast<uint32_t>(properties.maxThreadsPerMultiProcessor),
             std::min(properties.sharedMemPerBlockOptin, caps.shared_bytes),
-            std::min<size_t>(properties.l2CacheSize, caps.l2_bytes), caps.launch_updates};
+            std::min<size_t>(properties.l2CacheSize, caps.l2_bytes),
+            caps.launch_updates,
+            10 * properties.major + properties.minor};
 }
 
 class CudaDevice {

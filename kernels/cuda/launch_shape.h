@@ -33,6 +33,8 @@ struct DeviceLimits {
     size_t l2_bytes;
     /// See GpuCaps.
     uint64_t launch_updates;
+    /// Such as 75.
+    int capability = 75;
 
     /// For laying out a block's shared memory.
     constexpr bool add_if_it_fits(size_t& bytes, size_t more) const {

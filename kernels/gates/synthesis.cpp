@@ -129,13 +129,13 @@ private:
 
 }  // namespace
 
-GateNetwork synthesize(const std::vector<uint64_t>& inputs, const std::vector<uint64_t>& outputs) {
-    constexpr int attempts = 300;
+GateNetwork synthesize(const std::vector<uint64_t>& inputs, const std::vector<uint64_t>& outputs, int attempts,
+                       size_t most_gates) {
     uint64_t rows = 0;
     for (uint64_t input : inputs) rows |= input;
     std::mt19937 random(1);
     GateNetwork best;
-    size_t fewest = SIZE_MAX;
+    size_t fewest = most_gates + 1;
     for (int round = 0; round < attempts; ++round) {
         Attempt attempt(inputs, random);
         GateNetwork circuit{{}, std::vector<size_t>(outputs.size())};
@@ -149,7 +149,8 @@ GateNetwork synthesize(const std::vector<uint64_t>& inputs, const std::vector<ui
             open.erase(nearest);
         }
         circuit.gates = attempt.gates;
-        if (circuit.gates.size() < fewest) best = circuit;
+        if (circuit.gates.size() >= fewest) continue;
+        best = circuit;
         fewest = best.gates.size();
     }
     return best;

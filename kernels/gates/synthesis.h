@@ -23,7 +23,9 @@ struct GateNetwork {
 };
 
 /// Bit r of a truth table is its value in row r. Every row has an input set, and no output is zero in all rows.
-/// The search is randomized, and gives the same circuit on every machine.
-GateNetwork synthesize(const std::vector<uint64_t>& inputs, const std::vector<uint64_t>& outputs);
+/// The search is randomized, and gives the same network on every machine. If it finds none with at most so many gates,
+/// the network has no outputs.
+GateNetwork synthesize(const std::vector<uint64_t>& inputs, const std::vector<uint64_t>& outputs, int attempts = 300,
+                       size_t most_gates = SIZE_MAX - 1);
 
 }  // namespace chromasweep

@@ -62,6 +62,9 @@ struct Decoded {
 
 using Indices = std::vector<uint32_t>;
 
+/// For each field of an automaton, the values of one site after another.
+using FieldValues = std::vector<Indices>;
+
 struct EngineOptions {
     /// The noise that the decoder assumes, and how often an erased qubit is flipped.
     Rates p = {};
@@ -77,14 +80,17 @@ struct EngineOptions {
     std::function<void()> poll = {};
     /// Whether Engine::violated_checks() will be called.
     bool has_history = false;
-    /// If set, the reference calls it with each copy's restricted syndrome, before its first step after the last
-    /// measurement and after each one.
-    std::function<void(const std::vector<Bits>&)> on_step = {};
+    /// If set, the reference calls it with each copy's restricted syndrome and fields, before its first step after the
+    /// last measurement and after each one.
+    std::function<void(const std::vector<Bits>&, const std::vector<FieldValues>&)> on_step = {};
+    /// The correction that the decoder adds to is not zero.
+    bool follows_predecoder = false;
 
     /// Those of a decoder that follows a predecoder, and so sees one perfect measurement.
     EngineOptions for_next() const {
         EngineOptions options = *this;
         options.is_noisy = options.has_history = false;
+        options.follows_predecoder = true;
         return options;
     }
     void check_stop() const {

@@ -40,6 +40,9 @@ struct Plan {
     /// `options` must outlive the maker and what it makes.
     virtual ReferenceMaker reference(const EngineOptions& /*options*/) const { return {}; }
 
+    /// The words of so many shots in a batch on the CPU: a power of two.
+    virtual uint32_t cpu_words(const EngineOptions& /*options*/, uint32_t /*lanes*/) const { return 1; }
+
     /// The first plan of this kind among this one and those that follow it, or null.
     template <class Kind>
     const Kind* find() const {

@@ -21,7 +21,7 @@ private:
 
     void take_last(const std::vector<Bits>& restricted, const ShotRound& /*round*/, ShotResult& result) override {
         for (std::vector<Bits> syndromes = without_frames(restricted);; ++result.steps) {
-            if (options_.on_step) options_.on_step(syndromes);
+            if (options_.on_step) options_.on_step(syndromes, {});
             if (std::ranges::all_of(syndromes, is_zero)) return;
             if (result.steps == sweep_.settings.max_steps) break;
             sweep_step(syndromes, sweep_.settings.direction_at_step(result.steps));

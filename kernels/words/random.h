@@ -7,11 +7,13 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 
 inline constexpr uint64_t golden_ratio = 0x9E3779B97F4A7C15;
 
+inline constexpr uint64_t first_mix_factor = 0xBF58476D1CE4E5B9, second_mix_factor = 0x94D049BB133111EB;
+
 /// The output function of SplitMix64 (Steele, Lea and Flood, 2014), for a uint64_t or a vector of them.
 template <class Bits64>
 SITE_FUNCTION Bits64 mix(Bits64 x) {
-    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9;
-    x = (x ^ x >> 27) * 0x94D049BB133111EB;
+    x = (x ^ x >> 30) * first_mix_factor;
+    x = (x ^ x >> 27) * second_mix_factor;
     return x ^ x >> 31;
 }
 

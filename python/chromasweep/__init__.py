@@ -1,6 +1,7 @@
 """Batched GPU and SIMD decoders for quantum color codes.
 
-Pictures are in `chromasweep.plot`, and the decoder for sinter is in `chromasweep.sinter`.
+Local decoders of your own are written with `chromasweep.automata`. Pictures are in `chromasweep.plot`, and the
+decoder for sinter is in `chromasweep.sinter`.
 """
 
 from chromasweep import _core

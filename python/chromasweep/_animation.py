@@ -31,32 +31,68 @@ def _box_around(points: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.array([pair for pair in itertools.combinations(corners, 2) if np.not_equal(*pair).sum() == 1])
 
 
-def animate(trace: Trace, seconds_per_step: float = 0.35) -> FuncAnimation:
-    """Shows each restricted syndrome in a panel of its own. Past three dimensions, it draws the first three."""
+def _shades_of(trace: Trace, field: str, entry: int | None) -> NDArray[np.uint32]:
+    if field not in trace.fields:
+        raise ValueError(f'the trace has no field "{field}", but {", ".join(trace.fields) or "none"}')
+    values = np.atleast_3d(trace.fields[field].values)
+    if entry is not None and not 0 <= entry < values.shape[2]:
+        raise ValueError(f'the field "{field}" has no entry {entry}, but only {values.shape[2]}')
+    shades: NDArray[np.uint32] = values.min(axis=2) if entry is None else values[:, :, entry]
+    return shades
+
+
+def animate(
+    trace: Trace, seconds_per_step: float = 0.35, *, field: str | None = None, entry: int | None = None
+) -> FuncAnimation:
+    """Shows each restricted syndrome in a panel of its own. Past three dimensions, it draws the first three.
+
+    `field` names a field of an automaton, which shades its sites. Of one with a count, `entry` says which to show, and
+    by default the least is shown.
+    """
+    if not np.ptp(trace.segments, (0, 1)).any():
+        raise ValueError('the lattice has no coordinates, so there is nothing to draw; give "coordinates" in its file')
+    shades = None if field is None else _shades_of(trace, field, entry)
+    are_points = np.array_equal(trace.segments[:, 0], trace.segments[:, 1])
     restrictions = np.unique(trace.restriction)
     columns = min(3, len(restrictions))
     rows = -(-len(restrictions) // columns)
     figure = plt.figure(figsize=(3.2 * columns, 3.3 * rows + 0.2))
     figure.subplots_adjust(0.01, 0.01, 0.99, 1 - 0.15 / rows, 0.03, 0.1)
     segments = _on_screen(trace.segments)
-    panels = []
+    panels, shaded = [], []
     for index, colors in enumerate(restrictions):
         axes = figure.add_subplot(rows, columns, index + 1, aspect="equal")
         axes.set_axis_off()
         axes.add_collection(LineCollection(list(_on_screen(_box_around(trace.segments))), colors="0.8", linewidths=0.7))
         axes.autoscale_view()
         axes.set_title("".join(letter for bit, letter in enumerate(_COLOR_LETTERS) if colors >> bit & 1), y=0.98, pad=0)
-        lines = LineCollection([], colors=f"C{index}", linewidths=1.1, capstyle="round")
+        own = trace.restriction == colors
+        spacing = 170 / own.sum() ** (1 / min(3, trace.segments.shape[2]))
+        if field is not None and shades is not None:
+            sites = trace.fields[field].restriction == colors
+            places = _on_screen(trace.fields[field].positions[sites]).T
+            size = spacing**2 if trace.segments.shape[2] == 2 else 12
+            dots = axes.scatter(
+                *places, size, shades[0, sites], "s", "Greys_r", vmin=0, vmax=1.1 * shades.max() + 1, linewidths=0
+            )
+            shaded.append((dots, shades[:, sites]))
+        lines = LineCollection(
+            [], colors=f"C{index}", linewidths=min(9, 0.7 * spacing) if are_points else 1.1, capstyle="round", zorder=3
+        )
         axes.add_collection(lines, autolim=False)
-        panels.append((lines, trace.restriction == colors))
+        panels.append((lines, own))
+    # A line of almost no length with round ends is a dot.
+    segments = segments + are_points * np.array([[0, 0], [1e-3, 0]])
     last = len(trace.lit) - 1
 
     def draw(frame: int) -> list[Any]:
         step = min(frame, last)
         for lines, own in panels:
             lines.set_segments(list(segments[trace.lit[step] & own]))
+        for dots, values in shaded:
+            dots.set_array(values[step])
         ending = ", timed out" if step == last and trace.status != Status.OK else ""
         figure.suptitle(f"step {step}: {trace.lit[step].sum()} violated checks{ending}")
-        return [lines for lines, _ in panels]
+        return [artist for artist, _ in (*panels, *shaded)]
 
     return FuncAnimation(figure, draw, frames=last + 1 + _FRAMES_HELD_AT_THE_END, interval=1000 * seconds_per_step)

@@ -21,14 +21,30 @@ from chromasweep._records import Status, Wanted, Weights, erasure_records, recor
 from chromasweep._stream import Stream
 from chromasweep._their_checks import rates_of_sums
 from chromasweep._toric_callback import ToricDecoderFactory, adapt
+from chromasweep.automata import _with_files
 
 if TYPE_CHECKING:
     import stim
 
 
 @dataclasses.dataclass(frozen=True)
+class FieldTrace:
+    """One field of an automaton in one shot. Its sites are those of all restrictions, one restriction after another."""
+
+    #: (steps + 1, sites), or (steps + 1, sites, count): the values before the first step and after each.
+    values: NDArray[np.uint32]
+    #: (sites, d): each site's middle.
+    positions: NDArray[np.float64]
+    #: (sites,): as in `Trace`.
+    restriction: NDArray[np.uint32]
+
+
+@dataclasses.dataclass(frozen=True)
 class Trace:
-    """One shot's sweep. Its edges are those of all restrictions, one restriction after another."""
+    """One shot of a local decoder. Its edges are the checks of all restrictions, one restriction after another.
+
+    A check that is no edge has both its ends at its middle.
+    """
 
     #: (steps + 1, edges): the restricted syndromes before the first step and after each.
     lit: NDArray[np.bool_]
@@ -38,6 +54,8 @@ class Trace:
     #: (edges,): the colors of each edge's restriction, with bit c for color c.
     restriction: NDArray[np.uint32]
     status: Status
+    #: An automaton's fields, by name.
+    fields: dict[str, FieldTrace] = dataclasses.field(default_factory=dict)
 
 
 class Decoder:
@@ -46,7 +64,8 @@ class Decoder:
     Args:
         code: The code.
         name: For type 2, "sweep" (the default) or "belief-sweep". For type 1, "mwpm" (the default on a closed lattice),
-            "union-find", "concatenated" (the default with boundaries) or "belief-concatenated".
+            "union-find", "concatenated" (the default with boundaries) or "belief-concatenated". For any code,
+            "automaton", with an `Automaton` or its file as the option `automaton`.
         p: The error rate to assume: a number, or one for each qubit. The belief decoders need it.
         q: The measurement error rate to assume: a number, or one for each check. By default p, or its mean.
         toric_decoder: In place of `name`. It is called with a restricted toric code's check matrix and its columns'
@@ -75,8 +94,9 @@ class Decoder:
             raise TypeError(f"code must be a chromasweep.Code, not {type(code).__name__}")
         self.code = code
         self._cycles_seen: set[int] = set()
+        options = _with_files({"name": name, **options}, [code._core])
         self._options = dict(
-            options, name=name, p=p, q=q, toric_decoder=toric_decoder, backend=backend, threads=threads, device=device
+            options, p=p, q=q, toric_decoder=toric_decoder, backend=backend, threads=threads, device=device
         )
         (one_p, qubit_rates), (one_q, check_rates) = one_or_each(p, "p"), one_or_each(q, "q")
         self._was_told_q = bool(one_q) or any(check_rates)
@@ -84,7 +104,7 @@ class Decoder:
             check_rates = rates_of_sums(code._their_rows, check_rates)
         self._core = _core.Decoder(
             code._core,
-            to_json({"name": name, **options}),
+            to_json(options),
             one_p,
             one_q,
             None if toric_decoder is None else adapt(toric_decoder),
@@ -329,16 +349,16 @@ class Decoder:
     def history(
         self, p: float, q: float | None = None, *, cycles: int, shots: int = 512, erasure: float = 0.0, seed: int = 0
     ) -> NDArray[np.float64]:
-        """Runs a memory experiment, and returns the mean density of lit checks after each noisy cycle.
+        """Runs a memory experiment, and returns the mean density of violated checks after each noisy cycle.
 
-        Those are the checks that the real error and the correction so far leave lit, without the measurement's faults.
-        For "sweep" they are the edges of all restrictions. Without q, q is p.
+        Those are the checks that the real error and the correction so far leave violated, without the measurement's
+        faults. For "sweep" they are the edges of all restrictions. Without q, q is p.
         """
         counts = whole(cycles, "cycles", 1), whole(shots, "shots", 1), whole(seed, "seed")
         return self._core.history(p, p if q is None else q, erasure, *counts)
 
     def trace(self, syndrome: ArrayLike | Faults) -> Trace:
-        """Every step of the sweep for one perfect syndrome, or after the last measurement of a shot with faults."""
+        """Every step of a local decoder for one perfect syndrome, or after the last measurement of some faults."""
         if isinstance(syndrome, Faults):
             rounds, erased = map(pack, syndrome._records(from_core(self.code._core.checks())))
         else:
@@ -346,5 +366,6 @@ class Decoder:
             if bits.shape != (self.code.num_checks,):
                 raise ValueError(f"syndrome has the shape {bits.shape}, but ({self.code.num_checks},) was expected")
             rounds, erased = records_of(self.code, bits[None, None]), np.zeros((0, 0), np.uint8)
-        lit, segments, restriction, status = self._core.trace(rounds, erased)
-        return Trace(lit.view(np.bool_), segments, restriction, Status(status))
+        lit, segments, restriction, status, fields = self._core.trace(rounds, erased)
+        by_name = {name: FieldTrace(*arrays) for name, *arrays in fields}
+        return Trace(lit.view(np.bool_), segments, restriction, Status(status), by_name)

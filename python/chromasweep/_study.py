@@ -15,6 +15,7 @@ from typing import Any
 
 from chromasweep import _core
 from chromasweep._arrays import read_file, to_json, whole
+from chromasweep.automata import _has_objects, _with_files
 
 PathLike = str | os.PathLike[str]
 
@@ -47,7 +48,13 @@ def _tell(message: str) -> None:
 def read_config(config: Mapping[str, Any] | PathLike) -> tuple[bytes, Path]:
     """Its text, and where its paths start."""
     if isinstance(config, Mapping):
-        return to_json(dict(config)).encode(), Path()
+        keys = dict(config)
+        if any(_has_objects(keys.get(key)) for key in ("decoder", "other_decoder")):
+            codes = _core.codes_of(to_json({key: keys.get(key) for key in ("code", "sizes")}).encode(), Path())
+            keys["decoder"] = _with_files(keys.get("decoder"), codes)
+            if _has_objects(keys.get("other_decoder")):
+                keys["other_decoder"] = _with_files(keys["other_decoder"], [code.other() for code in codes])
+        return to_json(keys).encode(), Path()
     return read_file(config, _core.max_config_bytes), Path(config).parent
 
 

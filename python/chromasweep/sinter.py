@@ -15,15 +15,17 @@ import stim
 from numpy.typing import NDArray
 
 from chromasweep import _core
-from chromasweep._arrays import Bits
+from chromasweep._arrays import Bits, to_json
 from chromasweep._circuit import description_in
 from chromasweep._code import Code
 from chromasweep._decoder import Decoder
+from chromasweep.automata import _with_files
 
 __all__ = ["SinterDecoder", "sinter_decoders"]
 
 #: A cycle of gates leaves some 30 times p on each qubit, more than one step of the sweep can keep up with.
 _STEPS_PER_CYCLE_OF_GATES = 4
+_NOT_IN_CONFIGS = ("p", "q", "toric_decoder", "backend", "threads", "device")
 
 
 class SinterDecoder(sinter.Decoder):
@@ -75,12 +77,14 @@ class SinterDecoder(sinter.Decoder):
         name = self._name_for(code._core.type == 2)
         has_gates = "p" not in description
         defaults: dict[str, Any]
-        if "toric_decoder" not in self._options and code._core.ignores_rates(name or ""):
+        own = {key: value for key, value in self._options.items() if key not in _NOT_IN_CONFIGS}
+        own = _with_files({"name": name, **own}, [code._core])
+        if "toric_decoder" not in self._options and code._core.ignores_rates(to_json(own)):
             defaults = {"steps_per_cycle": _STEPS_PER_CYCLE_OF_GATES} if has_gates else {}
         else:
             p, q = _rates_in(dem, code) if has_gates else (description["p"], description["q"])
             defaults = {"p": p, "q": q if cycles > 1 else None}
-        decoder = Decoder(code, name, **{**defaults, **self._options})
+        decoder = Decoder(code, **{**defaults, **self._options, **own})
         decode = functools.partial(decoder.decode_batch, cycles=cycles, detection_events=True, observables=True)
         return _Compiled(decode, dem.num_observables)
 

@@ -3,6 +3,7 @@
 #include "chromasweep/study.h"
 #include "host/formats/results_csv.h"
 #include "kernels/backends/reference_backend.h"
+#include "kernels/cuda/nvrtc.h"
 #include "tests/cuda/gpu_test.h"
 #include "tests/support/trial.h"
 
@@ -34,6 +35,14 @@ TEST_P(EverySweepOption, MatchesTheReference) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Gpu, EverySweepOption, ::testing::Range<size_t>(0, 8));
+
+TEST_F(Gpu, AutomataMatchTheReference) {
+    if (!nvrtc_problem().empty()) GTEST_SKIP() << nvrtc_problem();
+    const auto square = code_on("square", 4, {Family::toric}), hexagonal = code_on("hexagonal", 3);
+    expect_identical(probe_trial(square, R"({"max_steps": 30, "period": 1})", 0.06), 70, 1);
+    expect_identical(probe_trial(hexagonal, R"({"max_steps": 12, "steps_per_cycle": 3})", 0.005, 4, 0.02), 33, 2);
+    expect_identical(probe_trial(code_on("tetrahedral", 3), R"({"max_steps": 2, "then": "sweep"})", 0.05, 2), 33);
+}
 
 class EveryCard : public Gpu, public ::testing::WithParamInterface<size_t> {};
 

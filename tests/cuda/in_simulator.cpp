@@ -1,7 +1,10 @@
 // What only the simulator can show: traffic, failing calls, and that it catches planted bugs.
+#include "chromasweep/decoder.h"
+#include "host/automata/probe_automaton.h"
 #include "host/memory_experiments/self_check.h"
 #include "kernels/backends/cuda_backend.h"
 #include "kernels/backends/reference_backend.h"
+#include "kernels/cuda/nvrtc.h"
 #include "tests/cuda/gpu_test.h"
 #include "tests/cuda/probes.h"
 #include "tests/cuda/simulator/simulator.h"
@@ -128,6 +131,22 @@ TEST_F(Gpu, TheSelfCheckLaunchesEveryKernel) {
         // CUB only asks for the attributes of this one.
         EXPECT_TRUE(traffic.kernels.contains(kernel) || kernel.find("EmptyKernel") != std::string::npos) << kernel;
     }
+}
+
+TEST_F(Gpu, AnAutomatonOnTheChipTakesAllStepsInOneLaunch) {
+    if (!nvrtc_problem().empty()) GTEST_SKIP() << nvrtc_problem();
+    const Trial trial = probe_trial(code_on("square", 4, {Family::toric}), R"({"max_steps": 20})", 0.3);
+    EXPECT_EQ(traffic_of(trial, 32, 64 << 10).of("automaton_on_chip").launches, 1);
+    EXPECT_EQ(traffic_of(trial, 32, 0).of("automaton_settle").launches, 20);
+}
+
+TEST_F(Gpu, WithoutNvrtcAnAutomatonTakesTheCpuAndSaysWhy) {
+    const Code code({.lattice = "triangular", .size = 3});
+    const std::string decoder = probe_automaton().decoder_for(code);
+    setenv("CHROMASWEEP_NVRTC", "no-such-library.so", 1);  // NOLINT(concurrency-mt-unsafe): there is one thread.
+    EXPECT_THAT(Decoder(code, {.decoder = decoder}).backend(), ::testing::ContainsRegex("^cpu.*needs NVRTC"));
+    EXPECT_REFUSED(Decoder(code, {.decoder = decoder, .resources = {"cuda"}}), "no-such-library.so");
+    unsetenv("CHROMASWEEP_NVRTC");  // NOLINT(concurrency-mt-unsafe)
 }
 
 TEST_F(Gpu, NoiseAndRecordsMoveWholeSectors) {

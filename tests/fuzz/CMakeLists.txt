@@ -1,5 +1,5 @@
 add_custom_target(fuzzers)
-foreach(parser config lattice model results rule shots)
+foreach(parser automaton config lattice model results rule shots)
     add_executable(fuzz_${parser} ${parser}.cpp)
     target_link_libraries(fuzz_${parser} PRIVATE chromasweep chromasweep_settings -fsanitize=fuzzer)
     add_dependencies(fuzzers fuzz_${parser})

@@ -4,6 +4,8 @@
 
 #include <numeric>
 
+#include "host/automata/probe_automaton.h"
+#include "host/decoders/automaton_rows.h"
 #include "host/memory_experiments/sampler.h"
 #include "kernels/backends/cpu_backend.h"
 #include "kernels/backends/reference_backend.h"
@@ -226,6 +228,11 @@ LatticeDescription shuffled(LatticeDescription lattice, uint64_t seed) {
     for (uint32_t& vertex : lattice.simplices) vertex = numbers[vertex];
     for (uint32_t& vertex : lattice.boundaries) vertex = numbers[vertex];
     return {lattice.dimension, lattice.simplices, {}, {}, {}, {}, lattice.boundaries};
+}
+
+Trial probe_trial(const std::shared_ptr<const CssCode>& code, std::string_view options, double p, uint32_t cycles,
+                  double erasure) {
+    return {code, traced_decoder(probe_automaton(), *code, options), p, cycles > 1 ? p : 0, cycles, erasure};
 }
 
 std::vector<std::string> sweep_options(const std::string& more) {

@@ -53,6 +53,10 @@ struct Trial : Job {
     void expect_as_reference(const Backend& backend, size_t shots) const;
 };
 
+/// With probe_automaton(). With several cycles, q is p.
+Trial probe_trial(const std::shared_ptr<const CssCode>& code, std::string_view options, double p, uint32_t cycles = 1,
+                  double erasure = 0);
+
 /// Every combination of decode_on, rule and directions, as JSON, each with `more` members.
 std::vector<std::string> sweep_options(const std::string& more = "");
 

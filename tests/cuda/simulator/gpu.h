@@ -26,6 +26,9 @@ struct Gpu {
     DeviceMemory memory;
     DeviceMemory pinned;
     std::map<const void*, Function> functions;
+    /// The PTX of the modules that were loaded at run time. Their functions are known by their own addresses.
+    std::deque<std::string> modules;
+    std::deque<Function> loaded;
     /// The default stream is null. The others do not wait for it, nor it for them.
     std::map<const void*, std::deque<std::function<void()>>> queues;
     uintptr_t streams = 0;

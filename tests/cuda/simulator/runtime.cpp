@@ -69,10 +69,49 @@ cudaError_t start_context(Gpu& state, int device) {
     return cudaSuccess;
 }
 
+CUresult load_module(CUmodule* module, const void* ptx) {
+    const auto load = [&](Gpu& state) {
+        *module = reinterpret_cast<CUmodule>(&state.modules.emplace_back(static_cast<const char*>(ptx)));
+    };
+    return succeed("cuModuleLoadData", load) == cudaSuccess ? CUDA_SUCCESS : CUDA_ERROR_UNSUPPORTED_PTX_VERSION;
+}
+
+CUresult get_function(CUfunction* function, CUmodule module, const char* name) {
+    const std::string& ptx = *reinterpret_cast<const std::string*>(module);
+    if (ptx.find(".entry " + std::string(name) + "(") == std::string::npos) return CUDA_ERROR_NOT_FOUND;
+    const std::scoped_lock lock(gpu().mutex);
+    *function = reinterpret_cast<CUfunction>(&gpu().loaded.emplace_back(Function{ptx, name, {}}));
+    return CUDA_SUCCESS;
+}
+
+CUresult set_attribute(CUfunction function, CUfunction_attribute attribute, int value) {
+    if (attribute != CU_FUNC_ATTRIBUTE_MAX_DYNAMIC_SHARED_SIZE_BYTES ||
+        std::cmp_greater(value, pose_of(gpu()).shared_bytes))
+        return CUDA_ERROR_INVALID_VALUE;
+    reinterpret_cast<Function*>(function)->most_dynamic_shared_bytes = value;
+    return CUDA_SUCCESS;
+}
+
+CUresult launch_loaded(CUfunction function, unsigned grid_x, unsigned grid_y, unsigned grid_z, unsigned x, unsigned y,
+                       unsigned z, unsigned shared_bytes, CUstream stream, void** arguments, void** /*extra*/) {
+    const cudaError_t error = call("cuLaunchKernel", [&](Gpu& state) {
+        const bool is_valid = state.launch(stream, *reinterpret_cast<Function*>(function), {grid_x, grid_y, grid_z},
+                                           {x, y, z}, shared_bytes, arguments);
+        return is_valid ? cudaSuccess : cudaErrorInvalidConfiguration;
+    });
+    if (!gpu().fault.empty()) throw Fault(gpu().fault);
+    return error == cudaSuccess ? CUDA_SUCCESS : CUDA_ERROR_INVALID_VALUE;
+}
+
 /// A context is its device's number plus one.
 void* driver_function(std::string_view name) {
     const auto address = [](auto* function) { return reinterpret_cast<void*>(function); };
     const std::map<std::string_view, void*> functions{
+        {"cuModuleLoadData", address(load_module)},
+        {"cuModuleUnload", address(+[](CUmodule /*module*/) { return CUDA_SUCCESS; })},
+        {"cuModuleGetFunction", address(get_function)},
+        {"cuFuncSetAttribute", address(set_attribute)},
+        {"cuLaunchKernel", address(launch_loaded)},
         {"cuDeviceGet", address(+[](CUdevice* device, int number) { return *device = number, CUDA_SUCCESS; })},
         {"cuDevicePrimaryCtxRetain", address(+[](CUcontext* context, CUdevice device) {
              return *context = std::bit_cast<CUcontext>(intptr_t{device} + 1), CUDA_SUCCESS;

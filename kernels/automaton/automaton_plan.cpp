@@ -32,6 +32,7 @@ AutomatonPlan::AutomatonPlan(
       schedule(schedule) {
     this->schedule.directions = program->steps.size();
     is_always_valid = lift.is_always_solvable && sides.are_always_solvable;
+    if (is_always_valid) watch = make_watch_tables(code->logicals, lift, sides, restrictions.qubits());
     uint32_t swapped = 0;
     const bool has_erasures = chromasweep::reads_erasures(*program);
     bool has_shared_flips = false;
@@ -60,6 +61,7 @@ AutomatonPlan::AutomatonPlan(
         regions.push_back({0, swapped >> index & 1 ? graph.count(field.on) : 0, field.all_bits() | 1});
     }
     for (Region& region : regions) region.start = std::exchange(words, words + region.size());
+    regions[either_region].start = 0;
     if (words > INT32_MAX)
         refuse("{} has {} bits of state on this lattice, past the limit of {}", program->source, words, INT32_MAX);
     shape.state_bits = words * restrictions.copies;

@@ -21,6 +21,8 @@ struct AutomatonPlan : RestrictionPlan {
     ReferenceMaker reference(const EngineOptions& options) const override;
     uint32_t cpu_words(const EngineOptions& options, uint32_t lanes) const override;
 
+    const LiftTables* watched_lift() const override { return watch.faces.empty() ? nullptr : &watch.lift; }
+
     bool reads_erasures() const { return regions[erased_region].sites > 0; }
     /// The fields whose copies change places in a step.
     uint32_t swaps_in(uint32_t list) const;
@@ -36,6 +38,7 @@ struct AutomatonPlan : RestrictionPlan {
     uint64_t words = 0;
     /// If erasures are read: for each toric qubit, the code's qubits that it stands for.
     Csr physical;
+    WatchTables watch;
 };
 
 /// An automaton on the code's own checks, and then another decoder.

@@ -43,7 +43,9 @@ public:
         }
         std::vector<std::vector<size_t>> readers(value_of.size());
         std::vector<Instruction> last;
-        for (size_t i = 0; i < targets_.size(); ++i) readers[network.outputs[i]].push_back(i);
+        const uint32_t last_look = last_gate_on_violated(network);
+        for (size_t i = 0; i < targets_.size(); ++i)
+            readers[std::max(network.outputs[i], targets_[i].region == change_region ? last_look : 0)].push_back(i);
         for (uint32_t wire = 0; wire < value_of.size(); ++wire) {
             if (wire > network.inputs.size()) {
                 const auto& [table, wires] = network.gates[wire - 1 - network.inputs.size()];
@@ -53,8 +55,9 @@ public:
             }
             for (size_t i : readers[wire]) {
                 Instruction target = targets_[i];
-                target.operands[0] = value(wire);
-                (loaded.contains(target.region) ? last : code).push_back(target);
+                target.operands[0] = value(network.outputs[i]);
+                const bool follows_last = target.region == change_region && !last.empty();
+                (loaded.contains(target.region) || follows_last ? last : code).push_back(target);
             }
         }
         code.insert(code.end(), last.begin(), last.end());
@@ -64,6 +67,17 @@ public:
     GateBuilder gates;
 
 private:
+    uint32_t last_gate_on_violated(const GateBuilder::Network& network) const {
+        const auto is_violated = [&](uint32_t wire) {
+            if (wire == 0 || wire > network.inputs.size()) return false;
+            const Instruction& source = sources_[network.inputs[wire - 1]];
+            return source.kind == Step::load && source.region == violated_region;
+        };
+        uint32_t last = network.gates.size();
+        while (last > 0 && std::ranges::none_of(network.gates[last - 1].wires, is_violated)) --last;
+        return network.inputs.size() + last;
+    }
+
     std::vector<Instruction> sources_, targets_;
     std::vector<Signal> values_;
 };

@@ -5,9 +5,11 @@
 #include <xbyak/xbyak.h>
 
 #include <algorithm>
+#include <bit>
 #include <set>
 
 #include "kernels/words/random.h"
+#include "lattices/base/csr.h"
 
 namespace chromasweep {
 namespace {
@@ -36,6 +38,7 @@ public:
         using namespace Xbyak::util;
         for (const Xbyak::Reg64& saved : {rbx, rbp, r12, r13, r14, r15}) out_.push(saved);
         out_.mov(rbp, rsp);
+        out_.mov(r15, qword[rdx]);
         // The size of the stack is known only at the end, so the function first jumps there.
         Xbyak::Label make_stack, loop;
         out_.jmp(make_stack, Xbyak::CodeGenerator::T_NEAR);
@@ -88,21 +91,30 @@ private:
     }
     Xbyak::Xmm scratch() const { return vector(holders_.size()); }
 
-    /// The addresses of the last few sites and regions stay in registers.
+    /// The addresses of the last few sites stay in registers. A fixed region is at a known distance from r15, the start
+    /// of the state, so one register serves a site in all of those.
     Xbyak::Address word_of(const Instruction& instruction) {
         using namespace Xbyak::util;
-        const Xbyak::Reg64 registers[] = {rbx, r10, r11, r12, r13, r14, r15};
-        const std::pair key(instruction.entry, instruction.region);
+        const Xbyak::Reg64 registers[] = {rbx, r10, r11, r12, r13, r14};
+        const Region& region = regions_[instruction.region];
+        const bool is_near = instruction.region < first_field_region && region.start * bytes_ < INT32_MAX;
+        const std::pair key(instruction.entry, is_near ? 0 : instruction.region);
         auto known = std::ranges::find(addresses_, key, &KnownAddress::key);
         if (known == addresses_.end()) {
             known = std::ranges::min_element(addresses_, {}, &KnownAddress::last_use);
             const Xbyak::Reg64& address = registers[known - addresses_.begin()];
             out_.mov(address.cvt32(), dword[rdi + size_t{4} * instruction.entry]);
-            out_.imul(address, address, static_cast<int>(regions_[instruction.region].stride * bytes_));
-            out_.add(address, qword[rdx + size_t{8} * instruction.region]);
+            if (is_near) {
+                out_.shl(address, std::countr_zero(bytes_));
+            } else {
+                out_.imul(address, address, static_cast<int>(region.stride * bytes_));
+                out_.add(address, qword[rdx + size_t{8} * instruction.region]);
+            }
         }
         *known = {key, ++address_uses_};
-        return ptr[registers[known - addresses_.begin()] + size_t{instruction.offset} * bytes_];
+        const Xbyak::Reg64& address = registers[known - addresses_.begin()];
+        return is_near ? ptr[r15 + address + region.start * bytes_]
+                       : ptr[address + size_t{instruction.offset} * bytes_];
     }
 
     bool stays_in_memory(const Instruction& source) const {
@@ -273,7 +285,7 @@ private:
     std::vector<Value> values_;
     /// For each vector register but the scratch one, its value.
     std::vector<uint32_t> holders_;
-    std::array<KnownAddress, 7> addresses_;
+    std::array<KnownAddress, 6> addresses_;
     size_t address_uses_ = 0;
     uint32_t stack_slots_ = 0;
     std::vector<uint32_t> spare_slots_;
@@ -282,17 +294,13 @@ private:
 
 }  // namespace
 
-MachineCode make_machine_code(const AutomatonPlan& plan, uint32_t word_bytes) {
+MachineCode make_machine_code(std::span<const Routine> routines, std::span<const Region> regions, uint32_t word_bytes) {
     if (!(word_bytes == 64 ? __builtin_cpu_supports("avx512dq") : __builtin_cpu_supports("avx2"))) return {};
     const auto out = std::make_shared<Xbyak::CodeGenerator>(4096, Xbyak::AutoGrow);
     std::vector<size_t> starts;
-    for (const BoundPhase& phase : plan.phases) {
-        for (const Pass& pass : phase.passes) {
-            for (const Routine& routine : pass) {
-                starts.push_back(out->getSize());
-                RoutineAssembler(*out, routine, plan.regions, word_bytes).write();
-            }
-        }
+    for (const Routine& routine : routines) {
+        starts.push_back(out->getSize());
+        RoutineAssembler(*out, routine, regions, word_bytes).write();
     }
     try {
         out->readyRE();
@@ -309,7 +317,8 @@ MachineCode make_machine_code(const AutomatonPlan& plan, uint32_t word_bytes) {
 
 #else
 
-chromasweep::MachineCode chromasweep::make_machine_code(const AutomatonPlan& /*plan*/, uint32_t /*word_bytes*/) {
+chromasweep::MachineCode chromasweep::make_machine_code(std::span<const Routine> /*routines*/,
+                                                        std::span<const Region> /*regions*/, uint32_t /*word_bytes*/) {
     return {};
 }
 

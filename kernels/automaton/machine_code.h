@@ -2,8 +2,9 @@
 #pragma once
 
 #include <memory>
+#include <span>
 
-#include "kernels/automaton/automaton_plan.h"
+#include "kernels/automaton/routine.h"
 
 namespace chromasweep {
 
@@ -12,12 +13,12 @@ using RoutineFunction = void (*)(const uint32_t* rows, size_t sites, char* const
                                  const void* active);
 
 struct MachineCode {
-    /// For each routine of the plan, in their order. Empty where the processor, the system or the build allows none.
+    /// For each routine. Empty where the processor, the system or the build allows none.
     std::vector<RoutineFunction> functions;
     std::shared_ptr<void> memory;
 };
 
 /// Words of 16 and 32 bytes need AVX2, and those of 64 need AVX-512.
-MachineCode make_machine_code(const AutomatonPlan& plan, uint32_t word_bytes);
+MachineCode make_machine_code(std::span<const Routine> routines, std::span<const Region> regions, uint32_t word_bytes);
 
 }  // namespace chromasweep

@@ -16,7 +16,9 @@ enum FixedRegion : uint8_t {
     /// Where several sites may flip a qubit, they meet here.
     flips_region,
     erased_region,
-    first_field_region = 6
+    /// On the CPU: violated_region and change_region as one.
+    either_region,
+    first_field_region
 };
 
 struct Region {
@@ -61,7 +63,8 @@ struct Instruction {
     bool writes() const { return kind >= Kind::store; }
 };
 
-/// A word that it both loads and stores is loaded first.
+/// A word that it both loads and stores is loaded first. It writes to change_region only after its last gate on a
+/// violated check.
 struct Routine {
     std::vector<Instruction> code;
     /// The sites in a row: those that one acting site reads and writes.

@@ -56,7 +56,7 @@ SweepPlan::SweepPlan(const std::shared_ptr<const CssCode>& on, const Restriction
     for (const SweepStencil& stencil : sweep.stencils) compiled_rules.push_back(compiled_rule_for(sweep, stencil));
     is_always_valid = lift.is_always_solvable && sides.are_always_solvable;
     if (is_always_valid && descent_rounds == 0)
-        watch = make_watch_tables(code->logicals, lift, sides, sweep, restrictions.qubits());
+        watch = with_vertices(make_watch_tables(code->logicals, lift, sides, restrictions.qubits()), sweep);
     rows = make_row_tables(restrictions, sweep, watch);
 }
 

@@ -3,6 +3,7 @@
 //
 // After the last measurement, the columns take a stretch of steps each. Most lanes end early, so between stretches
 // those that go on are packed into fewer columns.
+#include "kernels/automaton/cpu_schedule.h"
 #include "kernels/automaton/machine_code.h"
 
 #include "kernels/cpu/begin_target.h"
@@ -35,6 +36,7 @@ public:
     void begin(uint32_t shots, Field<SimdWord> frames, bool is_watched) override {
         AutomatonStage::begin(shots, frames, is_watched);
         shots_ = shots;
+        stepper_.is_watched = is_watched;
         step_ = swapped_ = 0;
         is_fresh_ = true;
         std::ranges::fill(steps_, 0);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/automaton/coin.h"
+#include "kernels/automaton/cpu_schedule.h"
 #include "kernels/automaton/machine_code.h"
 #include "kernels/cpu/cpu_device.h"
 
@@ -17,79 +18,81 @@ public:
     /// `step` counts from the start, and `swapped` is as in region_now(). Only the `active` shots flip qubits. Returns
     /// those of them that still have a violated check.
     SimdWord take_step(SimdWord* state, uint32_t list, uint64_t step, uint32_t swapped, const SimdWord active) {
-        SimdWord unfinished = active;
+        bool has_flipped = false;
         const std::vector<uint32_t>& phases = plan_.program->steps[list];
         for (uint32_t place = 0; place < phases.size(); ++place) {
             for (uint32_t region = 0; region < plan_.regions.size(); ++region)
                 regions_[region] = reinterpret_cast<char*>(state + plan_.regions[region_now(region, swapped)].start);
             const BoundPhase& phase = plan_.phases[phases[place]];
-            size_t number = tables_.first_routines[phases[place]];
-            for (const Pass& pass : phase.passes) {
-                for (const Routine& routine : pass) {
-                    if (tables_.machine.functions.empty()) {
-                        interpret(tables_.plain[number++], routine, coin_key(step, place), active);
-                    } else {
-                        tables_.machine.functions[number++](routine.rows.data(), routine.sites(), regions_,
-                                                            coin_key(step, place), &active);
-                    }
+            const CpuSchedule::Phase& own = tables_.schedule.phases[phases[place]];
+            const uint64_t key = coin_key(step, place);
+            for (const CpuSchedule::Run& run : is_watched ? own.watched_runs : own.runs) {
+                const uint32_t* const rows = tables_.schedule.rows_of(run);
+                if (tables_.machine.functions.empty()) {
+                    interpret(tables_.plain[run.routine], rows, run.sites, tables_.schedule.routines[run.routine].width,
+                              key, active);
+                } else {
+                    tables_.machine.functions[run.routine](rows, run.sites, regions_, key, &active);
                 }
             }
-            if (phase.flips) unfinished = active & add_changes(state);
+            if (phase.flips) add_changes(state, own.waiting);
+            has_flipped |= phase.flips;
             swapped ^= phase.swaps;
         }
-        return unfinished;
+        return has_flipped ? still_violated(state, active) : active;
     }
+
+    /// Then only the watched qubits of the frame are kept.
+    bool is_watched = false;
 
 private:
     /// The interpreter takes so many sites through each instruction.
     static constexpr size_t tile = 8;
 
     struct Tables {
-        explicit Tables(const AutomatonPlan& plan) {
+        explicit Tables(const AutomatonPlan& plan) : schedule(plan) {
 #if CHROMASWEEP_X86_BYTES > 0  // So the tests' wide word is always interpreted.
-            machine = make_machine_code(plan, sizeof(SimdWord));
+            machine = make_machine_code(schedule.routines, plan.regions, sizeof(SimdWord));
 #endif
-            size_t routines = 0;
-            for (const BoundPhase& phase : plan.phases) {
-                first_routines.push_back(routines);
-                for (const Pass& pass : phase.passes) {
-                    routines += pass.size();
-                    for (size_t i = 0; machine.functions.empty() && i < pass.size(); ++i)
-                        longest = std::max(longest, plain.emplace_back(with_plain_gates(pass[i].code)).size());
-                }
-            }
+            for (size_t i = 0; machine.functions.empty() && i < schedule.routines.size(); ++i)
+                longest = std::max(longest, plain.emplace_back(with_plain_gates(schedule.routines[i].code)).size());
         }
 
+        CpuSchedule schedule;
         MachineCode machine;
-        /// By phase.
-        std::vector<size_t> first_routines;
         /// Without machine code: each routine's code for the interpreter, and the length of the longest.
         std::vector<std::vector<Instruction>> plain;
         size_t longest = 0;
     };
 
-    SimdWord add_changes(SimdWord* state) const {
-        SimdWord* const violated = state + plan_.regions[violated_region].start;
+    void add_changes(SimdWord* state, const std::vector<uint32_t>& checks) const {
         SimdWord* const changes = state + plan_.regions[change_region].start;
-        SimdWord any{};
-        for (size_t check = 0, checks = plan_.regions[violated_region].sites; check < checks; ++check) {
-            any |= violated[check] ^= changes[check];
+        for (size_t check : checks) {
+            state[check] ^= changes[check];
             changes[check] = SimdWord{};
         }
-        return any;
     }
 
-    [[FLATTENED]] void interpret(const std::vector<Instruction>& code, const Routine& routine, uint64_t key,
-                                 const SimdWord active) {
+    SimdWord still_violated(const SimdWord* violated, const SimdWord active) const {
+        constexpr size_t stretch = 64;
+        const size_t checks = plan_.regions[violated_region].sites;
+        SimdWord seen{};
+        for (size_t first = 0; first < checks && any(active & ~seen); first += stretch) {
+            for (size_t check = first; check < std::min(checks, first + stretch); ++check) seen |= violated[check];
+        }
+        return active & seen;
+    }
+
+    [[FLATTENED]] void interpret(const std::vector<Instruction>& code, const uint32_t* rows, size_t sites, size_t width,
+                                 uint64_t key, const SimdWord active) {
         using Kind = Instruction::Kind;
-        const size_t sites = routine.sites(), width = routine.width;
         for (size_t first = 0; first < sites; first += tile) {
             const size_t count = std::min(tile, sites - first);
             SimdWord* result = values_.data();
             for (const Instruction& it : code) {
                 const SimdWord* const a = values_.data() + it.operands[0] * tile;
                 const SimdWord* const b = values_.data() + it.operands[1] * tile;
-                const uint32_t* const site = &routine.rows[first * width + it.entry];
+                const uint32_t* const site = &rows[first * width + it.entry];
                 const auto set = [&](auto value) INLINED {
                     UNROLLED
                     for (size_t i = 0; i < tile; ++i) result[i] = value(i);

@@ -20,8 +20,7 @@ void add_read_steps(const LiftTables& lift, const LiftSite& site, const std::vec
 
 }  // namespace
 
-WatchTables make_watch_tables(const Csr& logicals, const LiftTables& lift, const SideTables& sides,
-                              const SweepTables& sweep, uint32_t faces) {
+WatchTables make_watch_tables(const Csr& logicals, const LiftTables& lift, const SideTables& sides, uint32_t faces) {
     std::vector<bool> is_read(logicals.columns);
     for (uint32_t qubit : logicals.entries) is_read[qubit] = true;
 
@@ -42,6 +41,10 @@ WatchTables make_watch_tables(const Csr& logicals, const LiftTables& lift, const
         }
     }
 
+    return watch;
+}
+
+WatchTables with_vertices(WatchTables watch, const SweepTables& sweep) {
     for (uint32_t direction = 0; direction < sweep.directions; ++direction) {
         for (uint32_t vertex = 0; vertex < sweep.sites.size(); ++vertex) {
             const SweepStencil& stencil = sweep.stencil(direction, vertex);

@@ -17,7 +17,8 @@ struct WatchTables {
     std::vector<uint8_t> vertices;
 };
 
-WatchTables make_watch_tables(const Csr& logicals, const LiftTables& lift, const SideTables& sides,
-                              const SweepTables& sweep, uint32_t faces);
+/// Without `vertices`, which only the sweep has.
+WatchTables make_watch_tables(const Csr& logicals, const LiftTables& lift, const SideTables& sides, uint32_t faces);
+WatchTables with_vertices(WatchTables watch, const SweepTables& sweep);
 
 }  // namespace chromasweep

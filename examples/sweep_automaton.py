@@ -84,8 +84,7 @@ sweep_rule = Automaton([[sweep_toward(direction)] for direction in DIRECTIONS])
 def main() -> None:
     for code in (Code("bcc", 6), Code("tetrahedral", 9)):
         errors = np.random.default_rng(1).random((1000, code.num_qubits)) < 0.1
-        for name, options in (("sweep", {}), ("automaton", {"automaton": sweep_rule})):
-            decoder = Decoder(code, name, **options)
+        for name, decoder in (("sweep", Decoder(code)), ("automaton", Decoder(code, automaton=sweep_rule))):
             corrections, status = decoder.decode_batch(errors @ code.checks.T % 2, return_status=True)
             failed = (status != 0) | ((errors ^ corrections) @ code.logicals.T % 2).any(axis=1)
             print(f"{code!r}, {name}: {failed.sum()} of 1000 shots failed")

@@ -105,9 +105,10 @@ nb::list fields_of(const AutomatonPlan& plan, const std::vector<std::vector<Fiel
             }
         }
         for (const std::vector<FieldValues>& state : states) {
-            for (const auto& [copy, site] : sites)
+            for (const auto& [copy, site] : sites) {
                 std::copy_n(&state[copy][index][size_t{site} * field.entries()], field.entries(),
                             std::back_inserter(values));
+            }
         }
         fields.append(nb::make_tuple(
             field.name,

@@ -58,9 +58,10 @@ Value at_most(const Value& value, uint64_t most) {
 }  // namespace
 
 Value::Value(int64_t constant) {
-    if (constant < 0)
+    if (constant < 0) {
         refuse("values are unsigned, and this constant is {}; subtract a positive one, and apply ~ to values only",
                constant);
+    }
     if (constant > UINT32_MAX) refuse("the constant {} has more than {} bits, the limit", constant, max_value_bits);
     most_ = static_cast<uint32_t>(constant);
     for (; constant != 0; constant /= 2) bits_.push_back(constant % 2);
@@ -220,9 +221,10 @@ Value maximum(const std::vector<Value>& values) {
 
 Value lookup(const std::vector<uint32_t>& table, const Value& index) {
     constexpr uint32_t most_entries = 1U << 16;
-    if (index.most() >= table.size())
+    if (index.most() >= table.size()) {
         refuse("the index could reach {}, but the table has {} entries; lengthen it, or bound the index with minimum()",
                index.most(), table.size());
+    }
     if (index.most() >= most_entries)
         refuse("the index could reach {}, but a table has at most {} entries", index.most(), most_entries);
     Operands operands({index});

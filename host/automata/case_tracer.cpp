@@ -96,6 +96,7 @@ uint32_t CaseTracer::field_at(uint32_t number, std::string_view name, uint32_t e
 Case CaseTracer::finish() {
     std::erase_if(written_, [](const auto& item) { return item.first.kind == Port::Kind::flip && item.second == 0; });
     std::vector<Signal> signals;
+    signals.reserve(written_.size());
     for (const auto& [port, signal] : written_) signals.push_back(signal);
     GateBuilder::Network network = gates().finish(signals);
     Case traced{{}, {}, std::move(network.gates), {}};
@@ -228,17 +229,19 @@ Value Site::get(std::string_view field, uint32_t entry) const {
 
 void Site::set(std::string_view field, uint32_t entry, const Value& value) const {
     const uint32_t number = tracer_->field_at(visit_, field, entry), count = tracer_->fields_[number].bits;
-    if (visit_ != 0)
+    if (visit_ != 0) {
         refuse(
             "a phase writes only the fields of its own site, and this \"{}\" is another's; let that site read this one "
             "instead",
             field);
+    }
     Arithmetic::tracer_of({value, Arithmetic::make(tracer_, {}, 0)});
     const uint32_t overflows = Arithmetic::bits(truth_of(value >> count), 1)[0];
     const Arithmetic::Bits bits = Arithmetic::bits(value, count);
-    for (uint32_t bit = 0; bit < count; ++bit)
+    for (uint32_t bit = 0; bit < count; ++bit) {
         tracer_->written_[{Port::Kind::field, 0, number, entry * count + bit}] =
             tracer_->gates().either(bits[bit], overflows);
+    }
 }
 
 }  // namespace automata

@@ -66,9 +66,10 @@ std::vector<GateBuilder::Signal> table_gates(const std::vector<uint32_t>& entrie
         bits[bit] = network.outputs.empty() ? decision_diagram(entries, bit, index, gates) : entries[0] >> bit & 1;
     constexpr uint8_t tables[] = {gate_a & gate_b, gate_a | gate_b, gate_a ^ gate_b, gate_a & ~gate_b};
     std::vector<uint32_t> signals = index;
-    for (const Gate& gate : network.gates)
+    for (const Gate& gate : network.gates) {
         signals.push_back(
             gates().gate(tables[static_cast<size_t>(gate.operation)], signals[gate.left], signals[gate.right]));
+    }
     for (size_t i = 0; i < network.outputs.size(); ++i) bits[places[i]] ^= signals[network.outputs[i]];
     return bits;
 }

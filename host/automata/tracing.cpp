@@ -30,11 +30,12 @@ void add_cases(const automata::Automaton& automaton, const SiteGraph& graph, Aut
     for (size_t index = 0; index < program.phases.size(); ++index) {
         TracedPhase& phase = program.phases[index];
         const auto add = [&](uint32_t site) {
-            if (phase.cases.size() == max_cases)
+            if (phase.cases.size() == max_cases) {
                 refuse(
                     "it has more than {} cases, the limit. Sites share a case only if all offsets, colors and counts "
                     "that it asks for are equal",
                     max_cases);
+            }
             gates += phase.cases.emplace_back(CaseTracer::trace(automaton.phases[index], program.fields, graph, site))
                          .gates.size();
             if (gates > max_total_gates)

@@ -74,9 +74,10 @@ BatchShape automaton_shape(const ResolvedDecoder& decoder, const LatticeOutline&
 }
 
 double automaton_bytes(const ResolvedDecoder& decoder, const EngineLoad& load) {
-    if (decoder.next)
+    if (decoder.next) {
         return decoder.next->row->engine_bytes(
             *decoder.next, {decoder.next->row->shape(*decoder.next, decoder.lattice), load.lanes, 1, load.noise});
+    }
     const double word_bytes = static_cast<double>(load.shape.bits_per_shot()) * load.lanes / 8;
     return load.cycles > 1
                ? 0
@@ -86,9 +87,10 @@ double automaton_bytes(const ResolvedDecoder& decoder, const EngineLoad& load) {
 
 /// What the row says depends on the automaton, and on the decoder that follows it.
 void complete_automaton(ResolvedDecoder& decoder) {
-    if (!decoder.content<Program>("automaton"))
+    if (!decoder.content<Program>("automaton")) {
         refuse(
             R"(the decoder automaton needs the key "automaton": the path or the content of an automaton file, or in Python an Automaton)");
+    }
     const bool is_on_code = decoder.number("decode_on") == on_code;
     if (!is_on_code && !has_lift(decoder))
         refuse(R"(with boundaries, only codes of type 2 in 3D have a lift; use decode_on "code")");
@@ -162,9 +164,10 @@ std::string traced_file(const automata::Automaton& automaton, std::span<const Cs
     }
     sort_cases(program);
     std::string text = automaton_json(program);
-    if (text.size() > max_automaton_bytes)
+    if (text.size() > max_automaton_bytes) {
         refuse("the automaton's file would have {} MiB, past the limit of {}", text.size() >> 20,
                max_automaton_bytes >> 20);
+    }
     return text;
 }
 

@@ -22,11 +22,12 @@ void choose_row(const DecoderSpec& spec, ResolvedDecoder& decoder) {
     if (needs_usual && decoder.lattice.has_boundaries && type > 1 && (type > 2 || decoder.lattice.dimension != 3))
         refuse("with boundaries, there are decoders for type 1, and for type 2 in 3D");
     const std::vector<const DecoderRow*> fitting = rows_for(decoder.code, decoder.lattice);
-    if (needs_usual && !spec.toric_decoder && fitting.empty())
+    if (needs_usual && !spec.toric_decoder && fitting.empty()) {
         refuse(
             "no built-in decoder takes codes of type {}; write an automaton, or give the library a toric decoder of "
             "your own",
             type);
+    }
     decoder.row = spec.toric_decoder ? &custom_row() : spec.row ? spec.row : fitting[0];
     const std::string codes = decoder.is_for_dems && !decoder.row->dem_settings
                                   ? "error models"

@@ -1,5 +1,7 @@
 #include "host/formats/automaton_file.h"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <cmath>
 #include <set>
@@ -81,10 +83,11 @@ private:
             if (count && !kind_after(visit.kind, static_cast<Link>(link))) count->reject("this site has no such list");
             if (count) visit.counts[link] = number_below(*count, max_visits);
         }
-        if (const auto color = value.find("color"))
+        if (const auto color = value.find("color")) {
             visit.color = color->is_text() && color->text() == "none"
                               ? no_color
                               : static_cast<int>(color->count(0, max_dimension));
+        }
         if (const auto offset = value.find("offset")) {
             SiteOffset& steps = visit.offset.emplace();
             for (size_t i = 0; i < offset->size(max_dimension); ++i) {
@@ -95,10 +98,11 @@ private:
         }
         for (const bool is_same : {true, false}) {
             const auto list = value.find(is_same ? "same_as" : "other_than");
-            if (list)
+            if (list) {
                 for_each_item(*list, max_visits, [&](const JsonValue& item) {
                     visit.identities.emplace_back(number_below(item, case_.visits.size()), is_same);
                 });
+            }
         }
         return visit;
     }
@@ -144,9 +148,10 @@ std::string joined(const Items& items, std::string_view separator, Format format
 
 std::string visit_json(const Visit& visit, bool is_first) {
     std::vector<std::string> members;
-    if (!is_first)
+    if (!is_first) {
         members.push_back(fmt::format(R"("walk": [{}, "{}", {}])", visit.from,
                                       link_names[static_cast<size_t>(visit.link)], visit.index));
+    }
     for (size_t link = 0; link < visit.counts.size(); ++link) {
         if (const auto count = visit.counts[link])
             members.push_back(fmt::format(R"("{}": {})", link_names[link], *count));
@@ -164,9 +169,10 @@ std::string visit_json(const Visit& visit, bool is_first) {
         for (const auto& [earlier, answer] : visit.identities) {
             if (answer == is_same) others.insert(earlier);
         }
-        if (!others.empty())
+        if (!others.empty()) {
             members.push_back(
                 fmt::format(R"("{}": [{}])", is_same ? "same_as" : "other_than", fmt::join(others, ", ")));
+        }
     }
     return fmt::format("{{{}}}", fmt::join(members, ", "));
 }

@@ -1,6 +1,7 @@
 #include "kernels/automaton/automaton_plan.h"
 
 #include <bit>
+#include <utility>
 
 #include "kernels/automaton/binding.h"
 #include "kernels/plan/engine.h"
@@ -43,9 +44,10 @@ AutomatonPlan::AutomatonPlan(
                 "code among its codes, and with the same decode_on and lift_color",
                 program->source, phase.name, describe_site(graph, phase.on, site));
         };
-        if (graph.count(phase.on) == 0)
+        if (graph.count(phase.on) == 0) {
             refuse("{}: the phase \"{:.64}\" acts on relations, but these checks have none", program->source,
                    phase.name);
+        }
         const BoundPhase& bound = phases.emplace_back(
             bind_phase(phase, cases.emplace_back(find_cases(phase, graph, lack)), program->fields, graph));
         swapped |= bound.swaps;

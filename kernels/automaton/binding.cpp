@@ -215,9 +215,10 @@ private:
         for (uint32_t field = 0; field < fields_.size(); ++field) {
             for (uint32_t bit = 0; bound_.swaps >> field & 1 && bit < fields_[field].all_bits(); ++bit) {
                 const uint32_t region = first_field_region + 2 * field;
-                if (!written.contains({field, bit}))
+                if (!written.contains({field, bit})) {
                     writer.write(word_at(Step::store, 0, region + 1, bit),
                                  writer.read(word_at(Step::load, 0, region, bit)));
+                }
             }
         }
         return writer.finish();
@@ -282,10 +283,11 @@ std::string describe_site(const SiteGraph& graph, SiteKind kind, uint32_t site) 
         }
         if (offsets.empty()) continue;
         parts.push_back(fmt::format("{} {}", offsets.size(), link_names[static_cast<size_t>(link)]));
-        if (graph.has_coordinates())
+        if (graph.has_coordinates()) {
             parts.back() +=
                 fmt::format(" at {}{}", fmt::join(std::span(offsets).first(std::min<size_t>(8, offsets.size())), ", "),
                             offsets.size() > 8 ? ", ..." : "");
+        }
     }
     const int color = graph.color(kind, site);
     return fmt::format("a {}{} with {}{}", site_kind_names[static_cast<size_t>(kind)],

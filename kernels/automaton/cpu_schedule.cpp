@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 #include <set>
+#include <utility>
 
 namespace chromasweep {
 namespace {
@@ -59,9 +60,10 @@ void put_readers_first(Routine& routine, uint32_t checks) {
     }
     if (5 * left > 2 * all) return;  // Any order leaves about half.
     const std::vector<uint32_t> rows = std::exchange(routine.rows, {});
-    for (size_t site : order)
+    for (size_t site : order) {
         std::ranges::copy(std::span(rows).subspan(site * routine.width, routine.width),
                           std::back_inserter(routine.rows));
+    }
 }
 
 /// Points each flip of a check at violated_region or at change_region, which follows it. Returns the latter's checks.

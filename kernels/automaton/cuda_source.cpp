@@ -32,9 +32,10 @@ INLINE void raise(Word& word, Word bits) {{ if (bits != 0) atomicOr(&word, bits)
 std::string routine_body(const Routine& routine, size_t first_row, std::span<const Region> regions) {
     using Kind = Instruction::Kind;
     std::string text;
-    for (size_t entry = 0; entry < routine.width; ++entry)
+    for (size_t entry = 0; entry < routine.width; ++entry) {
         text += fmt::format("const unsigned s{} = __ldg(rows + {}ull + site);\n", entry,
                             first_row + entry * routine.sites());
+    }
     const std::vector<Instruction> code = with_plain_gates(routine.code);
     for (size_t index = 0; index < code.size(); ++index) {
         const Instruction& it = code[index];
@@ -121,9 +122,10 @@ std::string resident_source(const AutomatonPlan& plan, uint32_t threads) {
     for (size_t index = 0, number = 0; index < plan.phases.size(); ++index) {
         const BoundPhase& phase = plan.phases[index];
         phases += fmt::format("if (phase == {}) {{\n", index);
-        for (const Pass& pass : phase.passes)
+        for (const Pass& pass : phase.passes) {
             phases += fmt::format("BY_ALL({}u) pass_{}(at, job.rows, i, swapped, key, active);\n__syncthreads();\n",
                                   sites_in(pass), number++);
+        }
         if (phase.flips) phases += "flips = true;\n";
         phases += fmt::format("swapped ^= {}u;\n}}\n", phase.swaps);
     }
@@ -217,11 +219,12 @@ KERNEL(automaton_settle) {
 }
 )";
     for (size_t number = 0; const BoundPhase& phase : plan.phases) {
-        for (const size_t end = number + phase.passes.size(); number < end; ++number)
+        for (const size_t end = number + phase.passes.size(); number < end; ++number) {
             text += fmt::format(
                 "KERNEL(automaton_pass_{0}) {{ AT_SITE pass_{0}(at, job.rows, site, job.swapped, "
                 "coin_key(job.earlier_steps + job.first, job.place), active); }}\n",
                 number);
+        }
     }
     return text;
 }

@@ -240,7 +240,7 @@ private:
         std::vector<uint32_t> order = operands_of(gate);
         if (order.empty()) return make_value({gate.table & 1 ? Kind::ones : Kind::zero});
         const auto rank = [&](uint32_t value) { return comes_from_memory(value) ? 2 : ends_now(value) ? 0 : 1; };
-        std::ranges::stable_sort(order, {}, rank);
+        std::ranges::sort(order, {}, [&](uint32_t value) { return std::pair(rank(value), value); });
         while (order.size() < 3) order.insert(order.begin(), order[0]);
         const auto table_of = [&](uint32_t value) -> uint8_t {
             return value == 0 ? 0 : value == order[2] ? gate_a : value == order[1] ? gate_b : gate_c;

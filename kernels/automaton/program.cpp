@@ -18,9 +18,10 @@ void check_fields(const std::vector<FieldLayout>& fields) {
         const auto is_plain = [](unsigned char letter) {
             return letter < 128 && (std::isalnum(letter) || letter == '_');
         };
-        if (name.empty() || name.size() > 64 || !std::ranges::all_of(name, is_plain) || !std::isalpha(name[0]))
+        if (name.empty() || name.size() > 64 || !std::ranges::all_of(name, is_plain) || !std::isalpha(name[0])) {
             refuse("the name of field {} must be a letter and then up to 63 letters, digits or underscores",
                    &field - fields.data());
+        }
         if (std::ranges::count(taken, name) > 0)
             refuse("a field may not be called \"{}\", since sites have that already", name);
         if (std::ranges::count(fields, name, &FieldLayout::name) > 1) refuse("two fields are called \"{}\"", name);
@@ -29,9 +30,11 @@ void check_fields(const std::vector<FieldLayout>& fields) {
         if (uint64_t{field.initial} >> field.bits != 0)
             refuse("the field \"{}\" starts at {}, which does not fit in {} bits", name, field.initial, field.bits);
         const auto kind = static_cast<size_t>(field.on);
-        if ((bits[kind] += uint64_t{field.bits} * field.entries()) > max_site_bits)
+        bits[kind] += uint64_t{field.bits} * field.entries();
+        if (bits[kind] > max_site_bits) {
             refuse("with the field \"{}\", a {} has {} bits, past the limit of {}", name, site_kind_names[kind],
                    bits[kind], max_site_bits);
+        }
     }
 }
 

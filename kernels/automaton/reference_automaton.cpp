@@ -80,9 +80,10 @@ private:
         if (port.kind == Port::Kind::violated) return violated[site] != 0;
         if (port.kind == Port::Kind::coin)
             return scalar::toss_coin(scalar::coin_key(steps_, place), site, port.which, port.detail);
-        if (port.kind == Port::Kind::erased)
+        if (port.kind == Port::Kind::erased) {
             return !erased_.empty() &&
                    std::ranges::any_of(own_.physical[site], [&](uint32_t qubit) { return erased_[qubit] != 0; });
+        }
         const auto [index, bit] = place_of(port, site);
         return (fields[port.which][index] >> bit & 1) != 0;
     }

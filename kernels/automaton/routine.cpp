@@ -1,5 +1,7 @@
 #include "kernels/automaton/routine.h"
 
+#include <utility>
+
 namespace chromasweep {
 namespace {
 
@@ -39,10 +41,11 @@ uint32_t add_formula(uint8_t table, const std::array<uint32_t, 3>& operands, std
     if (table == gate_a || table == gate_b || table == gate_c)
         return operands[table == gate_a ? 0 : table == gate_b ? 1 : 2];
     Instruction made{Instruction::Kind::ones};
-    if (const Formula& formula = formulas[table]; table != 0xFF)
+    if (const Formula& formula = formulas[table]; table != 0xFF) {
         made = {Instruction::Kind::gate,
                 formula.table,
                 {add_formula(formula.left, operands, code), add_formula(formula.right, operands, code), 0}};
+    }
     code.push_back(made);
     return code.size() - 1;
 }

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "lattices/codes/check_relations.h"
 
@@ -155,9 +156,10 @@ const SiteGraph::Lists& SiteGraph::lists(SiteKind from, Link link) const {
         Lists sorted = sorted_lists(SiteKind::check, SiteKind::check, std::move(checks), &qubits.sites);
         for (uint32_t check = 0; check < qubits.sites.rows(); ++check) {
             const auto own = qubits_of_check_.sites[check];
-            for (uint32_t qubit : qubits.sites[check])
+            for (uint32_t qubit : qubits.sites[check]) {
                 qubits.offset_of.push_back(qubits_of_check_.offset_of[&*std::ranges::find(own, qubit) -
                                                                       qubits_of_check_.sites.entries.data()]);
+            }
         }
         return std::pair(std::move(sorted), std::move(qubits));
     });

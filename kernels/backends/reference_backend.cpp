@@ -20,9 +20,10 @@ public:
 
     void begin(uint32_t shots, Wanted /*wanted*/) override {
         shots_.clear();
-        while (shots_.size() < shots)
+        while (shots_.size() < shots) {
             shots_.push_back(
                 {make_decoder_ ? make_decoder_() : nullptr, Bits(code_.qubits()), {0, {}}, {Bits(code_.qubits())}});
+        }
     }
 
     void feed(std::span<const uint8_t> records, uint32_t rounds, bool is_last,
@@ -90,9 +91,10 @@ public:
     }
 
     void count(const Batch& batch, Counts* blocks) override {
-        for (const Shot& shot : std::span(shots_).subspan(batch.skipped))
+        for (const Shot& shot : std::span(shots_).subspan(batch.skipped)) {
             *blocks +=
                 {1, outcome_of(shot) != 0 ? 1U : 0U, shot.result.status == status_timeout ? 1U : 0U, shot.result.steps};
+        }
     }
 
 private:

@@ -44,9 +44,10 @@ public:
         weigh_.measured = round.measured;
         weigh_.parities = {is_perfect ? nullptr : parities_.data(), plan_.relations.rows(), round.measured.columns};
         weigh_.constants = belief_constants(is_perfect);
-        if (!is_perfect)
+        if (!is_perfect) {
             device_.launch(plan_.relations.rows(), round.measured.columns,
                            Measure<Word>{relations_, round.measured, weigh_.parities});
+        }
         const bool is_first = std::exchange(is_fresh_, false);
         loop_.run({weigh_,
                    {{}, is_perfect && is_first ? in_only_cycle_ : in_many_cycles_, is_first, round.erased, {}},

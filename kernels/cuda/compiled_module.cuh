@@ -15,10 +15,11 @@ public:
     CUfunction find(const std::string& name, size_t shared_bytes = 0) const {
         CUfunction function = nullptr;
         check_driver(calls().get_function(&function, module_.get(), name.c_str()), "cuModuleGetFunction");
-        if (shared_bytes > 0)
+        if (shared_bytes > 0) {
             check_driver(calls().set_attribute(function, CU_FUNC_ATTRIBUTE_MAX_DYNAMIC_SHARED_SIZE_BYTES,
                                                static_cast<int>(shared_bytes)),
                          "cuFuncSetAttribute");
+        }
         return function;
     }
 

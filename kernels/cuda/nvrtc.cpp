@@ -65,9 +65,10 @@ std::string compile_to_ptx(const std::string& source, int capability) {
     };
     const std::string architecture = fmt::format("--gpu-architecture=compute_{}", capability);
     const char* const options[] = {architecture.c_str(), "-w"};
-    if (const int status = call_nvrtc(library, "nvrtcCompileProgram", program, 2, options))
+    if (const int status = call_nvrtc(library, "nvrtcCompileProgram", program, 2, options)) {
         throw std::runtime_error(fmt::format("NVRTC failed with error {}: {:.2000}", status,
                                              text_of("nvrtcGetProgramLogSize", "nvrtcGetProgramLog")));
+    }
     return text_of("nvrtcGetPTXSize", "nvrtcGetPTX");
 }
 

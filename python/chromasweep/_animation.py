@@ -70,10 +70,10 @@ def animate(
         spacing = 170 / own.sum() ** (1 / min(3, trace.segments.shape[2]))
         if field is not None and shades is not None:
             sites = trace.fields[field].restriction == colors
-            places = _on_screen(trace.fields[field].positions[sites]).T
+            x, y = _on_screen(trace.fields[field].positions[sites]).T
             size = spacing**2 if trace.segments.shape[2] == 2 else 12
             dots = axes.scatter(
-                *places, size, shades[0, sites], "s", "Greys_r", vmin=0, vmax=1.1 * shades.max() + 1, linewidths=0
+                x, y, s=size, c=shades[0, sites], marker="s", cmap="Greys_r", vmin=0, vmax=1.1 * shades.max() + 1, lw=0
             )
             shaded.append((dots, shades[:, sites]))
         lines = LineCollection(

@@ -58,25 +58,25 @@ class Site:
     assigned. Two sites are equal if their walks have reached the same one.
     """
 
-    __slots__ = ("_core", "_counts")
-    _core: _core.Site
+    __slots__ = ("_counts", "_traced")
+    _traced: _core.Site
     _counts: Counts
 
     def __init__(self, core: _core.Site, counts: Counts) -> None:
-        object.__setattr__(self, "_core", core)
+        object.__setattr__(self, "_traced", core)
         object.__setattr__(self, "_counts", counts)
 
     def __repr__(self) -> str:
-        return f"<a {KINDS[self._core.kind()]}>"
+        return f"<a {KINDS[self._traced.kind()]}>"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Site) and self._core.is_same(other._core)
+        return isinstance(other, Site) and self._traced.is_same(other._traced)
 
     def __hash__(self) -> int:
-        return self._core.kind()
+        return self._traced.kind()
 
     def _count_of(self, name: str) -> int | None:
-        kind = self._core.kind()
+        kind = self._traced.kind()
         if name not in self._counts[kind]:
             fields = ", ".join(self._counts[kind]) or "none"
             raise AttributeError(
@@ -89,16 +89,16 @@ class Site:
         if name.startswith("_"):
             raise AttributeError(name)
         count = self._count_of(name)
-        return Value(self._core.get(name, 0)) if count is None else Entries(self._core, name, count)
+        return Value(self._traced.get(name, 0)) if count is None else Entries(self._traced, name, count)
 
     def __setattr__(self, name: str, value: Any) -> None:
         if hasattr(Site, name):
             hint = "; a check changes when one of its qubits flips" if name == "violated" else ""
             raise AttributeError(f"`{name}` cannot be assigned{hint}")
         if (count := self._count_of(name)) is None:
-            self._core.set(name, 0, traced(value))
+            self._traced.set(name, 0, traced(value))
         else:
-            Entries(self._core, name, count)[:] = value
+            Entries(self._traced, name, count)[:] = value
 
     def _all(self, sites: list[_core.Site]) -> list[Site]:
         return [Site(site, self._counts) for site in sites]
@@ -106,52 +106,52 @@ class Site:
     @property
     def checks(self) -> list[Site]:
         """The checks of a qubit or relation, in the order of their offsets."""
-        return self._all(self._core.checks())
+        return self._all(self._traced.checks())
 
     @property
     def qubits(self) -> list[Site]:
         """The qubits of a check, in the order of their offsets."""
-        return self._all(self._core.qubits())
+        return self._all(self._traced.qubits())
 
     @property
     def relations(self) -> list[Site]:
         """The relations that a check is in, in the order of their offsets."""
-        return self._all(self._core.relations())
+        return self._all(self._traced.relations())
 
     @property
     def neighbors(self) -> list[Site]:
         """The other checks of a check's qubits, in the order of their offsets, and once for each shared qubit."""
-        return self._all(self._core.neighbors())
+        return self._all(self._traced.neighbors())
 
     @property
     def qubit(self) -> Site:
         """Of one of a check's `neighbors`: the qubit between the two."""
-        return Site(self._core.qubit(), self._counts)
+        return Site(self._traced.qubit(), self._counts)
 
     @property
     def offset(self) -> NDArray[np.float64]:
         """The vector from the middle of the acting site to this one's."""
-        return np.array(self._core.offset())
+        return np.array(self._traced.offset())
 
     @property
     def color(self) -> int | None:
         """The color of a site that is a vertex of a colex, and None for any other."""
-        return self._core.color()
+        return self._traced.color()
 
     @property
     def violated(self) -> Value:
         """Of a check: the last measurement, plus the syndrome of the flips so far."""
-        return Value(self._core.violated())
+        return Value(self._traced.violated())
 
     @property
     def erased(self) -> Value:
         """Of a qubit: whether it was erased in the last cycle."""
-        return Value(self._core.erased())
+        return Value(self._traced.erased())
 
     def coin(self, p: float) -> Value:
         """1 with probability p. It depends on the site, the step and the call, and is the same for all shots."""
-        return Value(self._core.coin(float(p)))
+        return Value(self._traced.coin(float(p)))
 
     def flip(self, condition: Operand) -> None:
         """Flips a qubit where the condition is not 0. One that several sites flip in a phase flips once."""
-        self._core.flip(traced(condition))
+        self._traced.flip(traced(condition))

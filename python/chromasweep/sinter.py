@@ -85,7 +85,7 @@ class SinterDecoder(sinter.Decoder):
             p, q = _rates_in(dem, code) if has_gates else (description["p"], description["q"])
             defaults = {"p": p, "q": q if cycles > 1 else None}
         decoder = Decoder(code, **{**defaults, **self._options, **own})
-        decode = functools.partial(decoder.decode_batch, cycles=cycles, detection_events=True, observables=True)
+        decode: Any = functools.partial(decoder.decode_batch, cycles=cycles, detection_events=True, observables=True)
         return _Compiled(decode, dem.num_observables)
 
 

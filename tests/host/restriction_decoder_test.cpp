@@ -68,8 +68,8 @@ void expect_theorem_2_for_any_toric_decoder(const Lattice& lattice, int type, in
     std::mt19937_64 random(lift_color);
     Bits error;
     int shot = 0;
-    const HostToricDecoder decode = [&](size_t index, uint32_t, std::span<const Indices>, auto /*erased*/,
-                                        std::span<std::optional<Indices>> corrections, std::span<double>) {
+    HostToricDecoder decode = [&](size_t index, uint32_t, std::span<const Indices>, auto /*erased*/,
+                                  std::span<std::optional<Indices>> corrections, std::span<double>) {
         const Restriction& part = plan->restrictions.parts[index];
         Bits guess = harmless.times(random_bits(harmless.columns, 0.3, random));
         add_to(guess, error);

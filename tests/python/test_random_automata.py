@@ -148,6 +148,7 @@ def traced(steps):
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*no effect")
 @pytest.mark.parametrize("seed", range(12))
 def test_every_backend_and_batch_size_does_plain_arithmetic(seed):
     chance = random.Random(seed)

@@ -163,9 +163,10 @@ private:
             if (!any(active)) continue;
             for (uint32_t number = 0; number < plan_.regions.size(); ++number) {
                 if (number == violated_region || number == erased_region ||
-                    (number >= first_field_region && number % 2 == 0))
+                    (number >= first_field_region && number % 2 == 0)) {
                     move_lanes(region(column, number), SimdStrands(active), region(kept / lanes, number), kept % lanes,
                                plan_.regions[number].size());
+                }
             }
             for_each_lane(active, [&](uint32_t lane) { origins_[kept++] = origins_[column * lanes + lane]; });
         }
@@ -192,13 +193,14 @@ private:
             return strand / strands * plan_.words * strands + strand % strands;
         };
         for (uint32_t strand = 0; strand < strands; taken += std::popcount(mask[strand++])) {
-            if (mask[strand] != 0)
+            if (mask[strand] != 0) {
                 pieces[count++] = {strand,
                                    taken % 64,
                                    mask[strand],
                                    place_of(taken / 64),
                                    place_of(taken / 64 + 1),
                                    taken % 64 + std::popcount(mask[strand]) > 64};
+            }
         }
         using Strand [[gnu::may_alias]] = uint64_t;
         for (size_t word = 0; word < words; ++word) {

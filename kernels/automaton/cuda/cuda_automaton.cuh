@@ -88,9 +88,10 @@ public:
             const FieldLayout& field = plan_.program->fields[index];
             const uint32_t number = first_field_region + 2 * index;
             const Field<uint32_t> words = region(number);
-            if (field.initial != 0)
+            if (field.initial != 0) {
                 device_.launch(words.sites, words.columns,
                                ResetField{words, plan_.regions[number].stride, field.bits, field.initial});
+            }
         }
     }
 
@@ -191,9 +192,10 @@ private:
     void stream(uint32_t first, uint32_t end, uint32_t* goes_on) {
         const auto launch = [&](CUfunction function, uint32_t sites, const AutomatonJob& job) {
             const LaunchShape shape(sites, job.columns);
-            if (sites > 0)
+            if (sites > 0) {
                 CompiledModule::launch(function, {shape.grid_x, shape.grid_y}, {shape.block_columns, shape.block_sites},
                                        0, device_.stream(), job, sites);
+            }
         };
         for (job_.first = first; job_.first < end; ++job_.first) {
             const std::vector<uint32_t>& step = plan_.program->steps[list_at(job_.first)];

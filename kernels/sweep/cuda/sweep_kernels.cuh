@@ -65,9 +65,10 @@ struct ReadVertex : SweepStep {
         with_row(site, [&]<class Rule>(StencilRow<Rule, Offset> row) {
             uint32_t edges[Rule::most_edges];
             lanes = read_edges(row, read_only(syndrome[column].from(site.edge_base)), trailing, edges);
-            if (lanes != 0)
+            if (lanes != 0) {
                 for_future_edges(row,
                                  [&](int i, int32_t edge) { violated[column].from(site.edge_base)[edge] = edges[i]; });
+            }
         });
         acting[column][vertex] = lanes;
         if (moved && lanes != 0) raise_flags(moved[column], lanes);

@@ -2,6 +2,7 @@
 #include <cuda.h>
 #include <cuda_runtime_api.h>
 
+#include <bit>
 #include <utility>
 
 #include "tests/cuda/simulator/gpu.h"

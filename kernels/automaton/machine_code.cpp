@@ -297,6 +297,7 @@ private:
 MachineCode make_machine_code(std::span<const Routine> routines, std::span<const Region> regions, uint32_t word_bytes) {
     if (!(word_bytes == 64 ? __builtin_cpu_supports("avx512dq") : __builtin_cpu_supports("avx2"))) return {};
     const auto out = std::make_shared<Xbyak::CodeGenerator>(4096, Xbyak::AutoGrow);
+    out->nop(16);  // Clang's UBSan reads the bytes in front of a function that is called by pointer.
     std::vector<size_t> starts;
     for (const Routine& routine : routines) {
         starts.push_back(out->getSize());

@@ -81,6 +81,7 @@ template <class Word>
 SITE_FUNCTION void fetch_soon([[maybe_unused]] const Word& word) {
 #ifndef __CUDA_ARCH__
     __builtin_prefetch(&word, 1);
+    asm volatile("");  // Otherwise g++ takes a function that only prefetches to have no effect, and drops its calls.
 #endif
 }
 

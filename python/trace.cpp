@@ -6,6 +6,7 @@
 #include "kernels/automaton/automaton_plan.h"
 #include "kernels/plan/records.h"
 #include "kernels/plan/reference_decoder.h"
+#include "kernels/sweep/sweep_plan.h"
 #include "lattices/base/refuse.h"
 #include "python/bindings.h"
 
@@ -123,9 +124,12 @@ nb::list fields_of(const AutomatonPlan& plan, const std::vector<std::vector<Fiel
 
 nb::tuple trace_steps(const Decoder& decoder, const ByteRows& rounds, const ByteRows& erasures) {
     const EnginePool& pool = Internals::of(decoder);
-    if (!pool.decoder().row->is_local) refuse("only automata, sweep and belief-sweep have steps to trace");
-    const auto* chain = dynamic_cast<const AutomatonThenPlan*>(&pool.plan());
-    const RestrictionPlan& plan = chain ? *chain->first : *pool.plan().find<RestrictionPlan>();
+    if (!pool.decoder().row->is_local) refuse("only local decoders have steps to trace: the sweeps and automata");
+    EngineOptions options = pool.options();
+    options.is_noisy = rounds.shape(0) > 1;
+    const Plan& chosen = pool.plan().chosen_for(options);
+    const auto* chain = dynamic_cast<const AutomatonThenPlan*>(&chosen);
+    const RestrictionPlan& plan = chain ? *chain->first : *chosen.find<RestrictionPlan>();
     const auto* automaton = dynamic_cast<const AutomatonPlan*>(&plan);
     const uint32_t checks = plan.code->checks.rows();
     const uint32_t qubits = plan.code->qubits();
@@ -140,8 +144,7 @@ nb::tuple trace_steps(const Decoder& decoder, const ByteRows& rounds, const Byte
     };
 
     const std::vector<Restriction>& parts = plan.restrictions.parts;
-    EngineOptions options = pool.options();
-    const ReferenceMaker make_reference = pool.plan().reference(options);
+    const ReferenceMaker make_reference = chosen.reference(options);
     const std::unique_ptr<ReferenceDecoder> reference = make_reference();
     const auto round = [&](size_t cycle) {
         return ShotRound{static_cast<uint32_t>(cycle), row(rounds, cycle, checks), row(erasures, cycle, qubits)};

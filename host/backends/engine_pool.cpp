@@ -129,11 +129,11 @@ std::unique_ptr<Engine> EnginePool::make_engine(Purpose purpose, bool is_stream)
 std::vector<double> EnginePool::history(const NoiseModel& noise, size_t shots) {
     if (!decoder_.row->is_local)
         refuse("{} waits for the last cycle, so only local decoders have a history", decoder_.label());
-    require_ram(std::min<size_t>(shots, size_t{block_shots} * placement_.threads), 1);
+    require_ram(std::min<size_t>(shots, size_t{block_shots} * placement_.threads), 2);
     std::vector<std::atomic<uint64_t>> violated(noise.cycles);
     EngineOptions watched = options();
     watched.most_shots = shots;
-    watched.has_history = true;
+    watched.is_noisy = watched.has_history = true;
     WorkerPool<Engine> engines(
         placement_.threads, [&](int /*purpose*/) { return backend_->make_engine(watched); }, poll_);
     engines.for_each_batch(shots, [&](Engine& engine, size_t first, uint32_t count) {
@@ -149,7 +149,7 @@ std::vector<double> EnginePool::history(const NoiseModel& noise, size_t shots) {
 
 std::vector<std::unique_ptr<Engine>> EnginePool::engines_for(size_t shots) const {
     if (shots == 0) refuse("a stream needs at least one shot");
-    require_ram(shots, 1);
+    require_ram(shots, decoder_.row->is_local ? 2 : 1);
     std::vector<std::unique_ptr<Engine>> engines;
     for (size_t held = 0; held < shots; held += engines.back()->capacity()) {
         engines.push_back(make_engine({shots - held, 1}, true));

@@ -1,8 +1,6 @@
 // `automaton`, which runs a user's local decoder.
 #include "host/decoders/automaton_rows.h"
 
-#include <cmath>
-
 #include "host/automata/tracing.h"
 #include "host/decoders/decoder_json.h"
 #include "host/decoders/restriction_options.h"
@@ -54,13 +52,7 @@ const Program& program_of(const ResolvedDecoder& decoder) {
 }
 
 std::shared_ptr<Plan> plan_automaton(const std::shared_ptr<const CssCode>& code, const ResolvedDecoder& decoder) {
-    const auto size = static_cast<uint32_t>(std::max(1, code->lattice.size));
-    const SweepSettings schedule{
-        .period = decoder.number("period", size),
-        .noisy_period = decoder.number("period", std::max(1U, static_cast<uint32_t>(std::log(size)))),
-        .steps_per_cycle = decoder.number("steps_per_cycle"),
-        .max_steps = decoder.number("max_steps", 32 * size)};
-    auto plan = std::make_shared<AutomatonPlan>(code, sites_of(decoder), schedule,
+    auto plan = std::make_shared<AutomatonPlan>(code, sites_of(decoder), schedule_of(decoder, code->lattice),
                                                 [&](const SiteGraph& /*graph*/) { return program_of(decoder); });
     if (!decoder.next) return plan;
     return std::make_shared<AutomatonThenPlan>(plan, decoder.next->make_plan(code));
@@ -71,6 +63,54 @@ BatchShape automaton_shape(const ResolvedDecoder& decoder, const LatticeOutline&
     shape.state_bits = estimated_state(program_of(decoder)->fields, shape.toric_checks, shape.toric_qubits);
     if (decoder.next) shape.state_bits += decoder.next->row->shape(*decoder.next, lattice).bits_per_shot();
     return shape;
+}
+
+void complete_automaton(ResolvedDecoder& decoder) {
+    if (!decoder.content<Program>("automaton")) {
+        refuse(
+            R"(the decoder automaton needs the key "automaton": the path or the content of an automaton file, or in Python an Automaton)");
+    }
+    const bool is_on_code = decoder.number("decode_on") == on_code;
+    if (!is_on_code && !has_lift(decoder))
+        refuse(R"(with boundaries, only codes of type 2 in 3D have a lift; use decode_on "code")");
+    if (is_on_code && decoder.given.contains("lift_color"))
+        refuse(R"("lift_color" does not go with decode_on "code", which has no lift)");
+    if (is_on_code) decoder.values.erase("lift_color");
+    const auto* then = decoder.content<DecoderSpec>("then");
+    if (then && !is_on_code && decoder.code.family == Family::color) refuse(R"("then" needs decode_on "code")");
+    complete_chain(decoder, then ? std::optional(*then) : std::nullopt, reads_erasures(*program_of(decoder)));
+}
+
+/// The restrictions that an automaton with these options would run on.
+Restrictions automaton_restrictions(DecoderSpec spec, const CssCode& code) {
+    if (spec.row->name != "automaton")
+        refuse("an automaton is for the decoder automaton, and not for {}", spec.row->name);
+    spec.options["automaton"] = {0, std::make_shared<const AutomatonProgram>()};
+    return sites_of(resolve(spec, code.kind, outline_of(code.lattice))).apply_to(code);
+}
+
+}  // namespace
+
+OptionRow then_option() {
+    return {
+        .key = "then",
+        .read = [](const JsonValue& value,
+                   const std::filesystem::path& directory) { return OptionValue{0, read_decoder(value, directory)}; },
+        .is_recorded = never_recorded};
+}
+
+void complete_chain(ResolvedDecoder& decoder, const std::optional<DecoderSpec>& then, bool reads_erasures) {
+    DecoderRow row = *decoder.row;
+    row.uses_erasures = reads_erasures;
+    if (then) {
+        decoder.next = within("then", [&] {
+            return std::make_shared<const ResolvedDecoder>(resolve(*then, decoder.code, decoder.lattice));
+        });
+        row.rates = decoder.next->row->rates;
+        row.uses_erasures |= decoder.next->row->uses_erasures;
+        row.runs_on_gpu = decoder.next->row->runs_on_gpu;
+    }
+    decoder.row = (decoder.own_row = std::make_shared<const DecoderRow>(std::move(row))).get();
 }
 
 double automaton_bytes(const ResolvedDecoder& decoder, const EngineLoad& load) {
@@ -84,43 +124,6 @@ double automaton_bytes(const ResolvedDecoder& decoder, const EngineLoad& load) {
                : std::max(0.0, std::min(word_bytes * most_automaton_shots / load.lanes, double{most_automaton_bytes}) -
                                    word_bytes);
 }
-
-/// What the row says depends on the automaton, and on the decoder that follows it.
-void complete_automaton(ResolvedDecoder& decoder) {
-    if (!decoder.content<Program>("automaton")) {
-        refuse(
-            R"(the decoder automaton needs the key "automaton": the path or the content of an automaton file, or in Python an Automaton)");
-    }
-    const bool is_on_code = decoder.number("decode_on") == on_code;
-    if (!is_on_code && !has_lift(decoder))
-        refuse(R"(with boundaries, only codes of type 2 in 3D have a lift; use decode_on "code")");
-    if (is_on_code && decoder.given.contains("lift_color"))
-        refuse(R"("lift_color" does not go with decode_on "code", which has no lift)");
-    if (is_on_code) decoder.values.erase("lift_color");
-    DecoderRow row = *decoder.row;
-    row.uses_erasures = reads_erasures(*program_of(decoder));
-    if (const auto* then = decoder.content<DecoderSpec>("then")) {
-        if (!is_on_code && decoder.code.family == Family::color) refuse(R"("then" needs decode_on "code")");
-        decoder.next = within("then", [&] {
-            return std::make_shared<const ResolvedDecoder>(resolve(*then, decoder.code, decoder.lattice));
-        });
-        row.rates = decoder.next->row->rates;
-        row.uses_erasures |= decoder.next->row->uses_erasures;
-        row.runs_on_gpu = decoder.next->row->runs_on_gpu;
-    }
-    decoder.row = (decoder.own_row = std::make_shared<const DecoderRow>(std::move(row))).get();
-}
-
-/// The restrictions that an automaton with these options would run on.
-Restrictions automaton_restrictions(DecoderSpec spec, const CssCode& code) {
-    if (spec.row && spec.row->name != "automaton")
-        refuse("an automaton is for the decoder automaton, and not for {}", spec.row->name);
-    spec.row = &*std::ranges::find(decoder_table(), "automaton", &DecoderRow::name);
-    spec.options["automaton"] = {0, std::make_shared<const AutomatonProgram>()};
-    return sites_of(resolve(spec, code.kind, outline_of(code.lattice))).apply_to(code);
-}
-
-}  // namespace
 
 DecoderRow automaton_row() {
     return {.name = "automaton",
@@ -137,12 +140,7 @@ DecoderRow automaton_row() {
                          }},
                         {.key = "max_steps", .most = 1'000'000'000},
                         {.key = "steps_per_cycle", .usual = always<1>, .idle = idle_in_one_cycle},
-                        {.key = "then",
-                         .read =
-                             [](const JsonValue& value, const std::filesystem::path& directory) {
-                                 return OptionValue{0, read_decoder(value, directory)};
-                             },
-                         .is_recorded = never_recorded}},
+                        then_option()},
             .is_suggested = false,
             .rates = DecoderRow::Rates::ignored,
             .is_local = true,
@@ -174,9 +172,8 @@ std::string traced_file(const automata::Automaton& automaton, std::span<const Cs
 std::string traced_decoder(const automata::Automaton& automaton, const CssCode& code, std::string_view decoder) {
     const std::string traced = traced_file(automaton, std::array{&code}, decoder);
     const size_t brace = decoder.find('{');
-    const bool is_named = brace != std::string_view::npos && JsonValue::parse(decoder).find("name");
     // The parser takes a comma before the last brace.
-    return fmt::format(R"({{{}"automaton": {}, {})", is_named ? "" : R"("name": "automaton", )", traced,
+    return fmt::format(R"({{"automaton": {}, {})", traced,
                        brace == std::string_view::npos ? "}" : decoder.substr(brace + 1));
 }
 

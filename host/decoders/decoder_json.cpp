@@ -64,7 +64,7 @@ DecoderSpec parse_decoder(std::string_view text, std::string_view usual) {
     DecoderSpec spec;
     if (text.starts_with('{'))
         return within("decoder", [&] { return read_decoder(JsonValue::parse(text), {}, usual); });
-    if (!text.empty()) spec.row = decoder_named(text);
+    if (!text.empty() || !usual.empty()) spec.row = decoder_named(text.empty() ? usual : text);
     return spec;
 }
 

@@ -5,7 +5,7 @@ namespace chromasweep {
 const std::vector<DecoderRow>& decoder_table() {
     static const std::vector<DecoderRow> rows{sweep_row(),      belief_sweep_row(), mwpm_row(),
                                               union_find_row(), concatenated_row(), belief_concatenated_row(),
-                                              automaton_row()};
+                                              automaton_row(),  pairing_row(),      p_flip_row()};
     return rows;
 }
 

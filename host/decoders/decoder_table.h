@@ -18,5 +18,7 @@ DecoderRow union_find_row();
 DecoderRow concatenated_row();
 DecoderRow belief_concatenated_row();
 DecoderRow automaton_row();
+DecoderRow pairing_row();
+DecoderRow p_flip_row();
 
 }  // namespace chromasweep

@@ -57,6 +57,14 @@ OptionRow lift_color_option() {
             .is_recorded = is_on_color_code};
 }
 
+Schedule schedule_of(const ResolvedDecoder& decoder, const Lattice& lattice) {
+    const auto size = static_cast<uint32_t>(std::max(1, lattice.size));
+    return {.period = decoder.number("period", size),
+            .noisy_period = decoder.number("period", std::max(1U, static_cast<uint32_t>(std::log(size)))),
+            .steps_per_cycle = decoder.number("steps_per_cycle"),
+            .max_steps = decoder.number("max_steps", 32 * size)};
+}
+
 RestrictionOptions restriction_of(const ResolvedDecoder& decoder) {
     return {.decode_on = static_cast<DecodeOn>(decoder.number("decode_on")),
             .lift_color = static_cast<int>(decoder.number("lift_color")),

@@ -3,12 +3,15 @@
 
 #include "host/decoders/decoder_row.h"
 #include "kernels/restriction/restriction_plan.h"
+#include "kernels/restriction/schedule.h"
 
 namespace chromasweep {
 
 OptionRow decode_on_option(uint32_t (*usual)(const ResolvedDecoder&) = always<uint32_t(DecodeOn::restricted)>);
 OptionRow lift_color_option();
 
+/// From "period", "steps_per_cycle" and "max_steps", for one direction.
+Schedule schedule_of(const ResolvedDecoder& decoder, const Lattice& lattice);
 RestrictionOptions restriction_of(const ResolvedDecoder& decoder);
 BatchShape restricted_shape(const CodeKind& code, const LatticeOutline& lattice, const RestrictionOptions& options);
 

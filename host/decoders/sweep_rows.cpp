@@ -1,6 +1,4 @@
 // `sweep`, and `belief-sweep`, which puts belief propagation in front of it.
-#include <cmath>
-
 #include "host/decoders/decoder_table.h"
 #include "host/decoders/restriction_options.h"
 #include "host/formats/rule_file.h"
@@ -13,8 +11,8 @@
 namespace chromasweep {
 namespace {
 
-enum Schedule : uint8_t { rotating, fixed, growing };
-constexpr std::string_view schedule_names[] = {"rotating", "fixed", "growing"};
+enum Directions : uint8_t { rotating, fixed, growing };
+constexpr std::string_view directions_names[] = {"rotating", "fixed", "growing"};
 
 /// "rule" says when the built-in tables act, or is a rule file: its path, or its content.
 OptionValue read_rule(const JsonValue& value, const std::filesystem::path& directory) {
@@ -37,7 +35,7 @@ std::vector<OptionRow> sweep_options_and(std::initializer_list<OptionRow> more) 
         lift_color_option(),
         {.key = "rule", .choices = acts_names, .read = read_rule, .usual = always<0>},
         {.key = "directions",
-         .choices = schedule_names,
+         .choices = directions_names,
          .usual = [](Chosen decoder) -> uint32_t { return decoder.lattice.has_boundaries ? growing : rotating; }},
         {.key = "period",
          .least = 1,
@@ -61,16 +59,9 @@ std::vector<OptionRow> sweep_options_and(std::initializer_list<OptionRow> more) 
 
 std::shared_ptr<Plan> plan_sweep(const std::shared_ptr<const CssCode>& code, const ResolvedDecoder& decoder) {
     const auto plan = std::make_shared<SweepPlan>(code, restriction_of(decoder), decoder.content<SweepRule>("rule"));
-    const auto size = static_cast<uint32_t>(std::max(1, code->lattice.size));
-    plan->settings = {
-        .trailing = decoder.number("rule") == 0,
-        .directions = decoder.number("directions") == fixed ? 1 : plan->sweep.directions,
-        .period = decoder.number("period", size),
-        .is_growing = decoder.number("directions") == growing,
-        .noisy_period = decoder.number("period", std::max(1U, static_cast<uint32_t>(std::log(size)))),
-        .steps_per_cycle = decoder.number("steps_per_cycle"),
-        .max_steps = decoder.number("max_steps", 32 * size),
-    };
+    plan->settings = {schedule_of(decoder, code->lattice), decoder.number("rule") == 0};
+    plan->settings.directions = decoder.number("directions") == fixed ? 1 : plan->sweep.directions;
+    plan->settings.is_growing = decoder.number("directions") == growing;
     return plan;
 }
 

@@ -25,8 +25,8 @@ struct SmallJob {
     Family family = Family::color;
     /// As on a lattice where a clean sweep does not prove the correction right.
     bool is_doubted = false;
-
-    bool is_automaton() const { return std::string_view(decoder).find("automaton") != std::string_view::npos; }
+    /// The decoder is the probe automaton, with these options.
+    bool is_automaton = false;
 };
 
 /// With the caps below, these launch every kernel of a GPU.
@@ -38,7 +38,7 @@ constexpr SmallJob small_jobs[] = {
     {"rhombic", 4, R"({"name": "belief-sweep", "iterations": 2})", 0.05, 1, Family::toric},
     {"tetrahedral", 7, R"({"name": "belief-sweep", "iterations": 10, "descent": 1})", 0.15, 1},
     {"tetrahedral", 5, R"({"name": "belief-sweep", "iterations": 4, "iterations_per_cycle": 2})", 0.05, 3},
-    {"hexagonal", 3, R"({"name": "automaton", "max_steps": 10})", 0.02, 3}};
+    {"hexagonal", 3, R"({"name": "automaton", "max_steps": 10})", 0.02, 3, Family::color, false, true}};
 
 /// All of a device; so little that frames and messages leave the chip, and sweeps take several launches; and none.
 constexpr GpuCaps gpu_caps[] = {{}, {.shared_bytes = 2000, .launch_updates = 2560}, {.shared_bytes = 0, .l2_bytes = 0}};
@@ -47,7 +47,7 @@ constexpr GpuCaps gpu_caps[] = {{}, {.shared_bytes = 2000, .launch_updates = 256
 std::pair<std::vector<Counts>, std::vector<uint8_t>> outcome_of(const SmallJob& job, const BackendMaker& make) {
     constexpr uint32_t shots = 32;
     const auto code = std::make_shared<const CssCode>(make_code(built_in_lattice(job.lattice, job.size), {job.family}));
-    const std::string text = job.is_automaton() ? traced_decoder(probe_automaton(), *code, job.decoder) : job.decoder;
+    const std::string text = job.is_automaton ? traced_decoder(probe_automaton(), *code, job.decoder) : job.decoder;
     const ResolvedDecoder decoder = resolve(parse_decoder(text), code->kind, outline_of(code->lattice));
     const auto plan = decoder.make_plan(code);
     if (job.is_doubted) plan->is_always_valid = false;
@@ -73,7 +73,7 @@ std::pair<std::vector<Counts>, std::vector<uint8_t>> outcome_of(const SmallJob& 
 BackendCheck check_one(const std::string& name, const std::vector<BackendMaker>& makers,
                        bool runs_automata = true) try {
     for (const SmallJob& job : small_jobs) {
-        if (job.is_automaton() && !runs_automata) continue;
+        if (job.is_automaton && !runs_automata) continue;
         const auto expected = outcome_of(job, make_reference_backend);
         if (std::ranges::all_of(makers, [&](const BackendMaker& make) { return outcome_of(job, make) == expected; }))
             continue;

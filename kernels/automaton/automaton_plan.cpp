@@ -24,9 +24,8 @@ Csr code_qubits_of(const CssCode& code, const Restrictions& restrictions) {
 
 }  // namespace
 
-AutomatonPlan::AutomatonPlan(
-    const std::shared_ptr<const CssCode>& on, const RestrictionOptions& options, const SweepSettings& schedule,
-    const std::function<std::shared_ptr<const AutomatonProgram>(const SiteGraph&)>& get_program)
+AutomatonPlan::AutomatonPlan(const std::shared_ptr<const CssCode>& on, const RestrictionOptions& options,
+                             const Schedule& schedule, const ProgramSource& get_program)
     : RestrictionPlan(on, options.apply_to(*on)),
       graph(*code, restrictions),
       program(get_program(graph)),
@@ -68,6 +67,10 @@ AutomatonPlan::AutomatonPlan(
         refuse("{} has {} bits of state on this lattice, past the limit of {}", program->source, words, INT32_MAX);
     shape.state_bits = words * restrictions.copies;
     if (has_erasures) physical = code_qubits_of(*code, restrictions);
+}
+
+const Plan& AutomatonPlan::chosen_for(const EngineOptions& options) const {
+    return options.is_noisy && make_noisy_plan ? *noisy_plan_.get(make_noisy_plan) : *this;
 }
 
 /// A few shots take far more steps than most. In a larger batch, more of them can be packed into one word.

@@ -4,21 +4,26 @@
 
 #include "kernels/automaton/routine.h"
 #include "kernels/automaton/site_graph.h"
-#include "kernels/sweep/sweep_plan.h"
+#include "kernels/restriction/restriction_plan.h"
+#include "kernels/restriction/schedule.h"
+#include "kernels/restriction/watch_tables.h"
 
 namespace chromasweep {
 
 /// A batch on the CPU has several words only within these.
 inline constexpr uint32_t most_automaton_shots = 8192, most_automaton_bytes = 256 << 20;
 
+/// It is given the sites, for a program that is yet to be traced.
+using ProgramSource = std::function<std::shared_ptr<const AutomatonProgram>(const SiteGraph&)>;
+
 struct AutomatonPlan : RestrictionPlan {
-    /// `get_program` is given the sites, for a program that is yet to be traced. Refuses a program that lacks a case.
+    /// Refuses a program that lacks a case.
     /// Of the schedule, the number of directions is filled in: the program's lists of phases take their place.
-    AutomatonPlan(const std::shared_ptr<const CssCode>& on, const RestrictionOptions& options,
-                  const SweepSettings& schedule,
-                  const std::function<std::shared_ptr<const AutomatonProgram>(const SiteGraph&)>& get_program);
+    AutomatonPlan(const std::shared_ptr<const CssCode>& on, const RestrictionOptions& options, const Schedule& schedule,
+                  const ProgramSource& get_program);
 
     ReferenceMaker reference(const EngineOptions& options) const override;
+    const Plan& chosen_for(const EngineOptions& options) const override;
     uint32_t cpu_words(const EngineOptions& options, uint32_t lanes) const override;
 
     const LiftTables* watched_lift() const override { return watch.faces.empty() ? nullptr : &watch.lift; }
@@ -29,7 +34,7 @@ struct AutomatonPlan : RestrictionPlan {
 
     SiteGraph graph;
     std::shared_ptr<const AutomatonProgram> program;
-    SweepSettings schedule;
+    Schedule schedule;
     /// By phase. For each site, the number of its case.
     std::vector<std::vector<uint16_t>> cases;
     std::vector<BoundPhase> phases;
@@ -39,6 +44,11 @@ struct AutomatonPlan : RestrictionPlan {
     /// If erasures are read: for each toric qubit, the code's qubits that it stands for.
     Csr physical;
     WatchTables watch;
+    /// Set if noisy cycles take another automaton. It is called when they first come.
+    std::function<std::shared_ptr<const AutomatonPlan>()> make_noisy_plan;
+
+private:
+    Lazy<std::shared_ptr<const AutomatonPlan>> noisy_plan_;
 };
 
 /// An automaton on the code's own checks, and then another decoder.

@@ -5,8 +5,13 @@
 #include <set>
 #include <utility>
 
+#include "kernels/automaton/cpu_bands.h"
+
 namespace chromasweep {
 namespace {
+
+/// A smaller state stays in the cache from phase to phase.
+constexpr uint64_t banded_words = 1 << 19;
 
 std::set<uint32_t> entries_in(const Routine& routine, uint32_t region) {
     std::set<uint32_t> entries;
@@ -105,12 +110,13 @@ Routine without_frame(const Routine& routine) {
 
 CpuSchedule::CpuSchedule(const AutomatonPlan& plan) {
     const uint32_t checks = plan.restrictions.checks();
+    std::vector<Step> phases;
     for (const BoundPhase& bound : plan.phases) {
         std::vector<Routine> own;
         for (const Pass& pass : bound.passes) own.insert(own.end(), pass.begin(), pass.end());
         for (Routine& routine : own) put_readers_first(routine, checks);
-        Phase& phase = phases.emplace_back();
-        phase.waiting = aim_changes(own, checks);
+        Step& phase = phases.emplace_back();
+        const std::vector<uint32_t> late = aim_changes(own, checks);
         for (Routine& routine : own) {
             const auto number = static_cast<uint32_t>(routines.size()), sites = static_cast<uint32_t>(routine.sites());
             phase.runs.push_back({number, 0, sites});
@@ -127,6 +133,21 @@ CpuSchedule::CpuSchedule(const AutomatonPlan& plan) {
             Routine bare = flipped.empty() ? Routine{} : without_frame(routine);
             routines.push_back(std::move(routine));
             routines.push_back(std::move(bare));
+        }
+        if (late.empty()) continue;
+        phase.runs.push_back({add_changes, static_cast<uint32_t>(waiting.size()), static_cast<uint32_t>(late.size())});
+        if (plan.watched_lift()) phase.watched_runs.push_back(phase.runs.back());
+        waiting.insert(waiting.end(), late.begin(), late.end());
+    }
+    for (const std::vector<uint32_t>& list : plan.program->steps) {
+        Step& step = steps.emplace_back();
+        step.flips = std::ranges::any_of(list, [&](uint32_t phase) { return plan.phases[phase].flips; });
+        for (const auto runs : {&Step::runs, &Step::watched_runs}) {
+            for (uint32_t place = 0, swapped = 0; place < list.size(); swapped ^= plan.phases[list[place++]].swaps) {
+                for (const Run& run : phases[list[place]].*runs)
+                    (step.*runs).push_back({run.routine, run.first, run.sites, place, swapped});
+            }
+            if (list.size() > 1 && plan.words > banded_words) step.*runs = in_bands(step.*runs, *this, plan.regions);
         }
     }
 }

@@ -1,4 +1,4 @@
-// An automaton's routines as x86-64 machine code, which takes a third of the interpreter's time.
+// An automaton's routines as x86-64 machine code.
 #pragma once
 
 #include <memory>

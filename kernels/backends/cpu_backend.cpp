@@ -22,8 +22,9 @@ public:
     CpuBackend(std::shared_ptr<const Plan> plan, const CpuTarget* target) : plan_(std::move(plan)), target_(target) {}
 
     std::unique_ptr<Engine> make_engine(EngineOptions options) const override {
-        const CpuTarget& target = target_ ? *target_ : cpu_target_for(plan_->shape, options.most_shots);
-        return target.make_engine(*plan_, tables_, std::move(options));
+        const Plan& plan = plan_->chosen_for(options);
+        const CpuTarget& target = target_ ? *target_ : cpu_target_for(plan.shape, options.most_shots);
+        return target.make_engine(plan, tables_, std::move(options));
     }
 
 private:

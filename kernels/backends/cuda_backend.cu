@@ -29,12 +29,13 @@ public:
         size_t free_bytes = 0;
         size_t total_bytes = 0;
         CUDA_CHECK(cudaMemGetInfo(&free_bytes, &total_bytes));
-        const BatchShape& shape = plan_->shape;
+        const Plan& chosen = plan_->chosen_for(options);
+        const BatchShape& shape = chosen.shape;
         uint64_t bytes_per_word = 4 * shape.bits_per_shot() + 32 * options.io_bytes;
         uint64_t saturating_words = 32;
-        for (const Plan* plan = plan_.get(); plan; plan = plan->next.get()) {
+        for (const Plan* plan = &chosen; plan; plan = plan->next.get()) {
             with_own_type(*plan, [&](const auto& own) {
-                const StageNeeds needs = needs_of(own, plan == plan_.get() ? options : options.for_next(), limits_);
+                const StageNeeds needs = needs_of(own, plan == &chosen ? options : options.for_next(), limits_);
                 bytes_per_word += needs.bytes_per_word;
                 saturating_words = std::max(saturating_words, needs.saturating_words);
             });
@@ -48,7 +49,7 @@ public:
                 const size_t records = options.io_bytes > 0 ? size_t{32} * words : 0;
                 CudaDevice device(device_, limits_, &tables_, records * options.io_bytes,
                                   records * record_bytes(shape.qubits));
-                return std::make_unique<DeviceEngine<CudaDevice>>(std::move(device), *plan_, options, words,
+                return std::make_unique<DeviceEngine<CudaDevice>>(std::move(device), chosen, options, words,
                                                                   make_decoder<CudaDevice>);
             } catch (const OutOfMemory&) {  // NOLINT(bugprone-empty-catch): the next turn asks for less.
             }

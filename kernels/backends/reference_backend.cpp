@@ -13,7 +13,9 @@ namespace {
 class ReferenceEngine final : public Engine {
 public:
     ReferenceEngine(const Plan& plan, EngineOptions options)
-        : code_(*plan.code), options_(std::move(options)), make_decoder_(plan.reference(options_)) {}
+        : code_(*plan.code),
+          options_(std::move(options)),
+          make_decoder_(plan.chosen_for(options_).reference(options_)) {}
 
     /// One group of the sampler.
     uint32_t capacity() const override { return 32; }

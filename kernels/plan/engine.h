@@ -72,7 +72,7 @@ struct EngineOptions {
     double erased_rate = 0.5;
     /// No batch will be larger, so a narrow engine may do.
     uint64_t most_shots = UINT64_MAX;
-    /// Whether batches are expected to have noisy cycles. This changes only the speed.
+    /// Whether batches may have noisy cycles. A decoder may then keep a buffer of them, or work in another order.
     bool is_noisy = false;
     /// Bytes of host records for each shot, which a GPU must hold too.
     size_t io_bytes = 0;

@@ -40,6 +40,9 @@ struct Plan {
     /// `options` must outlive the maker and what it makes.
     virtual ReferenceMaker reference(const EngineOptions& /*options*/) const { return {}; }
 
+    /// The plan that an engine with these options follows. It has the same code, and lives as long as this one.
+    virtual const Plan& chosen_for(const EngineOptions& /*options*/) const { return *this; }
+
     /// The words of so many shots in a batch on the CPU: a power of two.
     virtual uint32_t cpu_words(const EngineOptions& /*options*/, uint32_t /*lanes*/) const { return 1; }
 

@@ -30,6 +30,19 @@ Restrictions numbered_restrictions(const CssCode& code, const RestrictionOptions
     return restrictions;
 }
 
+WatchTables with_vertices(WatchTables watch, const SweepTables& sweep) {
+    for (uint32_t direction = 0; direction < sweep.directions; ++direction) {
+        for (uint32_t vertex = 0; vertex < sweep.sites.size(); ++vertex) {
+            const SweepStencil& stencil = sweep.stencil(direction, vertex);
+            uint8_t& copies = watch.vertices.emplace_back();
+            for (int32_t face : std::span(sweep.row(stencil).faces(), stencil.faces)) {
+                copies |= watch.faces[sweep.sites[vertex].face_base + face];
+            }
+        }
+    }
+    return watch;
+}
+
 /// A small code with boundaries lacks some kinds of vertices, so a table may be meant for a larger one. Of a lattice
 /// file that cannot be told, and this returns a warning.
 // NOLINTNEXTLINE(misc-no-recursion): the larger code has all kinds.

@@ -44,6 +44,15 @@ TEST_F(Gpu, AutomataMatchTheReference) {
     expect_identical(probe_trial(code_on("tetrahedral", 3), R"({"max_steps": 2, "then": "sweep"})", 0.05, 2), 33);
 }
 
+TEST_F(Gpu, TheBuiltInAutomataMatchTheReference) {
+    if (!nvrtc_problem().empty()) GTEST_SKIP() << nvrtc_problem();
+    const auto square = code_on("square", 3, {Family::toric});
+    expect_identical(Trial(square, R"({"name": "pairing", "max_steps": 9})", 0.08), 33);
+    expect_identical(Trial(square, R"({"name": "pairing", "max_steps": 2})", 0.04, 0.04, 2), 8);
+    expect_identical(
+        Trial(code_on("cubic", 3, {Family::toric}), R"({"name": "p-flip", "max_steps": 5})", 0.04, 0.04, 2), 8);
+}
+
 class EveryCard : public Gpu, public ::testing::WithParamInterface<size_t> {};
 
 TEST_P(EveryCard, SweepsRowsOfAnySizeInAllDirections) {

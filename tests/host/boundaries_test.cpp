@@ -67,7 +67,7 @@ TEST(Tetrahedral, HasCompiledGatesAtEveryVertexThatActs) {
 
 TEST(GrowingSchedule, LengthensEveryFourthDirectionUpToThePeriod) {
     for (uint32_t period : {1, 2, 3, 9}) {
-        const SweepSettings settings{.directions = 8, .period = period, .is_growing = true};
+        const Schedule settings{.directions = 8, .period = period, .is_growing = true};
         for (uint32_t leg = 0, step = 0; leg < 60; ++leg) {
             for (const uint32_t end = step + std::min(period, 2 + leg / 4); step < end; ++step) {
                 ASSERT_EQ(settings.leg_at(step).direction, leg % 8);

@@ -1,6 +1,7 @@
 #include "host/automata/probe_automaton.h"
 #include "host/decoders/automaton_rows.h"
 #include "host/formats/automaton_file.h"
+#include "kernels/automaton/cpu_schedule.h"
 #include "tests/kernels/every_target.h"
 
 namespace chromasweep {
@@ -22,6 +23,22 @@ TEST(Automata, AnotherDecoderTakesWhatIsLeft) {
     EXPECT_EQ(chained.run(512).timeouts, 0);
     expect_identical(chained, 600);
     expect_identical(probe_trial(code_on("tetrahedral", 3), R"({"max_steps": 2, "then": "sweep"})", 0.05, 3), 600);
+}
+
+TEST(Automata, ALargeStateGoesInBandsAndDoesTheSame) {
+    automata::Automaton padded = probe_automaton();
+    padded.fields.push_back({"padding", automata::On::checks, 1, 250});
+    const auto code = code_on("square", 46, {Family::toric});
+    const Trial trial(code, traced_decoder(padded, *code, R"({"max_steps": 4, "period": 1, "then": "mwpm"})"), 0.05);
+    const CpuSchedule schedule(*dynamic_cast<const AutomatonThenPlan&>(*trial.plan).first);
+    ASSERT_FALSE(std::ranges::is_sorted(schedule.steps[1].runs, {}, &CpuSchedule::Run::place));
+    expect_identical(trial, 3);
+}
+
+TEST(Automata, TheBuiltInOnesMatchTheReference) {
+    expect_identical(Trial(code_on("hexagonal", 6), "pairing", 0.06), 40);
+    expect_identical(Trial(code_on("square", 4, {Family::toric}), "pairing", 0.03, 0.03, 4), 20);
+    expect_identical(Trial(code_on("cubic", 3, {Family::toric}), "p-flip", 0.04, 0.04, 3), 40);
 }
 
 TEST(Automata, AFileIsWrittenAsItWasRead) {

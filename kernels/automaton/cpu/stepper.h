@@ -1,6 +1,8 @@
 // Takes steps of an automaton on the state of one word of shots: in machine code, or else by interpreting its routines.
 #pragma once
 
+#include <utility>
+
 #include "kernels/automaton/coin.h"
 #include "kernels/automaton/cpu_schedule.h"
 #include "kernels/automaton/machine_code.h"
@@ -18,28 +20,27 @@ public:
     /// `step` counts from the start, and `swapped` is as in region_now(). Only the `active` shots flip qubits. Returns
     /// those of them that still have a violated check.
     SimdWord take_step(SimdWord* state, uint32_t list, uint64_t step, uint32_t swapped, const SimdWord active) {
-        bool has_flipped = false;
-        const std::vector<uint32_t>& phases = plan_.program->steps[list];
-        for (uint32_t place = 0; place < phases.size(); ++place) {
-            for (uint32_t region = 0; region < plan_.regions.size(); ++region)
-                regions_[region] = reinterpret_cast<char*>(state + plan_.regions[region_now(region, swapped)].start);
-            const BoundPhase& phase = plan_.phases[phases[place]];
-            const CpuSchedule::Phase& own = tables_.schedule.phases[phases[place]];
-            const uint64_t key = coin_key(step, place);
-            for (const CpuSchedule::Run& run : is_watched ? own.watched_runs : own.runs) {
-                const uint32_t* const rows = tables_.schedule.rows_of(run);
-                if (tables_.machine.functions.empty()) {
-                    interpret(tables_.plain[run.routine], rows, run.sites, tables_.schedule.routines[run.routine].width,
-                              key, active);
-                } else {
-                    tables_.machine.functions[run.routine](rows, run.sites, regions_, key, &active);
-                }
+        for (uint32_t region = 0; region < plan_.regions.size(); ++region)
+            regions_[region] = reinterpret_cast<char*>(state + plan_.regions[region_now(region, swapped)].start);
+        const CpuSchedule& schedule = tables_.schedule;
+        const CpuSchedule::Step& own = schedule.steps[list];
+        uint32_t moved = 0;
+        for (const CpuSchedule::Run& run : is_watched ? own.watched_runs : own.runs) {
+            for (uint32_t fields = std::exchange(moved, run.swapped) ^ run.swapped; fields != 0; fields &= fields - 1) {
+                char** const copies = regions_ + first_field_region + size_t{2} * lowest_bit(fields);
+                std::swap(copies[0], copies[1]);
             }
-            if (phase.flips) add_changes(state, own.waiting);
-            has_flipped |= phase.flips;
-            swapped ^= phase.swaps;
+            const uint64_t key = coin_key(step, run.place);
+            if (run.routine == CpuSchedule::add_changes) {
+                add_changes(state, std::span(schedule.waiting).subspan(run.first, run.sites));
+            } else if (tables_.machine.functions.empty()) {
+                interpret(tables_.plain[run.routine], schedule.rows_of(run), run.sites,
+                          schedule.routines[run.routine].width, key, active);
+            } else {
+                tables_.machine.functions[run.routine](schedule.rows_of(run), run.sites, regions_, key, &active);
+            }
         }
-        return has_flipped ? still_violated(state, active) : active;
+        return own.flips ? still_violated(state, active) : active;
     }
 
     /// Then only the watched qubits of the frame are kept.
@@ -65,7 +66,7 @@ private:
         size_t longest = 0;
     };
 
-    void add_changes(SimdWord* state, const std::vector<uint32_t>& checks) const {
+    void add_changes(SimdWord* state, std::span<const uint32_t> checks) const {
         SimdWord* const changes = state + plan_.regions[change_region].start;
         for (size_t check : checks) {
             state[check] ^= changes[check];

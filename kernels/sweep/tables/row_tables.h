@@ -4,8 +4,8 @@
 // A row has a slot for each of its vertices' 7 edges and 12 faces towards +++. A site is a slot of a row.
 #pragma once
 
+#include "kernels/restriction/watch_tables.h"
 #include "kernels/sweep/tables/row_links.h"
-#include "kernels/sweep/tables/watch_tables.h"
 #include "lattices/codes/restrictions.h"
 
 namespace chromasweep {

@@ -1,4 +1,4 @@
-#include "kernels/sweep/tables/watch_tables.h"
+#include "kernels/restriction/watch_tables.h"
 
 #include <algorithm>
 
@@ -41,19 +41,6 @@ WatchTables make_watch_tables(const Csr& logicals, const LiftTables& lift, const
         }
     }
 
-    return watch;
-}
-
-WatchTables with_vertices(WatchTables watch, const SweepTables& sweep) {
-    for (uint32_t direction = 0; direction < sweep.directions; ++direction) {
-        for (uint32_t vertex = 0; vertex < sweep.sites.size(); ++vertex) {
-            const SweepStencil& stencil = sweep.stencil(direction, vertex);
-            uint8_t& copies = watch.vertices.emplace_back();
-            for (int32_t face : std::span(sweep.row(stencil).faces(), stencil.faces)) {
-                copies |= watch.faces[sweep.sites[vertex].face_base + face];
-            }
-        }
-    }
     return watch;
 }
 

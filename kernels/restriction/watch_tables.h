@@ -2,7 +2,6 @@
 // those are a few strings, so most faces need not be kept.
 #pragma once
 
-#include "kernels/sweep/tables/sweep_tables.h"
 #include "lattices/tables/lift_tables.h"
 #include "lattices/tables/side_tables.h"
 
@@ -19,6 +18,5 @@ struct WatchTables {
 
 /// Without `vertices`, which only the sweep has.
 WatchTables make_watch_tables(const Csr& logicals, const LiftTables& lift, const SideTables& sides, uint32_t faces);
-WatchTables with_vertices(WatchTables watch, const SweepTables& sweep);
 
 }  // namespace chromasweep

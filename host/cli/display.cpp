@@ -8,6 +8,8 @@
 #include <iostream>
 #include <set>
 
+#include "host/fits/rates.h"
+
 namespace chromasweep {
 namespace {
 
@@ -17,15 +19,30 @@ std::string duration_text(double seconds) {
     return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
 }
 
-std::string rate_text(const CurvePoint& point) {
-    constexpr double z = 1.96;
-    const double center = (point.errors + z * z / 2) / (point.shots + z * z);
-    const double spread =
-        z * std::sqrt(point.errors * (1 - point.errors / point.shots) + z * z / 4) / (point.shots + z * z);
-    const double low = point.errors == 0 ? 0 : center - spread;
-    const double rate = point.errors / point.shots;
-    if (center + spread < 0.01) return fmt::format("{:.1e} [{:.1e}, {:.1e}]", rate, low, center + spread);
-    return fmt::format("{:.4f} [{:.4f}, {:.4f}]", rate, low, center + spread);
+std::string rate_text(const RateInterval& interval) {
+    const auto [rate, low, high] = interval;
+    if (high < 0.01) return fmt::format("{:.1e} [{:.1e}, {:.1e}]", rate, low, high);
+    return fmt::format("{:.4f} [{:.4f}, {:.4f}]", rate, low, high);
+}
+
+/// A row for each p, and a column for each size.
+template <class Rate>
+std::string table_of(const FamilyFit& fit, std::string_view heading, Rate rate_of) {
+    std::set<int> sizes;
+    std::map<double, std::map<int, std::string>> rows;
+    for (const CurvePoint& point : fit.points) {
+        sizes.insert(point.size);
+        rows[point.p][point.size] = rate_text(rate_of(point));
+    }
+    const auto line = [&](const std::string& first, auto cell) {
+        std::string text = fmt::format("  {:<10}", first);
+        for (int size : sizes) text += fmt::format("  {:<26}", cell(size));
+        return text.substr(0, text.find_last_not_of(' ') + 1) + "\n";
+    };
+    std::string table = fmt::format("  {} [95% interval]\n", heading);
+    table += line("p", [](int size) { return fmt::format("L={}", size); });
+    for (auto& row : rows) table += line(fmt::format("{:.6g}", row.first), [&](int size) { return row.second[size]; });
+    return table;
 }
 
 /// In percent, to two digits of the error.
@@ -57,21 +74,12 @@ void ProgressBar::clear() {
 }
 
 std::string rates_table(const FamilyFit& fit) {
-    std::set<int> sizes;
-    std::map<double, std::map<int, std::string>> rows;
-    for (const CurvePoint& point : fit.points) {
-        sizes.insert(point.size);
-        rows[point.p][point.size] = rate_text(point);
-    }
-    const auto line = [&](const std::string& first, auto cell) {
-        std::string text = fmt::format("  {:<10}", first);
-        for (int size : sizes) text += fmt::format("  {:<26}", cell(size));
-        return text.substr(0, text.find_last_not_of(' ') + 1) + "\n";
+    const auto for_one_cycle = [&](const CurvePoint& point) {
+        return cycle_rate(shot_rate(point), fit.cycles.contains(point.size) ? fit.cycles.at(point.size) : 1,
+                          fit.saturation);
     };
-    std::string table =
-        "  failure rate [95% interval]\n" + line("p", [](int size) { return fmt::format("L={}", size); });
-    for (auto& row : rows) table += line(fmt::format("{:.6g}", row.first), [&](int size) { return row.second[size]; });
-    return table;
+    return table_of(fit, "failure rate", shot_rate) +
+           (fit.cycles.empty() ? "" : table_of(fit, "failure rate per cycle", for_one_cycle));
 }
 
 std::string fit_summary(const FamilyFit& fit) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <nlohmann/json.hpp>
 #include <set>
 
@@ -24,6 +25,7 @@ struct Member {
     json key;
     json lattice_hash;
     bool q_is_p;
+    double cycles;
 
     json key_with_q_as_p() const {
         json other = key;
@@ -67,6 +69,7 @@ std::optional<Member> member_of(const ResultRow& row, const FitOptions& options,
     const json p = metadata.value(variable, json());
     if (!size.is_number() || !p.is_number() || size < 1 || size > 1e9 || p < 0 || p > 1) return std::nullopt;
     const json hash = metadata.value("lattice_sha256", json());
+    const json cycles = metadata.value("cycles", metadata.value("rounds", json()));
     if (const json factor = metadata.value("cycles_per_size", json()); factor.is_number()) {
         metadata["cycles"] = (factor == 1 ? "" : factor.dump()) + "L";
     }
@@ -82,7 +85,8 @@ std::optional<Member> member_of(const ResultRow& row, const FitOptions& options,
         {size.get<int>(), as_typed(p), static_cast<double>(row.shots - row.discards), static_cast<double>(row.errors)},
         {{"decoder", decoder}, {"metadata", metadata}, {"variable", variable}},
         hash,
-        q_is_p};
+        q_is_p,
+        cycles.is_number() ? cycles.get<double>() : 1};
 }
 
 void join_sizes(std::vector<Member>& members) {
@@ -154,6 +158,20 @@ std::optional<double> color_code_estimate(const json& metadata, double threshold
     return std::nullopt;
 }
 
+/// The smallest lattice of a name has as many logical qubits as any.
+double saturation_of(const json& metadata) try {
+    const std::vector<std::string_view> names = built_in_lattice_names();
+    const std::string name = metadata.value("lattice", "");
+    if (std::ranges::count(names, name) == 0) return 1;
+    CodeSpec spec = CodeSpec::named(name, {});
+    spec.set_kind(metadata.value("family", "color"), metadata.value("type", 0),
+                  metadata.value("colors", std::vector<int>()));
+    const double logicals = spec.build(smallest_size(name))->logicals.rows();
+    return 1 - std::exp2(metadata.contains("pauli") ? -2 * logicals : -logicals);
+} catch (const std::exception&) {
+    return 1;  // Another tool's metadata may use these keys in its own way.
+}
+
 FamilyFit fit_family(const json& key, const std::vector<Member>& members) {
     FamilyFit fit{key["decoder"], key["variable"], key["metadata"].dump(), title_of(key), {}, {}, {}, {}};
     std::map<std::pair<int, double>, CurvePoint> points;
@@ -164,7 +182,9 @@ FamilyFit fit_family(const json& key, const std::vector<Member>& members) {
         CurvePoint& point = points[{size, p}];
         point = {size, p, point.shots + shots, point.errors + errors};
         is_mixed |= lattices.try_emplace(size, member.lattice_hash).first->second != member.lattice_hash;
+        if (member.cycles > 1) fit.cycles[size] = member.cycles;
     }
+    if (!fit.cycles.empty()) fit.saturation = saturation_of(key["metadata"]);
     for (const auto& [place, point] : points) fit.points.push_back(point);
     if (is_mixed) {
         fit.scaling.reason = "two different lattice files have the same size; fit their results apart";

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "host/fits/families.h"
+#include "host/fits/rates.h"
 
 namespace chromasweep {
 namespace {
@@ -35,6 +36,9 @@ json json_of(const FamilyFit& fit) {
                                   {"p", point.p},
                                   {"shots", std::llround(point.shots)},
                                   {"errors", std::llround(point.errors)}});
+        if (!fit.cycles.contains(point.size)) continue;
+        const auto [rate, low, high] = cycle_rate(shot_rate(point), fit.cycles.at(point.size), fit.saturation);
+        item["points"].back().update({{"rate_per_cycle", rate}, {"rate_per_cycle_interval", {low, high}}});
     }
     if (const auto limit = fit.sustainable) {
         item.update({{"sustainable_threshold", limit->value}, {"sustainable_threshold_error", limit->error}});

@@ -9,6 +9,7 @@ import tempfile
 import warnings
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -27,15 +28,23 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("--size_key", "--size-key", metavar="KEY", help="as for `chromasweep fit`")
         command.add_argument("--ignore", default=(), metavar="KEY,...", help="as for `chromasweep fit`")
         command.add_argument("--out", type=Path, default=Path(f"{name}.png"), help="a .png, .pdf or .svg [%(default)s]")
+        if name == "threshold":
+            command.add_argument("--per_cycle", "--per-cycle", action="store_true", help="the rate for one cycle")
+            command.add_argument("--log", action="store_true", help="failure rates on a log axis")
     rare = commands.add_parser("rare", help="rare failures on log axes", description="Plot the estimates of `rare`.")
     rare.add_argument("estimates", type=Path, help="the file that `chromasweep rare` wrote")
     rare.add_argument("results", nargs="*", type=Path, help="results files, whose points go beside them")
     rare.add_argument("--out", type=Path, default=Path("rare.png"), help="a .png, .pdf or .svg [%(default)s]")
-    shot = commands.add_parser("shot", help="an animation of one shot", description="Animate the sweep of one shot.")
+    shot = commands.add_parser(
+        "shot", help="an animation of one shot", description="Animate a local decoder on one shot."
+    )
     shot.add_argument("--lattice", default="bcc", help="a built-in lattice or a lattice file [%(default)s]")
     shot.add_argument("--size", type=int, help="L, for a built-in lattice")
     shot.add_argument("--family", default="color", help="color or toric [%(default)s]")
-    shot.add_argument("--decoder", default="sweep", help="sweep or belief-sweep [%(default)s]")
+    shot.add_argument("--type", type=int, help="1 for point-like syndromes, 2 for loop-like ones")
+    shot.add_argument("--decoder", help="a local decoder's name [sweep]")
+    shot.add_argument("--automaton", type=Path, help="an automaton file, in place of a built-in decoder")
+    shot.add_argument("--field", help="a field of the automaton, which shades its sites")
     shot.add_argument("--p", type=float, required=True, help="the probability of an error on a qubit")
     shot.add_argument("--seed", type=int, default=0, help="[%(default)s]")
     shot.add_argument("--out", type=Path, default=Path("shot.gif"), help="a .gif [%(default)s]")
@@ -51,12 +60,15 @@ def _draw(arguments: argparse.Namespace) -> Callable[[Path], None]:
         return lambda path: plot.plot_rare(arguments.estimates, arguments.results).savefig(path, dpi=130)
     if arguments.command != "shot":
         draw = plot.plot_threshold if arguments.command == "threshold" else plot.plot_cycles
-        figure = draw(arguments.results, match=arguments.match, size_key=arguments.size_key, ignore=arguments.ignore)
+        options = {key: value for key, value in vars(arguments).items() if key not in ("command", "out")}
+        figure = draw(**options)
         return lambda path: figure.savefig(path, dpi=130)
-    code = Code(arguments.lattice, arguments.size, family=arguments.family)
-    decoder = Decoder(code, arguments.decoder, p=arguments.p, backend="reference")
+    code = Code(arguments.lattice, arguments.size, family=arguments.family, type=arguments.type)
+    own: dict[str, Any] = {"automaton": arguments.automaton} if arguments.automaton else {}
+    name = arguments.decoder or ("automaton" if own else "sweep")
+    decoder = Decoder(code, name, p=arguments.p, backend="reference", **own)
     error = np.random.default_rng(arguments.seed).random(code.num_qubits) < arguments.p
-    animation = plot.animate(decoder.trace(code.checks @ error % 2))
+    animation = plot.animate(decoder.trace(code.checks @ error % 2), field=arguments.field)
     return lambda path: animation.save(path, writer="pillow", dpi=80)
 
 

@@ -33,6 +33,12 @@ class Point:
     json_metadata: dict[str, Any]
     custom_counts: dict[str, int]
 
+    @property
+    def rate_per_cycle(self) -> float:
+        """The failure rate for one cycle of a memory experiment, as `fit` gives it."""
+        (point,) = fit([self])[0]["points"]
+        return float(point.get("rate_per_cycle", point["errors"] / point["shots"]))
+
 
 #: Results files, or objects with the fields of `Point`.
 Results = PathLike | Iterable[Any]

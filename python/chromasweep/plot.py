@@ -76,10 +76,13 @@ def _percent(value: float, error: float) -> str:
     return f"{100 * value:.{digits}f} ± {100 * error:.{digits}f}%"
 
 
-def _sampled(family: Fit, size: int) -> tuple[NDArray[np.float64], ...]:
+def _sampled(family: Fit, size: int, per_cycle: bool = False) -> tuple[NDArray[np.float64], ...]:
     """One curve's p, its rates, and the bars of Wilson's 95% intervals."""
-    points = [[one["p"], one["shots"], one["errors"]] for one in family["points"] if one["size"] == size]
-    p, shots, errors = np.array(points).T
+    points = [one for one in family["points"] if one["size"] == size]
+    p, shots, errors = np.array([[one["p"], one["shots"], one["errors"]] for one in points]).T
+    if per_cycle and "rate_per_cycle" in points[0]:
+        rate, low, high = np.array([[one["rate_per_cycle"], *one["rate_per_cycle_interval"]] for one in points]).T
+        return p, rate, np.maximum(0, [rate - low, high - rate])
     rate = errors / shots
     z = 1.96
     center = (errors + z**2 / 2) / (shots + z**2)
@@ -87,19 +90,24 @@ def _sampled(family: Fit, size: int) -> tuple[NDArray[np.float64], ...]:
     return p, rate, np.maximum(0, [rate - center + spread, center + spread - rate])
 
 
-def _draw_family(axes: Axes, family: Fit) -> None:
+def _draw_family(axes: Axes, family: Fit, per_cycle: bool, log: bool) -> None:
     threshold = family["threshold"]
     inset = axes.inset_axes((1.1, 0.0, 0.4, 0.42)) if threshold is not None else None
     for size in family["sizes"]:
-        p, rate, bars = _sampled(family, size)
+        p, rate, bars = _sampled(family, size, per_cycle)
         line, _, _ = axes.errorbar(
             100 * p, rate, bars, marker="o", markersize=3.5, linewidth=1.2, capsize=2, label=f"L = {size}"
         )
-        if inset is not None:
-            inset.plot((p - threshold) * size ** (1 / family["nu"]), rate, "o", markersize=2.5, color=line.get_color())
-    axes.set(xlabel=f"{_VARIABLES[family['variable']]} (%)", ylabel="failure rate (95% interval)")
+        if inset is not None:  # The fit is that of whole shots.
+            scaled = (p - threshold) * size ** (1 / family["nu"])
+            inset.plot(scaled, _sampled(family, size)[1], "o", markersize=2.5, color=line.get_color())
+    ylabel = f"failure rate{' per cycle' if per_cycle else ''} (95% interval)"
+    axes.set(xlabel=f"{_VARIABLES[family['variable']]} (%)", ylabel=ylabel)
     if (rates := [one["p"] for one in family["points"]]) and max(rates) >= 10 * min(rates) > 0:
-        axes.set(xscale="log", yscale="log" if any(one["errors"] for one in family["points"]) else "linear")
+        axes.set_xscale("log")
+        log = True
+    if log and any(one["errors"] for one in family["points"]):
+        axes.set_yscale("log")
     axes.grid(alpha=0.25)
     title = "no threshold in range"
     if inset is not None:
@@ -112,13 +120,17 @@ def _draw_family(axes: Axes, family: Fit) -> None:
     axes.legend(title=title, ncols=1 + len(family["sizes"]) // 7, **_BESIDE)
 
 
-def plot_threshold(results: Results, *, match: str = "", **fit_options: Any) -> Figure:
+def plot_threshold(
+    results: Results, *, match: str = "", per_cycle: bool = False, log: bool = False, **fit_options: Any
+) -> Figure:
     """Failure curves with their intervals, the threshold and the scaling collapse: a panel for each family.
 
     Args:
         results: As for `chromasweep.fit`, which also gets `fit_options`.
         match: Only the families that have this text in their decoder or in a "key=value" of their metadata.
             Of more than 12, those with a threshold come first and the rest are left out.
+        per_cycle: Draw the failure rate for one cycle of a memory experiment, and not for a whole shot.
+        log: Draw failure rates on a log axis. Where p spans a factor of ten, both axes are logarithmic anyway.
     """
     fits = _fits(results, match, fit_options)
     if len(fits) > _MOST_FAMILIES:
@@ -131,7 +143,7 @@ def plot_threshold(results: Results, *, match: str = "", **fit_options: Any) -> 
     figure.subplots_adjust(**margins, wspace=0.42 / 0.58, hspace=0.26 / 0.74)
     for index, (family, name) in enumerate(zip(fits, _names(fits), strict=True), start=1):
         axes = figure.add_subplot(rows, columns, index)
-        _draw_family(axes, family)
+        _draw_family(axes, family, per_cycle, log)
         axes.set_title(_wrapped(name), fontsize=11, parse_math=False)
     return figure
 
@@ -200,11 +212,11 @@ def plot_rare(estimates: PathLike | Sequence[Estimate], results: Results = ()) -
 
 
 def plot_history(histories: ArrayLike | Mapping[str, ArrayLike]) -> Figure:
-    """The density of lit checks against the cycle: one result of `Decoder.history`, or several by their names."""
+    """The density of violated checks against the cycle: one result of `Decoder.history`, or several by their names."""
     named = histories if isinstance(histories, Mapping) else {"": histories}
     figure, axes = plt.subplots(figsize=(6.2, 4.2 + 0.25 * len(named)), layout="constrained")
     lines = [axes.plot(np.arange(1, np.size(one) + 1), 100 * np.asarray(one))[0] for one in named.values()]
-    axes.set(xlabel="cycle", ylabel="lit checks (%)", ylim=(0, None))
+    axes.set(xlabel="cycle", ylabel="violated checks (%)", ylim=(0, None))
     axes.grid(alpha=0.25)
     if any(named):
         for text in axes.legend(lines, [_wrapped(str(name)) for name in named], **_BELOW).get_texts():

@@ -75,6 +75,10 @@ struct FamilyFit {
     std::optional<Estimate> sustainable;
     /// For a toric code on a restricted lattice: the color code's p at which this restriction reaches its threshold.
     std::optional<double> color_code_estimate;
+    /// By size, where a shot has more than one cycle: how many.
+    std::map<int, double> cycles = {};
+    /// The failure rate of a shot with a random logical error: 1 − 2^−k with k logical qubits, or 1 if k is not known.
+    double saturation = 1;
 };
 
 }  // namespace chromasweep

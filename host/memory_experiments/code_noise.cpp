@@ -1,6 +1,7 @@
 #include "host/memory_experiments/code_noise.h"
 
 #include <bit>
+#include <set>
 
 #include "lattices/base/refuse.h"
 
@@ -25,6 +26,12 @@ const FaultRates& CodeNoise::rates() const {
         for (uint32_t cycle = 0; cycle < noise_.cycles; ++cycle) add_cycle(rates, cycle + 1 == noise_.cycles);
         return rates;
     });
+}
+
+std::vector<double> CodeNoise::kinds() const {
+    std::set<double> ends{noise_.pauli.x, 1 - noise_.pauli.z, 1};
+    if (noise_.erasure > 0) ends.insert({0.25, 0.5, 0.75});
+    return {ends.upper_bound(0), ends.end()};
 }
 
 int CodeNoise::sectors_of_error(Fault fault) const {

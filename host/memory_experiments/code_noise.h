@@ -27,6 +27,8 @@ public:
 
     /// Those of a whole shot. Refuses an experiment with more sites than a Fault can name.
     const FaultRates& rates() const;
+    /// As Scorer::kinds().
+    std::vector<double> kinds() const;
     std::string describe(const FaultList& shot) const;
 
     /// These shots, which must outlive the source.

@@ -12,6 +12,7 @@ public:
     CodeScorer(Sectors sectors, const MemoryNoise& noise, const std::function<void()>& poll);
 
     const FaultRates& rates() const override { return noise_.rates(); }
+    std::vector<double> kinds() const override { return noise_.kinds(); }
     void score(std::span<const FaultList> shots, std::span<uint8_t> outcomes) override {
         run(noise_.given(shots), 0, outcomes);
     }

@@ -11,6 +11,11 @@ void FaultRates::add(uint32_t sites, double probability) {
     most_ = std::max(most_, sites > 0 ? rate : 0);
 }
 
+double FaultRates::at(uint32_t site) const {
+    const auto run = std::ranges::lower_bound(runs_, site, {}, &Run::last_site);
+    return run == runs_.end() || run->first_site > site ? 0 : 1 / run->sites_per_length;
+}
+
 void FaultRates::draw(RandomStream& random, double scale, FaultList& faults) const {
     faults.clear();
     auto run = runs_.begin();

@@ -57,6 +57,10 @@ public:
     double mean() const { return mean_; }
     double most() const { return most_; }
 
+    uint32_t sites() const { return sites_; }
+    /// The mean number of faults on one site.
+    double at(uint32_t site) const;
+
     /// Replaces `faults` by those of a fresh shot, with all rates multiplied by `scale`.
     void draw(RandomStream& random, double scale, FaultList& faults) const;
 

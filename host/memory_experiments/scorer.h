@@ -17,6 +17,8 @@ public:
 
     /// Those of a whole shot.
     virtual const FaultRates& rates() const = 0;
+    /// Cuts the range of Fault::kind() into pieces, within each of which faults act alike. These are their upper ends.
+    virtual std::vector<double> kinds() const { return {1}; }
     virtual void score(std::span<const FaultList> shots, std::span<uint8_t> outcomes) = 0;
     /// A word for each fault, as docs/rare.md lists them.
     virtual std::string describe(const FaultList& shot) const = 0;

@@ -9,6 +9,7 @@
 #include "host/rare/estimates_file.h"
 #include "host/rare/ladder.h"
 #include "host/studies/study.h"
+#include "kernels/plan/lazy.h"
 #include "lattices/base/refuse.h"
 
 namespace chromasweep {
@@ -26,12 +27,13 @@ public:
     Backlog(Campaign& campaign, uint64_t seed, EstimatesFile& file) : campaign_(campaign), seed_(seed), file_(file) {
         for (RarePoint& point : campaign.points) {
             const auto make_scorer = std::exchange(point.make_scorer, nullptr);
+            const auto fatal = std::make_shared<Lazy<FatalFaults>>();
             const std::vector<Population> done = file.table().populations(point.estimate.strong_id);
             size_t count = done.size();
             for (uint64_t index = 0; count < campaign.populations; ++index) {
                 const auto is_this = [&](const Population& one) { return one.seed == seed && one.index == index; };
                 if (std::ranges::any_of(done, is_this)) continue;
-                jobs_.push_back({&point, index, make_scorer, 0});
+                jobs_.push_back({&point, index, make_scorer, fatal, 0});
                 ++count;
             }
         }
@@ -62,6 +64,8 @@ private:
         const RarePoint* point;
         uint64_t index;
         decltype(RarePoint::make_scorer) make_scorer;
+        /// Shared by the point's populations.
+        std::shared_ptr<Lazy<FatalFaults>> fatal;
         double fraction;
     };
 
@@ -70,8 +74,9 @@ private:
         const std::unique_ptr<Scorer> scorer = std::exchange(job.make_scorer, nullptr)();
         const uint64_t point_key = std::stoull(estimate.strong_id.substr(0, 16), nullptr, 16);
         const Clock::time_point start = Clock::now();
-        Population population =
-            descend_ladder(*scorer, scalar::subkey(scalar::subkey(point_key, seed_), job.index), [&](double fraction) {
+        const FatalFaults& fatal = job.fatal->get([&] { return FatalFaults(*scorer); });
+        Population population = descend_ladder(
+            *scorer, fatal, scalar::subkey(scalar::subkey(point_key, seed_), job.index), [&](double fraction) {
                 const std::scoped_lock lock(mutex_);
                 job.fraction = std::clamp(fraction, job.fraction, 0.99);
             });

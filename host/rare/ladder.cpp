@@ -23,11 +23,13 @@ constexpr size_t checking_shots = 32768;
 
 class Ladder {
 public:
-    Ladder(Scorer& scorer, uint64_t key) : scorer_(scorer), rates_(scorer.rates()), random_{key} {}
+    Ladder(Scorer& scorer, const FatalFaults& fatal, uint64_t key)
+        : scorer_(scorer), fatal_(fatal), rates_(scorer.rates()), random_{key} {}
 
     Population descend(const std::function<void(double)>& on_rung) {
         if (rates_.mean() == 0) return result_;
         find_top();
+        leaves_out_fatal_ = fatal_.mean() > 0 && fatal_.mean() * scale_ < common_failures / 10;
         fill_population();
         for (int rungs = 1; scale_ > 1 && result_.rate > 0; ++rungs) {
             const double above = scale_;
@@ -36,7 +38,7 @@ public:
             if (scale_ > 1) mix();
             on_rung(rungs / (rungs + std::log(scale_) / std::log(above / scale_)));
         }
-        if (!lightest_.empty()) prune_lightest();
+        leaves_out_fatal_ ? add_fatal() : prune_lightest();
         result_.lightest = scorer_.describe(lightest_);
         return result_;
     }
@@ -49,7 +51,7 @@ private:
         if (count > 0) scorer_.score(std::span(trials_).first(count), outcomes_);
         result_.decodings += count;
         for (size_t i = 0; i < count; ++i) {
-            if (outcomes_[i] == 0) continue;
+            if (outcomes_[i] == 0 || (leaves_out_fatal_ && fatal_.count_in(trials_[i]) > 0)) continue;
             keep_if_lightest(trials_[i]);
             on_failure(i);
         }
@@ -176,6 +178,24 @@ private:
             sample(population_shots, [&](size_t /*shot*/) { ++result_.observed; });
     }
 
+    /// Samples the shots that have a fatal fault: one is put into each. A shot with n of them could have come about in
+    /// n ways, and so counts for 1/n.
+    void add_fatal() {
+        constexpr size_t batches = 8;
+        leaves_out_fatal_ = false;
+        double failures = 0;
+        for (size_t batch = 0; batch < batches; ++batch) {
+            for (FaultList& shot : trials_) {
+                rates_.draw(random_, 1, shot);
+                lightest_.assign(1, fatal_.draw(random_));
+                shot.insert(std::ranges::upper_bound(shot, lightest_[0].site, {}, &Fault::site), lightest_[0]);
+            }
+            score(population_shots,
+                  [&](size_t i) { failures += 1 / static_cast<double>(fatal_.count_in(trials_[i])); });
+        }
+        result_.rate += fatal_.mean() * failures / (batches * population_shots);
+    }
+
     /// Drops single faults for as long as the shot still fails, within a tenth more work.
     void prune_lightest() {
         const uint64_t budget = result_.decodings / 10 * 11 + checking_shots;
@@ -192,12 +212,15 @@ private:
     }
 
     Scorer& scorer_;
+    const FatalFaults& fatal_;
     const FaultRates& rates_;
     RandomStream random_;
     Population result_;
     /// What all rates are multiplied by at this rung.
     double scale_ = 1;
     double stride_ = 0.1;
+    /// Set if fatal faults are too rare for the population to hold its share of them. They are then counted apart.
+    bool leaves_out_fatal_ = false;
     /// The population. All of them fail.
     std::vector<FaultList> shots_;
     /// Without repeated sites.
@@ -212,8 +235,9 @@ private:
 
 }  // namespace
 
-Population descend_ladder(Scorer& scorer, uint64_t key, const std::function<void(double)>& on_rung) {
-    return Ladder(scorer, key).descend(on_rung);
+Population descend_ladder(Scorer& scorer, const FatalFaults& fatal, uint64_t key,
+                          const std::function<void(double)>& on_rung) {
+    return Ladder(scorer, fatal, key).descend(on_rung);
 }
 
 }  // namespace chromasweep

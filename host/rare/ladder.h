@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "host/memory_experiments/scorer.h"
+#include "host/rare/fatal_faults.h"
 #include "host/rare/population.h"
 
 namespace chromasweep {
@@ -12,6 +12,7 @@ namespace chromasweep {
 inline constexpr size_t population_shots = 512;
 
 /// Fills in all but the seed, the index and the seconds. `on_rung` hears about what share of the way is done.
-Population descend_ladder(Scorer& scorer, uint64_t key, const std::function<void(double)>& on_rung);
+Population descend_ladder(Scorer& scorer, const FatalFaults& fatal, uint64_t key,
+                          const std::function<void(double)>& on_rung);
 
 }  // namespace chromasweep

@@ -186,10 +186,28 @@ def test_a_study_of_one_rate_is_one_curve(noise, label):
 
 def test_whatever_is_wrong_with_a_model_names_its_file():
     Path("bare.dem").write_text("error(0.1) D0 L0")
-    assert "bare.dem: line 1: D0 has no 4th" in cli("rare", "--dem", "bare.dem", status=2).stderr
+    given = ["--decoder", '{"labels": "given"}']
+    assert "bare.dem: line 1: D0 has no 4th" in cli("rare", "--dem", "bare.dem", *given, status=2).stderr
 
 
 def test_errors_that_are_likelier_than_not_fail_as_their_absence_does():
     model = "detector(0, 0, 0, 0) D0\nerror(0.01) D0\nerror({}) D0 L0"
     rare, likely = (chromasweep.rare_on_model(model.format(p), seed=1)[0].rate for p in (0.001, 0.999))
     assert (rare, likely) == (pytest.approx(0.001, rel=0.2), pytest.approx(0.001, rel=0.2))
+
+
+def test_a_rare_error_that_fails_alone_is_accounted_for():
+    code, burst_rate = Code("triangular", 5), 2e-8
+    checks, logical = code.checks.toarray().astype(int), code.logicals.toarray()[0].astype(int)
+
+    def error(p, qubits):
+        detectors = " ".join(f"D{d}" for d in np.flatnonzero(checks[:, qubits].sum(axis=1) % 2))
+        return f"error({p}) {detectors}" + " L0" * (logical[qubits].sum() % 2)
+
+    lines = [error(1e-4, [qubit]) for qubit in range(code.num_qubits)]
+    lines += [f"detector(0, 0, 0, {color}) D{d}" for d, color in enumerate(code._colors_in_2d()[0])]
+    [without] = chromasweep.rare_on_model("\n".join(lines), seed=1)
+    [found] = chromasweep.rare_on_model("\n".join([*lines, error(burst_rate, np.flatnonzero(logical)[:4])]), seed=1)
+    assert without.rate < burst_rate / 10
+    assert found.lightest_weight == 1
+    assert found.rate == pytest.approx(burst_rate + without.rate, rel=0.05)

@@ -87,11 +87,17 @@ std::string fit_summary(const FamilyFit& fit) {
     std::string text = fmt::format("  no threshold: {}\n", scaling.reason);
     if (scaling.threshold) {
         const auto [low, high] = std::ranges::minmax(scaling.window, {}, &CurvePoint::p);
+        std::vector<int> sizes;
+        std::ranges::set_difference(scaling.sizes, scaling.left_out, std::back_inserter(sizes));
         text = fmt::format(
             "  threshold {} (L = {}), nu {:.2f} +- {:.2f}\n  reduced chi2 {:.2f} on {} points from p = {:.6g} to "
             "{:.6g}\n",
-            percent_text(*scaling.threshold), fmt::join(scaling.sizes, ", "), scaling.nu.value, scaling.nu.error,
+            percent_text(*scaling.threshold), fmt::join(sizes, ", "), scaling.nu.value, scaling.nu.error,
             scaling.reduced_chi2, scaling.window.size(), low.p, high.p);
+        if (!scaling.left_out.empty()) {
+            text +=
+                fmt::format("  L = {} left out, since {}\n", fmt::join(scaling.left_out, ", "), scaling.why_left_out);
+        }
         if (scaling.is_poor) {
             text += "  the fit is poor, and its errors are widened; see whether the crossings drift with size\n";
         }

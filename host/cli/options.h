@@ -76,9 +76,16 @@ public:
 
     void code_options(bool is_required = true, bool has_size = true) {
         CodeOptions& code = arguments_.code;
-        text("lattice", "NAME|FILE", code.lattice, "A built-in lattice (see `info`), or a lattice file")
-            ->required(is_required);
-        if (has_size) count("size", code.size, 1, INT32_MAX, "L, for a built-in lattice");
+        if (has_size) {
+            text("lattice", "NAME|FILE", code.lattice, "A built-in lattice (see `info`), or a lattice file")
+                ->required(is_required);
+            count("size", code.size, 1, INT32_MAX, "L, for a built-in lattice");
+        } else {
+            app.add_option("--lattice", arguments_.lattices,
+                           "A built-in lattice (see `info`), or a lattice file for each size")
+                ->type_name("NAME|FILE...")
+                ->required(is_required);
+        }
         count("type", code.type, 1, max_dimension, "1 for point-like syndromes, 2 for loops [d-1, but 2 in 4D]");
         text("family", "NAME", code.family, "color or toric [color]");
         list("colors", "LIST", "Toric codes: restrict to these colors first, such as 0,1,2",

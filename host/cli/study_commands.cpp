@@ -1,6 +1,8 @@
 // `run`, `threshold`, `fit` and `info`.
 #include <fmt/ranges.h>
 
+#include <sstream>
+
 #include "host/cli/cluster.h"
 #include "host/cli/commands.h"
 #include "host/cli/display.h"
@@ -37,9 +39,17 @@ void run_command(const Arguments& arguments) {
 
 void threshold_command(const Arguments& arguments) {
     const CodeOptions& code = arguments.code;
+    std::vector<std::string> lattices;
+    for (const std::string& given : arguments.lattices) {
+        // Commas part several files, unless they are in the name of one.
+        std::error_code ignored;
+        std::istringstream names(given);
+        for (std::string name; std::getline(names, name, std::filesystem::exists(given, ignored) ? '\0' : ',');)
+            lattices.push_back(json_quoted(name));
+    }
     const std::string text = fmt::format(
-        R"({{"code": {{"lattice": {}, "family": {}, "type": {}, "colors": {}}}, "noise": {{"p": "auto", {}}}, {}}})",
-        json_quoted(code.lattice), json_quoted(code.family), code.type > 0 ? std::to_string(code.type) : "null",
+        R"({{"code": {{"lattice": [{}], "family": {}, "type": {}, "colors": {}}}, "noise": {{"p": "auto", {}}}, {}}})",
+        fmt::join(lattices, ", "), json_quoted(code.family), code.type > 0 ? std::to_string(code.type) : "null",
         code.colors.empty() ? "null" : fmt::format("{}", code.colors), fmt::join(arguments.noise_keys, ", "),
         fmt::join(arguments.config_keys, ", "));
     run_and_summarize(parse_config(text, {}), arguments);

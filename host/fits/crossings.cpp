@@ -40,6 +40,14 @@ double evidence(std::span<const Gap> gaps, double sign) {
 
 }  // namespace
 
+std::vector<int> sizes_of_other_parity(std::span<const int> sizes) {
+    const auto are_close = [](int a, int b) { return b == a + 1; };
+    if (std::ranges::adjacent_find(sizes, are_close) == sizes.end()) return {};
+    std::vector<int> like_largest, others;
+    for (int size : sizes) ((sizes.back() - size) % 2 == 0 ? like_largest : others).push_back(size);
+    return others.size() > like_largest.size() ? like_largest : others;
+}
+
 PairCrossing find_crossing(std::span<const CurvePoint> smaller, std::span<const CurvePoint> larger, double sigmas) {
     std::set<double> rates;
     for (const auto& curve : {smaller, larger}) {
@@ -74,16 +82,27 @@ PairCrossing find_crossing(std::span<const CurvePoint> smaller, std::span<const 
         return {std::lerp(before.p, after.p, share), std::lerp(before.level, after.level, share), {}, true, true};
     }
     std::string reason = "the curves do not differ beyond their error bars; take more shots or a wider range of p";
+    const auto failures_near = [&](double p) {
+        const auto in = [&](std::span<const CurvePoint> curve) {
+            return std::ranges::min(curve, {}, [&](const CurvePoint& point) { return std::abs(point.p - p); }).errors;
+        };
+        return in(smaller) + in(larger);
+    };
+    const bool lacks_failures = failures_near(gaps.front().p) < telling_failures;
     if (is_better) {
         reason = fmt::format("the larger lattice is not clearly worse up to p = {}; add higher p or more shots",
                              gaps.back().p);
+    } else if (is_worse && lacks_failures) {
+        const auto telling = std::ranges::find_if(gaps, [](const Gap& gap) { return gap.sigmas > 2; });
+        reason = fmt::format("below p = {}, too few shots fail to show which lattice is better; take more shots there",
+                             (telling == gaps.end() ? gaps.back() : *telling).p);
     } else if (is_worse) {
         reason = fmt::format("the larger lattice is not clearly better down to p = {}; add lower p or more shots",
                              gaps.front().p);
     } else if (std::ranges::all_of(gaps, [](const Gap& gap) { return gap.level > 2; })) {
         reason = "nearly every shot fails; add lower p";
     }
-    return {{}, 0, "no crossing in range: " + reason, is_better, is_worse};
+    return {{}, 0, "no crossing in range: " + reason, is_better, is_worse, lacks_failures};
 }
 
 }  // namespace chromasweep

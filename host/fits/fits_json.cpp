@@ -27,6 +27,7 @@ json json_of(const FamilyFit& fit) {
     } else {
         item["reason"] = scaling.reason;
     }
+    if (!scaling.left_out.empty()) item["sizes_left_out"] = scaling.left_out;
     for (const Crossing& crossing : scaling.crossings) {
         item["crossings"].push_back(
             {{"sizes", {crossing.smaller, crossing.larger}}, {"p", crossing.p ? json(*crossing.p) : json()}});

@@ -191,8 +191,25 @@ bool is_leveling_off(std::span<const CyclesThreshold> thresholds) {
     return change < std::max(0.03 * last, 0.015 * (sorted.back().threshold.value - last));
 }
 
+/// The smallest size may alone be far from the others. Then those must cross clearly, and fit well.
+// NOLINTNEXTLINE(misc-no-recursion): each call has one size fewer.
+std::optional<ScalingFit> fit_without_smallest(const ScalingFit& all,
+                                               const std::map<int, std::vector<CurvePoint>>& curves, double with_it) {
+    std::vector<CurvePoint> points;
+    for (auto curve = std::next(curves.begin()); curve != curves.end(); ++curve)
+        points.insert(points.end(), curve->second.begin(), curve->second.end());
+    ScalingFit fit = fit_threshold(std::move(points));
+    if (!fit.threshold || fit.is_poor || !all.left_out.empty()) return std::nullopt;
+    fit.sizes = all.sizes;
+    fit.crossings = all.crossings;
+    fit.left_out.insert(fit.left_out.begin(), curves.begin()->first);
+    fit.why_left_out = fmt::format("the crossings drift with size; all sizes together suggest p = {:.3g}", with_it);
+    return fit;
+}
+
 }  // namespace
 
+// NOLINTNEXTLINE(misc-no-recursion): each call has one size fewer.
 ScalingFit fit_threshold(std::vector<CurvePoint> points) {
     std::ranges::sort(points, {}, &CurvePoint::p);
     std::map<int, std::vector<CurvePoint>> curves;
@@ -209,6 +226,10 @@ ScalingFit fit_threshold(std::vector<CurvePoint> points) {
         return fit;
     };
     if (curves.size() < 2) return without_threshold("a crossing needs at least two sizes");
+    fit.left_out = sizes_of_other_parity(fit.sizes);
+    if (!fit.left_out.empty()) fit.why_left_out = "even and odd sizes differ in their ties";
+    for (int size : fit.left_out) curves.erase(size);
+    if (curves.size() < 2) return without_threshold(std::string(parity_advice));
     auto largest = curves.rbegin();
     if (curves.size() > 2 && has_just_begun(largest->second, std::next(largest)->second)) ++largest;
     const PairCrossing crossing = find_crossing(curves.begin()->second, largest->second);
@@ -240,6 +261,7 @@ ScalingFit fit_threshold(std::vector<CurvePoint> points) {
             "the curves cross, but the scaling form does not fit them; add points near the crossing");
     }
     if (model.is_poor(best) && std::abs(best[0] / *last.p - 1) > most_drift) {
+        if (std::optional<ScalingFit> rest = fit_without_smallest(fit, curves, best[0])) return *rest;
         return without_threshold(
             fmt::format("the crossings drift too far with size: the two largest cross near p = {:.3g}, and all "
                         "together suggest {:.3g}; "

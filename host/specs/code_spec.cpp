@@ -21,38 +21,50 @@ CodeSpec CodeSpec::named(const std::string& name, const std::filesystem::path& d
     }
     const bool is_path = name.find_first_of("./") != std::string::npos || std::filesystem::is_regular_file(path, error);
     if (find_name(name, built_in) || !is_path) {
-        return {std::string(built_in[choose(name, built_in, "lattice")]), nullptr, {}};
+        return {std::string(built_in[choose(name, built_in, "lattice")]), {}, {}};
     }
     const std::string bytes = read_file(path, max_lattice_file_bytes);
     return of(within(path.string(), [&] { return parse_lattice(bytes); }));
 }
 
 CodeSpec CodeSpec::of(Lattice lattice) {
-    return {"file", std::make_shared<const Lattice>(std::move(lattice)), {}};
+    return {"file", {{0, std::make_shared<const Lattice>(std::move(lattice))}}, {}};
 }
 
 void CodeSpec::set_kind(std::string_view family, int type, std::span<const int> colors) {
     kind = resolved({static_cast<Family>(choose(family, family_names, "family")), type, color_set_of(colors)},
-                    outline(file ? 0 : smallest_size(lattice)));
+                    outline(smallest()));
+}
+
+void CodeSpec::add_file(const CodeSpec& other) {
+    if (files.empty() || other.files.empty()) refuse("a list is for lattice files; a built-in lattice takes sizes");
+    const LatticeOutline own = outline(smallest()), added = other.outline(0);
+    if (own.dimension != added.dimension || own.has_boundaries != added.has_boundaries)
+        refuse("the files must have the same dimension, and all have boundaries or none");
+    if (files.contains(0)) files = {{linear_size(0), files.at(0)}};
+    if (!files.emplace(other.linear_size(0), other.files.at(0)).second)
+        refuse("two files have the size {}; give each its own \"size\"", other.linear_size(0));
 }
 
 int CodeSpec::dimension() const {
-    return outline(file ? 0 : smallest_size(lattice)).dimension;
+    return outline(smallest()).dimension;
 }
 
 LatticeOutline CodeSpec::outline(int size) const {
-    if (file && size != 0) refuse("a lattice file has its own size; give none");
-    if (!file && size == 0) refuse("the {} lattice needs a size", lattice);
-    return file ? outline_of(*file) : built_in_outline(lattice, size);
+    if (!files.empty() && !files.contains(size)) refuse("a lattice file has its own size; give none");
+    if (files.empty() && size == 0) refuse("the {} lattice needs a size", lattice);
+    return files.empty() ? built_in_outline(lattice, size) : outline_of(*files.at(size));
 }
 
 int CodeSpec::linear_size(int size) const {
-    if (!file || file->size > 0) return file ? file->size : size;
+    if (size > 0 || files.empty()) return size;
+    if (files.at(0)->size > 0) return files.at(0)->size;
     return static_cast<int>(std::lround(std::pow(build(0)->qubits(), 1.0 / dimension())));
 }
 
 std::shared_ptr<const CssCode> CodeSpec::build(int size) const {
-    return std::make_shared<const CssCode>(make_code(file ? *file : built_in_lattice(lattice, size), kind));
+    return std::make_shared<const CssCode>(
+        make_code(files.empty() ? built_in_lattice(lattice, size) : *files.at(size), kind));
 }
 
 ColorSet color_set_of(std::span<const int> colors) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <string_view>
 
 #include "lattices/codes/css_code.h"
@@ -14,7 +15,8 @@ inline constexpr std::string_view family_names[] = {"color", "toric"};
 struct CodeSpec {
     /// A built-in lattice's name, or "file".
     std::string lattice;
-    std::shared_ptr<const Lattice> file;
+    /// By size. A single file has the size 0.
+    std::map<int, std::shared_ptr<const Lattice>> files;
     CodeKind kind;
 
     /// A built-in lattice, or else a lattice file, whose path is taken from `directory`.
@@ -24,8 +26,11 @@ struct CodeSpec {
     /// Type 0 is the default.
     void set_kind(std::string_view family, int type, std::span<const int> colors);
 
+    /// Adds the file of another spec of the same kind. Each file then goes by its linear size.
+    void add_file(const CodeSpec& other);
+
+    int smallest() const { return files.empty() ? smallest_size(lattice) : files.begin()->first; }
     int dimension() const;
-    /// A lattice file takes size 0, and no other.
     LatticeOutline outline(int size) const;
     /// The L that results record: `size`, or a lattice file's own.
     int linear_size(int size) const;

@@ -78,9 +78,9 @@ void read_noise(const JsonValue& noise, Config& config) {
 
 CodeSpec read_code(const JsonValue& code, const std::filesystem::path& directory) {
     code.expect_keys({"family", "lattice", "type", "colors"});
-    const auto lattice = code.find("lattice");
-    const std::string name = lattice ? lattice->text() : "bcc";
-    CodeSpec spec = within("code.lattice", [&] { return CodeSpec::named(name, directory); });
+    std::vector<CodeSpec> specs;
+    for (const JsonValue& item : code.find("lattice").value_or(JsonValue::parse(R"("bcc")")).one_or_many())
+        specs.push_back(within("code.lattice", [&, name = item.text()] { return CodeSpec::named(name, directory); }));
 
     const auto family = code.find("family");
     const auto type = code.find("type");
@@ -92,16 +92,21 @@ CodeSpec read_code(const JsonValue& code, const std::filesystem::path& directory
     }
     const std::string_view family_name = family_names[family ? family->choice(family_names, "family") : 0];
     const auto k = static_cast<int>(type ? type->count(1, max_dimension) : 0);
-    within("code", [&] { spec.set_kind(family_name, k, colors); });
-    return spec;
+    for (CodeSpec& spec : specs) {
+        within("code", [&] { spec.set_kind(family_name, k, colors); });
+        if (&spec != specs.data()) within("code.lattice", [&] { specs[0].add_file(spec); });
+    }
+    return specs[0];
 }
 
 std::vector<int> read_sizes(const JsonValue& root, const CodeSpec& code) {
-    if (code.file) {
-        if (const auto sizes = root.find("sizes")) sizes->reject("a lattice file has its own size; leave this key out");
-        return {0};
-    }
     std::vector<int> sizes;
+    for (const auto& [size, file] : code.files) sizes.push_back(size);
+    if (!sizes.empty()) {
+        if (const auto given = root.find("sizes"))
+            given->reject("a lattice file has its own size, so give none; for several sizes, list several files");
+        return sizes;
+    }
     for (const JsonValue& item : root.at("sizes").one_or_many()) {
         sizes.push_back(static_cast<int>(item.count(1, INT32_MAX)));
         within("sizes", [&] { return code.outline(sizes.back()); });
@@ -142,7 +147,8 @@ void read_ends(const JsonValue& root, Sought sought, Config& config) {
     if (sought == Sought::estimates) refuse(R"(noise.p: rare needs values of p, and not "auto")");
     if (errors) errors->reject("a search chooses its own shots; give precision or max_shots");
     if (std::ranges::min(config.sizes) == std::ranges::max(config.sizes))
-        refuse("a search for the threshold needs two sizes or more");
+        refuse("a search for the threshold needs two sizes or more{}",
+               config.code.files.empty() ? "" : "; list a lattice file for each");
     if (precision) config.precision = precision->number();
     if (!(config.precision >= 1e-5 && config.precision <= 0.2))
         refuse("precision is {}, but must be a share of the threshold from 1e-5 to 0.2", *config.precision);
@@ -196,6 +202,10 @@ Config parse_config(std::string_view bytes, const std::filesystem::path& directo
     read_ends(root, sought, config);
     if (const auto seed = root.find("seed")) config.seed = seed->count(0, UINT64_MAX);
 
+    const auto discards = [](const ResolvedDecoder& decoder) { return decoder.min_gap() != nullptr; };
+    if ((config.pauli || config.precision || sought == Sought::estimates) &&
+        (std::ranges::any_of(config.decoders, discards) || std::ranges::any_of(config.other_decoders, discards)))
+        refuse("min_gap is for `run` with given values of p, and does not go with pauli, a search or `rare`");
     if (config.most_cycles() > max_cycles) {
         refuse("noise.cycles comes to {} at the largest size, past the limit of {}", config.most_cycles(), max_cycles);
     }

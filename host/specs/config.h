@@ -21,7 +21,7 @@ struct Cycles {
 
 struct Config {
     CodeSpec code;
-    /// For a lattice file, one zero.
+    /// For a single lattice file, one zero.
     std::vector<int> sizes;
     /// Where p is to be searched for, the most that it can be.
     std::vector<double> p;

@@ -18,6 +18,10 @@ constexpr double least_grid_shots = 256;
 /// While the curves do not cross, points get no more shots than this, and there are no more rounds.
 constexpr double most_blind_shots = 16384;
 constexpr int most_blind_rounds = 10;
+/// Curves may cross where few shots fail. Rounds that only make up for that are not blind, up to so many shots.
+constexpr double most_shots_for_failures = 1 << 23;
+/// Those rounds pass over a point that has so many failures.
+constexpr double enough_failures = 200;
 
 /// The nearest of 1, 2 or 5 times a power of ten.
 double round_step(double step) {
@@ -38,10 +42,17 @@ public:
         center_ = bisect();
         step_ = round_step(center_ * half_width() / 2);
         double shots = least_grid_shots;
+        bool seeks_failures = false;
         for (int blind_rounds = 0;;) {
-            take_grid(shots);
+            take_grid(shots, seeks_failures ? enough_failures : HUGE_VAL);
             const ScalingFit fit = fit_threshold(points());
             const bool is_capped = shots >= goal_.most_shots;
+            if (!fit.threshold && lacks_failures()) {
+                if (is_capped || shots >= most_shots_for_failures) return "without a threshold: " + what_was_seen();
+                shots *= 2;
+                seeks_failures = shots > most_blind_shots;
+                continue;
+            }
             if (!fit.threshold) {
                 if (++blind_rounds == most_blind_rounds) return "without a threshold: " + what_was_seen();
                 if (!move_toward_crossing(blind_rounds)) shots = std::max(shots, std::min(2 * shots, most_blind_shots));
@@ -50,9 +61,10 @@ public:
             const auto [threshold, error] = *fit.threshold;
             const double share = error / threshold;
             if (share <= goal_.precision) return {};
+            seeks_failures = false;
             // What widens a poor fit's error grows with the shots.
             const double sampling_share = fit.is_poor ? 2 * share / std::sqrt(fit.reduced_chi2) : share;
-            if (sampling_share <= goal_.precision || is_capped) {
+            if (sampling_share <= goal_.precision || is_capped || !fit.left_out.empty()) {
                 return fmt::format("at a precision of {:.2g}: {}", share,
                                    is_capped ? "max_shots is reached"
                                              : "the crossings drift with size by more, which no number of shots mends");
@@ -69,13 +81,14 @@ public:
 
 private:
     /// Points that have the shots already cost nothing.
-    void take(std::span<const int> sizes, const std::vector<double>& rates, double shots) {
+    void take(std::span<const int> sizes, const std::vector<double>& rates, double shots, double failures = HUGE_VAL) {
         std::vector<CurvePoint> wanted;
         shots = std::min(shots, goal_.most_shots);
         for (int size : sizes) {
             for (double p : rates) {
                 const auto known = known_.find({size, p});
-                if (known == known_.end() || known->second.shots < shots) wanted.push_back({size, p, shots, 0});
+                if (known == known_.end() || (known->second.shots < shots && known->second.errors < failures))
+                    wanted.push_back({size, p, shots, 0});
             }
         }
         for (const CurvePoint& point : measure_(std::move(wanted))) known_[{point.size, point.p}] = point;
@@ -130,35 +143,54 @@ private:
         return std::max(0.015, widest * wanted / std::max(rise, wanted));
     }
 
-    void take_grid(double shots) {
+    void take_grid(double shots, double failures) {
         step_ = std::min(step_, round_step(center_ / 4));
         center_ = std::clamp(nearest_multiple(center_, step_), 3 * step_, most_p - 2 * step_);
         std::vector<double> rates;
         for (int i = -2; i <= 2; ++i) rates.push_back(nearest_multiple(center_ + i * step_, step_));
         // The crossing rests on the smallest size as much as on the largest, and its shots are far cheaper.
         const double more = std::min(3.0, std::ceil(static_cast<double>(goal_.sizes.back()) / goal_.sizes.front()));
-        take(std::span(goal_.sizes).first(1), rates, more * shots);
-        take(goal_.sizes, rates, shots);
+        take(std::span(goal_.sizes).first(1), rates, more * shots, failures);
+        take(goal_.sizes, rates, shots, failures);
+    }
+
+    std::vector<CurvePoint> on_grid(int size) const {
+        std::vector<CurvePoint> curve = points();
+        std::erase_if(curve, [&](const CurvePoint& point) {
+            return point.size != size || std::abs(point.p - center_) > 2.1 * step_;
+        });
+        return curve;
+    }
+
+    /// Whether the largest size is nowhere clearly better, and too few shots fail at the bottom of the grid to tell.
+    bool lacks_failures() const {
+        return std::ranges::any_of(std::array{goal_.sizes.front(), goal_.sizes[goal_.sizes.size() - 2]}, [&](int size) {
+            const std::vector<CurvePoint> smaller = on_grid(size), larger = on_grid(goal_.sizes.back());
+            const PairCrossing pair = find_crossing(smaller, larger);
+            const double failures = smaller.front().errors + larger.front().errors;
+            return !pair.is_better &&
+                   (pair.lacks_failures || failures < std::min(enough_failures, 0.01 * larger.front().shots));
+        });
     }
 
     /// Moves the grid if its own points show on which side the crossing lies, and says whether it has.
     bool move_toward_crossing(int blind_rounds) {
-        const auto on_grid = [&](int size) {
-            std::vector<CurvePoint> curve = points();
-            std::erase_if(curve, [&](const CurvePoint& point) {
-                return point.size != size || std::abs(point.p - center_) > 2.1 * step_;
-            });
-            return curve;
-        };
         for (int smaller : {goal_.sizes.front(), goal_.sizes[goal_.sizes.size() - 2]}) {
             const PairCrossing pair = find_crossing(on_grid(smaller), on_grid(goal_.sizes.back()));
             if (pair.is_better == pair.is_worse) continue;
-            if (blind_rounds % 2 == 0) step_ = round_step(2 * step_);
+            if (blind_rounds % 2 == 0) widen_unless_steep();
             center_ = std::max(least_p, center_ + (pair.is_better ? 2 : -2) * step_);
             return blind_rounds % 2 == 0;
         }
-        if (blind_rounds % 3 == 0) step_ = round_step(2 * step_);
+        if (blind_rounds % 3 == 0) widen_unless_steep();
         return false;
+    }
+
+    /// Where few shots fail, the curves fall so steeply that a wider grid would reach where none do.
+    void widen_unless_steep() {
+        const std::vector<CurvePoint> curve = on_grid(goal_.sizes.back());
+        const CurvePoint &low = curve.front(), &high = curve.back();
+        if (low.errors > 0.02 * low.shots || log_odds(high) - log_odds(low) < 1) step_ = round_step(2 * step_);
     }
 
     std::string what_was_seen() const {

@@ -22,8 +22,9 @@ Setup::Setup(Config given, const Resources& resources, LocalRank local) : config
         }
         require_ram(decoder, local);
         // Only a user's lattice can turn out not to suit the decoder.
-        if (!config.code.file) continue;
-        for (const auto& sector : build(0, decoder)) say("warning", sector->plan->warning);
+        for (const auto& [size, file] : config.code.files) {
+            for (const auto& sector : build(size, decoder)) say("warning", sector->plan->warning);
+        }
     }
 }
 

@@ -1,8 +1,12 @@
 #include "host/studies/study.h"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <random>
+#include <set>
 
+#include "host/fits/crossings.h"
 #include "host/formats/results_file.h"
 #include "host/studies/ledger.h"
 #include "host/studies/search.h"
@@ -44,6 +48,10 @@ public:
                 return true;
             });
         }
+    }
+
+    void say(const std::string& message) const {
+        if (options_.on_message) options_.on_message(message);
     }
 
     void write_rows(bool all) {
@@ -106,7 +114,13 @@ std::string search_family(const Config& config, const std::vector<Task>& curves,
     SearchGoal goal{{}, config.precision.value_or(0), static_cast<double>(config.max_shots), 0};
     for (const Task& curve : curves) goal.sizes.push_back(curve.size);
     std::ranges::sort(goal.sizes);
-    goal.logicals = config.code.build(smallest_size(config.code.lattice))->logicals.rows();
+    for (int size : sizes_of_other_parity(goal.sizes)) std::erase(goal.sizes, size);
+    goal.logicals = config.code.build(config.code.smallest())->logicals.rows();
+    if (goal.sizes.size() < curves.size()) {
+        coordinator.say(
+            fmt::format("warning: the search takes only L = {}, since even and odd sizes differ in their ties",
+                        fmt::join(goal.sizes, ", ")));
+    }
     const std::string shortfall = search_threshold(goal, measure);
     return shortfall.empty() ? "" : fmt::format("warning: the search for {} has ended {}", label, shortfall);
 }
@@ -116,7 +130,12 @@ std::string search_family(const Config& config, const std::vector<Task>& curves,
 Study::Study(Config config, RunOptions options, LocalRank local)
     : setup_(std::move(config), options.resources, local),
       options_(std::move(options)),
-      tasks_(make_tasks(setup_.config)) {}
+      tasks_(make_tasks(setup_.config)) {
+    if (!setup_.config.precision) return;
+    const std::set<int> sizes(setup_.config.sizes.begin(), setup_.config.sizes.end());
+    if (sizes.size() < 2 + sizes_of_other_parity(std::vector(sizes.begin(), sizes.end())).size())
+        refuse("sizes: {}", parity_advice);
+}
 
 void Study::say(const std::string& message) const {
     if (options_.on_message && !message.empty()) options_.on_message(message);

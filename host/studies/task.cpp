@@ -22,10 +22,10 @@ json code_metadata(const CodeSpec& spec, int size) {
                   {"size", spec.linear_size(size)},
                   {"type", spec.kind.type}};
     if (spec.kind.colors != 0) metadata["colors"] = colors_in(spec.kind.colors);
-    const int built = spec.file ? 0 : smallest_size(spec.lattice);
+    const int built = spec.files.empty() ? spec.smallest() : size;
     const double qubits = spec.build(built)->qubits();
-    if (spec.file) {
-        metadata["lattice_sha256"] = sha256(lattice_json(*spec.file->colex));
+    if (!spec.files.empty()) {
+        metadata["lattice_sha256"] = sha256(lattice_json(*spec.files.at(size)->colex));
         metadata["qubits"] = std::llround(qubits);
     } else if (const LatticeOutline outline = spec.outline(size); outline.has_boundaries) {
         metadata["qubits"] = outline.cells;
@@ -41,6 +41,7 @@ json decoder_metadata(const ResolvedDecoder& decoder) {
         if (!decoder.values.contains(option.key)) continue;
         const auto& [number, content, hash] = decoder.values.at(option.key);
         if (!hash.empty()) metadata[fmt::format("{}_sha256", option.key)] = hash;
+        if (const auto* real = std::any_cast<double>(&content)) metadata[std::string(option.key)] = *real;
         if (option.is_recorded && !option.is_recorded(decoder, number)) continue;
         metadata[std::string(option.key)] = !option.choices.empty() ? json(option.choices[number])
                                             : option.is_flag        ? json(number != 0)

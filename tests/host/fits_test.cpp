@@ -94,6 +94,17 @@ TEST(Fit, GivesNoThresholdFarFromWhereTheLargestSizesCross) {
     EXPECT_THAT(fit_threshold(points).reason, ::testing::HasSubstr("drift too far"));
 }
 
+TEST(Fit, LeavesOutTheSmallestSizeIfOnlyThatIsFarFromTheOthers) {
+    std::vector<CurvePoint> points = planted(0.16, 0.14, 0.2, 1, 0, 3000);
+    std::erase_if(points, [](const CurvePoint& point) { return point.size == 8 || point.size == 12; });
+    for (const CurvePoint& point : planted(0.115, 0.14, 0.2, 2, 0, 10000000)) {
+        if (point.size == 8) points.push_back(point);
+    }
+    const ScalingFit fit = fit_threshold(points);
+    EXPECT_THAT(fit.left_out, ::testing::ElementsAre(8));
+    EXPECT_NEAR(fit.threshold.value_or(Estimate{}).value, 0.16, 0.003);
+}
+
 TEST(Fit, ExtrapolatesTheSustainableThreshold) {
     std::vector<CyclesThreshold> thresholds;
     for (double cycles : {1, 4, 16, 64, 256}) {

@@ -86,3 +86,30 @@ def test_max_shots_bounds_each_point():
 )
 def test_bad_usage_is_refused(arguments, message):
     assert message in cli("threshold", "--lattice", "bcc", *arguments, status=2).stderr
+
+
+def test_it_finds_a_crossing_where_few_shots_fail():
+    points = search({"lattice": "tetrahedral"}, [7, 11], {"q": "p", "cycles": "L"}, precision=0.03)
+    [fit] = chromasweep.fit(points)
+    assert 0.017 < fit["threshold"] < 0.024
+
+
+def test_even_and_odd_sizes_are_not_compared():
+    square = ["--lattice", "square", "--family", "toric", "--seed", 1]
+    assert "even and odd" in cli("threshold", *square, "--sizes", "4,5", status=2).stderr
+    config = {"code": {"lattice": "square", "family": "toric"}, "max_shots": 4000, "seed": 1}
+    points = chromasweep.run({**config, "sizes": [5, 6, 9], "noise": {"p": [0.07, 0.085, 0.1, 0.115, 0.13]}})
+    [fit] = chromasweep.fit(points)
+    assert fit["sizes_left_out"] == [6]
+    assert fit["threshold"] == pytest.approx(0.103, rel=0.1)
+
+
+def test_it_takes_a_lattice_file_for_each_size():
+    for size in (4, 6):
+        cli("export", "--lattice", "bcc", "--size", size, "--out", size)
+    words = ["threshold", "--precision", 0.03, "--seed", 1, "--lattice"]
+    cli(*words, "4/lattice.json", "6/lattice.json", "--out", "files.csv")
+    [fit] = chromasweep.fit("files.csv")
+    assert fit["threshold"] == pytest.approx(0.18, rel=0.12)
+    assert "list a lattice file for each" in cli(*words, "4/lattice.json", status=2).stderr
+    assert "two files have the size 4" in cli(*words, "4/lattice.json,4/lattice.json", status=2).stderr

@@ -48,6 +48,9 @@ struct Crossing {
 
 struct ScalingFit {
     std::vector<int> sizes;
+    /// Those that the fit leaves out, since they do not lie on one family of curves with the others, and why.
+    std::vector<int> left_out;
+    std::string why_left_out;
     std::vector<Crossing> crossings;
     /// With no threshold, `reason` says why, and the rest is not set.
     std::optional<Estimate> threshold;

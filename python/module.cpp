@@ -26,12 +26,12 @@ std::span<const uint8_t> bytes_of(const ByteRows& rows) {
     return {rows.data(), rows.size()};
 }
 
-/// (qubits, observables, status, weights), the first two still flat.
+/// (qubits, observables, status, weights, gaps), all still flat.
 nb::tuple as_tuple(Corrections corrections) {
     const size_t shots = corrections.status.size();
     return nb::make_tuple(as_array(std::move(corrections.qubits)), as_array(std::move(corrections.observables)),
                           as_array<uint8_t>(std::move(corrections.status), {shots}),
-                          as_array(std::move(corrections.weights)));
+                          as_array(std::move(corrections.weights)), as_array(std::move(corrections.gaps)));
 }
 
 void bind_code(nb::module_& module) {
@@ -116,10 +116,10 @@ void bind_decoder(nb::module_& module) {
             nb::arg().none(), nb::arg(), nb::arg())
         .def("decode_batch",
              [](const Decoder& decoder, const ByteRows& rows, size_t cycles, bool detection_events,
-                const ByteRows& erasures, bool observables_only) {
+                const ByteRows& erasures, bool observables_only, bool with_gaps) {
                  return as_tuple(without_gil([&] {
-                     return decoder.decode_batch(bytes_of(rows),
-                                                 {cycles, detection_events, bytes_of(erasures), observables_only});
+                     return decoder.decode_batch(
+                         bytes_of(rows), {cycles, detection_events, bytes_of(erasures), observables_only, with_gaps});
                  }));
              })
         .def("stream", &Decoder::stream, nb::call_guard<nb::gil_scoped_release>())
@@ -142,9 +142,13 @@ void bind_model_decoder(nb::module_& module) {
                      without_gil([&] { return ModelDecoder(text, decoder, {backend, threads, {}, check_signals}); }));
              })
         .def("decode_batch",
-             [](const ModelDecoder& decoder, const ByteRows& rows) {
-                 return as_tuple(without_gil([&] { return decoder.decode_batch(bytes_of(rows)); }));
+             [](const ModelDecoder& decoder, const ByteRows& rows, bool with_gaps) {
+                 return as_tuple(without_gil([&] {
+                     return with_gaps ? decoder.decode_batch_with_gaps(bytes_of(rows))
+                                      : decoder.decode_batch(bytes_of(rows));
+                 }));
              })
+        .def("detector_labels", [](const ModelDecoder& decoder) { return as_array(decoder.detector_labels()); })
         .def_prop_ro("num_detectors", &ModelDecoder::num_detectors)
         .def_prop_ro("num_observables", &ModelDecoder::num_observables)
         .def_prop_ro("labels", &ModelDecoder::labels)

@@ -129,7 +129,11 @@ Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, const Batc
     check_erasures(options.erasures, shots, cycles * pool_->code().qubits());
     const Wanted wanted = options.observables_only ? Wanted::observables : Wanted::corrections;
     Results results(*pool_, shots, wanted);
-    pool_->for_each_batch(shots, cycles, [&](Engine& engine, size_t first, uint32_t count) {
+    const size_t gaps = options.with_gaps ? pool_->code().logicals.rows() : 0;
+    if (const std::string misfit = gaps_misfit(pool_->decoder()); options.with_gaps && !misfit.empty())
+        refuse("{}", misfit);
+    results.all.gaps.resize(shots * gaps);
+    const auto decode = [&](Engine& engine, size_t first, uint32_t count) {
         std::span<const uint8_t> records = records_of(syndromes, shots, first, count);
         std::vector<uint8_t> raw;
         if (options.detection_events && cycles > 1) {
@@ -140,7 +144,9 @@ Corrections Decoder::decode_batch(std::span<const uint8_t> syndromes, const Batc
         engine.begin(count, wanted);
         engine.feed(records, static_cast<uint32_t>(cycles), true, records_of(options.erasures, shots, first, count));
         engine.collect(results.slice(first, count));
-    });
+        if (gaps > 0) std::ranges::copy(*engine.options().gaps, &results.all.gaps[first * gaps]);
+    };
+    pool_->for_each_batch(shots, cycles, decode, gaps > 0);
     return results.finish();
 }
 

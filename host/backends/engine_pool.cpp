@@ -73,6 +73,7 @@ std::vector<std::string> EnginePool::warnings(size_t cycles) const {
         sentences.push_back(fmt::format("p and q have no effect on {}, which assumes no noise{}", decoder_.label(),
                                         decoder_.row->is_suggested ? fmt::format("; {} uses them", others) : ""));
     }
+    if (decoder_.min_gap()) sentences.emplace_back(idle_min_gap);
     for (const std::string& warning : {plan_->warning, placement_.warning}) {
         if (!warning.empty()) sentences.push_back(warning);
     }
@@ -122,6 +123,7 @@ std::unique_ptr<Engine> EnginePool::make_engine(Purpose purpose, bool is_stream)
     EngineOptions sized = options();
     sized.most_shots = purpose.most_shots;
     sized.is_noisy = is_stream || purpose.cycles > 1;
+    if (purpose.has_gaps) sized.gaps = std::make_shared<std::vector<double>>();
     sized.io_bytes = io_bytes(purpose.cycles);
     return backend_->make_engine(std::move(sized));
 }

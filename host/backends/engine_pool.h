@@ -25,8 +25,10 @@ public:
     /// How many shots keep every thread busy, within a bound on their records' memory.
     size_t shots_per_call(size_t cycles) const;
 
-    void for_each_batch(size_t shots, size_t cycles, const BatchAction& action) {
-        engines_.for_each_batch(shots, action, purpose_of(shots, cycles));
+    void for_each_batch(size_t shots, size_t cycles, const BatchAction& action, bool has_gaps = false) {
+        Purpose purpose = purpose_of(shots, cycles);
+        purpose.has_gaps = has_gaps;
+        engines_.for_each_batch(shots, action, purpose);
     }
     /// Runs noisy cycles, and gives the share of violated checks after each, as Engine::violated_checks() counts them.
     std::vector<double> history(const NoiseModel& noise, size_t shots);
@@ -40,6 +42,7 @@ private:
         size_t cycles = 0;
         /// The shots that need room in the host's memory at one time.
         size_t held_shots = 0;
+        bool has_gaps = false;
 
         bool operator==(const Purpose&) const = default;
     };

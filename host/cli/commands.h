@@ -15,6 +15,8 @@ struct Arguments {
     FitOptions fit;
     std::string config;
     std::vector<std::string> results;
+    /// For `threshold`, in place of the code's one.
+    std::vector<std::string> lattices;
     std::string decoder;
     std::string dem;
     std::optional<double> p;
@@ -43,6 +45,7 @@ struct Arguments {
     std::string erasures_out;
     std::string obs_out;
     std::string status_out;
+    std::string gaps_out;
     std::string in_format = "01";
     std::string out_format = "01";
 };

@@ -1,5 +1,6 @@
 // `decode`, for a code or for a detector error model.
 #include <fcntl.h>
+#include <fmt/ranges.h>
 
 #include "chromasweep/model_decoder.h"
 #include "host/api/internals.h"
@@ -37,7 +38,10 @@ RecordDecoder for_code(const Arguments& arguments) {
     if (const std::string idle = idle_erasures(pool.decoder()); !arguments.erasures_in.empty() && !idle.empty())
         messages.push_back("warning: " + idle);
     return {[decoder, &arguments](Records syndromes, Records erasures) {
-                return decoder.decode_batch(syndromes, {arguments.cycles, arguments.detection_events, erasures});
+                return decoder.decode_batch(syndromes, {.cycles = arguments.cycles,
+                                                        .detection_events = arguments.detection_events,
+                                                        .erasures = erasures,
+                                                        .with_gaps = !arguments.gaps_out.empty()});
             },
             arguments.cycles * code.num_checks(),
             code.num_qubits(),
@@ -54,12 +58,23 @@ RecordDecoder for_dem(const Arguments& arguments) {
     for (const std::string& warning : decoder.warnings())
         messages.push_back(fmt::format("warning: {}: {}", arguments.dem, warning));
     const size_t groups = std::clamp<size_t>((size_t{1} << 23) / decoder.num_detectors(), 1, 1024);
-    return {[decoder](Records events, Records /*erasures*/) { return decoder.decode_batch(events); },
+    return {[decoder, &arguments](Records events, Records /*erasures*/) {
+                if (arguments.gaps_out.empty()) return decoder.decode_batch(events);
+                return within(arguments.dem, [&] { return decoder.decode_batch_with_gaps(events); });
+            },
             decoder.num_detectors(),
             0,
             decoder.num_observables(),
             64 * groups,
             messages};
+}
+
+std::string gap_lines(const Corrections& corrections, size_t observables) {
+    std::string lines;
+    for (size_t shot = 0; shot < corrections.status.size(); ++shot)
+        lines += fmt::format("{:.6g}\n",
+                             fmt::join(std::span(corrections.gaps).subspan(shot * observables, observables), " "));
+    return lines;
 }
 
 /// A file of records, or standard input.
@@ -106,6 +121,7 @@ void decode_command(const Arguments& arguments) {
     const File* out = outputs.open("--out", arguments.out.empty() ? "-" : arguments.out);
     const File* observables_out = outputs.open("--obs_out", arguments.obs_out);
     const File* status_out = outputs.open("--status_out", arguments.status_out);
+    const File* gaps_out = outputs.open("--gaps_out", arguments.gaps_out);
     for (const std::string& message : decoder.messages) tell(message);
     tell_reading(arguments, in_format);
 
@@ -139,6 +155,7 @@ void decode_command(const Arguments& arguments) {
             ++counts[static_cast<size_t>(status)];
         }
         if (status_out) status_out->write(lines);
+        if (gaps_out) gaps_out->write(gap_lines(corrections, decoder.observables));
     }
     outputs.commit();
     const auto [ok, timeouts, invalid] = counts;

@@ -23,7 +23,8 @@ void declare_threshold(CLI::App& app, Arguments& arguments) {
     Options threshold(app, "threshold", "Find a threshold with no hint, and write its points as `run` does", arguments,
                       threshold_command);
     threshold.code_options(true, false);
-    threshold.key("sizes", "LIST", arguments.config_keys, "Two or more values of L, such as 6,8,12")->required();
+    threshold.key("sizes", "LIST", arguments.config_keys,
+                  "For a built-in lattice: two or more values of L, such as 6,8,12");
     threshold.key("decoder", "NAME|JSON", arguments.config_keys,
                   "A decoder's name (see `info`), or a config's decoder");
     threshold.key("q", "Q|p", arguments.noise_keys, "The probability that a measured check is flipped [0]");
@@ -115,6 +116,8 @@ void declare_decode(CLI::App& app, Arguments& arguments) {
     decode.record_options("Where the corrections go");
     decode.text("obs_out", "FILE", arguments.obs_out, "Where their overlaps with the logicals go");
     decode.text("status_out", "FILE", arguments.status_out, "Where ok, timeout or invalid goes for each shot");
+    decode.text("gaps_out", "FILE", arguments.gaps_out,
+                "Where each shot's gaps go: a line, with one for each observable");
     decode.resource_options();
     CLI::Option* dem = decode.text(
         "dem", "FILE", arguments.dem,

@@ -22,6 +22,7 @@ Concatenated::Concatenated(std::shared_ptr<const MatchingGraphs> graphs, const C
       kernels_(kernels),
       poll_(std::move(poll)),
       lightest_(*graphs_),
+      is_disputed_(graphs_->places.size()),
       found_(graphs_->all_colors() + 1),
       answers_(graphs_->graphs.size()) {
     matchings_.reserve(graphs_->graphs.size());
@@ -36,6 +37,10 @@ Concatenated::Concatenated(std::shared_ptr<const MatchingGraphs> graphs, const C
 
 void Concatenated::decode_erased(std::span<const Indices> syndromes, std::span<const Indices> erased,
                                  std::span<std::optional<Indices>> corrections) {
+    decode(syndromes, evidence_of(erased), corrections);
+}
+
+std::vector<Evidence> Concatenated::evidence_of(std::span<const Indices> erased) const {
     std::vector<Evidence> evidence(erased.size());
     for (size_t shot = 0; shot < erased.size(); ++shot) {
         for (uint32_t column : erased[shot]) {
@@ -43,14 +48,14 @@ void Concatenated::decode_erased(std::span<const Indices> syndromes, std::span<c
             evidence[shot].columns.push_back({column, static_cast<int32_t>(weight)});
         }
     }
-    decode(syndromes, evidence, corrections);
+    return evidence;
 }
 
 void Concatenated::decode_as(const ConcatenatedSettings& settings, std::span<const Indices> syndromes,
                              std::span<const Evidence> evidence, std::span<std::optional<Indices>> corrections) {
     std::ranges::fill(corrections, std::nullopt);
     // Evidence changes the weights for each shot as belief does, so plain matching takes that way with no iterations.
-    const bool reweighs = settings.ensemble > 0 || !evidence.empty();
+    const bool reweighs = has_reweighed_ = settings.ensemble > 0 || !evidence.empty();
     if (reweighs && !posteriors_) posteriors_ = std::make_unique<Posteriors>(*graphs_, kernels_);
     if (!reweighs) restore_weights();
     const size_t group = reweighs ? posteriors_->lanes() : 8;
@@ -135,6 +140,18 @@ void Concatenated::improve(std::optional<Indices>& best, const Indices& syndrome
     for (size_t graph = 0; graph < matchings_.size(); ++graph) lift_all(graph);
 
     std::vector<Indices>& solutions = found_[graphs_->all_colors()];
+    if (settings_.relifts_locally && settings_.relift && solutions.size() > 1) {
+        std::vector<Indices> disputed = std::move(solutions);
+        lightest_.begin(std::nullopt, weights);
+        const Indices agreed = set_aside_agreed(disputed);
+        for (Indices& columns : disputed) lightest_.offer(columns);
+        for (Indices& columns : disputed) {
+            for (size_t graph = matchings_.size() - graphs_->problem.color_count; graph < matchings_.size(); ++graph)
+                relift(graph, columns);
+        }
+        solutions.assign(1, lightest_.take().value_or(Indices{}));
+        toggle(solutions[0], agreed);
+    }
     lightest_.begin(std::move(best), weights);
     for (Indices& columns : solutions) lightest_.offer(columns);
     // If all orders agree, a relift would only ask again what they have asked.
@@ -180,6 +197,34 @@ void Concatenated::lift_all(size_t index) {
     solutions.resize(most_solutions);
 }
 
+/// Takes the columns that all solutions have out of them, unless they share a row with one that is in dispute. The
+/// shot is started again with the syndrome of what is left.
+Indices Concatenated::set_aside_agreed(std::vector<Indices>& solutions) {
+    const Csr& syndromes = graphs_->problem.columns.syndromes;
+    for (Indices& columns : solutions) lightest_.fuse(columns);
+    Indices disputed, agreed, events;
+    for (const Indices& columns : std::span(solutions).subspan(1))
+        std::ranges::set_symmetric_difference(solutions[0], columns, std::back_inserter(disputed));
+    const auto mark = [&](uint8_t value) {
+        for (uint32_t column : disputed) {
+            for (uint32_t row : syndromes[column]) is_disputed_[row] = value;
+        }
+    };
+    mark(1);
+    for (uint32_t column : solutions[0]) {
+        if (std::ranges::none_of(syndromes[column], [&](uint32_t row) { return is_disputed_[row] != 0; })) {
+            agreed.push_back(column);
+        } else {
+            std::ranges::copy(syndromes[column], std::back_inserter(events));
+        }
+    }
+    mark(0);
+    for (Indices& columns : solutions) toggle(columns, agreed);
+    cancel_pairs(events);
+    start_shot(events);
+    return agreed;
+}
+
 /// Projects a solution onto all colors but one, and lifts it again. Columns that are no edge of this graph stay.
 void Concatenated::relift(size_t index, Indices& columns) {
     const MatchingGraph& graph = graphs_->graphs[index];
@@ -208,6 +253,7 @@ std::optional<Indices> Concatenated::match(size_t index, Indices events) {
     const MatchingGraph& graph = graphs_->graphs[index];
     for (uint32_t place : found_[1U << graph.color][0]) events.push_back(graph.first_row + place);
     cancel_pairs(events);
+    while (!events.empty() && events.back() >= graph.first_implied) events.pop_back();
     if (events.empty()) return events;
     std::vector<Answer>& answers = answers_[index];
     if (const auto known = std::ranges::find(answers, events, &Answer::events); known != answers.end())

@@ -22,9 +22,19 @@ public:
                 std::span<std::optional<Indices>> corrections) {
         decode_as(settings_, syndromes, evidence, corrections);
     }
-    void decode_without_belief(std::span<const Indices> syndromes, std::span<const Evidence> evidence,
-                               std::span<std::optional<Indices>> corrections) {
-        decode_as({settings_.relift}, syndromes, evidence, corrections);
+    /// With only the first members of the ensemble. With none, there is no belief propagation.
+    void decode_by(uint32_t members, std::span<const Indices> syndromes, std::span<const Evidence> evidence,
+                   std::span<std::optional<Indices>> corrections) {
+        decode_as({.ensemble = members, .iterations = members > 0 ? settings_.iterations : 0}, syndromes, evidence,
+                  corrections);
+    }
+    std::vector<Evidence> evidence_of(std::span<const Indices> erased) const;
+
+    /// So many shots are decoded at once.
+    uint32_t lanes() const { return kernels_.lanes; }
+    /// After decoding at most that many: the weights by which one shot's solutions were compared.
+    std::span<const int32_t> weights_in(size_t lane) const {
+        return has_reweighed_ ? column_weights_[lane] : graphs_->weights;
     }
 
 private:
@@ -49,6 +59,7 @@ private:
     void decode_plainly(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights);
     void start_shot(const Indices& syndrome);
     void lift_all(size_t index);
+    Indices set_aside_agreed(std::vector<Indices>& solutions);
     void relift(size_t index, Indices& columns);
     std::optional<Indices> match(size_t index, Indices events);
 
@@ -59,9 +70,10 @@ private:
     std::vector<Matching> matchings_;       // By graph.
     std::vector<std::vector<Hint>> hints_;  // By graph.
     std::unique_ptr<Posteriors> posteriors_;
-    bool has_prior_weights_ = true;
+    bool has_prior_weights_ = true, has_reweighed_ = false;
     std::vector<std::vector<int32_t>> column_weights_;  // By lane.
     Lightest lightest_;
+    Bits is_disputed_;  // By row, and all zero between calls.
 
     // Of one shot, under one set of weights.
     std::vector<std::vector<Indices>> found_;  // By set of colors: sets of its cells that explain its detection events.

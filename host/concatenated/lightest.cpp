@@ -13,7 +13,6 @@ void Lightest::begin(std::optional<Indices> solution, std::span<const int32_t> w
     weights_ = weights;
 }
 
-/// Replaces pairs of columns by their sums where that is lighter.
 void Lightest::fuse(Indices& columns) {
     if (graphs_.fusions.empty()) return;
     const size_t given = columns.size();

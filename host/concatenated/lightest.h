@@ -16,10 +16,10 @@ public:
     /// Takes sorted columns, and first fuses those that are pieces of a lighter one.
     void offer(Indices& columns);
     std::optional<Indices> take() { return std::move(solution_); }
-
-private:
+    /// Replaces pairs of columns by their sums where that is lighter.
     void fuse(Indices& columns);
 
+private:
     const MatchingGraphs& graphs_;
     std::optional<Indices> solution_;
     std::span<const int32_t> weights_;

@@ -71,7 +71,9 @@ private:
 
     void add_graph(ColorSet from, int color) {
         const uint32_t first_row = cells_[from].count;
-        MatchingGraph graph{from, color, first_row, Csr(first_row + cells_[1U << color].count), {}, {}};
+        const uint32_t nodes = first_row + cells_[1U << color].count;
+        MatchingGraph graph{from,       color, first_row, nodes - problem_.boundary_rows / problem_.color_count,
+                            Csr(nodes), {},    {}};
         Indices ends;
         for (uint32_t column : cells_[graph.to()].column) {
             ends.clear();
@@ -80,7 +82,8 @@ private:
             }
             for (uint32_t row : syndromes_[column]) {
                 if (1U << problem_.colors[row] == from) ends.push_back(out_.places[row]);
-                if (problem_.colors[row] == color) ends.push_back(first_row + out_.places[row]);
+                if (problem_.colors[row] == color && first_row + out_.places[row] < graph.first_implied)
+                    ends.push_back(first_row + out_.places[row]);
             }
             graph.ends.add_row(std::span(ends).first(ends.size() <= 2 ? ends.size() : 0));
         }

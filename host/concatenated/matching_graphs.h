@@ -15,6 +15,9 @@ struct MatchingGraph {
     int color;
     /// The nodes from here on are the rows of the new color, by their places among those.
     uint32_t first_row;
+    /// The boundary rows of the new color have the nodes from here on. The other rows imply their values, so no edge
+    /// ends there: matching is much faster with an open boundary than with a node that has so many edges.
+    uint32_t first_implied;
     /// For each cell of the larger set, its one or two nodes. It has none if it is no edge.
     Csr ends;
     /// For each such cell, the columns whose errors it stands for.

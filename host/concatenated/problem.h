@@ -23,6 +23,9 @@ struct ColoredProblem {
     ErrorSet causes = {};
     Csr causes_of = {};
 
+    /// So many of the last rows stand for boundaries, and are flipped by very many columns.
+    uint32_t boundary_rows = 0;
+
     static constexpr uint8_t uncolored = 255;
 };
 

@@ -106,6 +106,7 @@ void complete_chain(ResolvedDecoder& decoder, const std::optional<DecoderSpec>& 
         decoder.next = within("then", [&] {
             return std::make_shared<const ResolvedDecoder>(resolve(*then, decoder.code, decoder.lattice));
         });
+        if (decoder.next->min_gap()) refuse("then: a decoder that follows an automaton has no gaps, so no min_gap");
         row.rates = decoder.next->row->rates;
         row.uses_erasures |= decoder.next->row->uses_erasures;
         row.runs_on_gpu = decoder.next->row->runs_on_gpu;

@@ -17,7 +17,7 @@ struct ResolvedDecoder;
 struct OptionValue {
     /// A count, the place of a name among the option's choices, or 0 or 1 for a flag.
     uint32_t number = 0;
-    /// What a file has given, and the hash by which results know it, as KEY_sha256.
+    /// A real number; or what a file has given, and the hash by which results know it, as KEY_sha256.
     std::any content = {};
     std::string sha256 = {};
 };
@@ -80,6 +80,7 @@ struct DecoderRow {
     /// A local decoder takes each cycle as it comes, and counts steps. Any other takes all at once, and has weights.
     bool is_local = false;
     bool runs_on_gpu = false;
+    bool has_gaps = false;
 
     std::shared_ptr<Plan> (*make_plan)(const std::shared_ptr<const CssCode>& code, const ResolvedDecoder& decoder);
     /// Estimates, before anything is built: the plan's shape, and the bytes that an engine takes beside that.
@@ -120,6 +121,8 @@ struct ResolvedDecoder {
     const Content* content(std::string_view key) const {
         return values.contains(key) ? std::any_cast<Content>(&values.at(key).content) : nullptr;
     }
+    /// Shots with a smaller gap are discarded. Null if none are.
+    const double* min_gap() const { return content<double>("min_gap"); }
     std::shared_ptr<Plan> make_plan(const std::shared_ptr<const CssCode>& on) const {
         return row->make_plan(on, *this);
     }

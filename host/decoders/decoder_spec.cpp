@@ -83,6 +83,12 @@ std::string alternatives(const ResolvedDecoder& decoder, const std::function<boo
     return names;
 }
 
+std::string gaps_misfit(const ResolvedDecoder& decoder) {
+    if (!decoder.row->has_gaps)
+        return fmt::format("{} has no gaps; concatenated and belief-concatenated have", decoder.label());
+    return decoder.lattice.has_boundaries ? "" : "gaps need a lattice with boundaries, and this one is closed";
+}
+
 // NOLINTNEXTLINE(misc-no-recursion): it follows "then".
 std::vector<std::string> idle_options(const ResolvedDecoder& decoder, uint64_t cycles) {
     std::vector<std::string> sentences;

@@ -29,6 +29,12 @@ std::string alternatives(const ResolvedDecoder& decoder, const std::function<boo
 inline constexpr std::string_view idle_q =
     "q has no effect with one cycle, whose measurement is perfect; give more cycles for noisy measurements";
 
+inline constexpr std::string_view idle_min_gap =
+    "min_gap has no effect here, but only in `run` and sinter; ask for the gaps, and compare them yourself";
+
+/// Why the decoder has no gaps on its code, or nothing.
+std::string gaps_misfit(const ResolvedDecoder& decoder);
+
 /// A sentence for each option that was given and can change nothing in up to so many cycles.
 std::vector<std::string> idle_options(const ResolvedDecoder& decoder, uint64_t cycles);
 /// A sentence if the decoder ignores erasures, or nothing.

@@ -3,12 +3,13 @@
 #include <bit>
 #include <cmath>
 
-#include "host/concatenated/concatenated.h"
-#include "host/decoders/decoder_table.h"
+#include "host/concatenated/code_gaps.h"
+#include "host/decoders/decoder_spec.h"
 #include "host/decoders/restriction_options.h"
 #include "host/graphs/space_time.h"
 #include "host/graphs/union_find.h"
 #include "host/support/matrices.h"
+#include "host/support/numbers.h"
 #include "kernels/backends/cpu_backend.h"
 
 namespace chromasweep {
@@ -40,20 +41,61 @@ double space_time_bytes(const ResolvedDecoder& /*decoder*/, const EngineLoad& lo
 }
 
 ConcatenatedSettings concatenated_settings(const ResolvedDecoder& decoder) {
-    return {decoder.number("relift") != 0, decoder.number("ensemble"), decoder.number("iterations"),
-            decoder.number("heralds") != 0};
+    return {.relift = decoder.number("relift") != 0,
+            .ensemble = decoder.number("ensemble"),
+            .iterations = decoder.number("iterations"),
+            .has_heralds = decoder.number("heralds") != 0,
+            .labels = static_cast<LabelSource>(decoder.number("labels")),
+            .relifts_locally = decoder.is_for_dems};
+}
+
+OptionRow labels_option() {
+    static constexpr std::string_view names[] = {"auto", "given", "inferred"};
+    return {.key = "labels",
+            .choices = names,
+            .misfit = [](const ResolvedDecoder& decoder, uint32_t /*source*/) -> std::string {
+                return decoder.is_for_dems ? "" : R"("labels" is for detector error models; a code has its colors)";
+            },
+            .is_recorded = [](const ResolvedDecoder& /*decoder*/, uint32_t source) { return source != 0; }};
+}
+
+OptionRow min_gap_option() {
+    return {.key = "min_gap",
+            .read =
+                [](const JsonValue& value, const std::filesystem::path& /*directory*/) {
+                    const double gap = value.number();
+                    if (!(gap >= 0 && std::isfinite(gap)))
+                        value.reject(fmt::format("expected a gap of 0 or more, but found {}", gap));
+                    return OptionValue{0, as_typed(gap)};
+                },
+            .misfit = [](const ResolvedDecoder& decoder, uint32_t /*value*/) { return gaps_misfit(decoder); },
+            .is_recorded = [](const ResolvedDecoder& /*decoder*/, uint32_t /*value*/) { return false; }};
+}
+
+/// For each column of the code's space-time problem, the logicals that it flips.
+Csr logicals_by_column(const CssCode& code, const ColoredProblem& problem) {
+    const Csr at_qubit = code.logicals.transposed();
+    const size_t qubit_columns = problem.colors.size() / code.checks.rows() * code.qubits();
+    Csr logicals(code.logicals.rows());
+    for (uint32_t column = 0; column < problem.columns.syndromes.rows(); ++column)
+        logicals.add_row(column < qubit_columns ? at_qubit[column % code.qubits()] : std::span<const uint32_t>());
+    return logicals;
 }
 
 /// The space-time problem of the whole code has a row for each cycle and check.
 HostToricDecoder concatenated_on(const RestrictionPlan& plan, const ConcatenatedSettings& settings,
                                  const EngineOptions& options) {
-    const auto factory = [&code = *plan.code, settings, poll = options.poll](const ToricProblem& given) {
+    const auto factory = [&code = *plan.code, settings,
+                          options](const ToricProblem& given) -> std::unique_ptr<ToricDecoder> {
         const Csr rows = csr_of(given.checks);
         ColoredProblem problem{{rows.transposed(), given.error_probabilities}, {}, code.lattice.dimension + 1};
         for (uint32_t row = 0; row < rows.rows(); ++row)
             problem.colors.push_back(std::countr_zero(code.check_colors[row % code.checks.rows()]));
-        return std::make_unique<Concatenated>(std::make_shared<MatchingGraphs>(std::move(problem)), settings,
-                                              *cpu_targets().back().soft_belief, poll);
+        const auto graphs = std::make_shared<const MatchingGraphs>(std::move(problem));
+        const SoftBeliefKernels& kernels = *cpu_targets().back().soft_belief;
+        if (!options.gaps) return std::make_unique<Concatenated>(graphs, settings, kernels, options.poll);
+        return std::make_unique<ConcatenatedWithGaps>(graphs, logicals_by_column(code, graphs->problem), settings,
+                                                      kernels, options);
     };
     return space_time_decoder(plan, factory, options);
 }
@@ -110,8 +152,11 @@ DecoderRow concatenated_row() {
                                     ? ""
                                     : R"("heralds" is for error models; a code takes erasures)";
                      },
-                     .is_recorded = [](const ResolvedDecoder& /*decoder*/, uint32_t is_set) { return is_set != 0; }}},
+                     .is_recorded = [](const ResolvedDecoder& /*decoder*/, uint32_t is_set) { return is_set != 0; }},
+                    labels_option(),
+                    min_gap_option()},
         .light = DecoderRow::Light::always,
+        .has_gaps = true,
         .make_plan = [](const std::shared_ptr<const CssCode>& code,
                         const ResolvedDecoder& decoder) -> std::shared_ptr<Plan> {
             const auto make = [settings = concatenated_settings(decoder)](const RestrictionPlan& plan,

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "host/dem/coloring.h"
 #include "kernels/words/random.h"
 #include "lattices/base/refuse.h"
 
@@ -23,8 +24,8 @@ std::string torn_errors(const DemPlan& plan, DemWorker& worker) {
         const std::optional<Prediction> prediction = worker.decode_without_belief({rows.begin(), rows.end()});
         if (!prediction) {
             refuse(
-                "line {}: no color can explain the error on D{}{}, as one edge or as a sum of others; are the 4th "
-                "coordinates those of a color code?",
+                "line {}: no color can explain the error on D{}{}, as one edge or as a sum of others; are the "
+                "labels those of a color code?",
                 plan.parts.lines[column], fmt::join(rows.first(std::min<size_t>(rows.size(), 20)), " D"),
                 rows.size() > 20 ? " ..." : "");
         }
@@ -69,11 +70,42 @@ std::string mistaken_errors(const DetectorErrorModel& model, DemWorker& worker) 
         std::ranges::min(lines), lines.size(), tried);
 }
 
+/// Colors can be wrong, and cost a factor of two or three, though no single error is decoded wrongly.
+std::string doubtful_colors(const DemPlan& plan) {
+    constexpr double tolerance = 0.02;
+    const ColoredProblem& problem = plan.graphs->problem;
+    Charges given(problem.colors.size());
+    std::ranges::transform(problem.colors, given.begin(), [](uint8_t color) { return color < 3 ? color + 1 : 0; });
+    const Coloring coloring(problem.columns);
+    const double share = coloring.charged_share(given);
+    const double least = share > tolerance ? coloring.charged_share(coloring.best()) : share;
+    if (share <= 1.5 * least + tolerance) return {};
+    return fmt::format(
+        R"(the detectors' colors look wrong: {:.0f}% of the errors on three or four detectors are unlike a color code's, )"
+        R"(where other colors leave {:.0f}%. Try "labels": "inferred")",
+        100 * share, 100 * least);
+}
+
 }  // namespace
 
 std::vector<std::string> validate_dem(const DetectorErrorModel& model, const DemPlan& plan, DemWorker& worker) {
-    std::vector<std::string> sentences{torn_errors(plan, worker), mistaken_errors(model, worker)};
-    std::erase(sentences, "");
+    std::vector<std::string> sentences = plan.labels.warnings;
+    const auto add = [&](const std::string& sentence) {
+        if (!sentence.empty() && plan.labels.are_inferred) refuse("{}", sentence);
+        if (!sentence.empty()) sentences.push_back(sentence);
+    };
+    try {
+        add(torn_errors(plan, worker));
+        add(mistaken_errors(model, worker));
+        // Transversal gates would look like wrong colors too, so this is asked only if nothing else is amiss.
+        if (!plan.labels.are_inferred && sentences.size() == plan.labels.warnings.size()) add(doubtful_colors(plan));
+    } catch (const std::invalid_argument& refusal) {
+        if (!plan.labels.are_inferred) throw;
+        refuse(
+            "no labels with three colors were found that suit this model. Use a general decoder, such as BP+OSD from "
+            "the ldpc package, or Tesseract. With the best that were inferred: {}",
+            refusal.what());
+    }
     return sentences;
 }
 

@@ -201,6 +201,7 @@ DetectorErrorModel unrolled(const Listing& listing) {
         model.observables.columns = std::max(model.observables.columns, observable + 1);
     std::vector<std::pair<uint32_t, uint64_t>> loops;  // Where each began, and how many runs are left.
     std::vector<uint32_t> targets;
+    std::vector<bool> is_declared;
     for (uint32_t at = 0; at < listing.instructions.size(); ++at) {
         const auto [kind, line, first_argument, argument_count, count] = listing.instructions[at];
         const auto arguments = std::span(listing.arguments).subspan(first_argument, argument_count);
@@ -221,7 +222,10 @@ DetectorErrorModel unrolled(const Listing& listing) {
             model.probabilities.push_back(arguments[0]);
             model.lines.push_back(line);
         } else if (kind == Kind::detector) {
+            is_declared.resize(model.coordinates.size());
             for (uint32_t detector : targets) {
+                if (is_declared[detector]) continue;  // As in Stim, the first declaration counts.
+                is_declared[detector] = true;
                 for (size_t i = 0; i < arguments.size(); ++i) {
                     model.coordinates[detector][i] =
                         static_cast<float>(std::clamp(arguments[i] + shift[i], -1e30, 1e30));

@@ -91,6 +91,7 @@ std::vector<RareEstimate> estimate_rare(Config config, uint32_t populations, con
 std::vector<RareEstimate> estimate_rare(const DemText& text, std::span<const double> scales, std::string_view decoder,
                                         uint32_t populations, const RunOptions& options) {
     const ResolvedDecoder chosen = resolve_for_dems(parse_decoder(decoder));
+    if (chosen.min_gap()) refuse("min_gap is for `run` and sinter, and `rare` discards nothing");
     const Placement placement = place(options.resources, chosen);
     const DetectorErrorModel model = within(text.name, [&] { return parse_dem(text.bytes); });
     const ConcatenatedSettings settings = chosen.row->dem_settings(chosen);

@@ -72,11 +72,11 @@ bool Ledger::wait_for(std::chrono::microseconds time) const {
 
 void Ledger::count(Account& account, const Report& report) const {
     const auto shots = static_cast<double>(report.work.end - report.work.first);
-    for (const auto& [block, x_errors, z_errors] : report.blocks) {
+    for (const auto& [block, x_errors, z_errors, discards] : report.blocks) {
         if (is_finished(account)) return;
         ResultRow row{
-            block.shots, block.errors, 0,  report.seconds * static_cast<double>(block.shots) / shots,
-            {},          {},           {}, {{"timeouts", block.timeouts}, {seed_shots_key(seed_), block.shots}}};
+            block.shots, block.errors, discards, report.seconds * static_cast<double>(block.shots) / shots,
+            {},          {},           {},       {{"timeouts", block.timeouts}, {seed_shots_key(seed_), block.shots}}};
         if (config_.pauli) {
             row.custom_counts.insert({{"x_errors", x_errors}, {"z_errors", z_errors}});
         } else {

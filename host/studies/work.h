@@ -30,6 +30,8 @@ struct BlockCounts {
     /// With Pauli noise, the shots in which each sector fails.
     uint64_t x_errors = 0;
     uint64_t z_errors = 0;
+    /// The shots whose gap is below min_gap. They are no errors.
+    uint64_t discards = 0;
 };
 
 struct Report {

@@ -20,17 +20,21 @@ public:
         }
         const Sector& sector = *sectors[0];
         noise_ = std::make_unique<NoiseModel>(sector.code(), work.p, work.q, work.cycles, work.seed, work.erasure);
+        min_gap_ = setup.config.decoders[work.decoder].min_gap();
+        logicals_ = sector.code().logicals.rows();
         engine_ = sector.backend->make_engine({.p = work.p,
                                                .q = work.q,
                                                .most_shots = work.most_shots,
                                                .is_noisy = work.cycles > 1,
-                                               .poll = check_abandoned});
+                                               .poll = check_abandoned,
+                                               .gaps = min_gap_ ? std::make_shared<std::vector<double>>() : nullptr});
     }
 
     /// A GPU takes hardly longer for a full batch than for one block.
     uint64_t least_blocks() const { return engine_ ? std::min(engine_->capacity() / block_shots, 256U) : 1; }
 
     std::vector<BlockCounts> run(const Work& work) {
+        if (min_gap_) return run_postselected(work);
         std::vector<BlockCounts> blocks;
         if (engine_) {
             for (const Counts& counts : engine_->run(*noise_, work.first, work.end)) blocks.push_back({counts});
@@ -51,6 +55,27 @@ public:
     }
 
 private:
+    /// A shot that could not be decoded has the gap 0.
+    std::vector<BlockCounts> run_postselected(const Work& work) {
+        std::vector<BlockCounts> blocks((work.end - 1) / block_shots - work.first / block_shots + 1);
+        const auto count = [&](const Batch& batch) {
+            std::vector<uint8_t> outcomes(batch.shots);
+            engine_->score(outcomes);
+            for (uint32_t shot = batch.skipped; shot < batch.shots; ++shot) {
+                // An engine may have left out the skipped shots.
+                const auto gaps = std::span(*engine_->options().gaps).last((batch.shots - shot) * logicals_);
+                const bool is_discarded = std::ranges::min(gaps.first(logicals_)) < *min_gap_;
+                BlockCounts& block = blocks[(batch.first_shot + shot) / block_shots - work.first / block_shots];
+                block.counts += {.shots = 1, .errors = !is_discarded && outcomes[shot] != 0 ? 1U : 0U};
+                block.discards += is_discarded ? 1 : 0;
+            }
+        };
+        Experiment{{engine_.get()}, noise_->cycles, sampled(*noise_), count}.run(work.first, work.end);
+        return blocks;
+    }
+
+    const double* min_gap_ = nullptr;
+    size_t logicals_ = 0;
     /// One sector samples its own noise where its engine is. Two sectors need the same errors, which the host draws.
     std::unique_ptr<NoiseModel> noise_;
     std::unique_ptr<Engine> engine_;

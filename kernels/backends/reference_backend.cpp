@@ -19,9 +19,11 @@ public:
 
     /// One group of the sampler.
     uint32_t capacity() const override { return 32; }
+    const EngineOptions& options() const override { return options_; }
 
     void begin(uint32_t shots, Wanted /*wanted*/) override {
         shots_.clear();
+        if (options_.gaps) options_.gaps->clear();
         while (shots_.size() < shots) {
             shots_.push_back(
                 {make_decoder_ ? make_decoder_() : nullptr, Bits(code_.qubits()), {0, {}}, {Bits(code_.qubits())}});
@@ -76,7 +78,8 @@ public:
     void read(Readout readout, std::span<uint8_t> records) override {
         for (size_t index = 0; index < shots_.size(); ++index) {
             const Shot& shot = shots_[index];
-            write(*std::array{&shot.round.measured, &shot.error, &shot.round.erased}[static_cast<size_t>(readout)],
+            write(*std::array{&shot.round.measured, &shot.error, &shot.round.erased,
+                              &shot.result.correction}[static_cast<size_t>(readout)],
                   index, records);
         }
     }

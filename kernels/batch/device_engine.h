@@ -33,12 +33,14 @@ public:
           flags_(flag_count, most_words) {}
 
     uint32_t capacity() const override { return context_.most_words * lanes; }
+    const EngineOptions& options() const override { return options_; }
 
     void begin(uint32_t shots, Wanted wanted) override {
         [[maybe_unused]] const auto scope = device_.activate();
         shots_ = shots;
         words_ = context_.words_for(shots);
         cycle_ = 0;
+        if (options_.gaps) options_.gaps->clear();
         if (decoder_) decoder_->begin(shots, wanted);
     }
 
@@ -84,7 +86,8 @@ public:
 
     void read(Readout readout, std::span<uint8_t> records) override {
         [[maybe_unused]] const auto scope = device_.activate();
-        const Field<Word> fields[] = {measured_.field(words_), error_.field(words_), erased_};
+        const Field<Word> fields[] = {measured_.field(words_), error_.field(words_), erased_,
+                                      correction_.field(words_)};
         if (const Field<Word> field = fields[static_cast<size_t>(readout)]; field.data) pack(field, records);
     }
 

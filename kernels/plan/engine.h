@@ -83,6 +83,8 @@ struct EngineOptions {
     /// If set, the reference calls it with each copy's restricted syndrome and fields, before its first step after the
     /// last measurement and after each one.
     std::function<void(const std::vector<Bits>&, const std::vector<FieldValues>&)> on_step = {};
+    /// If set, a decoder that has gaps appends one for each shot and logical, and the engine clears it for each batch.
+    std::shared_ptr<std::vector<double>> gaps = {};
     /// The correction that the decoder adds to is not zero.
     bool follows_predecoder = false;
 
@@ -123,8 +125,9 @@ struct ListedFaults {
 /// Faults are drawn by the device's sampler, or listed by the host.
 using CycleFaults = std::variant<const NoiseModel*, ListedFaults>;
 
-/// What can be read of an experiment's last cycle. The errors are those of all cycles so far.
-enum class Readout : uint8_t { syndromes, errors, erasures };
+/// What can be read of an experiment's last cycle. The errors are those of all cycles so far. There are corrections
+/// only after a perfect measurement, and a flagged shot's may not have its syndrome.
+enum class Readout : uint8_t { syndromes, errors, erasures, corrections };
 
 /// Holds the buffers of one batch, and so serves one thread.
 class Engine {
@@ -133,6 +136,8 @@ public:
 
     /// The most shots in a batch.
     virtual uint32_t capacity() const = 0;
+
+    virtual const EngineOptions& options() const = 0;
 
     virtual void begin(uint32_t shots, Wanted wanted) = 0;
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 _Bytes: TypeAlias = NDArray[np.uint8]
 Matrix: TypeAlias = tuple[NDArray[np.uint32], NDArray[np.uint32], int]
-Corrections: TypeAlias = tuple[_Bytes, _Bytes, _Bytes, NDArray[np.float64]]
+Corrections: TypeAlias = tuple[_Bytes, _Bytes, _Bytes, NDArray[np.float64], NDArray[np.float64]]
 
 version: str
 idle_q: str
@@ -58,7 +58,14 @@ class Decoder:
         /,
     ) -> None: ...
     def decode_batch(
-        self, rows: _Bytes, cycles: int, detection_events: bool, erasures: _Bytes, observables_only: bool, /
+        self,
+        rows: _Bytes,
+        cycles: int,
+        detection_events: bool,
+        erasures: _Bytes,
+        observables_only: bool,
+        with_gaps: bool,
+        /,
     ) -> Corrections: ...
     def history(
         self, p: float, q: float, erasure: float, cycles: int, shots: int, seed: int, /
@@ -76,7 +83,8 @@ class ModelDecoder:
     num_detectors: int
     num_observables: int
     def __init__(self, model: bytes, decoder: str, backend: str, threads: int, /) -> None: ...
-    def decode_batch(self, rows: _Bytes, /) -> Corrections: ...
+    def decode_batch(self, rows: _Bytes, with_gaps: bool, /) -> Corrections: ...
+    def detector_labels(self) -> NDArray[np.int8]: ...
     def warnings(self) -> list[str]: ...
 
 def rates_in(

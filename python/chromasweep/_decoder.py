@@ -64,8 +64,8 @@ class Decoder:
     Args:
         code: The code.
         name: For type 2, "sweep" (the default) or "belief-sweep". For type 1, "mwpm" (the default on a closed lattice),
-            "union-find", "concatenated" (the default with boundaries) or "belief-concatenated". For any code,
-            "automaton", with an `Automaton` or its file as the option `automaton`.
+            "union-find", "concatenated" (the default with boundaries) or "belief-concatenated", or on a closed
+            lattice the local "pairing". For toric codes of type 2, also "p-flip". For any code, "automaton", with an `Automaton` or its file as the option `automaton`.
         p: The error rate to assume: a number, or one for each qubit. The belief decoders need it.
         q: The measurement error rate to assume: a number, or one for each check. By default p, or its mean.
         toric_decoder: In place of `name`. It is called with a restricted toric code's check matrix and its columns'
@@ -116,7 +116,7 @@ class Decoder:
         )
 
     def _decode(
-        self, records: Bits, cycles: int, detection_events: bool, erasures: ArrayLike | None, observables: bool
+        self, records: Bits, cycles: int, detection_events: bool, erasures: ArrayLike | None, wanted: Wanted
     ) -> _core.Corrections:
         if cycles not in self._cycles_seen:
             self._cycles_seen.add(cycles)
@@ -124,7 +124,9 @@ class Decoder:
             for message in self._core.warnings(cycles) + idle_q:
                 warnings.warn(message, stacklevel=3)
         erased = erasure_records(self._core, erasures, (len(records), cycles, self.code.num_qubits))
-        return self._core.decode_batch(records, cycles, detection_events, erased, bool(observables))
+        return self._core.decode_batch(
+            records, cycles, detection_events, erased, bool(wanted.observables), bool(wanted.gaps)
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         rebuild: Any = type(self)
@@ -146,7 +148,8 @@ class Decoder:
     ) -> ModelDecoder:
         """A decoder for a color code's detector error model. It warns if matching does not suit the model.
 
-        Detectors may be labelled as Chromobius, color-code-stim or Stim's own color code circuit do it.
+        Detectors may be labelled as Chromobius, color-code-stim or Stim's own color code circuit do it. Without
+        labels, they are inferred from the errors.
 
         Args:
             dem: The model, its text, or the path of its file.
@@ -206,6 +209,7 @@ class Decoder:
         *,
         return_status: bool = ...,
         return_weights: bool = ...,
+        return_gaps: bool = ...,
         detection_events: bool = ...,
         erasures: ArrayLike | None = ...,
         observables: bool = ...,
@@ -219,6 +223,7 @@ class Decoder:
         observables: bool = False,
         return_status: bool = False,
         return_weights: bool = False,
+        return_gaps: bool = False,
     ) -> Any:
         """As `decode_batch`, for one syndrome, or for (cycles, checks) measured ones of which the last is perfect."""
         bits = as_bytes(syndrome, "syndrome")
@@ -226,8 +231,8 @@ class Decoder:
         if bits.ndim not in (1, 2) or bits.shape[-1] != checks:
             raise ValueError(f"syndrome has the shape {bits.shape}, but ({checks},) or (cycles, {checks}) was expected")
         rounds = np.atleast_2d(bits)
-        result = self._decode(records_of(self.code, rounds[None]), len(rounds), detection_events, erasures, observables)
-        wanted = Wanted(observables, False, return_status, return_weights, is_single=True)
+        wanted = Wanted(observables, False, return_status, return_weights, return_gaps, is_single=True)
+        result = self._decode(records_of(self.code, rounds[None]), len(rounds), detection_events, erasures, wanted)
         return wanted.of(result, self.code.num_qubits, self.code.num_logicals)
 
     @overload
@@ -293,6 +298,7 @@ class Decoder:
         *,
         return_status: bool = ...,
         return_weights: bool = ...,
+        return_gaps: bool = ...,
         cycles: int = ...,
         detection_events: bool = ...,
         erasures: ArrayLike | None = ...,
@@ -312,6 +318,7 @@ class Decoder:
         observables: bool = False,
         return_status: bool = False,
         return_weights: bool = False,
+        return_gaps: bool = False,
     ) -> Any:
         """The corrections for many shots, one to a row. With a `return_` option, a tuple that starts with those.
 
@@ -327,6 +334,8 @@ class Decoder:
             return_status: Also return each shot's `Status`, as uint8.
             return_weights: Also return the sum of log((1-p)/p) over the faults that matching found in each shot, or
                 infinity for one that is not OK.
+            return_gaps: Also return (shots, observables): how much heavier the best correction is that gives each
+                observable its other value, in natural log-odds. It needs a concatenated decoder and boundaries.
         """
         checks = self.code.num_checks
         cycles = whole(cycles, "cycles", 1)
@@ -338,8 +347,8 @@ class Decoder:
         if not bit_packed_shots or self.code._their_rows is not None:
             bits = unpack(rows, cycles * checks) if bit_packed_shots else rows
             rows = records_of(self.code, bits.reshape(len(rows), cycles, checks))
-        wanted = Wanted(observables, bit_packed_predictions, return_status, return_weights)
-        result = self._decode(rows, cycles, detection_events, erasures, observables)
+        wanted = Wanted(observables, bit_packed_predictions, return_status, return_weights, return_gaps)
+        result = self._decode(rows, cycles, detection_events, erasures, wanted)
         return wanted.of(result, self.code.num_qubits, self.code.num_logicals)
 
     def stream(self, shots: int | None = None, *, detection_events: bool = False) -> Stream:

@@ -10,7 +10,7 @@ import warnings
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from chromasweep import _core
 from chromasweep._arrays import Bits, as_bytes, pack, read_file, to_json, whole
@@ -64,8 +64,10 @@ class ModelDecoder:
         self.num_detectors: int = self._core.num_detectors
         self.num_observables: int = self._core.num_observables
         self.backend: str = self._core.backend
-        #: Whose way of labelling detectors with bases and colors was read.
+        #: Whose way of labelling detectors with bases and colors was read, or that the labels were inferred.
         self.labels: str = self._core.labels
+        #: Each detector's label as Chromobius writes it: 0, 1, 2 for red, green, blue X; 3, 4, 5 for Z; -1 if ignored.
+        self.detector_labels: NDArray[np.int8] = self._core.detector_labels()
         logging.getLogger("chromasweep").info("labels: %s", self.labels)
         for message in self._core.warnings():
             warnings.warn(message, stacklevel=3)
@@ -73,6 +75,20 @@ class ModelDecoder:
     def __reduce__(self) -> tuple[Any, ...]:
         rebuild: Any = type(self)
         return functools.partial(rebuild, self._text, **self._options), ()
+
+    def labelled_model(self) -> stim.DetectorErrorModel:
+        """The model, flattened, with `detector_labels` as the 4th coordinates. Chromobius reads that too."""
+        import stim
+
+        model = stim.DetectorErrorModel(self._text.decode("utf-8-sig"))
+        labelled = stim.DetectorErrorModel()
+        for instruction in model.flattened():
+            if instruction.type != "detector":
+                labelled.append(instruction)
+        for detector, place in model.get_detector_coordinates().items():
+            coordinates = [*[*place, 0, 0, 0][:3], int(self.detector_labels[detector])]
+            labelled.append("detector", coordinates, [stim.target_relative_detector_id(detector)])
+        return labelled
 
     @overload
     def decode(
@@ -91,14 +107,18 @@ class ModelDecoder:
         self, events: ArrayLike, *, return_status: Literal[True], return_weights: Literal[True]
     ) -> tuple[Bits, Status, float]: ...
     @overload
-    def decode(self, events: ArrayLike, *, return_status: bool = ..., return_weights: bool = ...) -> Any: ...
-    def decode(self, events: ArrayLike, *, return_status: bool = False, return_weights: bool = False) -> Any:
+    def decode(
+        self, events: ArrayLike, *, return_status: bool = ..., return_weights: bool = ..., return_gaps: bool = ...
+    ) -> Any: ...
+    def decode(
+        self, events: ArrayLike, *, return_status: bool = False, return_weights: bool = False, return_gaps: bool = False
+    ) -> Any:
         """As `decode_batch`, for one shot."""
         bits = as_bytes(events, "events")
         if bits.shape != (self.num_detectors,):
             raise ValueError(f"events has the shape {bits.shape}, but ({self.num_detectors},) was expected")
-        wanted = Wanted(True, False, return_status, return_weights, is_single=True)
-        return wanted.of(self._core.decode_batch(pack(bits[np.newaxis])), 0, self.num_observables)
+        wanted = Wanted(True, False, return_status, return_weights, return_gaps, is_single=True)
+        return wanted.of(self._core.decode_batch(pack(bits[np.newaxis]), bool(return_gaps)), 0, self.num_observables)
 
     @overload
     def decode_batch(
@@ -147,6 +167,7 @@ class ModelDecoder:
         *,
         return_status: bool = ...,
         return_weights: bool = ...,
+        return_gaps: bool = ...,
         bit_packed_shots: bool = ...,
         bit_packed_predictions: bool = ...,
     ) -> Any: ...
@@ -158,8 +179,10 @@ class ModelDecoder:
         bit_packed_predictions: bool = False,
         return_status: bool = False,
         return_weights: bool = False,
+        return_gaps: bool = False,
     ) -> Any:
         """The observable flips for (shots, detectors) of detection events. The options are `Decoder.decode_batch`'s."""
         rows = rows_of(shots, self.num_detectors, bit_packed_shots, self.num_observables)
-        result = self._core.decode_batch(rows if bit_packed_shots else pack(rows))
-        return Wanted(True, bit_packed_predictions, return_status, return_weights).of(result, 0, self.num_observables)
+        result = self._core.decode_batch(rows if bit_packed_shots else pack(rows), bool(return_gaps))
+        wanted = Wanted(True, bit_packed_predictions, return_status, return_weights, return_gaps)
+        return wanted.of(result, 0, self.num_observables)

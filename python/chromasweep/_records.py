@@ -69,11 +69,12 @@ class Wanted:
     bit_packed: bool = False
     status: bool = False
     weights: bool = False
+    gaps: bool = False
     #: There is one shot, and the arrays lose its axis.
     is_single: bool = False
 
     def of(self, result: _core.Corrections, num_qubits: int, num_observables: int) -> Any:
-        qubits, overlaps, status, weights = result
+        qubits, overlaps, status, weights, gaps = result
         if self.weights and len(weights) != len(status):
             raise ValueError("the sweeps weigh nothing; return_weights is for the matching decoders")
         if not self.status and status.any():
@@ -87,4 +88,6 @@ class Wanted:
             answer.append(Status(status[0]) if self.is_single else status)
         if self.weights:
             answer.append(float(weights[0]) if self.is_single else weights)
+        if self.gaps:
+            answer.append(gaps if self.is_single else gaps.reshape(len(status), num_observables))
         return tuple(answer) if len(answer) > 1 else answer[0]

@@ -29,13 +29,17 @@ _NOT_IN_CONFIGS = ("p", "q", "toric_decoder", "backend", "threads", "device")
 
 
 class SinterDecoder(sinter.Decoder):
-    """Decodes color code circuits with labelled detectors, and all those of `Code.to_stim_circuit`.
+    """Decodes color code circuits, and all those of `Code.to_stim_circuit`.
 
     It takes the arguments of `Decoder` after `code`. A shot that times out counts as an error, as it does in `run`.
+    With `min_gap`, a shot in which any observable has a smaller gap counts as a discard.
     """
 
-    def __init__(self, name: str | None = None, **options: Any) -> None:
+    def __init__(self, name: str | None = None, *, min_gap: float | None = None, **options: Any) -> None:
+        if min_gap is not None and not 0 <= min_gap < np.inf:
+            raise ValueError(f"min_gap is {min_gap}, but must be 0 or more")
         self._name = name
+        self._min_gap = min_gap
         self._options = {"threads": 1, **options}  # sinter has its own workers.
 
     def _name_for(self, has_loops: bool) -> str | None:
@@ -47,15 +51,20 @@ class SinterDecoder(sinter.Decoder):
         """What `sinter.predict_observables` calls. It keeps only the observables' bits, and so has no failed shot."""
         dem = stim.DetectorErrorModel.from_file(dem_path)
         shape = (num_shots, (dem.num_detectors + 7) // 8)
-        events = np.fromfile(dets_b8_in_path, np.uint8, shape[0] * shape[1]).reshape(shape)
-        flips, has_failed = self.compile_decoder_for_dem(dem=dem).decode(events)
+        with open(dets_b8_in_path, "rb") as file:  # It may be a named pipe, in which NumPy's own reader would seek.
+            events = np.frombuffer(file.read(shape[0] * shape[1]), np.uint8)
+        if events.size != shape[0] * shape[1]:
+            raise ValueError(f"{dets_b8_in_path} has {events.size // shape[1]} shots, but {num_shots} were expected")
+        flips, has_failed, is_unsure = self.compile_decoder_for_dem(dem=dem).decode(events.reshape(shape))
+        if is_unsure.any():
+            warnings.warn("a file of predictions cannot hold discards, so min_gap has no effect here", stacklevel=2)
         if has_failed.any():
             warnings.warn(
                 f"{has_failed.sum()} of {num_shots} shots timed out or could not be decoded, and are predicted as no "
                 "flip; sinter.collect counts them as errors, and Decoder.decode_batch gives their statuses",
                 stacklevel=2,
             )
-        flips.tofile(obs_predictions_b8_out_path)
+        Path(obs_predictions_b8_out_path).write_bytes(flips.tobytes())
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> _Compiled:
         if description := description_in(dem):
@@ -63,11 +72,11 @@ class SinterDecoder(sinter.Decoder):
         try:
             decoder = Decoder.from_detector_error_model(dem, self._name_for(has_loops=False), **self._options)
         except ValueError as error:
-            if "no 4th coordinate" not in str(error) and "does not decode error models" not in str(error):
+            if "no labels" not in str(error) and "does not decode error models" not in str(error):
                 raise
             hint = "If this is from Code.to_stim_circuit, flattening or editing has dropped its tag; make it again"
             raise ValueError(f"{error}. {hint}") from None
-        return _Compiled(decoder.decode_batch, dem.num_observables)
+        return _Compiled(decoder.decode_batch, dem.num_observables, self._min_gap)
 
     def _compile_for_code(self, dem: stim.DetectorErrorModel, description: dict[str, Any]) -> _Compiled:
         code = Code._from_recipe(description["code"])
@@ -86,7 +95,7 @@ class SinterDecoder(sinter.Decoder):
             defaults = {"p": p, "q": q if cycles > 1 else None}
         decoder = Decoder(code, **{**defaults, **self._options, **own})
         decode: Any = functools.partial(decoder.decode_batch, cycles=cycles, detection_events=True, observables=True)
-        return _Compiled(decode, dem.num_observables)
+        return _Compiled(decode, dem.num_observables, self._min_gap)
 
 
 class _WithBelief(SinterDecoder):
@@ -113,24 +122,26 @@ def _are_observables_postselected() -> bool:
 
 
 class _Compiled(sinter.CompiledDecoder):
-    def __init__(self, decode_batch: Callable[..., tuple[Bits, Bits]], observables: int) -> None:
+    def __init__(self, decode_batch: Callable[..., Any], observables: int, min_gap: float | None) -> None:
         self._decode_batch = decode_batch
+        self._min_gap = min_gap
         self._has_padding = observables % 8 != 0
         self._is_postselected = _are_observables_postselected()
 
-    def decode(self, events: Bits) -> tuple[Bits, NDArray[np.bool_]]:
-        """The packed predictions, and which shots have none."""
-        flips, status = self._decode_batch(
-            events, bit_packed_shots=True, bit_packed_predictions=True, return_status=True
-        )
+    def decode(self, events: Bits) -> tuple[Bits, NDArray[np.bool_], NDArray[np.bool_]]:
+        """The packed predictions, which shots have none, and which have a gap below `min_gap`."""
+        packed = {"bit_packed_shots": True, "bit_packed_predictions": True}
+        flips, status, *gaps = self._decode_batch(events, return_status=True, return_gaps=bool(self._min_gap), **packed)
         has_failed = status != 0
         # sinter compares whole bytes, so a one in the padding is a prediction that is never right.
         if self._has_padding:
             flips[has_failed, -1] |= 0x80
-        return flips, has_failed
+        return flips, has_failed, (gaps[0] < self._min_gap).any(axis=1) if gaps else np.zeros(len(flips), bool)
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bits) -> Bits:
-        flips, has_failed = self.decode(bit_packed_detection_event_data)
+        flips, has_failed, is_unsure = self.decode(bit_packed_detection_event_data)
+        if self._min_gap:  # A shot that has failed has the gap 0. One more byte marks the discards.
+            return np.column_stack([flips, is_unsure]).astype(np.uint8)
         if has_failed.any() and not self._has_padding:
             message = "with a multiple of 8 observables, sinter gets timeouts as discards; add them to the errors"
             warnings.warn(message, stacklevel=2)

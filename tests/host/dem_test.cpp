@@ -62,8 +62,9 @@ TEST(DetectorErrorModel, RefusalsNameTheLineAndComeBeforeAnyUnrolling) {
 
 TEST(ModelDecoder, RefusesWhatItCannotDecodeWithTheErrorOrDetectorAtFault) {
     const std::string red = "detector(0,0,0,3) D0\ndetector(0,0,0,3) D1\ndetector(0,0,0,3) D2\n";
-    EXPECT_REFUSED(ModelDecoder(red + "error(0.1) D0 D3 L0"), "line 4: D3 has no 4th coordinate");
-    EXPECT_REFUSED(ModelDecoder("detector(0,0,0,6) D0\nerror(0.1) D0"), "D0 has the 4th coordinate 6");
+    const std::string given = R"({"labels": "given"})";
+    EXPECT_REFUSED(ModelDecoder(red + "error(0.1) D0 D3 L0", given), "line 4: D3 has no 4th coordinate");
+    EXPECT_REFUSED(ModelDecoder("detector(0,0,0,6) D0\nerror(0.1) D0", given), "D0 has the 4th coordinate 6");
     const std::string triple = red + "error(0.1) D0 D1 L0\nerror(0.1) D0 D1 D2\n";
     EXPECT_REFUSED(ModelDecoder{triple}, "line 5: no color can explain the error on D0 D1 D2");
     EXPECT_EQ(ModelDecoder(triple + "error(0.1) D2").decode_batch(std::vector<uint8_t>{0b111}).observables[0], 0);

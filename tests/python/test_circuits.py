@@ -90,7 +90,7 @@ def test_what_is_no_annotated_model_is_refused():
         "surface_code:rotated_memory_z", distance=3, rounds=2, after_clifford_depolarization=0.01
     )
     with pytest.raises(ValueError, match="has no 4th coordinate"):
-        Decoder.from_detector_error_model(surface.detector_error_model())
+        Decoder.from_detector_error_model(surface.detector_error_model(), labels="given")
     with pytest.raises(TypeError, match="detector_error_model"):
         Decoder.from_detector_error_model(surface)
     surface.to_file("surface.stim")

@@ -52,6 +52,8 @@ struct BatchOptions {
     std::span<const uint8_t> erasures = {};
     /// Leaves the result's `qubits` empty. The sweeps then keep and lift only what the logicals need, which is faster.
     bool observables_only = false;
+    /// Fills in the result's `gaps`. That needs a concatenated decoder, and a lattice with boundaries.
+    bool with_gaps = false;
 };
 
 /// One record or status for each shot. A shot that is not ok has the zero correction.
@@ -63,6 +65,9 @@ struct Corrections {
     /// The sum of log((1-p)/p) over the faults that the decoder found, or infinity for a shot that is not ok. For mwpm
     /// and union-find those are the edges of all restrictions. Empty for the sweeps, which weigh nothing.
     std::vector<double> weights = {};
+    /// Empty unless asked for. For each shot, and within it each observable: how much heavier the best correction is
+    /// that gives the observable its other value, in natural log-odds. It is 0 if that one is no heavier.
+    std::vector<double> gaps = {};
 };
 
 /// Decodes a batch of shots one round of measurements at a time.

@@ -14,13 +14,18 @@ public:
 
     size_t num_detectors() const;
     size_t num_observables() const;
-    /// Whose way of labelling detectors with bases and colors was read.
+    /// Whose way of labelling detectors with bases and colors was read, or that the labels were inferred.
     std::string labels() const;
+    /// For each detector, the label in use, as Chromobius writes it: 0, 1, 2 for red, green, blue X; 3, 4, 5 for Z; or
+    /// -1 for one that is ignored.
+    std::vector<int8_t> detector_labels() const;
     /// A sentence for each sign that matching does not suit the model. Show these to the user.
     std::vector<std::string> warnings() const;
 
     /// Each record holds one shot's detection events. The result has no qubits.
     Corrections decode_batch(std::span<const uint8_t> events) const;
+    /// The same predictions, and their gaps. Refuses a model with an observable that has no boundaries of its own.
+    Corrections decode_batch_with_gaps(std::span<const uint8_t> events) const;
 
     std::string backend() const;
 

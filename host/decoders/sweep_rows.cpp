@@ -106,8 +106,17 @@ DecoderRow belief_sweep_row() {
     DecoderRow row = sweep_row();
     row.name = "belief-sweep";
     // docs/local-decoders.md shows what more iterations buy.
-    row.options = sweep_options_and({{.key = "iterations", .usual = always<48>},
-                                     {.key = "iterations_per_cycle", .usual = always<8>, .idle = idle_in_one_cycle}});
+    row.options = sweep_options_and(
+        {{.key = "iterations", .usual = always<48>},
+         {.key = "window",
+          .least = 1,
+          .most = max_window,
+          .usual = always<1>,
+          .idle = idle_in_one_cycle,
+          .is_recorded = [](const ResolvedDecoder& /*decoder*/, uint32_t window) { return window > 1; }},
+         {.key = "iterations_per_cycle",
+          .usual = [](const ResolvedDecoder& decoder) { return decoder.number("window") == 1 ? 8U : 12U; },
+          .idle = idle_in_one_cycle}});
     row.rates = DecoderRow::Rates::needed;
     row.uses_erasures = true;
     row.light = DecoderRow::Light::always;
@@ -115,10 +124,12 @@ DecoderRow belief_sweep_row() {
                        const ResolvedDecoder& decoder) -> std::shared_ptr<Plan> {
         return std::make_shared<BeliefPlan>(
             plan_sweep(code, decoder),
-            BeliefSettings{decoder.number("iterations"), decoder.number("iterations_per_cycle")});
+            BeliefSettings{decoder.number("iterations"), decoder.number("iterations_per_cycle"),
+                           decoder.number("window")});
     };
     row.shape = [](const ResolvedDecoder& decoder, const LatticeOutline& lattice) {
-        return with_beliefs(sweep_shape(decoder, lattice));
+        const BatchShape shape = sweep_shape(decoder, lattice);
+        return with_beliefs(shape, decoder.number("window"), 6 * shape.qubits);
     };
     row.engine_bytes = [](const ResolvedDecoder& decoder, const EngineLoad& load) {
         const double messages = 6 * static_cast<double>(load.shape.qubits) * load.lanes / 8;

@@ -36,8 +36,11 @@ constexpr SmallJob small_jobs[] = {
     {"tetrahedral", 7, "sweep", 0.02, 4},
     {"tetrahedral", 5, "sweep", 0.3, 1, Family::color, true},
     {"rhombic", 4, R"({"name": "belief-sweep", "iterations": 2})", 0.05, 1, Family::toric},
+    {"rhombic", 4, R"({"name": "belief-sweep", "iterations": 2, "iterations_per_cycle": 1, "window": 2})", 0.02, 2,
+     Family::toric},
     {"tetrahedral", 7, R"({"name": "belief-sweep", "iterations": 10, "descent": 1})", 0.15, 1},
     {"tetrahedral", 5, R"({"name": "belief-sweep", "iterations": 4, "iterations_per_cycle": 2})", 0.05, 3},
+    {"tetrahedral", 7, R"({"name": "belief-sweep", "iterations": 3, "iterations_per_cycle": 3, "window": 2})", 0.08, 3},
     {"hexagonal", 3, R"({"name": "automaton", "max_steps": 10})", 0.02, 3, Family::color, false, true}};
 
 /// All of a device; so little that frames and messages leave the chip, and sweeps take several launches; and none.

@@ -23,11 +23,32 @@ struct ShotSlice {
     SITE_FUNCTION uint32_t first_shot(uint32_t column) const { return (first_column + column) * belief_lanes<Belief>; }
 };
 
-/// Turns what was believed of a qubit into its prior after one more cycle of noise. Of an erased one, nothing is
-/// known. A site is a qubit.
+/// What BP holds of one cycle. Its beliefs are about the errors of all cycles so far.
+template <class Belief>
+struct CycleState {
+    Field<Belief> beliefs;
+    /// One for each check, and one for each entry of the layered checks.
+    Field<Belief> gains, messages;
+    /// Only in a window: each qubit's message from the cycle before, and its message to that cycle.
+    Field<Belief> forward = {}, backward = {};
+};
+
+/// What a belief about a qubit is worth one cycle of noise away. It is even.
+template <class Belief>
+SITE_FUNCTION Belief aged(Belief belief, QubitPrior prior) {
+    const Belief bias = bias_of(belief);
+    return times(bias, Belief(times(times(bias, bias), broadcast<Belief>(prior.cubic)) + prior.linear));
+}
+
+/// An erasure leaves nothing to pass between two cycles. Their messages hold this mark instead, which is odd.
+inline constexpr int16_t cut_by_erasure = 1;
+
+/// Starts a cycle from what was believed in the one before. Of an erased qubit, nothing is known. A site is a qubit.
 template <class Word, class Belief>
 struct AgeBeliefs {
-    Field<Belief> beliefs;
+    /// Without a window, these are the cycle's own.
+    Field<Belief> earlier;
+    CycleState<Belief> cycle;
     const QubitPrior* priors;
     bool is_first_cycle;
     /// May be empty.
@@ -35,11 +56,49 @@ struct AgeBeliefs {
     ShotSlice<Word, Belief> shots;
 
     SITE_FUNCTION void operator()(uint32_t qubit, uint32_t column) const {
-        Belief& belief = beliefs[column][qubit];
-        const Belief bias = bias_of(is_first_cycle ? broadcast<Belief>(belief_limit) : belief);
-        const Belief curve = times(times(bias, bias), broadcast<Belief>(priors[qubit].cubic));
-        belief = times(bias, Belief(curve + priors[qubit].linear));
-        if (erased.data) belief = Belief((belief + with_signs(belief, shots.bits_of(erased, qubit, column))) >> 1);
+        Belief belief = aged(is_first_cycle ? broadcast<Belief>(belief_limit) : earlier[column][qubit], priors[qubit]);
+        Belief cut{};
+        if (erased.data) {
+            const auto where_erased = [&](Belief value) INLINED {
+                return Belief((value - with_signs(value, shots.bits_of(erased, qubit, column))) >> 1);
+            };
+            belief = Belief(belief - where_erased(belief));
+            cut = where_erased(broadcast<Belief>(cut_by_erasure));
+        }
+        cycle.beliefs[column][qubit] = belief;
+        if (!cycle.forward.data) return;
+        cycle.forward[column][qubit] = Belief(belief + cut);
+        cycle.backward[column][qubit] = cut;
+    }
+};
+
+/// Renews the messages that a cycle of a window gets from its two neighbors, and its beliefs with them. A site is a
+/// qubit.
+template <class Belief>
+struct ExchangeBeliefs {
+    /// The oldest cycle has no earlier one, and the newest no later one.
+    CycleState<Belief> earlier, cycle, later;
+    const QubitPrior* priors;
+    int16_t backward_gain;
+
+    SITE_FUNCTION void operator()(uint32_t qubit, uint32_t column) const {
+        Belief belief = cycle.beliefs[column][qubit];
+        const QubitPrior prior = priors[qubit];
+        const auto passed_on = [&](Field<Belief> beliefs, Field<Belief> received) INLINED {
+            return aged(Belief(beliefs[column][qubit] - received[column][qubit]), prior);
+        };
+        const auto renew = [&](Belief& message, Belief fresh) INLINED {
+            const Belief old = message;
+            fresh = old == broadcast<Belief>(cut_by_erasure) ? old : fresh;
+            belief = Belief(belief - old + fresh);
+            message = fresh;
+        };
+        if (earlier.beliefs.data) renew(cycle.forward[column][qubit], passed_on(earlier.beliefs, cycle.backward));
+        if (later.beliefs.data) {
+            renew(later.backward[column][qubit],
+                  times(passed_on(later.beliefs, later.forward), broadcast<Belief>(backward_gain)));
+        }
+        cycle.beliefs[column][qubit] = belief;
     }
 };
 
@@ -90,27 +149,27 @@ struct CheckLayer {
     Field<Belief> beliefs;
     /// One for each entry of the layered checks.
     Field<Belief> messages;
-    int16_t echo;
+    MessageShape shape;
 };
 
 template <class Belief>
-SITE_FUNCTION CheckLayer<Belief> check_layer(const LayerExtent& layer, CsrView checks, Field<Belief> gains,
-                                             Field<Belief> beliefs, Field<Belief> messages, int16_t echo) {
+SITE_FUNCTION CheckLayer<Belief> check_layer(const LayerExtent& layer, CsrView checks, const CycleState<Belief>& cycle,
+                                             MessageShape shape) {
     return {{checks.offsets + layer.first_check, checks.entries},
             layer.first_check,
             layer.first_entry,
-            gains,
-            beliefs,
-            messages,
-            echo};
+            cycle.gains,
+            cycle.beliefs,
+            cycle.messages,
+            shape};
 }
 
 inline constexpr uint32_t interleaved_checks = 32;
 
 /// Replaces one check's messages, and updates its qubits' beliefs at once. Each qubit is sent the product of the
 /// others' biases: of those before it, times those after it. A site is a check of one layer. A `known_weight` other
-/// than 0 holds for all of them.
-template <class Belief, uint32_t known_weight>
+/// than 0 holds for all of them. Without a window there is no boost, and its work is left out.
+template <class Belief, uint32_t known_weight, bool has_window>
 struct UpdateCheck : CheckLayer<Belief> {
     using Value = BeliefValue<Belief>;
     static constexpr bool is_on_gpu = belief_lanes<Belief> == 1;
@@ -146,13 +205,14 @@ struct UpdateCheck : CheckLayer<Belief> {
         const uint32_t* qubits = this->checks.entries + start(site);
         const Column<Belief> beliefs = this->beliefs[column];
         const Column<Belief> messages = this->messages[column].from(start(site));
-        const Value gain = this->gains[column].from(this->first_check)[site];
+        Value gain = this->gains[column].from(this->first_check)[site];
+        if (has_window) gain += multiply_high(gain, broadcast<Value>(this->shape.boost));
         const auto member_at = [&](Index i) INLINED {
             const Index qubit = qubits[i * spread];
             const Value belief = beliefs[qubit], message = messages[i * spread];
             const Value others = belief - message;
             return Member{qubit, belief, others,
-                          half_bias_of(others - multiply_high(message, broadcast<Value>(this->echo)))};
+                          half_bias_of(others - multiply_high(message, broadcast<Value>(this->shape.echo)))};
         };
         const auto past = [&](int i, const Member& member, Value before) INLINED {
             return i == 0 ? half_times(gain, member.half_bias) : half_product(before, member.half_bias);
@@ -198,12 +258,12 @@ struct UpdateCheck : CheckLayer<Belief> {
 
 /// Calls `action` with the fastest UpdateCheck for a layer whose checks have this weight. Those of bcc have their own.
 ON_EITHER_SIDE
-template <class Belief, class Action>
+template <bool has_window, class Belief, class Action>
 SITE_FUNCTION void with_update(const CheckLayer<Belief>& layer, uint32_t weight, Action&& action) {
     switch (weight) {
-        case 4: return action(UpdateCheck<Belief, 4>{layer});
-        case 6: return action(UpdateCheck<Belief, 6>{layer});
-        default: return action(UpdateCheck<Belief, 0>{layer});
+        case 4: return action(UpdateCheck<Belief, 4, has_window>{layer});
+        case 6: return action(UpdateCheck<Belief, 6, has_window>{layer});
+        default: return action(UpdateCheck<Belief, 0, has_window>{layer});
     }
 }
 
@@ -216,24 +276,6 @@ struct FlipBelieved {
 
     SITE_FUNCTION void operator()(uint32_t qubit, uint32_t column) const {
         toggle(shots.limb_of(correction, qubit, column), negative_lanes(beliefs[column][qubit]) << shots.shift(column));
-    }
-};
-
-/// One cycle of belief propagation, as the kernels that it is made of.
-template <class Word, class Belief>
-struct BeliefCycle {
-    WeighCheck<Word, Belief> weigh;
-    AgeBeliefs<Word, Belief> age;
-    uint32_t iterations;
-    /// Left out if its correction is empty.
-    FlipBelieved<Word, Belief> flip;
-    bool is_last;
-
-    /// Points the kernels at some columns of shots, and at where their beliefs and gains are.
-    SITE_FUNCTION void aim(uint32_t first_column, Field<Belief> beliefs, Field<Belief> gains) {
-        weigh.shots = age.shots = flip.shots = {first_column};
-        age.beliefs = flip.beliefs = beliefs;
-        weigh.gains = gains;
     }
 };
 

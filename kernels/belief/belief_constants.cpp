@@ -6,20 +6,6 @@
 namespace chromasweep {
 namespace {
 
-/// Textbook sum-product has gains of 1 and no echo. It suits a graph without short cycles, but here two qubits share up
-/// to three checks, and it freezes into wrong domains. These values, found by a search on bcc near threshold, keep
-/// beliefs soft for longer.
-struct Tuning {
-    double prior_gain;
-    double light_gain;
-    double heavy_gain;
-    double echo;
-};
-
-constexpr Tuning perfect{1.22, 1.26, 1.15, 0.13};
-constexpr Tuning noisy{0.77, 1.10, 1.03, 0.01};
-/// A check's relations overlap, so each counts for half.
-constexpr double vote_gain = 0.5;
 /// A larger prior could outvote all of a qubit's checks.
 constexpr double most_prior = 3.5;
 
@@ -28,9 +14,9 @@ int16_t fixed_point(double factor) {
 }
 
 /// The exact prior is 2 atanh((1 - 2p) t). The cubic matches its slope at t = 0 and its value at t = 1.
-QubitPrior prior_of(double p, const Tuning& tuning) {
+QubitPrior prior_of(double p, const BeliefTuning& tuning) {
     const double value = std::min(std::log((1 - p) / p) * tuning.prior_gain, most_prior);
-    const double slope = std::min(value, 2 * (1 - 2 * p));
+    const double slope = std::min(value, 2 * (1 - 2 * p) * tuning.slope_gain);
     return {fixed_point(slope / 32), fixed_point((value - slope) / 32)};
 }
 
@@ -47,15 +33,29 @@ auto for_sites(uint32_t sites, Rate rate, OfRate of_rate) {
 
 }  // namespace
 
-BeliefConstants belief_constants(bool is_perfect) {
-    const Tuning& tuning = is_perfect ? perfect : noisy;
-    return {fixed_point(tuning.light_gain / 2), fixed_point(tuning.heavy_gain / 2), fixed_point(2 * tuning.echo)};
+BeliefConstants belief_constants(const BeliefPlan& plan, CycleKind kind) {
+    const BeliefTuning& tuning = kind == CycleKind::perfect ? perfect_tuning : plan.settings.tuning;
+    const double fall = kind == CycleKind::old ? tuning.old_fall : tuning.fall;
+    double share = kind == CycleKind::old ? tuning.old_gain : 1;
+    if (plan.settings.window > 1 && kind != CycleKind::perfect) {
+        // A belief must stay below 32, and a message below 4.
+        const double room = std::min(3.9, (31.9 - 2 * most_prior) / (plan.most_checks_on_a_qubit + tuning.echo));
+        const double largest = 2 * std::max(tuning.light_gain, tuning.heavy_gain) * share * (1 + std::abs(fall));
+        share *= std::min(1.0, room / largest);
+    }
+    const auto boost = [&](double factor) { return fixed_point(2 * std::clamp(share * factor - 1, -0.5, 0.49)); };
+    return {.light_gain = fixed_point(tuning.light_gain / 2),
+            .heavy_gain = fixed_point(tuning.heavy_gain / 2),
+            .shape = {.echo = fixed_point(2 * tuning.echo), .boost = boost(1 + fall)},
+            .last_boost = boost(1 - fall),
+            .backward_gain = fixed_point(std::min(tuning.backward_gain, 0.999))};
 }
 
 BeliefPriors::BeliefPriors(const BeliefPlan& plan, const EngineOptions& options) {
+    const BeliefTuning& noisy = plan.settings.tuning;
     const auto qubit_rate = [&](uint32_t qubit) { return options.p[qubit]; };
-    in_only_cycle = for_sites(plan.code->qubits(), qubit_rate, [](double p) { return prior_of(p, perfect); });
-    in_many_cycles = for_sites(plan.code->qubits(), qubit_rate, [](double p) { return prior_of(p, noisy); });
+    in_only_cycle = for_sites(plan.code->qubits(), qubit_rate, [](double p) { return prior_of(p, perfect_tuning); });
+    in_many_cycles = for_sites(plan.code->qubits(), qubit_rate, [&](double p) { return prior_of(p, noisy); });
     measurements = for_sites(
         plan.code->checks.rows(), [&](uint32_t check) { return options.q[check]; },
         [](double q) { return fixed_point(std::min(std::log((1 - q) / q), 2 * most_prior) / 32); });
@@ -71,7 +71,7 @@ BeliefPriors::BeliefPriors(const BeliefPlan& plan, const EngineOptions& options)
     const double others = static_cast<double>(relations.entries.size()) / relations.rows() - 1;
     votes = for_sites(relations.rows(), mean_rate, [&](double q) {
         return fixed_point(
-            std::min(vote_gain * 2 * std::atanh(std::pow(std::max(1 - 2 * q, 0.0), others)), most_prior) / 32);
+            std::min(noisy.vote_gain * 2 * std::atanh(std::pow(std::max(1 - 2 * q, 0.0), others)), most_prior) / 32);
     });
 }
 

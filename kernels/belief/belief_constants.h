@@ -16,22 +16,41 @@ inline constexpr uint32_t max_checks_per_qubit = 10;
 /// Beliefs are clamped to this before they become biases.
 inline constexpr int16_t belief_limit = 3900;
 
-/// For the iterations of one cycle.
+/// How the checks of one cycle turn beliefs into messages, in one iteration.
+struct MessageShape {
+    /// Twice the share of its own last message that a check takes back from a belief, beyond the message itself.
+    int16_t echo = 0;
+    /// Only in a window: twice the share that is added to each check's gain.
+    int16_t boost = 0;
+};
+
+/// For the iterations on one cycle.
 struct BeliefConstants {
     /// Half the gain of a check's messages, for checks on up to four qubits and on more.
     int16_t light_gain;
     int16_t heavy_gain;
-    /// Twice the share of its own last message that a check takes back from a belief, beyond the message itself.
-    int16_t echo;
+    /// The boost is that of the first iteration. It goes linearly to that of the last.
+    MessageShape shape;
+    int16_t last_boost;
+    int16_t backward_gain;
 
-    /// A belief that is at least so strong is clamped for every check, whatever that check's own message is.
+    constexpr MessageShape shape_in(uint32_t iteration, uint32_t iterations) const {
+        const int64_t change = iterations > 1 ? int64_t{last_boost - shape.boost} * iteration / (iterations - 1) : 0;
+        return {shape.echo, static_cast<int16_t>(shape.boost + change)};
+    }
+
+    /// Without a window, a belief that is at least so strong is clamped for every check, whatever that check's own
+    /// message is.
     int16_t sure_belief() const {
         const int message = std::max(light_gain, heavy_gain) / 8 + 1;
-        return static_cast<int16_t>(belief_limit + message + (message * echo >> 16) + 1);
+        return static_cast<int16_t>(belief_limit + message + (message * shape.echo >> 16) + 1);
     }
 };
 
-BeliefConstants belief_constants(bool is_perfect);
+/// The newest cycle is perfect or noisy. The others of a window are old.
+enum class CycleKind : uint8_t { perfect, noisy, old };
+
+BeliefConstants belief_constants(const BeliefPlan& plan, CycleKind kind);
 
 /// A cycle's prior is linear * t + cubic * t^3, where t is the bias that the last cycle ended with.
 struct QubitPrior {

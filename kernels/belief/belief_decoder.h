@@ -1,9 +1,9 @@
-// Belief propagation for a batch, on any Device. Beliefs last from cycle to cycle. Messages last for one cycle, and
-// belong to the Loop, which each Device has its own of.
+// Belief propagation for a batch, on any Device. This holds what lasts from cycle to cycle. The iterations of a
+// cycle belong to the Loop, which each Device has its own of.
 #pragma once
 
 #include "kernels/batch/batch_decoder.h"
-#include "kernels/belief/belief.h"
+#include "kernels/belief/belief_cycle.h"
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
@@ -32,29 +32,33 @@ public:
                  {}},
           most_columns_(context.most_words * limbs<Word> * 32 / belief_lanes<Belief>),
           loop_(context, plan),
-          beliefs_(size_t{plan.code->qubits()} * most_columns_),
+          kept_(loop_.layout().per_shot() * most_columns_),
           parities_(size_t{plan.relations.rows()} * context.most_words) {}
 
     void begin(uint32_t shots) override {
         columns_ = (shots + belief_lanes<Belief> - 1) / belief_lanes<Belief>;
-        is_fresh_ = true;
+        cycles_ = 0;
     }
 
     void take(const Round<Word>& round, bool is_perfect, Field<Word> correction) override {
         weigh_.measured = round.measured;
         weigh_.parities = {is_perfect ? nullptr : parities_.data(), plan_.relations.rows(), round.measured.columns};
-        weigh_.constants = belief_constants(is_perfect);
+        weigh_.constants = belief_constants(plan_, is_perfect ? CycleKind::perfect : CycleKind::noisy);
         if (!is_perfect) {
             device_.launch(plan_.relations.rows(), round.measured.columns,
                            Measure<Word>{relations_, round.measured, weigh_.parities});
         }
-        const bool is_first = std::exchange(is_fresh_, false);
+        const bool is_first = cycles_ == 0;
         loop_.run({weigh_,
-                   {{}, is_perfect && is_first ? in_only_cycle_ : in_many_cycles_, is_first, round.erased, {}},
+                   {{}, {}, is_perfect && is_first ? in_only_cycle_ : in_many_cycles_, is_first, round.erased, {}},
                    is_perfect ? plan_.settings.iterations : plan_.settings.iterations_per_cycle,
                    {{}, {}, correction},
-                   is_perfect},
-                  beliefs_.data(), columns_);
+                   is_perfect,
+                   loop_.layout(),
+                   cycles_,
+                   belief_constants(plan_, CycleKind::old)},
+                  kept_.data(), columns_);
+        ++cycles_;
     }
 
 private:
@@ -67,10 +71,10 @@ private:
     WeighCheck<Word, Belief> weigh_;
     const uint32_t most_columns_;
     Loop loop_;
-    typename Device::template Buffer<Belief> beliefs_;
+    typename Device::template Buffer<Belief> kept_;
     typename Device::template Buffer<Word> parities_;
     uint32_t columns_ = 0;
-    bool is_fresh_ = true;
+    uint32_t cycles_ = 0;
 };
 
 }  // namespace chromasweep::CHROMASWEEP_TARGET

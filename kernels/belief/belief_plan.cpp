@@ -10,7 +10,8 @@
 namespace chromasweep {
 namespace {
 
-void check_belief_limits(const Csr& checks) {
+/// Returns the most checks on one qubit.
+uint32_t check_belief_limits(const Csr& checks) {
     std::vector<uint32_t> degree(checks.columns);
     for (uint32_t check = 0; check < checks.rows(); ++check) {
         for (uint32_t qubit : checks[check]) {
@@ -19,6 +20,7 @@ void check_belief_limits(const Csr& checks) {
                    max_check_weight, max_checks_per_qubit);
         }
     }
+    return degree.empty() ? 0 : std::ranges::max(degree);
 }
 
 uint32_t common_weight(const Csr& checks, std::span<const uint32_t> layer) {
@@ -30,10 +32,9 @@ uint32_t common_weight(const Csr& checks, std::span<const uint32_t> layer) {
 }  // namespace
 
 BeliefPlan::BeliefPlan(std::shared_ptr<const Plan> then, const BeliefSettings& settings)
-    : Plan(*then), settings(settings) {
+    : Plan(*then), settings(settings), most_checks_on_a_qubit(check_belief_limits(code->checks)) {
     next = std::move(then);
-    shape = with_beliefs(shape);
-    check_belief_limits(code->checks);
+    shape = with_beliefs(shape, settings.window, code->checks.entries.size());
     relations = check_relations(*code);
     relations_of = relations.transposed();
     layers = check_layers(*code);

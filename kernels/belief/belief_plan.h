@@ -1,6 +1,7 @@
 // The plan of belief propagation (BP), a predecoder on the code's own checks.
 #pragma once
 
+#include "kernels/belief/belief_tuning.h"
 #include "kernels/plan/plan.h"
 
 namespace chromasweep {
@@ -18,12 +19,19 @@ struct BeliefSettings {
     /// For the last, perfect measurement, and for each noisy one.
     uint32_t iterations = 0;
     uint32_t iterations_per_cycle = 0;
+    /// The cycles that BP keeps and iterates on.
+    uint32_t window = 1;
+    /// For the noisy cycles.
+    BeliefTuning tuning = noisy_tuning(window);
 };
 
-/// Adds a belief for each qubit, and the checks that they leave violated. BP always gains from a wider word, so only
-/// memory limits that.
-inline BatchShape with_beliefs(BatchShape shape) {
-    shape.state_bits += 16 * shape.qubits + shape.checks;
+inline constexpr uint32_t max_window = 16;
+
+/// Adds what lasts from cycle to cycle, and the checks that the beliefs leave violated. `entries` are those of the
+/// check matrix. BP always gains from a wider word, so only memory limits that.
+inline BatchShape with_beliefs(BatchShape shape, uint32_t window, uint64_t entries) {
+    shape.state_bits += 16 * (window == 1 ? shape.qubits : window * (3 * shape.qubits + shape.checks + entries));
+    shape.state_bits += shape.checks;
     shape.most_batch_bytes = uint64_t{2048} << 20;
     return shape;
 }
@@ -34,6 +42,7 @@ struct BeliefPlan : Plan {
     ReferenceMaker reference(const EngineOptions& options) const override;
 
     BeliefSettings settings;
+    uint32_t most_checks_on_a_qubit;
     Csr layers;
     /// The code's checks in the order of `layers`, so that a layer's messages lie together.
     Csr layered_checks;

@@ -101,6 +101,15 @@ TEST_F(Gpu, BeliefSweepMatchesTheReference) {
     expect_identical(Trial(code_on("rhombic", 4, {Family::toric}), decoder, 0.15), 33);
 }
 
+TEST_F(Gpu, BeliefWindowsMatchTheReference) {
+    const std::string decoder = R"({"name": "belief-sweep", "iterations": 3, "iterations_per_cycle": 3, "window": 3})";
+    expect_identical(Trial(code_on("bcc", 4), decoder, 0.1, 0.1, 5), 3, 1);
+    const Trial erased(code_on("tetrahedral", 5), decoder, 0.05, 0.05, 5, 0.15);
+    expect_identical(erased, 33);
+    // With no cache to fit, a slice has only as many shots as fill the device.
+    erased.expect_as_reference(*make_cuda_backend(erased.plan, 0, {.shared_bytes = 0, .l2_bytes = 0}), 100);
+}
+
 TEST_F(Gpu, SweepsThatRestOrGrowMatchTheReference) {
     expect_identical(Trial(code_on("bcc", 6), R"({"directions": "growing"})", 0.16), 33);
     expect_identical(

@@ -2,7 +2,8 @@
 // stay in the cache.
 //
 // A check sees a belief only up to a limit. Once most are past it, a check is updated only if one of its qubits has
-// been stirred: changed in a way that a check could see. The others would repeat their messages.
+// been stirred: changed in a way that a check could see. The others would repeat their messages. In a window, the
+// gains change with each iteration, so there all checks are always updated.
 #include "kernels/belief/belief_constants.h"
 
 #include "kernels/cpu/begin_target.h"
@@ -20,19 +21,28 @@ public:
         : checks_(plan.layered_checks),
           layers_(plan.layer_extents),
           options_(context.options),
-          messages_(checks_.entries.size()),
-          gains_(checks_.rows()),
-          stirred_(plan.code->qubits()),
-          awake_(checks_.rows() + ahead) {}
+          layout_{plan.code->qubits(), checks_.rows(), checks_.offsets.back(), plan.settings.window},
+          messages_(layout_.window == 1 ? layout_.entries : 0),
+          gains_(layout_.window == 1 ? layout_.checks : 0),
+          stirred_(layout_.qubits),
+          awake_(layout_.checks + ahead) {}
 
-    void run(Cycle cycle, SimdBelief* all_beliefs, uint32_t columns) {
-        const auto qubits = static_cast<uint32_t>(stirred_.size());
+    const WindowLayout& layout() const { return layout_; }
+
+    void run(Cycle cycle, SimdBelief* kept, uint32_t columns) {
+        const auto [qubits, checks, entries, window] = layout_;
         for (uint32_t column = 0; column < columns; ++column) {
-            cycle.aim(column, {all_beliefs + size_t{column} * qubits, qubits, 1}, {gains_.data(), checks_.rows(), 1});
-            CpuDevice::launch(checks_.rows(), 1, cycle.weigh);
+            if (window > 1) {
+                cycle.aim_at_window(column, 1, kept);
+            } else {
+                cycle.aim(column, {{kept + size_t{column} * qubits, qubits, 1},
+                                   {gains_.data(), checks, 1},
+                                   {messages_.data(), entries, 1}});
+            }
+            CpuDevice::launch(checks, 1, cycle.weigh);
             CpuDevice::launch(qubits, 1, cycle.age);
-            CpuDevice::clear(messages());
-            iterate(cycle);
+            CpuDevice::clear(cycle.newest().messages);
+            window > 1 ? iterate_window(cycle) : iterate(cycle);
             if (cycle.flip.correction.data) CpuDevice::launch(qubits, 1, cycle.flip);
         }
     }
@@ -41,8 +51,6 @@ private:
     /// So many checks before its turn, a check's beliefs are asked for.
     static constexpr uint32_t ahead = 8;
     static constexpr uint8_t in_this_iteration = 1, in_the_last = 2;
-
-    Field<SimdBelief> messages() const { return {messages_.data(), checks_.offsets.back(), 1}; }
 
     /// The messages pass through the cache too, and there are six for each belief.
     static bool outgrows_cache(Field<SimdBelief> beliefs) {
@@ -55,16 +63,31 @@ private:
         return overlap(SimdWord(was ^ is), SimdWord((a < b ? a : b) < sure));
     }
 
+    /// `action` takes each layer's UpdateCheck and its number of checks.
+    template <bool has_window, class Action>
+    SITE_FUNCTION void through_layers(const CycleState<SimdBelief>& state, MessageShape shape, Action&& action) const {
+        options_.check_stop();
+        for (const LayerExtent& layer : layers_) {
+            with_update<has_window>(check_layer(layer, view_of(checks_), state, shape), layer.weight,
+                                    [&](const auto& update) INLINED { action(update, layer.checks); });
+        }
+    }
+
+    void iterate_window(const Cycle& cycle) const {
+        const auto launch = [&](const auto& kernel) INLINED { CpuDevice::launch(layout_.qubits, 1, kernel); };
+        const auto update_checks = [&](const CycleState<SimdBelief>& state, MessageShape shape) INLINED {
+            through_layers<true>(state, shape,
+                                 [&](const auto& update, uint32_t checks) INLINED { update_all(update, checks); });
+        };
+        for (uint32_t iteration = 0; iteration < cycle.iterations; ++iteration)
+            cycle.iterate_window(iteration, launch, update_checks);
+    }
+
     void iterate(const Cycle& cycle) {
         const SimdBelief sure = broadcast<SimdBelief>(cycle.weigh.constants.sure_belief());
-        const Field<SimdBelief> beliefs = cycle.age.beliefs;
+        const Field<SimdBelief> beliefs = cycle.newest().beliefs;
         const auto for_each_layer = [&](auto&& action) INLINED {
-            options_.check_stop();
-            for (const LayerExtent& layer : layers_) {
-                with_update(check_layer(layer, view_of(checks_), cycle.weigh.gains, beliefs, messages(),
-                                        cycle.weigh.constants.echo),
-                            layer.weight, [&](const auto& update) INLINED { action(update, layer.checks); });
-            }
+            through_layers<false>(cycle.newest(), cycle.weigh.constants.shape, action);
         };
         // Noting what is stirred costs half as much again, so it starts when a sample shows that it will pay.
         constexpr uint32_t samples = 32;
@@ -145,6 +168,8 @@ private:
     const Csr& checks_;
     const std::vector<LayerExtent>& layers_;
     const EngineOptions& options_;
+    const WindowLayout layout_;
+    /// Without a window, these last for one cycle, and all columns take turns in them.
     AlignedBuffer<SimdBelief> messages_, gains_;
     /// For each qubit, when it was.
     std::vector<uint8_t> stirred_;

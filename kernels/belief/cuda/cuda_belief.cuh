@@ -31,78 +31,95 @@ public:
         : device_(context.device),
           options_(context.options),
           tables_(device_.shared(plan, [&](auto& keep) { return InterleavedChecks::upload(plan, keep); })),
-          qubits_(plan.code->qubits()),
-          checks_(plan.layered_checks.rows()) {
+          layout_{plan.code->qubits(), plan.layered_checks.rows(), tables_.entries, plan.settings.window} {
         const DeviceLimits& limits = device_.limits;
         const BeliefSettings& settings = plan.settings;
-        const size_t each = size_t{tables_.entries} + checks_;
+        const size_t each = size_t{layout_.entries} + layout_.checks;
+        const uint64_t turns = uint64_t{layout_.window} * std::max(settings.iterations, settings.iterations_per_cycle);
         is_resident_ =
-            limits.most_turns(tables_.updates) >= std::max(settings.iterations, settings.iterations_per_cycle) &&
-            limits.add_if_it_fits(shared_bytes_, BlockFlags::bytes + SharedMemory::bytes_of<int16_t>(qubits_));
+            limits.most_turns(tables_.updates) >= turns &&
+            limits.add_if_it_fits(shared_bytes_, BlockFlags::bytes + SharedMemory::bytes_of<int16_t>(layout_.qubits));
+        if (is_resident_ && layout_.window > 1) return;
         if (is_resident_ && limits.add_if_it_fits(shared_bytes_, SharedMemory::bytes_of<int16_t>(each))) {
-            caches_entries_ = limits.add_if_it_fits(shared_bytes_, SharedMemory::bytes_of<uint32_t>(tables_.entries));
+            caches_entries_ = limits.add_if_it_fits(shared_bytes_, SharedMemory::bytes_of<uint32_t>(layout_.entries));
             return;
         }
-        slice_ =
-            std::min(32 * context.most_words, is_resident_ ? 4 * limits.multiprocessors
-                                                           : limits.slice_columns((each + qubits_) * sizeof(int16_t),
-                                                                                  checks_ / tables_.layers.size(), 32));
-        overflow_ = DeviceBuffer<int16_t>(each * slice_);
+        const size_t shot_bytes = (layout_.per_shot() + (layout_.window == 1 ? each : 0)) * sizeof(int16_t);
+        slice_ = std::min(32 * context.most_words,
+                          is_resident_ ? 4 * limits.multiprocessors
+                                       : limits.slice_columns(shot_bytes, layout_.checks / tables_.layers.size(), 32));
+        if (layout_.window == 1) overflow_ = DeviceBuffer<int16_t>(each * slice_);
     }
 
-    void run(const Cycle& cycle, int16_t* beliefs, uint32_t shots) const {
+    const WindowLayout& layout() const { return layout_; }
+
+    void run(const Cycle& cycle, int16_t* kept, uint32_t shots) const {
         if (!is_resident_) {
-            for (uint32_t first = 0; first < shots; first += slice_) {
-                stream(cycle, first, {beliefs + size_t{first} * qubits_, qubits_, std::min(slice_, shots - first)});
-            }
+            for (uint32_t first = 0; first < shots; first += slice_)
+                stream(cycle, kept, first, std::min(slice_, shots - first));
             return;
         }
         options_.check_stop();
         const auto layer_count = static_cast<uint32_t>(tables_.layers.size());
-        device_.launch_resident(iterate_resident,
-                                {shots, std::min(resident_threads, checks_ / layer_count), shared_bytes_,
-                                 tables_.updates, cycle.iterations, slice_ > 0 ? slice_ : shots},
-                                ResidentBelief{cycle, tables_.view, tables_.kept_layers, layer_count, qubits_,
-                                               tables_.entries, beliefs, overflow_.data(), caches_entries_});
+        device_.launch_resident(
+            layout_.window > 1 ? iterate_window_resident : iterate_resident,
+            {shots, std::min(resident_threads, layout_.checks / layer_count), shared_bytes_, tables_.updates,
+             uint64_t{cycle.iterations} * layout_.window, slice_ > 0 ? slice_ : shots},
+            ResidentBelief{cycle, tables_.view, tables_.kept_layers, layer_count, kept, overflow_.data(),
+                           caches_entries_});
     }
 
 private:
-    void stream(Cycle cycle, uint32_t first, Field<int16_t> beliefs) const {
-        const Field<int16_t> messages{overflow_.data(), tables_.entries, beliefs.columns};
-        const Field<int16_t> gains{messages.data + messages.size(), checks_, beliefs.columns};
-        cycle.aim(first, beliefs, gains);
-        device_.launch(checks_, beliefs.columns, cycle.weigh);
-        device_.launch(qubits_, beliefs.columns, cycle.age);
-        device_.clear(messages);
+    void stream(Cycle cycle, int16_t* kept, uint32_t first, uint32_t shots) const {
+        if (layout_.window > 1) {
+            cycle.aim_at_window(first, shots, kept);
+        } else {
+            const Field<int16_t> messages{overflow_.data(), layout_.entries, shots};
+            cycle.aim(first, {{kept + first * layout_.per_shot(), layout_.qubits, shots},
+                              {messages.data + messages.size(), layout_.checks, shots},
+                              messages});
+        }
+        const auto launch = [&](const auto& kernel) { device_.launch(layout_.qubits, shots, kernel); };
+        device_.launch(layout_.checks, shots, cycle.weigh);
+        launch(cycle.age);
+        device_.clear(cycle.newest().messages);
         const auto iterate = [&](uint32_t* has_changed) {
-            for (const LayerExtent& layer : tables_.layers) {
-                with_update(check_layer(layer, tables_.view, gains, beliefs, messages, cycle.weigh.constants.echo),
-                            layer.weight, [&]<class Update>(const Update& update) {
-                                device_.launch(layer.checks, beliefs.columns,
-                                               UpdateAndFlag<Update>{update, has_changed});
-                            });
-            }
+            launch_layers<false>(cycle.newest(), cycle.weigh.constants.shape, has_changed);
         };
         for (uint32_t done = 1; done <= cycle.iterations; ++done) {
             options_.check_stop();
-            // To ask whether the beliefs are at rest, the host must wait.
-            if (done < 8 || done % 4 != 0 || done == cycle.iterations) {
-                iterate(nullptr);
+            if (layout_.window > 1) {
+                cycle.iterate_window(done - 1, launch, [&](const CycleState<int16_t>& state, MessageShape shape) {
+                    launch_layers<true>(state, shape, nullptr);
+                });
+            } else if (done < 8 || done % 4 != 0 || done == cycle.iterations) {
+                iterate(nullptr);  // To ask whether the beliefs are at rest, the host must wait.
             } else if (!device_.is_raised_by(iterate)) {
                 break;
             }
         }
-        if (cycle.flip.correction.data) device_.launch(qubits_, beliefs.columns, cycle.flip);
+        if (cycle.flip.correction.data) launch(cycle.flip);
+    }
+
+    template <bool has_window>
+    void launch_layers(const CycleState<int16_t>& state, MessageShape shape, uint32_t* has_changed) const {
+        for (const LayerExtent& layer : tables_.layers) {
+            with_update<has_window>(
+                check_layer(layer, tables_.view, state, shape), layer.weight, [&]<class Update>(const Update& update) {
+                    device_.launch(layer.checks, state.beliefs.columns, UpdateAndFlag<Update>{update, has_changed});
+                });
+        }
     }
 
     CudaDevice& device_;
     const EngineOptions& options_;
     const InterleavedChecks& tables_;
-    const uint32_t qubits_, checks_;
+    const WindowLayout layout_;
     bool is_resident_ = false;
     bool caches_entries_ = false;
     size_t shared_bytes_ = 0;
-    /// The shots that have their messages and gains in overflow_ at one time, or zero if those are on the chip.
+    /// The shots that are worked on at one time, or zero for all. Without a window, their messages and gains are in
+    /// overflow_.
     uint32_t slice_ = 0;
     DeviceBuffer<int16_t> overflow_;
 };

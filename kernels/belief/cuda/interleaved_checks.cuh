@@ -22,7 +22,7 @@ struct InterleavedChecks {
         std::vector<uint32_t> entries;
         for (LayerExtent& layer : checks.layers) {
             layer.first_entry = static_cast<uint32_t>(entries.size());
-            with_update(CheckLayer<int16_t>{}, layer.weight, [&]<class Update>(const Update& /*update*/) {
+            with_update<false>(CheckLayer<int16_t>{}, layer.weight, [&]<class Update>(const Update& /*update*/) {
                 for (uint32_t site = 0; site < layer.checks; ++site) {
                     const auto qubits = plan.layered_checks[layer.first_check + site];
                     if (site % Update::spread == 0) entries.resize(entries.size() + qubits.size() * Update::spread);

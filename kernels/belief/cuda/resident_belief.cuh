@@ -1,8 +1,9 @@
 // Belief propagation on the chip: a block takes one shot through a whole cycle, and stops when no message changes any
 // more. Its beliefs are in shared memory, and as far as there is room, so are its messages and then the checks.
+// A window stays in global memory, and its cycles' beliefs come to the chip in turn.
 #pragma once
 
-#include "kernels/belief/belief.h"
+#include "kernels/belief/belief_cycle.h"
 #include "kernels/cuda/launch_shape.h"
 #include "kernels/cuda/on_chip.cuh"
 
@@ -13,46 +14,53 @@ struct ResidentBelief {
     CsrView checks;
     const LayerExtent* layers;
     uint32_t layer_count;
-    uint32_t qubits;
-    uint32_t entries;
-    /// Between cycles. Each shot's lie together.
-    int16_t* beliefs;
+    /// Between cycles. Each shot's lies together.
+    int16_t* kept;
     /// Unless null, each block's messages and gains are here.
     int16_t* overflow;
     /// Whether the checks' entries are copied to the chip too.
     bool caches_entries;
 };
 
+/// Returns this thread's changes to beliefs, ORed. It ends with a barrier.
+template <bool has_window>
+__device__ __forceinline__ int update_layers(const ResidentBelief& job, CsrView view, const CycleState<int16_t>& state,
+                                             MessageShape shape) {
+    int changes = 0;
+    const auto on_change = [&](uint32_t /*qubit*/, int was, int is) { changes |= was ^ is; };
+    for (uint32_t index = 0; index < job.layer_count; ++index) {
+        const LayerExtent layer = job.layers[index];
+        with_update<has_window>(check_layer(layer, view, state, shape), layer.weight, [&](const auto& update) {
+            by_all_threads(layer.checks, [&](uint32_t site) { update.update(site, 0, on_change); });
+        });
+        __syncthreads();
+    }
+    return changes;
+}
+
+__device__ __forceinline__ void start_checks(const BeliefCycle<uint32_t, int16_t>& cycle) {
+    by_all_threads(cycle.layout.checks, [&](uint32_t check) { cycle.weigh(check, 0); });
+    by_all_threads(cycle.layout.entries, [&](uint32_t entry) { cycle.newest().messages.data[entry] = 0; });
+    __syncthreads();
+}
+
 /// `room` is for the messages and the gains.
 __device__ __forceinline__ void take_cycle(const ResidentBelief& job, uint32_t shot, BlockFlags flags,
                                            Field<int16_t> beliefs, int16_t* room, CsrView view) {
     BeliefCycle<uint32_t, int16_t> cycle = job.cycle;
-    const Field<int16_t> messages{room, job.entries, 1};
-    const Field<int16_t> gains{room + job.entries, cycle.weigh.measured.sites, 1};
-    int16_t* const kept = job.beliefs + size_t{shot} * job.qubits;
-    cycle.aim(shot, beliefs, gains);
-    by_all_threads(job.qubits, [&](uint32_t qubit) {
+    const WindowLayout& layout = job.cycle.layout;
+    int16_t* const kept = job.kept + size_t{shot} * layout.qubits;
+    cycle.aim(shot, {beliefs, {room + layout.entries, layout.checks, 1}, {room, layout.entries, 1}});
+    by_all_threads(layout.qubits, [&](uint32_t qubit) {
         if (!cycle.age.is_first_cycle) beliefs.data[qubit] = kept[qubit];
         cycle.age(qubit, 0);
     });
-    by_all_threads(gains.sites, [&](uint32_t check) { cycle.weigh(check, 0); });
-    by_all_threads(job.entries, [&](uint32_t entry) { messages.data[entry] = 0; });
-    __syncthreads();
-
+    start_checks(cycle);
     for (uint32_t iteration = 0; iteration < cycle.iterations; ++iteration) {
-        int changes = 0;
-        const auto on_change = [&](uint32_t /*qubit*/, int was, int is) { changes |= was ^ is; };
-        for (uint32_t index = 0; index < job.layer_count; ++index) {
-            const LayerExtent layer = job.layers[index];
-            with_update(check_layer(layer, view, gains, beliefs, messages, cycle.weigh.constants.echo), layer.weight,
-                        [&](const auto& update) {
-                            by_all_threads(layer.checks, [&](uint32_t site) { update.update(site, 0, on_change); });
-                        });
-            __syncthreads();
-        }
+        const int changes = update_layers<false>(job, view, cycle.newest(), cycle.weigh.constants.shape);
         if (flags.of_all(changes != 0 ? 1 : 0) == 0) break;
     }
-    by_all_threads(job.qubits, [&](uint32_t qubit) {
+    by_all_threads(layout.qubits, [&](uint32_t qubit) {
         if (!cycle.is_last) kept[qubit] = beliefs.data[qubit];
         if (cycle.flip.correction.data) cycle.flip(qubit, 0);
     });
@@ -62,17 +70,39 @@ __device__ __forceinline__ void take_cycle(const ResidentBelief& job, uint32_t s
 static __global__ void __launch_bounds__(resident_threads)
     iterate_resident(const ResidentBelief job, uint32_t first_shot) {
     const uint32_t shot = first_shot + blockIdx.x;
-    const uint32_t each = job.entries + job.cycle.weigh.measured.sites;
+    const WindowLayout& layout = job.cycle.layout;
+    const uint32_t each = layout.entries + layout.checks;
     SharedMemory shared;
     const BlockFlags flags(shared);
-    const Field<int16_t> beliefs{shared.take<int16_t>(job.qubits), job.qubits, 1};
+    const Field<int16_t> beliefs{shared.take<int16_t>(layout.qubits), layout.qubits, 1};
     if (job.overflow)
         return take_cycle(job, shot, flags, beliefs, job.overflow + size_t{blockIdx.x} * each, job.checks);
     int16_t* const room = shared.take<int16_t>(each);
     if (!job.caches_entries) return take_cycle(job, shot, flags, beliefs, room, job.checks);
-    uint32_t* const entries = shared.take<uint32_t>(job.entries);
-    copy_together(entries, job.checks.entries, job.entries);
+    uint32_t* const entries = shared.take<uint32_t>(layout.entries);
+    copy_together(entries, job.checks.entries, layout.entries);
     take_cycle(job, shot, flags, beliefs, room, {job.checks.offsets, entries});
+}
+
+/// Outside the layers, a qubit is always the same thread's, so no barrier is needed there.
+static __global__ void __launch_bounds__(resident_threads)
+    iterate_window_resident(const ResidentBelief job, uint32_t first_shot) {
+    BeliefCycle<uint32_t, int16_t> cycle = job.cycle;
+    cycle.aim_at_window(first_shot + blockIdx.x, 1, job.kept);
+    const uint32_t qubits = cycle.layout.qubits;
+    int16_t* const on_chip = SharedMemory().take<int16_t>(qubits);
+    const auto launch = [&](const auto& kernel) { by_all_threads(qubits, [&](uint32_t qubit) { kernel(qubit, 0); }); };
+    launch(cycle.age);
+    start_checks(cycle);
+    for (uint32_t iteration = 0; iteration < cycle.iterations; ++iteration) {
+        cycle.iterate_window(iteration, launch, [&](const CycleState<int16_t>& state, MessageShape shape) {
+            by_all_threads(qubits, [&](uint32_t qubit) { on_chip[qubit] = state.beliefs.data[qubit]; });
+            __syncthreads();
+            update_layers<true>(job, job.checks, {{on_chip, qubits, 1}, state.gains, state.messages}, shape);
+            by_all_threads(qubits, [&](uint32_t qubit) { state.beliefs.data[qubit] = on_chip[qubit]; });
+        });
+    }
+    if (cycle.flip.correction.data) launch(cycle.flip);
 }
 
 }  // namespace chromasweep::gpu

@@ -1,6 +1,8 @@
 // Counts one batch of the whole job in the simulator: unless told otherwise, on bcc and posing as an A100. With cycles,
-// q is p. bench/cuda_table.py reads its lines.
+// q is p. PTX_FILE gets the module of the kernel with the most instructions. bench/cuda_table.py reads the lines.
 #include <fmt/format.h>
+
+#include <fstream>
 
 #include "kernels/backends/cuda_backend.h"
 #include "tests/cuda/simulator/simulator.h"
@@ -8,8 +10,8 @@
 
 int main(int argc, char** argv) try {
     using namespace chromasweep;
-    if (argc < 5 || argc > 9)
-        throw std::invalid_argument("usage: cuda_counts DECODER SIZE P SHOTS [CYCLES [SHARED_KIB [LATTICE [FAMILY]]]]");
+    if (argc < 5 || argc > 10)
+        throw std::invalid_argument("usage: cuda_counts DECODER SIZE P SHOTS [CYCLES [SHARED_KIB [LATTICE [FAMILY [PTX_FILE]]]]]");
     const double p = std::stod(argv[3]);
     const uint32_t cycles = argc > 5 ? std::stoul(argv[5]) : 1;
     const simulator::Pose pose{.shared_bytes = (argc > 6 ? std::stoul(argv[6]) : 163) << 10};
@@ -26,9 +28,12 @@ int main(int argc, char** argv) try {
     const simulator::Traffic traffic = simulator::traffic();
     fmt::print("{}\n", traffic.waits);
     for (const auto& [name, counts] : traffic.kernels) {
-        fmt::print("{} {} {} {} {} {} {}\n", name, counts.launches, counts.sectors, counts.bytes,
-                   counts.shared_accesses, counts.bank_conflicts, counts.instructions);
+        fmt::print("{} {} {} {} {} {} {} {} {} {}\n", name, counts.launches, counts.sectors, counts.bytes,
+                   counts.shared_accesses, counts.bank_conflicts, counts.instructions, counts.block_threads, counts.shared_bytes, counts.longest_thread);
     }
+    if (argc < 10) return 0;
+    const auto busiest = std::ranges::max_element(traffic.kernels, {}, [](const auto& item) { return item.second.instructions; });
+    std::ofstream(argv[9]) << simulator::ptx_of(busiest->first);
 } catch (const std::exception& error) {
     fmt::print(stderr, "{}\n", error.what());
     return 1;

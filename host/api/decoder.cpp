@@ -159,7 +159,7 @@ DecoderStream Decoder::stream(size_t shots) const {
 }
 
 std::string Decoder::backend() const {
-    return pool_->placement().description;
+    return pool_->placement().describe();
 }
 
 }  // namespace chromasweep

@@ -45,8 +45,8 @@ ModelDecoder::ModelDecoder(std::string_view model, std::string_view decoder, con
     const auto make = [&plan = *state_->plan, poll = polling(resources.poll)](int /*purpose*/) {
         return std::make_unique<DemWorker>(plan, poll);
     };
-    state_->workers = std::make_unique<WorkerPool<DemWorker>>(state_->placement.threads, make, resources.poll);
-    state_->workers->for_each_batch(1, [&](DemWorker& worker, size_t /*first*/, uint32_t /*count*/) {
+    state_->workers = std::make_unique<WorkerPool<DemWorker>>(make, resources.poll);
+    state_->workers->for_each_batch(1, 1, [&](DemWorker& worker, size_t /*first*/, uint32_t /*count*/) {
         state_->warnings = validate_dem(errors, *state_->plan, worker);
     });
     if (chosen.min_gap()) state_->warnings.emplace_back(idle_min_gap);
@@ -93,7 +93,7 @@ Corrections ModelDecoder::State::decode(std::span<const uint8_t> events, bool ha
                        .status = std::vector<Status>(shots),
                        .weights = std::vector<double>(shots),
                        .gaps = std::vector<double>(shots * gaps)};
-    workers->for_each_batch(shots, [&](DemWorker& worker, size_t first, uint32_t count) {
+    workers->for_each_batch(shots, placement.threads, [&](DemWorker& worker, size_t first, uint32_t count) {
         std::vector<Indices> syndromes(count);
         for (size_t i = 0; i < count; ++i) {
             for_each_one(events.subspan((first + i) * stride, stride), [&](size_t detector) {

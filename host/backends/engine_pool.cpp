@@ -7,7 +7,6 @@
 #include "host/decoders/decoder_json.h"
 #include "host/support/machine.h"
 #include "host/support/numbers.h"
-#include "kernels/backends/cuda_backend.h"
 #include "kernels/plan/experiment.h"
 #include "lattices/base/refuse.h"
 
@@ -43,7 +42,6 @@ EnginePool::EnginePool(const std::shared_ptr<const CssCode>& code, const Decoder
       placement_(place(options.resources, decoder_)),
       poll_(options.resources.poll),
       engines_(
-          placement_.threads,
           [this](const Purpose& purpose) {
               require_ram(purpose.held_shots, purpose.cycles);
               return make_engine(purpose);
@@ -90,25 +88,25 @@ size_t EnginePool::io_bytes(size_t cycles) const {
 }
 
 size_t EnginePool::shots_per_call(size_t cycles) const {
-    const bool is_gpu = placement_.kind == BackendKind::cuda;
+    const bool is_gpu = placement_.is_on_gpu();
     const size_t most_bytes = is_gpu ? most_gpu_record_bytes : size_t{16} << 20;
     const size_t each = std::clamp<size_t>(most_bytes / io_bytes(cycles), block_shots, is_gpu ? many_shots : 2048);
-    const size_t shots = each / block_shots * block_shots * placement_.threads;
+    const size_t shots = each / block_shots * block_shots * placement_.engines();
     require_memory(static_cast<double>(shots) * static_cast<double>(io_bytes(cycles)), "a batch of records");
     return shots;
 }
 
 EnginePool::Purpose EnginePool::purpose_of(size_t shots, size_t cycles) const {
-    if (placement_.kind == BackendKind::cuda) {
+    if (placement_.is_on_gpu()) {
         const size_t most = shots <= few_shots ? few_shots : shots <= 16 * few_shots ? 16 * few_shots : many_shots;
-        return {most, cycles, most};
+        return {most, cycles, most, true};
     }
     if (shots <= few_shots) return {few_shots, cycles, 1};
     return {many_shots, cycles, placement_.threads * engine_lanes(plan_->shape)};
 }
 
 void EnginePool::require_ram(size_t shots, size_t cycles) const {
-    if (placement_.kind == BackendKind::cuda) {
+    if (placement_.is_on_gpu()) {
         const size_t pinned =
             std::min(shots * io_bytes(cycles), std::max(most_gpu_record_bytes, 32 * io_bytes(cycles)));
         return require_memory(static_cast<double>(engines_per_gpu * pinned), "staging these records for the GPU");
@@ -131,16 +129,18 @@ std::unique_ptr<Engine> EnginePool::make_engine(Purpose purpose, bool is_stream)
 std::vector<double> EnginePool::history(const NoiseModel& noise, size_t shots) {
     if (!decoder_.row->is_local)
         refuse("{} waits for the last cycle, so only local decoders have a history", decoder_.label());
-    require_ram(std::min<size_t>(shots, size_t{block_shots} * placement_.threads), 2);
-    std::vector<std::atomic<uint64_t>> violated(noise.cycles);
+    require_ram(std::min<size_t>(shots, size_t{block_shots} * placement_.engines()), 2);
+    std::vector<std::atomic<uint64_t>> violated;
     EngineOptions watched = options();
     watched.most_shots = shots;
     watched.is_noisy = watched.has_history = true;
-    WorkerPool<Engine> engines(
-        placement_.threads, [&](int /*purpose*/) { return backend_->make_engine(watched); }, poll_);
-    engines.for_each_batch(shots, [&](Engine& engine, size_t first, uint32_t count) {
+    placement_.falling_back([&] {
+    violated = std::vector<std::atomic<uint64_t>>(noise.cycles);
+    WorkerPool<Engine> engines([&](int /*purpose*/) { return backend_->make_engine(watched); }, poll_);
+    engines.for_each_batch(shots, placement_.engines(), [&](Engine& engine, size_t first, uint32_t count) {
         const auto add = [&](const Batch& batch, uint32_t cycle) { violated[cycle] += engine.violated_checks(batch); };
         Experiment{{&engine}, noise.cycles, sampled(noise), {}, add, false}.run(first, first + count);
+    });
     });
     const BatchShape shape = plan_->shape;
     const auto all = static_cast<double>(shots * (plan_->next ? shape.checks : shape.toric_checks));

@@ -25,10 +25,13 @@ public:
     /// How many shots keep every thread busy, within a bound on their records' memory.
     size_t shots_per_call(size_t cycles) const;
 
+    /// If the CPU takes over from a GPU, `action` gets some shots a second time.
     void for_each_batch(size_t shots, size_t cycles, const BatchAction& action, bool has_gaps = false) {
-        Purpose purpose = purpose_of(shots, cycles);
-        purpose.has_gaps = has_gaps;
-        engines_.for_each_batch(shots, action, purpose);
+        placement_.falling_back([&] {
+            Purpose purpose = purpose_of(shots, cycles);
+            purpose.has_gaps = has_gaps;
+            engines_.for_each_batch(shots, placement_.engines(), action, purpose);
+        });
     }
     /// Runs noisy cycles, and gives the share of violated checks after each, as Engine::violated_checks() counts them.
     std::vector<double> history(const NoiseModel& noise, size_t shots);
@@ -42,6 +45,7 @@ private:
         size_t cycles = 0;
         /// The shots that need room in the host's memory at one time.
         size_t held_shots = 0;
+        bool is_on_gpu = false;
         bool has_gaps = false;
 
         bool operator==(const Purpose&) const = default;

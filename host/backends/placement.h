@@ -1,8 +1,11 @@
 // Which backend a decoder runs on, and with how many threads.
 #pragma once
 
+#include <atomic>
+
 #include "chromasweep/decoder.h"
 #include "host/decoders/decoder_spec.h"
+#include "kernels/backends/cuda_backend.h"
 
 namespace chromasweep {
 
@@ -18,15 +21,38 @@ struct LocalRank {
 struct Placement {
     BackendKind kind = BackendKind::cpu;
     int device = 0;
+    /// Of the host.
     int threads = 1;
     std::string description;
     /// Empty unless the resources are not used as the user would expect.
     std::string warning;
+    /// Set if `auto` has chosen a GPU. It is raised once that has run out of memory, and the CPU has taken over.
+    std::shared_ptr<std::atomic<bool>> has_left_gpu = {};
+
+    bool is_on_gpu() const { return kind == BackendKind::cuda && !(has_left_gpu && *has_left_gpu); }
+    /// The threads that can work where the host has little to do.
+    int engines() const { return is_on_gpu() ? engines_per_gpu : threads; }
+    /// The description, or that of the CPU if it has taken over.
+    std::string describe() const;
+
+    /// Calls `action`. If the GPU runs out of memory and the CPU may take over, it calls it again.
+    template <class Action>
+    auto falling_back(Action action) const {
+        try {
+            return action();
+        } catch (const GpuOutOfMemory& error) {
+            leave_gpu(error);
+            return action();
+        }
+    }
+    /// Refuses if the GPU was asked for.
+    void leave_gpu(const GpuOutOfMemory& error) const;
 };
 
 /// Refuses "cuda" where there is no GPU or the decoder does not run on one.
 Placement place(const Resources& resources, const ResolvedDecoder& decoder, LocalRank local = {});
 
-std::unique_ptr<Backend> make_backend(const Placement& placement, std::shared_ptr<const Plan> plan);
+/// With `shares_engines`, a GPU's are shared as shared_engines.h describes.
+std::unique_ptr<Backend> make_backend(const Placement& placement, std::shared_ptr<const Plan> plan, bool shares_engines = false);
 
 }  // namespace chromasweep

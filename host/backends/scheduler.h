@@ -49,15 +49,15 @@ std::function<void()> polling(std::function<void()> poll = {});
 template <class Worker, class Purpose = int>
 class WorkerPool {
 public:
-    WorkerPool(size_t threads, std::function<std::unique_ptr<Worker>(const Purpose&)> make, std::function<void()> poll)
-        : threads_(threads), make_(std::move(make)), poll_(std::move(poll)) {}
+    WorkerPool(std::function<std::unique_ptr<Worker>(const Purpose&)> make, std::function<void()> poll)
+        : make_(std::move(make)), poll_(std::move(poll)) {}
 
     /// Calls `action` with a worker, its first shot and their number. Only workers of the latest purpose are kept.
-    void for_each_batch(size_t shots, const std::function<void(Worker&, size_t, uint32_t)>& action,
+    void for_each_batch(size_t shots, size_t threads, const std::function<void(Worker&, size_t, uint32_t)>& action,
                         const Purpose& purpose = {}) {
         if (shots == 0) return;
         std::unique_ptr<Worker> own = take(purpose);
-        const size_t helpers = std::min(threads_ - 1, (shots - 1) / own->capacity());
+        const size_t helpers = std::min(threads - 1, (shots - 1) / own->capacity());
         std::atomic<size_t> next = 0;
         const std::thread::id caller = std::this_thread::get_id();
         Scheduler scheduler(helpers, [&] {
@@ -66,7 +66,7 @@ public:
             for (size_t first = 0; (first = next.fetch_add(capacity)) < shots;)
                 action(*worker, first, static_cast<uint32_t>(std::min(capacity, shots - first)));
             const std::scoped_lock lock(mutex_);
-            if (purpose == idle_purpose_ && idle_.size() < threads_) idle_.push_back(std::move(worker));
+            if (purpose == idle_purpose_ && idle_.size() < threads) idle_.push_back(std::move(worker));
         });
         scheduler.join_in();
         scheduler.wait(poll_);
@@ -82,7 +82,6 @@ private:
         return worker;
     }
 
-    const size_t threads_;
     const std::function<std::unique_ptr<Worker>(const Purpose&)> make_;
     const std::function<void()> poll_;
     std::mutex mutex_;

@@ -11,7 +11,7 @@ struct Sector {
         : decoder(decoder),
           placement(placement),
           plan(decoder.make_plan(code)),
-          backend(make_backend(placement, plan)) {}
+          backend(make_backend(placement, plan, true)) {}
 
     const CssCode& code() const { return *plan->code; }
 

@@ -68,7 +68,7 @@ void report_on_dem(const DemSetup& setup, std::string_view name, const std::func
 }  // namespace
 
 std::vector<RareEstimate> estimate_rare(Config config, uint32_t populations, const RunOptions& options) {
-    const Setup setup(std::move(config), options.resources);
+    const Setup setup(std::move(config), options.resources, {}, true);
     std::map<std::pair<int, size_t>, std::shared_ptr<Lazy<Sectors>>> shared;
     Campaign campaign{{}, populations, setup.threads(), setup.messages, setup.config.seed};
     for (const Task& task : make_tasks(setup.config)) {
@@ -85,7 +85,9 @@ std::vector<RareEstimate> estimate_rare(Config config, uint32_t populations, con
             {{label, task.strong_id, task.metadata, {}, name_of(setup.config, task, p)}, make_scorer});
     }
     shared.clear();
-    return std::move(campaign).run(options);
+    std::vector<RareEstimate> estimates = std::move(campaign).run(options);
+    if (options.on_message && !setup.last_warning().empty()) options.on_message(setup.last_warning());
+    return estimates;
 }
 
 std::vector<RareEstimate> estimate_rare(const DemText& text, std::span<const double> scales, std::string_view decoder,

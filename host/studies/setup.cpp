@@ -9,7 +9,7 @@
 
 namespace chromasweep {
 
-Setup::Setup(Config given, const Resources& resources, LocalRank local) : config(std::move(given)) {
+Setup::Setup(Config given, const Resources& resources, LocalRank local, bool lists_faults) : config(std::move(given)), lists_faults_(lists_faults || config.pauli) {
     const auto say = [&](std::string_view lead, const std::string& text) {
         const std::string message = fmt::format("{}: {}", lead, text);
         if (!text.empty() && std::ranges::count(messages, message) == 0) messages.push_back(message);
@@ -38,7 +38,7 @@ std::vector<Placement> Setup::place_sectors(size_t decoder, const Resources& res
         if (are_unlike && !sector->row->runs_on_gpu && folded(own.backend) != "reference")
             own = {"cpu", resources.threads};
         Placement& placement = placements.emplace_back(place(own, *sector, local));
-        if (are_unlike && placement.kind == BackendKind::cuda) placement.warning.clear();
+        if (lists_faults_ && placement.kind == BackendKind::cuda) placement.warning.clear();
     }
     return placements;
 }
@@ -69,8 +69,23 @@ void Setup::require_ram(size_t decoder, LocalRank local) const {
 }
 
 int Setup::threads(size_t decoder) const {
-    const std::vector<Placement>& sectors = placements_[decoder];
-    return sectors[sectors.front().kind == BackendKind::cuda ? sectors.size() - 1 : 0].threads;
+    const Placement& placement = placements_[decoder][0];
+    return lists_faults_ ? placement.threads : placement.engines();
+}
+
+int Setup::most_threads() const {
+    const auto may_fall_back = [](const std::vector<Placement>& sectors) { return sectors[0].has_left_gpu != nullptr; };
+    return std::max(threads(), std::ranges::any_of(placements_, may_fall_back) ? placements_[0][0].threads : 0);
+}
+
+std::string Setup::last_warning() const {
+    for (const std::vector<Placement>& sectors : placements_) {
+        for (const Placement& placement : sectors) {
+            if (placement.kind == BackendKind::cuda && !placement.is_on_gpu())
+                return "warning: the GPU ran out of memory, so the CPU took over";
+        }
+    }
+    return {};
 }
 
 int Setup::threads() const {

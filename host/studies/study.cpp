@@ -170,6 +170,7 @@ std::vector<ResultRow> Study::lead(const ServeOthers& serve_others) const {
         throw;
     }
     coordinator.write_rows(true);
+    say(setup_.last_warning());
     return ledger.totals();
 }
 

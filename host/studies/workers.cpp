@@ -145,9 +145,17 @@ void take_work(const Setup& setup, SharedSectors& shared, const Exchange& exchan
         }
         const std::shared_ptr<const Sectors> sectors = shared.lease(*work);
         Runner runner(setup, *sectors, *work);
+        const auto run = [&] {
+            try {
+                return runner.run(*work);
+            } catch (const GpuOutOfMemory& error) {
+                sectors->front()->placement.leave_gpu(error);
+                return (runner = Runner(setup, *sectors, *work)).run(*work);
+            }
+        };
         for (const Work begun = *work; work && work->point == begun.point && work->most_shots == begun.most_shots;) {
             const Clock::time_point start = Clock::now();
-            Report report{*work, runner.run(*work)};
+            Report report{*work, run()};
             report.seconds = std::chrono::duration<double>(Clock::now() - start).count();
             const double blocks =
                 std::min(4.0, seconds_per_work / report.seconds) * static_cast<double>(report.blocks.size());
@@ -161,9 +169,23 @@ void take_work(const Setup& setup, SharedSectors& shared, const Exchange& exchan
 }  // namespace
 
 Scheduler start_workers(const Setup& setup, Exchange exchange) {
-    return {static_cast<size_t>(setup.threads()),
-            [&setup, exchange = std::move(exchange), shared = std::make_shared<SharedSectors>(setup)] {
-                take_work(setup, *shared, exchange);
+    struct Team {
+        explicit Team(const Setup& setup) : sectors(setup) {}
+
+        SharedSectors sectors;
+        std::atomic<int> started = 0;
+        std::atomic<bool> has_ended = false;
+    };
+    const auto team = std::make_shared<Team>(setup);
+    return {static_cast<size_t>(setup.most_threads()), [&setup, team, exchange = std::move(exchange)] {
+                // Threads that a GPU has no use for stand by, in case the CPU must take over.
+                for (const int place = team->started++; place >= setup.threads();) {
+                    if (team->has_ended) return;
+                    check_abandoned();
+                    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+                }
+                take_work(setup, team->sectors, exchange);
+                team->has_ended = true;
             }};
 }
 

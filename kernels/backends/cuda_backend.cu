@@ -31,7 +31,7 @@ public:
         CUDA_CHECK(cudaMemGetInfo(&free_bytes, &total_bytes));
         const Plan& chosen = plan_->chosen_for(options);
         const BatchShape& shape = chosen.shape;
-        uint64_t bytes_per_word = 4 * shape.bits_per_shot() + 32 * options.io_bytes;
+        uint64_t bytes_per_word = 4 * (shape.bits_per_shot() + shape.checks) + 32 * options.io_bytes;
         uint64_t saturating_words = 32;
         for (const Plan* plan = &chosen; plan; plan = plan->next.get()) {
             with_own_type(*plan, [&](const auto& own) {
@@ -51,11 +51,11 @@ public:
                                   records * record_bytes(shape.qubits));
                 return std::make_unique<DeviceEngine<CudaDevice>>(std::move(device), chosen, options, words,
                                                                   make_decoder<CudaDevice>);
-            } catch (const OutOfMemory&) {  // NOLINT(bugprone-empty-catch): the next turn asks for less.
+            } catch (const GpuOutOfMemory&) {  // NOLINT(bugprone-empty-catch): the next turn asks for less.
             }
         }
-        throw std::invalid_argument("even 32 shots do not fit in the " + std::to_string(free_bytes >> 20) +
-                                    " MiB of GPU memory that are free; use the cpu backend");
+        throw GpuOutOfMemory("even 32 shots do not fit in the " + std::to_string(free_bytes >> 20) +
+                                    " MiB of GPU memory that are free");
     }
 
 private:
@@ -78,10 +78,16 @@ CudaStatus cuda_status() {
     }
     gpu::starter = getpid();
     CudaStatus status{{}, count == 0 ? "there is no CUDA device" : ""};
+    int driver = 0;
+    CUDA_CHECK(cudaDriverGetVersion(&driver));
     for (int device = 0; device < count; ++device) {
         cudaDeviceProp properties{};
         CUDA_CHECK(cudaGetDeviceProperties(&properties, device));
         status.devices.emplace_back(properties.name);
+        status.details.push_back("sm_" + std::to_string(10 * properties.major + properties.minor) + ", " +
+                                 std::to_string(properties.multiProcessorCount) + " multiprocessors, " +
+                                 std::to_string(properties.totalGlobalMem >> 20) + " MiB, a driver for CUDA " +
+                                 std::to_string(driver / 1000) + "." + std::to_string(driver % 1000 / 10));
     }
     return status;
 }

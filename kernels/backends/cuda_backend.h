@@ -13,6 +13,8 @@ struct CudaStatus {
     std::vector<std::string> devices;
     /// Why there are none.
     std::string reason;
+    /// Each one's architecture, size and driver.
+    std::vector<std::string> details = {};
 };
 
 CudaStatus cuda_status();
@@ -25,7 +27,7 @@ inline constexpr int engines_per_gpu = 2;
 inline constexpr size_t most_gpu_record_bytes = size_t{256} << 20;
 
 /// Its engines share one copy of the plan, whose decoder must run on a GPU. A failed CUDA call throws, and names the
-/// call.
+/// call. A lack of memory is a GpuOutOfMemory.
 std::unique_ptr<Backend> make_cuda_backend(std::shared_ptr<const Plan> plan, int device, const GpuCaps& caps = {});
 
 }  // namespace chromasweep

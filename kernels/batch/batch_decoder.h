@@ -18,6 +18,8 @@ template <class Word>
 class BatchDecoder {
 public:
     virtual ~BatchDecoder() = default;
+    /// Takes the options' rates in place of those that it was made with.
+    virtual void assume(const EngineOptions& /*options*/) {}
     /// If only observables are wanted, the correction may come out right on the logicals' qubits alone.
     virtual void begin(uint32_t shots, Wanted wanted) = 0;
     virtual void noisy_cycle(const Round<Word>& round) = 0;
@@ -36,6 +38,7 @@ template <class Word>
 class Predecoder {
 public:
     virtual ~Predecoder() = default;
+    virtual void assume(const EngineOptions& /*options*/) {}
     virtual void begin(uint32_t shots) = 0;
     /// Adds its whole correction so far to `correction`, unless that is empty.
     virtual void take(const Round<Word>& round, bool is_last, Field<Word> correction) = 0;
@@ -61,6 +64,11 @@ public:
           rest_(plan.code->checks.rows(), context.most_words),
           whole_(is_first_ ? 0 : plan.code->checks.rows(), context.most_words),
           so_far_(has_history_ ? plan.code->qubits() : 0, context.most_words) {}
+
+    void assume(const EngineOptions& options) override {
+        first_->assume(options);
+        next_->assume(options);
+    }
 
     void begin(uint32_t shots, Wanted wanted) override {
         first_->begin(shots);

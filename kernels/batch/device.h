@@ -18,6 +18,7 @@ concept DeviceLike =
              std::span<const BitFlip> flips, Outcomes<Word> outcomes, Counts* blocks) {
         // Uninitialized memory on the device.
         { typename Device::template Buffer<Word>(count).data() } -> std::same_as<Word*>;
+        { Device::is_gpu } -> std::convertible_to<bool>;
         // Returns a guard, which must live during all other calls.
         device.activate();
 
@@ -28,8 +29,8 @@ concept DeviceLike =
         // What a function makes of a plan, once for all engines of the backend. Its argument, `keep`, takes a vector
         // and returns where the kernels find it.
         device.shared(plan, AnyTables{});
-        // A copy of a vector, which lasts as long as the Device. The vector must too.
-        { device.keep(plan.code->checks.entries) } -> std::same_as<const uint32_t*>;
+        // Copies a vector into a Buffer.
+        device.upload(plan.code->checks.entries, &count);
         // A copy that is valid until the next sending to the same Slot.
         { device.send(flips, 0) } -> std::same_as<const BitFlip*>;
 

@@ -27,13 +27,22 @@ public:
           logicals_(context_.view(plan.code->logicals)),
           decoder_(make_decoder(context_, plan)),
           error_(plan.code->qubits(), most_words),
-          measured_(plan.code->checks.rows(), most_words),
+          measurements_{{plan.code->checks.rows(), most_words}, {Device::is_gpu ? plan.code->checks.rows() : 0, most_words}},
           correction_(plan.code->qubits(), most_words),
           observables_(plan.code->logicals.rows(), most_words),
           flags_(flag_count, most_words) {}
 
     uint32_t capacity() const override { return context_.most_words * lanes; }
     const EngineOptions& options() const override { return options_; }
+
+    bool assume(const Rates& p, const Rates& q) override {
+        if (!Device::is_gpu) return false;  // A toric decoder on the host would have to build its graphs again.
+        [[maybe_unused]] const auto scope = device_.activate();
+        options_.p = p;
+        options_.q = q;
+        if (decoder_) decoder_->assume(options_);
+        return true;
+    }
 
     void begin(uint32_t shots, Wanted wanted) override {
         [[maybe_unused]] const auto scope = device_.activate();
@@ -52,7 +61,7 @@ public:
         take_erasures(!erasures.empty());
         for (uint32_t round = 0; round < rounds; ++round) {
             options_.check_stop();
-            unpack(sent, round, measured_.field(words_));
+            unpack(sent, round, next_measurement());
             if (erased_.data) unpack(sent_erasures, round, erased_);
             decode(is_last && round + 1 == rounds);
         }
@@ -76,6 +85,7 @@ public:
         [[maybe_unused]] const auto scope = device_.activate();
         options_.check_stop();
         if (cycle_ == 0) device_.clear(error_.field(words_));
+        next_measurement();
         if (const auto* listed = std::get_if<ListedFaults>(&faults)) {
             measure_listed(*listed);
         } else {
@@ -86,7 +96,7 @@ public:
 
     void read(Readout readout, std::span<uint8_t> records) override {
         [[maybe_unused]] const auto scope = device_.activate();
-        const Field<Word> fields[] = {measured_.field(words_), error_.field(words_), erased_,
+        const Field<Word> fields[] = {measured_, error_.field(words_), erased_,
                                       correction_.field(words_)};
         if (const Field<Word> field = fields[static_cast<size_t>(readout)]; field.data) pack(field, records);
     }
@@ -94,7 +104,7 @@ public:
     uint64_t violated_checks(const Batch& batch) override {
         [[maybe_unused]] const auto scope = device_.activate();
         // It may hold several copies for each word of shots.
-        const Field<Word> field = decoder_->residual(error_.field(words_), measured_.field(words_));
+        const Field<Word> field = decoder_->residual(error_.field(words_), measured_);
         std::vector<uint8_t> records(shots_ * record_bytes(field.sites));
         uint64_t violated = 0;
         for (uint32_t first = 0; first < field.columns; first += words_) {
@@ -116,6 +126,9 @@ public:
     }
 
 private:
+    /// A GPU's stages may read the last cycle's too, so there two buffers take turns.
+    Field<Word> next_measurement() { return measured_ = measurements_[Device::is_gpu ? cycle_ % 2 : 0].field(words_); }
+
     void measure_listed(const ListedFaults& faults) {
         const auto flip = [&](std::span<const BitFlip> flips, Slot slot, Field<Word> field) {
             device_.launch(static_cast<uint32_t>(flips.size()), 1, FlipListed<Word>{device_.send(flips, slot), field});
@@ -127,7 +140,7 @@ private:
             flip(*faults.erasures, erasure_slot, erased_);
         }
         measure({}, 0, 0);
-        flip(faults.measurements, syndrome_slot, measured_.field(words_));
+        flip(faults.measurements, syndrome_slot, measured_);
     }
 
     void measure_sampled(const NoiseModel& noise, uint64_t first_shot, bool is_perfect) {
@@ -148,7 +161,7 @@ private:
     }
 
     void decode(bool is_last) {
-        const Round<Word> round{cycle_++, measured_.field(words_), erased_};
+        const Round<Word> round{cycle_++, measured_, erased_};
         if (!decoder_) return;
         if (!is_last) return decoder_->noisy_cycle(round);
         const Field<Word> correction = correction_.cleared(device_, words_);
@@ -186,7 +199,7 @@ private:
     }
 
     void measure(const FlipsView& flips, uint64_t key, uint64_t first_shot) {
-        const Field<Word> measured = measured_.field(words_);
+        const Field<Word> measured = measured_;
         const Measure<Word> kernel{checks_, error_.field(words_), measured};
         if (flips.dense_threshold == 0 && flips.entries > 0) {
             return device_.launch(noise_tiles(measured.sites), words_,
@@ -216,18 +229,19 @@ private:
 
     Device device_;
     const Plan& plan_;
-    const EngineOptions options_;
+    EngineOptions options_;
     const EngineContext<Device> context_;
     const CsrView checks_, logicals_;
     /// Null for a plan without one.
     const std::unique_ptr<BatchDecoder<Word>> decoder_;
-    FieldBuffer<Device> error_, measured_, correction_, observables_, flags_;
+    FieldBuffer<Device> error_, measurements_[2], correction_, observables_, flags_;
     std::optional<FieldBuffer<Device>> erasure_buffer_;
 
     // Of one batch.
     uint32_t shots_ = 0;
     uint32_t words_ = 0;
     uint32_t cycle_ = 0;
+    Field<Word> measured_;
     /// Empty if the cycle has no erasures.
     Field<Word> erased_;
     FlipsView tables_[slot_count] = {};

@@ -112,12 +112,12 @@ struct WeighCheck {
     CsrView relations_of;
     const int16_t* measurements;
     const int16_t* votes;
-    Field<Word> measured;
+    Field<Word> measured = {};
     /// Empty for a perfect measurement.
-    Field<Word> parities;
-    ShotSlice<Word, Belief> shots;
-    Field<Belief> gains;
-    BeliefConstants constants;
+    Field<Word> parities = {};
+    ShotSlice<Word, Belief> shots = {};
+    Field<Belief> gains = {};
+    BeliefConstants constants = {};
 
     SITE_FUNCTION void operator()(uint32_t site, uint32_t column) const {
         const uint32_t check = layers[site];

@@ -17,23 +17,29 @@ public:
         : device_(context.device),
           plan_(plan),
           relations_(context.view(plan.relations)),
-          priors_(plan, context.options),
-          in_only_cycle_(device_.keep(priors_.in_only_cycle)),
-          in_many_cycles_(device_.keep(priors_.in_many_cycles)),
-          weigh_{context.view(plan.layers).entries,
-                 device_.shared(plan, [&](auto& keep) { return keep(plan.layered_checks.offsets); }),
-                 context.view(plan.relations_of),
-                 device_.keep(priors_.measurements),
-                 device_.keep(priors_.votes),
-                 {},
-                 {},
-                 {},
-                 {},
-                 {}},
+          in_only_cycle_(plan.code->qubits()),
+          in_many_cycles_(plan.code->qubits()),
+          measurements_(plan.code->checks.rows()),
+          votes_(plan.relations.rows()),
+          weigh_{.layers = context.view(plan.layers).entries,
+                 .layered_offsets = device_.shared(plan, [&](auto& keep) { return keep(plan.layered_checks.offsets); }),
+                 .relations_of = context.view(plan.relations_of),
+                 .measurements = measurements_.data(),
+                 .votes = votes_.data()},
           most_columns_(context.most_words * limbs<Word> * 32 / belief_lanes<Belief>),
           loop_(context, plan),
           kept_(loop_.layout().per_shot() * most_columns_),
-          parities_(size_t{plan.relations.rows()} * context.most_words) {}
+          parities_(size_t{plan.relations.rows()} * context.most_words) {
+        assume(context.options);
+    }
+
+    void assume(const EngineOptions& options) override {
+        const BeliefPriors priors(plan_, options);
+        device_.upload(priors.in_only_cycle, in_only_cycle_.data());
+        device_.upload(priors.in_many_cycles, in_many_cycles_.data());
+        device_.upload(priors.measurements, measurements_.data());
+        device_.upload(priors.votes, votes_.data());
+    }
 
     void begin(uint32_t shots) override {
         columns_ = (shots + belief_lanes<Belief> - 1) / belief_lanes<Belief>;
@@ -50,7 +56,7 @@ public:
         }
         const bool is_first = cycles_ == 0;
         loop_.run({weigh_,
-                   {{}, {}, is_perfect && is_first ? in_only_cycle_ : in_many_cycles_, is_first, round.erased, {}},
+                   {{}, {}, (is_perfect && is_first ? in_only_cycle_ : in_many_cycles_).data(), is_first, round.erased, {}},
                    is_perfect ? plan_.settings.iterations : plan_.settings.iterations_per_cycle,
                    {{}, {}, correction},
                    is_perfect,
@@ -65,9 +71,9 @@ private:
     Device& device_;
     const BeliefPlan& plan_;
     const CsrView relations_;
-    const BeliefPriors priors_;
-    /// Device pointers to the arrays in priors_.
-    const QubitPrior *in_only_cycle_, *in_many_cycles_;
+    /// The arrays of BeliefPriors.
+    typename Device::template Buffer<QubitPrior> in_only_cycle_, in_many_cycles_;
+    typename Device::template Buffer<int16_t> measurements_, votes_;
     WeighCheck<Word, Belief> weigh_;
     const uint32_t most_columns_;
     Loop loop_;

@@ -11,6 +11,7 @@ struct CpuDevice {
     using Word = SimdWord;
     template <class T>
     using Buffer = AlignedBuffer<T>;
+    static constexpr bool is_gpu = false;
 
     SharedTables& tables;
 
@@ -69,8 +70,8 @@ struct CpuDevice {
             .first;
     }
     template <class T>
-    static const T* keep(const std::vector<T>& array) {
-        return array.data();
+    static void upload(const std::vector<T>& array, T* to) {
+        std::ranges::copy(array, to);
     }
     template <class T>
     static const T* send(std::span<const T> items, int /*slot*/) {

@@ -49,7 +49,7 @@ private:
     static void check_driver(CUresult result, const char* call) {
         if (result == CUDA_SUCCESS) return;
         const std::string message = std::string(call) + " failed with error " + std::to_string(result);
-        if (result == CUDA_ERROR_OUT_OF_MEMORY) throw OutOfMemory(message);
+        if (result == CUDA_ERROR_OUT_OF_MEMORY) throw GpuOutOfMemory(message);
         throw std::runtime_error(result != CUDA_ERROR_UNSUPPORTED_PTX_VERSION
                                      ? message
                                      : message +

@@ -35,6 +35,7 @@ public:
     using Word = uint32_t;
     template <class T>
     using Buffer = DeviceBuffer<T>;
+    static constexpr bool is_gpu = true;
 
     /// `number` must be the current device. The device's room for transfers is taken now, while a smaller batch can
     /// still be tried. The host's is pinned as calls need it.
@@ -106,7 +107,6 @@ public:
     /// count_blocks.cuh defines it, since CUB takes long to compile.
     void count(const Outcomes<Word>& outcomes, uint32_t first, uint32_t end, Counts* counts);
 
-    /// Other engines' streams do not wait for this one, so all has landed when this returns.
     template <class Owner, class Make>
     const auto& shared(const Owner& owner, Make make) const {
         return tables_
@@ -115,15 +115,14 @@ public:
                       Uploads uploads;
                       auto keep = [&](const auto& array) { return uploads.keep(array, stream_); };
                       auto made = make(keep);
-                      stream_.wait();
                       return std::pair(std::move(made), std::move(uploads));
                   })
             .first;
     }
 
     template <class T>
-    const T* keep(const std::vector<T>& array) {
-        return kept_.keep(array, stream_);
+    void upload(const std::vector<T>& array, T* to) const {
+        stream_.upload(to, array.data(), array.size() * sizeof(T));
     }
 
     template <class T>
@@ -199,8 +198,12 @@ private:
         // Lists of faults change their length from cycle to cycle.
         transfer.reserve(bytes > transfer.device.size() ? bytes + bytes / 4 : bytes);
         transfer.busy_until = waits_ + 1;
-        if (void* pinned = transfer.pin(bytes)) data = std::memcpy(pinned, data, bytes);
-        CUDA_CHECK(cudaMemcpyAsync(transfer.device.data(), data, bytes, cudaMemcpyHostToDevice, stream()));
+        if (void* pinned = transfer.pin(bytes)) {
+            std::memcpy(pinned, data, bytes);
+            CUDA_CHECK(cudaMemcpyAsync(transfer.device.data(), pinned, bytes, cudaMemcpyHostToDevice, stream()));
+        } else {
+            stream_.upload(transfer.device.data(), data, bytes);
+        }
         return transfer.device.data();
     }
 
@@ -208,7 +211,6 @@ private:
     int number_;
     Stream stream_;
     uint64_t waits_ = 0;
-    Uploads kept_;
     std::array<Transfer, slot_count> inboxes_;
     Transfer outbox_;
 };

@@ -9,19 +9,17 @@
 #include <stdexcept>
 #include <string>
 
+#include "kernels/cuda/launch_shape.h"
+
 #define CUDA_CHECK(call) ::chromasweep::gpu::check(call, #call)
 
 namespace chromasweep::gpu {
-
-struct OutOfMemory : std::runtime_error {
-    using std::runtime_error::runtime_error;
-};
 
 inline void check(cudaError_t error, const char* call) {
     if (error == cudaSuccess) return;
     cudaGetLastError();  // Or else the next launch, ours or the caller's, would get the blame.
     const std::string message = std::string(call) + " failed: " + cudaGetErrorString(error);
-    if (error == cudaErrorMemoryAllocation) throw OutOfMemory(message);
+    if (error == cudaErrorMemoryAllocation) throw GpuOutOfMemory(message);
     throw std::runtime_error(message);
 }
 

@@ -14,6 +14,10 @@ inline constexpr uint32_t resident_threads = 512;
 /// A batch has at most this many words of 32 shots. Beliefs have a column for each shot, which keeps grid.y in range.
 inline constexpr uint32_t most_gpu_words = 1U << 15;
 
+struct GpuOutOfMemory : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
 /// How much of a device the backend may use. With less, checks reach the kernels for large lattices with small ones.
 struct GpuCaps {
     size_t shared_bytes = SIZE_MAX;

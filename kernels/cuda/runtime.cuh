@@ -76,24 +76,40 @@ public:
         cudaStream_t stream = nullptr;
         CUDA_CHECK(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking));
         stream_.reset(stream);
+        cudaEvent_t event = nullptr;
+        CUDA_CHECK(cudaEventCreateWithFlags(&event, cudaEventBlockingSync | cudaEventDisableTiming));
+        event_.reset(event);
     }
 
     cudaStream_t get() const { return stream_.get(); }
-    void wait() const { CUDA_CHECK(cudaStreamSynchronize(get())); }
+
+    /// The thread sleeps. Waiting for the stream itself would spin, on a core that other threads need.
+    void wait() const {
+        CUDA_CHECK(cudaEventRecord(event_.get(), get()));
+        CUDA_CHECK(cudaEventSynchronize(event_.get()));
+    }
+
+    /// Returns when the copy has landed. CUDA does not promise to have read pageable memory any sooner.
+    void upload(void* to, const void* from, size_t bytes) const {
+        if (bytes == 0) return;
+        CUDA_CHECK(cudaMemcpyAsync(to, from, bytes, cudaMemcpyHostToDevice, get()));
+        wait();
+    }
 
 private:
     std::unique_ptr<CUstream_st, LetGo<cudaStreamDestroy>> stream_;
+    std::unique_ptr<CUevent_st, LetGo<cudaEventDestroy>> event_;
 };
 
 /// Arrays on the device, which last as long as this does.
 class Uploads {
 public:
-    /// The array has been read when this returns, and lands in the order of the stream.
+    /// The array has landed when this returns, so all streams can use it.
     template <class T>
     const T* keep(const std::vector<T>& array, const Stream& stream) {
         const size_t bytes = array.size() * sizeof(T);
         uint8_t* copy = copies_.emplace_back(bytes).data();
-        if (bytes > 0) CUDA_CHECK(cudaMemcpyAsync(copy, array.data(), bytes, cudaMemcpyHostToDevice, stream.get()));
+        stream.upload(copy, array.data(), bytes);
         return reinterpret_cast<const T*>(copy);
     }
 

@@ -139,6 +139,9 @@ public:
 
     virtual const EngineOptions& options() const = 0;
 
+    /// Between batches: replaces the options' p and q. Returns false, and changes nothing, if that takes a new engine.
+    virtual bool assume(const Rates& /*p*/, const Rates& /*q*/) { return false; }
+
     virtual void begin(uint32_t shots, Wanted wanted) = 0;
 
     // A batch decodes users' records,

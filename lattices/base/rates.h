@@ -18,6 +18,7 @@ public:
         return std::accumulate(values_.begin(), values_.end(), 0.0) / static_cast<double>(values_.size());
     }
     double most() const { return std::ranges::max(values_); }
+    bool operator==(const Rates&) const = default;
 
 private:
     std::vector<double> values_;

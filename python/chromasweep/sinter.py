@@ -33,6 +33,7 @@ class SinterDecoder(sinter.Decoder):
 
     It takes the arguments of `Decoder` after `code`. A shot that times out counts as an error, as it does in `run`.
     With `min_gap`, a shot in which any observable has a smaller gap counts as a discard.
+    It decodes on one CPU thread, unless `backend`, `device` or `threads` says otherwise.
     """
 
     def __init__(self, name: str | None = None, *, min_gap: float | None = None, **options: Any) -> None:
@@ -40,7 +41,8 @@ class SinterDecoder(sinter.Decoder):
             raise ValueError(f"min_gap is {min_gap}, but must be 0 or more")
         self._name = name
         self._min_gap = min_gap
-        self._options = {"threads": 1, **options}  # sinter has its own workers.
+        # sinter has its own workers, and its batches are too small to pay for a context on a GPU in each.
+        self._options = {"threads": 1, "backend": "auto" if "device" in options else "cpu", **options}
 
     def _name_for(self, has_loops: bool) -> str | None:
         return self._name

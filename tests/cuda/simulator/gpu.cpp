@@ -44,10 +44,12 @@ bool Gpu::launch(const void* stream, Function& function, Extent grid, Extent blo
     if (shared_bytes > 0 && kernel.shared_bytes > 0) throw Fault("static and dynamic shared memory in " + kernel.name);
     std::vector<uint8_t> parameters(kernel.parameter_bytes);
     for (const auto& [offset, bytes] : kernel.parameters) std::memcpy(&parameters[offset], *arguments++, bytes);
-    queues[stream].emplace_back([this, &kernel, grid, block, shared_bytes, parameters]() mutable {
+    queues[stream].emplace_back([this, &kernel, grid, block, threads, shared_bytes, parameters]() mutable {
         KernelCounts& counts = traffic.kernels[kernel.name];
         ++counts.launches;
         counts.local_bytes = kernel.local_bytes;
+        counts.block_threads = std::max(counts.block_threads, threads);
+        counts.shared_bytes = std::max(counts.shared_bytes, shared_bytes + kernel.shared_bytes);
         const uint64_t before = counts.instructions;
         try {
             execute({kernel, grid, block, parameters, memory, random, shared_bytes, controls, counts});
@@ -59,15 +61,13 @@ bool Gpu::launch(const void* stream, Function& function, Extent grid, Extent blo
     return true;
 }
 
-// Pageable memory is read at once, and written before the call returns. Pinned memory waits for its turn.
+// A copy reads its source only when its turn comes. Pageable memory is written before the call returns.
 bool Gpu::copy(const void* stream, void* to, const void* from, size_t bytes, bool to_device, bool from_device) {
     if (is_in(memory, from, bytes) != from_device || is_in(memory, to, bytes) != to_device) return false;
     if (!to_device) traffic.bytes_to_host += bytes;
     if (!from_device) traffic.bytes_to_device += bytes;
     if (to_device && from_device) count_pass(traffic.kernels["memcpy"], 2 * bytes);
-    const std::string staged =
-        from_device || is_in(pinned, from, bytes) ? "" : std::string(static_cast<const char*>(from), bytes);
-    queues[stream].emplace_back([=] { std::memcpy(to, staged.empty() ? from : staged.data(), bytes); });
+    queues[stream].emplace_back([=] { std::memcpy(to, from, bytes); });
     if (!to_device && !is_in(pinned, to, bytes)) {
         ++traffic.waits;
         drain(stream);
@@ -93,7 +93,10 @@ KernelCounts Traffic::of(const std::string& name) const {
                sum.bank_conflicts + counts.bank_conflicts,
                std::max(sum.local_bytes, counts.local_bytes),
                sum.instructions + counts.instructions,
-               std::max(sum.longest_launch, counts.longest_launch)};
+               std::max(sum.longest_launch, counts.longest_launch),
+               std::max(sum.longest_thread, counts.longest_thread),
+               std::max(sum.block_threads, counts.block_threads),
+               std::max(sum.shared_bytes, counts.shared_bytes)};
     }
     return sum;
 }
@@ -108,6 +111,16 @@ size_t memory_in_use() {
 
 size_t pinned_in_use() {
     return gpu().pinned.used();
+}
+
+std::string ptx_of(const std::string& name) {
+    for (const Function& function : gpu().loaded) {
+        if (function.name == name) return std::string(function.module);
+    }
+    for (const auto& [stub, function] : gpu().functions) {
+        if (function.name == name) return std::string(function.module);
+    }
+    return {};
 }
 
 std::vector<std::string> kernels_beside(const std::string& name) {

@@ -112,6 +112,10 @@ private:
 
     void count_instructions() {
         const size_t length = kernel_.code.size();
+        for (size_t first = 0; first < reached_.size(); first += length) {
+            const uint64_t own = std::accumulate(&reached_[first], &reached_[first] + length, uint64_t{0});
+            launch_.counts.longest_thread = std::max(launch_.counts.longest_thread, own);
+        }
         for (size_t first = 0; first < reached_.size(); first += warp_size * length) {
             uint32_t* most = &reached_[first];
             for (size_t lane = first; lane < std::min(first + warp_size * length, reached_.size()); lane += length) {

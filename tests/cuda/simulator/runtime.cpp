@@ -7,6 +7,13 @@
 
 #include "tests/cuda/simulator/gpu.h"
 
+/// An event must be the last thing in its stream when it is waited for.
+struct CUevent_st {
+    bool is_blocking;
+    cudaStream_t stream = nullptr;
+    size_t queued = 0;
+};
+
 namespace simulator {
 namespace {
 
@@ -53,6 +60,11 @@ cudaError_t release(DeviceMemory Gpu::* from, void* memory) {
     const std::scoped_lock lock(gpu().mutex);
     gpu().queues.clear();
     return (gpu().*from).release(memory) ? error : cudaErrorInvalidValue;
+}
+
+void wait_for(Gpu& state, cudaStream_t stream) {
+    ++state.traffic.waits;
+    if (!state.controls.drops_waits) state.drain(stream);
 }
 
 const Pose& pose_of(const Gpu& state) {
@@ -227,6 +239,10 @@ const char* cudaGetErrorString(cudaError_t error) {
 cudaError_t cudaGetDeviceCount(int* count) {
     return succeed(__func__, [&](Gpu& state) { *count = static_cast<int>(state.controls.devices.size()); });
 }
+cudaError_t cudaDriverGetVersion(int* version) {
+    *version = CUDART_VERSION;
+    return cudaSuccess;
+}
 cudaError_t cudaGetDevice(int* device) {
     return succeed(__func__, [&](Gpu& /*state*/) { *device = current_devices.back(); });
 }
@@ -259,6 +275,7 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
         properties->multiProcessorCount = pose.multiprocessors;
         properties->maxThreadsPerMultiProcessor = 2048;
         properties->sharedMemPerBlockOptin = pose.shared_bytes;
+        properties->totalGlobalMem = state.controls.free_memory;
         properties->l2CacheSize = pose.l2_bytes;
     });
 }
@@ -268,6 +285,7 @@ cudaError_t cudaMemGetInfo(size_t* free, size_t* total) {
 }
 cudaError_t cudaMalloc(void** memory, size_t bytes) {
     return call(__func__, [&](Gpu& state) {
+        ++state.traffic.allocations;
         const bool fits = state.memory.used() + bytes + state.controls.taken_memory <= state.controls.free_memory;
         *memory = fits ? state.memory.allocate(bytes, static_cast<uint8_t>(state.random())) : nullptr;
         return *memory ? cudaSuccess : cudaErrorMemoryAllocation;
@@ -278,6 +296,7 @@ cudaError_t cudaFree(void* memory) {
 }
 cudaError_t cudaMallocHost(void** memory, size_t bytes) {
     return call(__func__, [&](Gpu& state) {
+        ++state.traffic.allocations;
         const bool fits = state.pinned.used() + bytes <= state.controls.pinnable_memory;
         *memory = fits ? state.pinned.allocate(bytes, static_cast<uint8_t>(state.random())) : nullptr;
         return *memory ? cudaSuccess : cudaErrorMemoryAllocation;
@@ -299,15 +318,35 @@ cudaError_t cudaMemsetAsync(void* memory, int value, size_t bytes, cudaStream_t 
 }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
-    return succeed(__func__, [&](Gpu& state) { *stream = std::bit_cast<cudaStream_t>(++state.streams); });
+    return succeed(__func__, [&](Gpu& state) { ++state.traffic.streams; *stream = std::bit_cast<cudaStream_t>(++state.streams); });
 }
 cudaError_t cudaStreamDestroy(cudaStream_t /*stream*/) {
     return cudaSuccess;
 }
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
     return succeed(__func__, [&](Gpu& state) {
-        ++state.traffic.waits;
-        if (!state.controls.drops_waits) state.drain(stream);
+        ++state.traffic.spinning_waits;
+        wait_for(state, stream);
+    });
+}
+cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned flags) {
+    return succeed(__func__, [&](Gpu& /*state*/) { *event = new CUevent_st{(flags & cudaEventBlockingSync) != 0}; });
+}
+cudaError_t cudaEventDestroy(cudaEvent_t event) {
+    delete event;
+    return cudaSuccess;
+}
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
+    return succeed(__func__, [&](Gpu& state) {
+        event->stream = stream;
+        event->queued = state.queues[stream].size();
+    });
+}
+cudaError_t cudaEventSynchronize(cudaEvent_t event) {
+    return succeed(__func__, [&](Gpu& state) {
+        if (state.queues[event->stream].size() > event->queued) throw Fault("work was queued behind an event");
+        state.traffic.spinning_waits += event->is_blocking ? 0 : 1;
+        wait_for(state, event->stream);
     });
 }
 cudaError_t cudaDeviceSynchronize() {

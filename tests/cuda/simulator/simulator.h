@@ -59,11 +59,21 @@ struct KernelCounts {
     /// launch.
     uint64_t instructions = 0;
     uint64_t longest_launch = 0;
+    /// The most instructions of one thread, which no parallelism can shorten.
+    uint64_t longest_thread = 0;
+    /// Of the largest block.
+    size_t block_threads = 0;
+    size_t shared_bytes = 0;
 };
 
 struct Traffic {
     /// Calls that wait for the device.
     uint64_t waits = 0;
+    /// Those of them that keep a core busy, as CUDA's do unless they are told to block.
+    uint64_t spinning_waits = 0;
+    /// Of streams, device memory and pinned memory.
+    uint64_t streams = 0;
+    uint64_t allocations = 0;
     uint64_t bytes_to_host = 0;
     uint64_t bytes_to_device = 0;
     /// The devices that have got a context.
@@ -80,6 +90,8 @@ void reset(const Controls& controls);
 Traffic traffic();
 size_t memory_in_use();
 size_t pinned_in_use();
+/// The module that holds the kernel with this mangled name. That of a compiled object lacks its .version line.
+std::string ptx_of(const std::string& name);
 /// The mangled names of all kernels that were compiled together with one that has this in its name.
 std::vector<std::string> kernels_beside(const std::string& name);
 

@@ -10,6 +10,7 @@ namespace chromasweep::CHROMASWEEP_TARGET {
 template <class Word>
 struct Round {
     uint32_t cycle;
+    /// On a GPU it stays as it is through the next cycle.
     Field<Word> measured;
     Field<Word> erased;
 };

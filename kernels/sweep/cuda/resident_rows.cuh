@@ -1,4 +1,4 @@
-// The sweep on the chip for bcc, in rows (sites/rows.h), through noisy cycles and after the last measurement. A block
+// The sweep on the chip for bcc, in rows (sweep/rows.h), through noisy cycles and after the last measurement. A block
 // has one column, and a thread one or two rows. It holds their violated edges across a barrier, so a step needs no
 // copy.
 #pragma once
@@ -12,6 +12,8 @@ struct ResidentRows {
     static constexpr uint32_t most_threads = 1024;
     static constexpr uint32_t rows_per_thread = 2;
     static constexpr uint32_t patterns = 1U << edge_slots;
+    /// Odd, so that the rows of a warp lie in different banks.
+    static constexpr uint32_t frame_slots_on_chip = face_slots + 1;
 
     /// Without the frame.
     static size_t shared_bytes(const RowTables& tables) {
@@ -75,6 +77,7 @@ struct WordsAround {
     }
 };
 
+template <bool has_frame_on_chip>
 class RowBlock {
 public:
     __device__ RowBlock(const ResidentRows& job, uint32_t block, SharedMemory& shared)
@@ -84,7 +87,7 @@ public:
           flags_(shared),
           rule_(shared.take<uint32_t>(ResidentRows::patterns)),
           syndrome_(shared.take<uint32_t>(edges_)),
-          frame_(job.frames.open(block, job.first == 0, shared)) {
+          frame_(job.frames, block, job.first == 0, shared) {
         const uint8_t* restricted = job.tables.restricted_positions + block / job.columns * edges_;
         for (uint32_t site = threadIdx.x, shift = 0; site < edges_; site += blockDim.x, shift += 2) {
             syndrome_[site] = job.first == 0 ? 0 : kept()[site];
@@ -105,7 +108,7 @@ public:
     }
 
     __device__ void close() const {
-        job_.frames.close(block_, frame_);
+        frame_.close(job_.frames, block_);
         if (!job_.stretch.steps || job_.stretch.is_unfinished) copy_together(kept(), syndrome_, edges_);
     }
 
@@ -145,6 +148,7 @@ public:
 private:
     static constexpr uint32_t near_count = near_rows.size();
     static constexpr uint32_t directions = bcc_directions.size();
+    static constexpr uint32_t frame_slots = has_frame_on_chip ? ResidentRows::frame_slots_on_chip : face_slots;
 
     __device__ uint32_t column() const { return block_ % job_.columns; }
     __device__ uint32_t* kept() const { return job_.syndromes + size_t{block_} * edges_; }
@@ -178,10 +182,11 @@ private:
             UNROLLED
             for (int face = 0; face < counts.faces; ++face) edges.add(*row.far_edges(face), flips.faces[face]);
             if ((watching_ >> (8 * i + direction) & 1) == 0) return;
-            const WordsAround<face_slots> faces{job_.shape, near_[i].afresh(), frame_};
+            const WordsAround<frame_slots> faces{job_.shape, near_[i].afresh(), frame_.words};
             UNROLLED
             for (int face = 0; face < counts.faces; ++face) {
-                if (flips.faces[face] != 0) faces.add(row.faces()[face], flips.faces[face]);
+                // On the chip, a branch costs more than the atomic that it would save.
+                if (has_frame_on_chip || flips.faces[face] != 0) faces.add(row.faces()[face], flips.faces[face]);
             }
         });
     }
@@ -209,7 +214,8 @@ private:
     BlockFlags flags_;
     /// A user's table: for each pattern its faces, and above them its future edges.
     uint32_t* const rule_;
-    uint32_t *const syndrome_, *const frame_;
+    uint32_t* const syndrome_;
+    const BlockFrame<has_frame_on_chip, face_slots> frame_;
     /// Of the thread's rows. Each has a byte of RowTables::watching.
     NearRows near_[ResidentRows::rows_per_thread];
     uint32_t watching_ = 0;
@@ -217,10 +223,10 @@ private:
     uint32_t restricted_ = 0;
 };
 
-static __global__ void __launch_bounds__(ResidentRows::most_threads)
-    sweep_rows(const ResidentRows job, uint32_t first_block) {
+template <bool has_frame_on_chip>
+__global__ void __launch_bounds__(ResidentRows::most_threads) sweep_rows(const ResidentRows job, uint32_t first_block) {
     SharedMemory shared;
-    RowBlock sweeper(job, first_block + blockIdx.x, shared);
+    RowBlock<has_frame_on_chip> sweeper(job, first_block + blockIdx.x, shared);
     const SweepSettings& settings = job.stretch.settings;
     for (uint32_t index = job.first; index < job.end; ++index) {
         sweeper.restrict(index);

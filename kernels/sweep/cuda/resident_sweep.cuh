@@ -74,21 +74,35 @@ struct BlockFrames {
     const uint32_t* listed;
     uint32_t count;
 
-    /// A barrier must follow.
-    __device__ uint32_t* open(uint32_t block, bool is_new, SharedMemory& shared) const {
-        uint32_t* const kept = all + size_t{block} * sites;
-        uint32_t* const frame = are_on_chip ? shared.take<uint32_t>(sites) : kept;
-        if (is_new || are_on_chip) for_each([&](uint32_t site) { frame[site] = is_new ? 0 : kept[site]; });
-        return frame;
-    }
-
-    __device__ void close(uint32_t block, const uint32_t* frame) const {
-        if (are_on_chip) for_each([&](uint32_t site) { all[size_t{block} * sites + site] = frame[site]; });
-    }
-
     template <class Visit>
     __device__ void for_each(Visit visit) const {
         by_all_threads(count, [&](uint32_t index) { visit(listed ? listed[index] : index); });
+    }
+};
+
+/// A block's own frame. Its place is a template argument, since an atomic on a pointer that might lead anywhere must
+/// branch. On the chip, a word of padding follows each `row` sites, unless that is 0.
+template <bool is_on_chip, uint32_t row = 0>
+struct BlockFrame {
+    uint32_t* words;
+
+    /// A barrier must follow.
+    __device__ __forceinline__ BlockFrame(const BlockFrames& frames, uint32_t block, bool is_new,
+                                          SharedMemory& shared) {
+        uint32_t* const kept = frames.all + size_t{block} * frames.sites;
+        words = is_on_chip ? shared.take<uint32_t>(place_of(frames.sites)) : kept;
+        if (is_new || is_on_chip)
+            frames.for_each([&](uint32_t site) { words[place_of(site)] = is_new ? 0 : kept[site]; });
+    }
+
+    __device__ __forceinline__ void close(const BlockFrames& frames, uint32_t block) const {
+        uint32_t* const kept = frames.all + size_t{block} * frames.sites;
+        if (is_on_chip) frames.for_each([&](uint32_t site) { kept[site] = words[place_of(site)]; });
+    }
+
+    __device__ static uint32_t place_of(uint32_t site) {
+        if constexpr (is_on_chip && row > 0) site += site / row;
+        return site;
     }
 };
 

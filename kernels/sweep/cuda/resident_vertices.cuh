@@ -33,6 +33,7 @@ struct ResidentVertices {
     bool is_watched;
 };
 
+template <bool has_frame_on_chip>
 class VertexBlock {
 public:
     __device__ VertexBlock(const ResidentVertices& job, uint32_t block, SharedMemory& shared)
@@ -41,13 +42,13 @@ public:
           flags_(shared),
           before_(shared.take<uint32_t>(job.edges)),
           after_(shared.take<uint32_t>(job.edges)),
-          frame_(job.frames.open(block, job.stretch.first == 0, shared)) {
+          frame_(job.frames, block, job.stretch.first == 0, shared) {
         copy_together(after_, kept(), job.edges);
         __syncthreads();
     }
 
     __device__ void close() const {
-        job_.frames.close(block_, frame_);
+        frame_.close(job_.frames, block_);
         if (job_.stretch.is_unfinished) copy_together(kept(), after_, job_.edges);
     }
 
@@ -68,7 +69,7 @@ public:
                           moved |= acting;
                           const bool keeps_frame = !job_.is_watched || (turn.watched_copies() & copy) != 0;
                           flip_faces(violated, FlipTarget<Rule, uint32_t, Column<uint32_t>, VertexTurns::Entry>{
-                                                   row, {after_, 1}, {frame_, 1}, keeps_frame});
+                                                   row, {after_, 1}, {frame_.words, 1}, keeps_frame});
                       });
         });
         return flags_.of_all(moved);
@@ -84,14 +85,15 @@ private:
     const uint32_t block_;
     BlockFlags flags_;
     uint32_t *const before_, *const after_;
-    uint32_t* const frame_;
+    const BlockFrame<has_frame_on_chip> frame_;
 };
 
-static __global__ void __launch_bounds__(resident_threads, 1)
+template <bool has_frame_on_chip>
+__global__ void __launch_bounds__(resident_threads, 1)
     sweep_vertices(const ResidentVertices job, uint32_t first_block) {
     const uint32_t block = first_block + blockIdx.x;
     SharedMemory shared;
-    VertexBlock sweeper(job, block, shared);
+    VertexBlock<has_frame_on_chip> sweeper(job, block, shared);
     sweep_out(sweeper, job.stretch, block % job.stretch.flags.columns);
     sweeper.close();
 }

@@ -10,16 +10,13 @@ namespace chromasweep::gpu {
 /// Folds what has changed since the last measurement.
 struct FoldChanges {
     Fold<uint32_t> fold;
+    /// Empty for the first.
     Field<uint32_t> previous;
-    bool is_first;
 
     __device__ void operator()(uint32_t site, uint32_t word) const {
-        fold.at(site, word, [&](uint32_t check) {
-            const uint32_t now = fold.unfolded[word][check];
-            const uint32_t change = is_first ? now : now ^ previous[word][check];
-            previous[word][check] = now;
-            return change;
-        });
+        // All loads come before the first store, so none waits for another.
+        const Column<uint32_t> now = fold.unfolded[word], before = previous[word];
+        fold.at(site, word, [&](uint32_t check) { return now[check] ^ (previous.data ? before[check] : 0); });
     }
 };
 
@@ -48,7 +45,6 @@ public:
           rows_(plan.rows.rows()),
           cycles_(static_cast<uint32_t>(std::min<uint64_t>(
               most_cycles(options_), device_.limits.most_turns(rows_) / std::max(1U, plan.settings.steps_per_cycle)))),
-          previous_(plan.code->checks.rows(), context.most_words),
           changes_(words_for(edge_slots, context.most_words) * cycles_),
           syndromes_(words_for(edge_slots, context.most_words) * plan.restrictions.copies),
           frames_(words_for(face_slots, context.most_words) * plan.restrictions.copies),
@@ -60,15 +56,15 @@ public:
         word_columns_ = shape_.columns_for(shots);
         columns_ = word_columns_ * (frames.columns / plan_.restrictions.copies);
         taken_ = folded_ = 0;
+        previous_ = {};
     }
 
     void restrict(Field<uint32_t> measured) override {
         Field<uint32_t> place{changes_.data(), rows_ * edge_slots, columns_};
-        place.data += place.size() * (folded_ - taken_);
-        device_.launch(
-            place.sites, measured.columns,
-            FoldChanges{{shape_, view_.checks, measured, place}, previous_.field(measured.columns), folded_++ == 0},
-            block_columns);
+        place.data += place.size() * (folded_++ - taken_);
+        device_.launch(place.sites, measured.columns, FoldChanges{{shape_, view_.checks, measured, place}, previous_},
+                       block_columns);
+        previous_ = measured;
     }
 
     void noisy_cycle(uint32_t /*cycle*/) override {
@@ -101,7 +97,9 @@ private:
         return size_t{rows_} * slots * shape_.columns_for(32) * words;
     }
     uint32_t blocks() const { return columns_ * plan_.restrictions.copies; }
-    size_t frame_bytes() const { return SharedMemory::bytes_of<uint32_t>(size_t{rows_} * face_slots); }
+    size_t frame_bytes() const {
+        return SharedMemory::bytes_of<uint32_t>(size_t{rows_} * ResidentRows::frame_slots_on_chip);
+    }
 
     BlockFrames block_frames() const {
         const bool fit = ResidentRows::shared_bytes(plan_.rows) + frame_bytes() <= device_.limits.shared_bytes;
@@ -117,7 +115,7 @@ private:
         const uint64_t turns =
             uint64_t{folded_ - taken_} * stretch.settings.steps_per_cycle + stretch.end - stretch.first;
         device_.launch_resident(
-            sweep_rows,
+            frames.are_on_chip ? sweep_rows<true> : sweep_rows<false>,
             {blocks(), rows_ <= ResidentRows::most_threads ? rows_ : rows_ / ResidentRows::rows_per_thread,
              ResidentRows::shared_bytes(plan_.rows) + (frames.are_on_chip ? frame_bytes() : 0), rows_, turns},
             ResidentRows{view_, shape_, rows_, word_columns_, columns_,
@@ -135,11 +133,10 @@ private:
     const uint32_t rows_;
     /// The noisy cycles of one launch.
     const uint32_t cycles_;
-    FieldBuffer<CudaDevice> previous_;
     DeviceBuffer<uint32_t> changes_, syndromes_, frames_, steps_;
 
     // Of one batch.
-    Field<uint32_t> unfolded_frames_;
+    Field<uint32_t> unfolded_frames_, previous_;
     bool is_watched_ = false;
     uint32_t word_columns_ = 0, columns_ = 0;
     /// The measurements that have been folded, and those of them that a launch has taken.

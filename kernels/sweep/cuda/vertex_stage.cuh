@@ -68,7 +68,7 @@ private:
         device_.transpose(restricted_, spare_syndrome_.data(), false);
         const BlockFrames frames{packed_frames_.data(), frames_.sites, footprint_.has_frame, nullptr, frames_.sites};
         in_stretches(device_, settings_, options_, vertices_, steps_.data(), flags, [&](const Stretch& stretch) {
-            device_.launch_resident(sweep_vertices,
+            device_.launch_resident(frames.are_on_chip ? sweep_vertices<true> : sweep_vertices<false>,
                                     {restricted_.columns, std::min(resident_threads, vertices_), footprint_.bytes,
                                      vertices_, stretch.end - stretch.first},
                                     ResidentVertices{view_, turns_, stretch, restricted_.sites, spare_syndrome_.data(),

@@ -139,10 +139,10 @@ struct WeighCheck {
 };
 
 /// The checks of one layer, and what they work on.
-template <class Belief>
+template <class Belief, class Entry = uint32_t>
 struct CheckLayer {
     /// The layer's rows of the layered checks, and where they begin among all rows and all entries.
-    CsrView checks;
+    CsrViewOf<Entry> checks;
     uint32_t first_check;
     uint32_t first_entry;
     Field<Belief> gains;
@@ -152,9 +152,9 @@ struct CheckLayer {
     MessageShape shape;
 };
 
-template <class Belief>
-SITE_FUNCTION CheckLayer<Belief> check_layer(const LayerExtent& layer, CsrView checks, const CycleState<Belief>& cycle,
-                                             MessageShape shape) {
+template <class Belief, class Entry>
+SITE_FUNCTION CheckLayer<Belief, Entry> check_layer(const LayerExtent& layer, CsrViewOf<Entry> checks,
+                                                    const CycleState<Belief>& cycle, MessageShape shape) {
     return {{checks.offsets + layer.first_check, checks.entries},
             layer.first_check,
             layer.first_entry,
@@ -169,8 +169,8 @@ inline constexpr uint32_t interleaved_checks = 32;
 /// Replaces one check's messages, and updates its qubits' beliefs at once. Each qubit is sent the product of the
 /// others' biases: of those before it, times those after it. A site is a check of one layer. A `known_weight` other
 /// than 0 holds for all of them. Without a window there is no boost, and its work is left out.
-template <class Belief, uint32_t known_weight, bool has_window>
-struct UpdateCheck : CheckLayer<Belief> {
+template <class Belief, uint32_t known_weight, bool has_window, class Entry>
+struct UpdateCheck : CheckLayer<Belief, Entry> {
     using Value = BeliefValue<Belief>;
     static constexpr bool is_on_gpu = belief_lanes<Belief> == 1;
     using Index = std::conditional_t<is_on_gpu, uint32_t, size_t>;
@@ -202,7 +202,7 @@ struct UpdateCheck : CheckLayer<Belief> {
     template <class OnChange>
     SITE_FUNCTION void update(uint32_t site, uint32_t column, OnChange&& on_change) const {
         const int weight = weight_at(site);
-        const uint32_t* qubits = this->checks.entries + start(site);
+        const Entry* qubits = this->checks.entries + start(site);
         const Column<Belief> beliefs = this->beliefs[column];
         const Column<Belief> messages = this->messages[column].from(start(site));
         Value gain = this->gains[column].from(this->first_check)[site];
@@ -258,12 +258,12 @@ struct UpdateCheck : CheckLayer<Belief> {
 
 /// Calls `action` with the fastest UpdateCheck for a layer whose checks have this weight. Those of bcc have their own.
 ON_EITHER_SIDE
-template <bool has_window, class Belief, class Action>
-SITE_FUNCTION void with_update(const CheckLayer<Belief>& layer, uint32_t weight, Action&& action) {
+template <bool has_window, class Belief, class Entry, class Action>
+SITE_FUNCTION void with_update(const CheckLayer<Belief, Entry>& layer, uint32_t weight, Action&& action) {
     switch (weight) {
-        case 4: return action(UpdateCheck<Belief, 4, has_window>{layer});
-        case 6: return action(UpdateCheck<Belief, 6, has_window>{layer});
-        default: return action(UpdateCheck<Belief, 0, has_window>{layer});
+        case 4: return action(UpdateCheck<Belief, 4, has_window, Entry>{layer});
+        case 6: return action(UpdateCheck<Belief, 6, has_window, Entry>{layer});
+        default: return action(UpdateCheck<Belief, 0, has_window, Entry>{layer});
     }
 }
 

@@ -55,15 +55,16 @@ public:
                            Measure<Word>{relations_, round.measured, weigh_.parities});
         }
         const bool is_first = cycles_ == 0;
-        loop_.run({weigh_,
-                   {{}, {}, (is_perfect && is_first ? in_only_cycle_ : in_many_cycles_).data(), is_first, round.erased, {}},
-                   is_perfect ? plan_.settings.iterations : plan_.settings.iterations_per_cycle,
-                   {{}, {}, correction},
-                   is_perfect,
-                   loop_.layout(),
-                   cycles_,
-                   belief_constants(plan_, CycleKind::old)},
-                  kept_.data(), columns_);
+        loop_.run(
+            {weigh_,
+             {{}, {}, (is_perfect && is_first ? in_only_cycle_ : in_many_cycles_).data(), is_first, round.erased, {}},
+             is_perfect ? plan_.settings.iterations : plan_.settings.iterations_per_cycle,
+             {{}, {}, correction},
+             is_perfect,
+             loop_.layout(),
+             cycles_,
+             belief_constants(plan_, CycleKind::old)},
+            kept_.data(), columns_);
         ++cycles_;
     }
 

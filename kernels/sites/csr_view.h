@@ -6,10 +6,13 @@
 
 namespace chromasweep::CHROMASWEEP_TARGET {
 
-struct CsrView {
+template <class Entry>
+struct CsrViewOf {
     const uint32_t* offsets;
-    const uint32_t* entries;
+    const Entry* entries;
 };
+
+using CsrView = CsrViewOf<uint32_t>;
 
 inline CsrView view_of(const Csr& matrix) {
     return {matrix.offsets.data(), matrix.entries.data()};

@@ -34,21 +34,28 @@ public:
           layout_{plan.code->qubits(), plan.layered_checks.rows(), tables_.entries, plan.settings.window} {
         const DeviceLimits& limits = device_.limits;
         const BeliefSettings& settings = plan.settings;
-        const size_t each = size_t{layout_.entries} + layout_.checks;
         const uint64_t turns = uint64_t{layout_.window} * std::max(settings.iterations, settings.iterations_per_cycle);
         is_resident_ =
-            limits.most_turns(tables_.updates) >= turns &&
+            tables_.short_view.entries && limits.most_turns(tables_.updates) >= turns &&
             limits.add_if_it_fits(shared_bytes_, BlockFlags::bytes + SharedMemory::bytes_of<int16_t>(layout_.qubits));
         if (is_resident_ && layout_.window > 1) return;
-        if (is_resident_ && limits.add_if_it_fits(shared_bytes_, SharedMemory::bytes_of<int16_t>(each))) {
-            caches_entries_ = limits.add_if_it_fits(shared_bytes_, SharedMemory::bytes_of<uint32_t>(layout_.entries));
+        const auto moves_to_chip = [&](OnChip array, uint32_t sites) {
+            const bool fits =
+                is_resident_ && limits.add_if_it_fits(shared_bytes_, SharedMemory::bytes_of<int16_t>(sites));
+            if (fits) on_chip_ = array;
+            return fits;
+        };
+        if (moves_to_chip(OnChip::messages, layout_.entries) && moves_to_chip(OnChip::entries, layout_.entries) &&
+            moves_to_chip(OnChip::gains, layout_.checks)) {
             return;
         }
-        const size_t shot_bytes = (layout_.per_shot() + (layout_.window == 1 ? each : 0)) * sizeof(int16_t);
+        if (layout_.window == 1)
+            overflow_per_shot_ = layout_.checks + (on_chip_ >= OnChip::messages ? 0 : layout_.entries);
+        const size_t shot_bytes = (layout_.per_shot() + overflow_per_shot_) * sizeof(int16_t);
         slice_ = std::min(32 * context.most_words,
                           is_resident_ ? 4 * limits.multiprocessors
                                        : limits.slice_columns(shot_bytes, layout_.checks / tables_.layers.size(), 32));
-        if (layout_.window == 1) overflow_ = DeviceBuffer<int16_t>(each * slice_);
+        overflow_ = DeviceBuffer<int16_t>(size_t{overflow_per_shot_} * slice_);
     }
 
     const WindowLayout& layout() const { return layout_; }
@@ -63,13 +70,15 @@ public:
         const auto layer_count = static_cast<uint32_t>(tables_.layers.size());
         device_.launch_resident(
             layout_.window > 1 ? iterate_window_resident : iterate_resident,
-            {shots, std::min(resident_threads, layout_.checks / layer_count), shared_bytes_, tables_.updates,
-             uint64_t{cycle.iterations} * layout_.window, slice_ > 0 ? slice_ : shots},
-            ResidentBelief{cycle, tables_.view, tables_.kept_layers, layer_count, kept, overflow_.data(),
-                           caches_entries_});
+            {shots, std::min(ResidentBelief::most_threads, layout_.checks / layer_count), shared_bytes_,
+             tables_.updates, uint64_t{cycle.iterations} * layout_.window, slice_ > 0 ? slice_ : shots},
+            ResidentBelief{cycle, tables_.short_view, tables_.kept_layers, layer_count, kept, on_chip_,
+                           overflow_.data(), overflow_per_shot_});
     }
 
 private:
+    using OnChip = ResidentBelief::OnChip;
+
     void stream(Cycle cycle, int16_t* kept, uint32_t first, uint32_t shots) const {
         if (layout_.window > 1) {
             cycle.aim_at_window(first, shots, kept);
@@ -116,11 +125,11 @@ private:
     const InterleavedChecks& tables_;
     const WindowLayout layout_;
     bool is_resident_ = false;
-    bool caches_entries_ = false;
+    OnChip on_chip_ = OnChip::beliefs;
     size_t shared_bytes_ = 0;
-    /// The shots that are worked on at one time, or zero for all. Without a window, their messages and gains are in
-    /// overflow_.
-    uint32_t slice_ = 0;
+    /// The shots that are worked on at one time, or zero for all. Without a window, overflow_ has those of their
+    /// messages and gains that are not on the chip.
+    uint32_t slice_ = 0, overflow_per_shot_ = 0;
     DeviceBuffer<int16_t> overflow_;
 };
 

@@ -13,6 +13,8 @@ struct InterleavedChecks {
     // On the device.
     const LayerExtent* kept_layers = nullptr;
     CsrView view{};
+    /// The same in half the room, for the resident kernels. It is null if there are too many qubits.
+    CsrViewOf<uint16_t> short_view{};
 
     /// `keep` takes a vector and returns its copy on the device.
     template <class Keep>
@@ -37,6 +39,8 @@ struct InterleavedChecks {
         checks.entries = offsets.back();
         checks.kept_layers = keep(checks.layers);
         checks.view = {keep(offsets), keep(entries)};
+        if (plan.code->qubits() <= 1U << 16)
+            checks.short_view = {checks.view.offsets, keep(std::vector<uint16_t>(entries.begin(), entries.end()))};
         return checks;
     }
 };

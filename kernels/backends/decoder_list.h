@@ -10,6 +10,7 @@
 #ifdef __CUDACC__
 #include "kernels/automaton/cuda/cuda_automaton.cuh"
 #include "kernels/belief/cuda/cuda_belief.cuh"
+#include "kernels/restriction/cuda/counting_kernels.cuh"
 #include "kernels/sweep/cuda/cuda_sweep.cuh"
 #else
 #include "kernels/cpu/begin_target.h"

@@ -41,6 +41,12 @@ concept DeviceLike =
         device.count(outcomes, count, count, blocks);
     };
 
+/// For a kernel with few sites, each of which counts over many qubits. A GPU has an overload.
+template <class Device, class Kernel>
+void launch_counting(Device& device, uint32_t sites, uint32_t columns, const Kernel& kernel) {
+    device.launch(sites, columns, kernel);
+}
+
 /// A slot holds a cycle's records, lists of faults or tables of noise.
 enum Slot : uint8_t { syndrome_slot, erasure_slot, error_slot, slot_count };
 

@@ -36,9 +36,11 @@ struct KeepLighter {
             is_lighter.add(best[word][qubit]);
             is_lighter.add(~trial[word][qubit]);
         }
-        for (uint32_t qubit = 0; qubit < best.sites; ++qubit) {
-            best[word][qubit] ^= (best[word][qubit] ^ trial[word][qubit]) & is_lighter.reached;
-        }
+        for (uint32_t qubit = 0; qubit < best.sites; ++qubit) replace(qubit, word, is_lighter.reached);
+    }
+
+    SITE_FUNCTION void replace(uint32_t qubit, uint32_t word, const Word& shots) const {
+        best[word][qubit] ^= (best[word][qubit] ^ trial[word][qubit]) & shots;
     }
 };
 

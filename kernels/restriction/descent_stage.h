@@ -53,7 +53,7 @@ private:
                     flip(tables_.starts[color], tables_.starts[color + 1], descent_slack(round, pass), trial);
                 }
             }
-            device_.launch(1, best.columns, KeepLighter<Word>{trial, best});
+            launch_counting(device_, 1, best.columns, KeepLighter<Word>{trial, best});
         }
     }
 

@@ -57,16 +57,23 @@ struct LiftSide : SideState<Word> {
     SITE_FUNCTION void operator()(uint32_t side, uint32_t word) const {
         const uint32_t first = starts[side];
         const uint32_t end = starts[side + 1];
+        Tally<Word> is_far(majority(side));
+        for (uint32_t place = first; place < end; ++place) is_far.add(solve(place, first, word));
+        for (uint32_t place = first; place < end; ++place) apply(place, word, is_far.reached);
+    }
+
+    SITE_FUNCTION uint32_t majority(uint32_t side) const { return (starts[side + 1] - starts[side]) / 2 + 1; }
+
+    /// Extends the solution that is 0 at `first` from the level before. Returns where it differs from the memory.
+    SITE_FUNCTION Word solve(uint32_t place, uint32_t first, uint32_t word) const {
+        const SideQubit& qubit = this->qubits[place];
         const Column<Word> value = solution[word];
-        Tally<Word> is_far((end - first) / 2 + 1);
-        for (uint32_t place = first; place < end; ++place) {
-            const SideQubit& qubit = this->qubits[place];
-            value[place] = place == first ? Word{} : value[qubit.neighbors[0]] ^ this->difference(qubit, 0, word);
-            is_far.add(value[place] ^ this->memory[word][place]);
-        }
-        for (uint32_t place = first; place < end; ++place) {
-            toggle(correction[word][this->qubits[place].qubit], Word(value[place] ^ is_far.reached));
-        }
+        value[place] = place == first ? Word{} : value[qubit.neighbors[0]] ^ this->difference(qubit, 0, word);
+        return value[place] ^ this->memory[word][place];
+    }
+
+    SITE_FUNCTION void apply(uint32_t place, uint32_t word, const Word& is_far) const {
+        toggle(correction[word][this->qubits[place].qubit], Word(solution[word][place] ^ is_far));
     }
 };
 

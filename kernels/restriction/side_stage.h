@@ -36,7 +36,7 @@ public:
     }
 
     void lift(Field<Word> correction) {
-        device_.launch(sides_, correction.columns, LiftSide<Word>{state_, starts_, spare_, correction});
+        launch_counting(device_, sides_, correction.columns, LiftSide<Word>{state_, starts_, spare_, correction});
     }
 
 private:

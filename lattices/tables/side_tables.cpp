@@ -37,13 +37,15 @@ SideTables make_side_tables(const CssCode& code, const Restrictions& restriction
         const auto reach = [&](uint32_t qubit) {
             if (place_of[qubit] == no_index) {
                 place_of[qubit] = static_cast<uint32_t>(tables.qubits.size());
-                tables.qubits.push_back({qubit, copies, {no_index, no_index, no_index}, {}, 0});
+                tables.qubits.push_back({qubit, copies, {no_index, no_index, no_index}, {}, 0, 0});
             }
             return place_of[qubit];
         };
         for (uint32_t start : colex.stars(0)[vertex]) {
             if (place_of[start] != no_index) continue;
-            for (uint32_t place = reach(start); place < tables.qubits.size(); ++place) {
+            for (uint32_t place = reach(start), level_end = place; place < tables.qubits.size(); ++place) {
+                if (place == level_end) level_end = static_cast<uint32_t>(tables.qubits.size());
+                tables.qubits[place].level_end = level_end;
                 const uint32_t qubit = tables.qubits[place].qubit;
                 std::vector<std::pair<uint32_t, uint32_t>> across;
                 for (ColorSet colors : face_colors) {

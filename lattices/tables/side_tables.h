@@ -21,6 +21,8 @@ struct SideQubit {
     uint32_t faces[most_neighbors];
     /// More than half of the ways that lead across one or two faces to another qubit.
     uint32_t quorum;
+    /// A side's qubits are in the order of a breadth-first search. This is the place where the next level starts.
+    uint32_t level_end;
 };
 
 struct SideTables {

@@ -85,20 +85,19 @@ void Concatenated::restore_weights() {
 /// events are hints.
 void Concatenated::decode_plainly(std::optional<Indices>& best, const Indices& syndrome,
                                   std::span<const int32_t> weights) {
-    const auto discount = [&](uint32_t share) {
-        for (size_t index = 0; index < matchings_.size() - graphs_->problem.color_count; ++index) {
-            const Indices& starts = graphs_->graphs[index].edges_near.offsets;
-            for (uint32_t row : syndrome) {
-                for (const auto [places, length] :
-                     std::span(hints_[index]).subspan(starts[row], starts[row + 1] - starts[row])) {
-                    matchings_[index].graph().set_weight(places, length - length * share / 64);
-                }
-            }
-        }
-    };
-    discount(hint_discount);
+    hinting_rows_ = syndrome;
     improve(best, syndrome, weights);
-    discount(0);
+    for (size_t index : discounted_) discount(index, 0);
+    discounted_.clear();
+    hinting_rows_ = {};
+}
+
+void Concatenated::discount(size_t index, uint32_t share) {
+    const Indices& starts = graphs_->graphs[index].edges_near.offsets;
+    for (uint32_t row : hinting_rows_) {
+        for (const auto [places, length] : std::span(hints_[index]).subspan(starts[row], starts[row + 1] - starts[row]))
+            matchings_[index].graph().set_weight(places, length - length * share / 64);
+    }
 }
 
 void Concatenated::decode_with_belief(const ConcatenatedSettings& settings, std::span<const Indices> syndromes,
@@ -258,10 +257,21 @@ std::optional<Indices> Concatenated::match(size_t index, Indices events) {
     std::vector<Answer>& answers = answers_[index];
     if (const auto known = std::ranges::find(answers, events, &Answer::events); known != answers.end())
         return known->edges;
-    std::optional<Indices> edges = matchings_[index].decode(events);
+    std::optional<Indices> edges = match_with_hints(index, events);
     if (edges) cancel_pairs(*edges);
     answers.push_back({std::move(events), edges});
     return edges;
+}
+
+/// A graph's hints are applied only once they might change an answer.
+std::optional<Indices> Concatenated::match_with_hints(size_t index, const Indices& events) {
+    const bool is_last = graphs_->graphs[index].to() == graphs_->all_colors();
+    if (!hinting_rows_.empty() && !is_last && std::ranges::count(discounted_, index) == 0) {
+        if (std::optional<Indices> edges = matchings_[index].pair_neighbors(events, hint_discount)) return edges;
+        discount(index, hint_discount);
+        discounted_.push_back(index);
+    }
+    return matchings_[index].decode(events);
 }
 
 }  // namespace chromasweep

@@ -57,11 +57,13 @@ private:
     void improve(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights);
     void restore_weights();
     void decode_plainly(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights);
+    void discount(size_t index, uint32_t share);
     void start_shot(const Indices& syndrome);
     void lift_all(size_t index);
     Indices set_aside_agreed(std::vector<Indices>& solutions);
     void relift(size_t index, Indices& columns);
     std::optional<Indices> match(size_t index, Indices events);
+    std::optional<Indices> match_with_hints(size_t index, const Indices& events);
 
     const std::shared_ptr<const MatchingGraphs> graphs_;
     const ConcatenatedSettings settings_;
@@ -78,6 +80,9 @@ private:
     // Of one shot, under one set of weights.
     std::vector<std::vector<Indices>> found_;  // By set of colors: sets of its cells that explain its detection events.
     std::vector<std::vector<Answer>> answers_;  // By graph.
+    /// Under the priors' weights: its detection events, and the graphs in which the edges near them are discounted.
+    std::span<const uint32_t> hinting_rows_;
+    std::vector<size_t> discounted_;
 };
 
 }  // namespace chromasweep

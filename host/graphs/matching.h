@@ -15,6 +15,9 @@ public:
     explicit Matching(const ToricProblem& problem);
 
     std::optional<Indices> decode(const Indices& defects) override;
+    /// The answer without growing regions, if each defect is nearest to a neighbor or the boundary, and the choice is
+    /// mutual. It is then the only lightest one, and would be even if any edges were lighter by `slack` 64ths.
+    std::optional<Indices> pair_neighbors(const Indices& defects, uint32_t slack = 0);
 
 private:
     static constexpr int64_t never = INT64_MAX;
@@ -112,6 +115,10 @@ private:
         paths_.push_back(path);
         return static_cast<uint32_t>(paths_.size() - 1);
     }
+
+    /// For each node, and all zero between calls.
+    Bits is_defect_;
+    Indices nearest_;  // By node.
 
     // Of one shot.
     std::vector<Node> nodes_;

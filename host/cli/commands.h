@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "chromasweep/study.h"
+#include "host/memory_experiments/self_check.h"
 
 namespace chromasweep {
 
@@ -24,6 +25,7 @@ struct Arguments {
     std::optional<double> erasure;
     std::optional<uint64_t> seed;
     uint64_t shots = 0;
+    uint32_t check_shots = default_check_shots;
     uint64_t cycles = 1;
     uint32_t populations = 0;
     std::vector<double> scales;

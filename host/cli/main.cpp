@@ -129,7 +129,9 @@ void declare_decode(CLI::App& app, Arguments& arguments) {
 
 void declare_info(CLI::App& app, Arguments& arguments) {
     Options info(app, "info", "Show the version, backends, lattices and decoders", arguments, info_command);
-    info.flag("check", arguments.check, "Decode a small batch on each backend, and compare");
+    info.flag("check", arguments.check, "Decode the same shots on each backend, and compare the results");
+    info.count("shots", arguments.check_shots, 0, 1 << 14,
+               "Shots on each large lattice of a GPU's check; 0 leaves them out [2048]");
 }
 
 int run_program(int argc, char** argv) {

@@ -77,7 +77,7 @@ void info_command(const Arguments& arguments) {
                                    Machine::read().own_cores, fmt::join(targets, ", "));
     const CudaStatus cuda = cuda_status();
     for (size_t device = 0; device < cuda.devices.size(); ++device) {
-        text += fmt::format("cuda:     device {}: {}\n", device, cuda.devices[device]);
+        text += fmt::format("cuda:     device {}: {} ({})\n", device, cuda.devices[device], cuda.details[device]);
     }
     if (cuda.devices.empty()) text += fmt::format("cuda:     none ({})\n", cuda.reason);
     text += fmt::format("mpi:      {}\nlattices: {}\ndecoders: {}\n", has_mpi() ? "yes" : "not in this build",
@@ -85,7 +85,7 @@ void info_command(const Arguments& arguments) {
     File::standard_output().write(text);
     if (!arguments.check) return;
     bool has_failed = false;
-    for (const auto& [backend, outcome, reason] : check_backends()) {
+    for (const auto& [backend, outcome, reason] : check_backends(arguments.check_shots)) {
         constexpr std::string_view outcomes[] = {"agrees with the reference", "FAILS: ", "cannot be used: "};
         File::standard_output().write(
             fmt::format("check:    {} {}{}\n", backend, outcomes[static_cast<size_t>(outcome)], reason));

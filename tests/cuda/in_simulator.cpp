@@ -123,7 +123,7 @@ TEST_F(Gpu, StreamingTakesSlicesThatFitTheCache) {
 }
 
 TEST_F(Gpu, TheSelfCheckLaunchesEveryKernel) {
-    EXPECT_EQ(check_backends().back().outcome, BackendCheck::Outcome::agrees);
+    EXPECT_EQ(check_backends(0).back().outcome, BackendCheck::Outcome::agrees);
     const simulator::Traffic traffic = simulator::traffic();
     const std::vector<std::string> kernels = simulator::kernels_beside("sweep_rows");
     EXPECT_GT(kernels.size(), 30);
@@ -131,6 +131,23 @@ TEST_F(Gpu, TheSelfCheckLaunchesEveryKernel) {
         // CUB only asks for the attributes of this one.
         EXPECT_TRUE(traffic.kernels.contains(kernel) || kernel.find("EmptyKernel") != std::string::npos) << kernel;
     }
+}
+
+TEST_F(Gpu, TheSelfCheckFillsBlocks) {
+    const BackendCheck check = check_backends(1).back();
+    EXPECT_EQ(check.outcome, BackendCheck::Outcome::agrees) << check.reason;
+    for (const char* kernel : {"sweep_rows", "iterate_resident", "iterate_window_resident"})
+        EXPECT_EQ(simulator::traffic().of(kernel).block_threads, 1024) << kernel;
+}
+
+TEST_F(Gpu, NoThreadWalksAWholeSideOrCode) {
+    const auto longest = [](int distance, const char* kernel) {
+        const Trial trial(code_on("tetrahedral", distance), R"({"descent": 1})", 0.01);
+        return static_cast<double>(traffic_of(trial, 1, 64 << 10).of(kernel).longest_thread);
+    };
+    // A side has 91 and 19 qubits, and the code 671 and 65.
+    EXPECT_LT(longest(11, "LiftSide") / longest(5, "LiftSide"), 3);
+    EXPECT_LT(longest(11, "KeepLighter"), 4 * 671);
 }
 
 TEST_F(Gpu, AnAutomatonOnTheChipTakesAllStepsInOneLaunch) {
@@ -171,7 +188,7 @@ TEST_F(Gpu, TheSimulatorCountsSectorsAndBanks) {
 }
 
 TEST_F(Gpu, TheSimulatorCatchesAMissingWaitAndAMissingBarrier) {
-    const auto cuda_outcome = [] { return check_backends().back().outcome; };
+    const auto cuda_outcome = [] { return check_backends(0).back().outcome; };
     simulator::reset({.drops_waits = true});
     EXPECT_EQ(cuda_outcome(), BackendCheck::Outcome::fails);
     // Only the resident sweep has a second barrier here.
@@ -193,7 +210,7 @@ TEST_F(Gpu, AFailedCallIsAnExceptionThatNamesIt) {
     const Trial trial(code_on("cubic", 3, {Family::toric}), "", 0.1);
     for (const char* call :
          {"cudaInitDevice", "cudaMalloc", "cudaMemGetInfo", "cudaStreamCreateWithFlags", "cudaMallocHost",
-          "cudaMemcpyAsync", "cudaMemsetAsync", "cudaStreamSynchronize", "cudaLaunchKernel"}) {
+          "cudaMemcpyAsync", "cudaMemsetAsync", "cudaEventSynchronize", "cudaLaunchKernel"}) {
         simulator::reset({.failing_call = call});
         EXPECT_THAT(
             [&] { trial.engine(*make_cuda_backend(trial.plan, 0), 1)->run(trial.noise, 0, 1); },

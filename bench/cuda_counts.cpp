@@ -11,7 +11,8 @@
 int main(int argc, char** argv) try {
     using namespace chromasweep;
     if (argc < 5 || argc > 10)
-        throw std::invalid_argument("usage: cuda_counts DECODER SIZE P SHOTS [CYCLES [SHARED_KIB [LATTICE [FAMILY [PTX_FILE]]]]]");
+        throw std::invalid_argument(
+            "usage: cuda_counts DECODER SIZE P SHOTS [CYCLES [SHARED_KIB [LATTICE [FAMILY [PTX_FILE]]]]]");
     const double p = std::stod(argv[3]);
     const uint32_t cycles = argc > 5 ? std::stoul(argv[5]) : 1;
     const simulator::Pose pose{.shared_bytes = (argc > 6 ? std::stoul(argv[6]) : 163) << 10};
@@ -29,10 +30,12 @@ int main(int argc, char** argv) try {
     fmt::print("{}\n", traffic.waits);
     for (const auto& [name, counts] : traffic.kernels) {
         fmt::print("{} {} {} {} {} {} {} {} {} {}\n", name, counts.launches, counts.sectors, counts.bytes,
-                   counts.shared_accesses, counts.bank_conflicts, counts.instructions, counts.block_threads, counts.shared_bytes, counts.longest_thread);
+                   counts.shared_accesses, counts.bank_conflicts, counts.instructions, counts.block_threads,
+                   counts.shared_bytes, counts.longest_thread);
     }
     if (argc < 10) return 0;
-    const auto busiest = std::ranges::max_element(traffic.kernels, {}, [](const auto& item) { return item.second.instructions; });
+    const auto busiest =
+        std::ranges::max_element(traffic.kernels, {}, [](const auto& item) { return item.second.instructions; });
     std::ofstream(argv[9]) << simulator::ptx_of(busiest->first);
 } catch (const std::exception& error) {
     fmt::print(stderr, "{}\n", error.what());

@@ -135,12 +135,14 @@ std::vector<double> EnginePool::history(const NoiseModel& noise, size_t shots) {
     watched.most_shots = shots;
     watched.is_noisy = watched.has_history = true;
     placement_.falling_back([&] {
-    violated = std::vector<std::atomic<uint64_t>>(noise.cycles);
-    WorkerPool<Engine> engines([&](int /*purpose*/) { return backend_->make_engine(watched); }, poll_);
-    engines.for_each_batch(shots, placement_.engines(), [&](Engine& engine, size_t first, uint32_t count) {
-        const auto add = [&](const Batch& batch, uint32_t cycle) { violated[cycle] += engine.violated_checks(batch); };
-        Experiment{{&engine}, noise.cycles, sampled(noise), {}, add, false}.run(first, first + count);
-    });
+        violated = std::vector<std::atomic<uint64_t>>(noise.cycles);
+        WorkerPool<Engine> engines([&](int /*purpose*/) { return backend_->make_engine(watched); }, poll_);
+        engines.for_each_batch(shots, placement_.engines(), [&](Engine& engine, size_t first, uint32_t count) {
+            const auto add = [&](const Batch& batch, uint32_t cycle) {
+                violated[cycle] += engine.violated_checks(batch);
+            };
+            Experiment{{&engine}, noise.cycles, sampled(noise), {}, add, false}.run(first, first + count);
+        });
     });
     const BatchShape shape = plan_->shape;
     const auto all = static_cast<double>(shots * (plan_->next ? shape.checks : shape.toric_checks));

@@ -55,7 +55,9 @@ private:
 }  // namespace
 
 std::string Placement::describe() const {
-    return kind != BackendKind::cuda || is_on_gpu() ? description : describe_cpu(threads) + "; no GPU is used: its memory has run out";
+    return kind != BackendKind::cuda || is_on_gpu()
+               ? description
+               : describe_cpu(threads) + "; no GPU is used: its memory has run out";
 }
 
 void Placement::leave_gpu(const GpuOutOfMemory& error) const {
@@ -93,9 +95,12 @@ Placement place(const Resources& resources, const ResolvedDecoder& decoder, Loca
             const std::string name = fmt::format("device {}, {}", device, cuda.devices[device]);
             const std::string problem = probe_gpu(device);
             if (problem.empty()) {
-                return {BackendKind::cuda, device, threads, fmt::format("cuda ({})", name),
+                return {BackendKind::cuda,
+                        device,
+                        threads,
+                        fmt::format("cuda ({})", name),
                         resources.threads > 1 ? "threads has no effect on a GPU; use the cpu backend for them" : "",
- needs_gpu ? nullptr : std::make_shared<std::atomic<bool>>()};
+                        needs_gpu ? nullptr : std::make_shared<std::atomic<bool>>()};
             }
             reason += fmt::format("{}{}: {}", reason.empty() ? "" : "; ", name, problem);
         }
@@ -107,11 +112,11 @@ Placement place(const Resources& resources, const ResolvedDecoder& decoder, Loca
     const std::string warning = binding_warning(machine, threads, resources.threads > 0, local);
     if (backend == "reference")
         return {BackendKind::reference, 0, threads, fmt::format("reference ({})", count_threads(threads)), warning};
-    return {BackendKind::cpu, 0, threads, describe_cpu(threads) + why_not_gpu,
-            warning};
+    return {BackendKind::cpu, 0, threads, describe_cpu(threads) + why_not_gpu, warning};
 }
 
-std::unique_ptr<Backend> make_backend(const Placement& placement, std::shared_ptr<const Plan> plan, bool shares_engines) {
+std::unique_ptr<Backend> make_backend(const Placement& placement, std::shared_ptr<const Plan> plan,
+                                      bool shares_engines) {
     if (placement.kind == BackendKind::cuda) return std::make_unique<GpuOrCpuBackend>(placement, plan, shares_engines);
     if (placement.kind == BackendKind::reference) return make_reference_backend(std::move(plan));
     return make_cpu_backend(std::move(plan));

@@ -53,6 +53,7 @@ struct Placement {
 Placement place(const Resources& resources, const ResolvedDecoder& decoder, LocalRank local = {});
 
 /// With `shares_engines`, a GPU's are shared as shared_engines.h describes.
-std::unique_ptr<Backend> make_backend(const Placement& placement, std::shared_ptr<const Plan> plan, bool shares_engines = false);
+std::unique_ptr<Backend> make_backend(const Placement& placement, std::shared_ptr<const Plan> plan,
+                                      bool shares_engines = false);
 
 }  // namespace chromasweep

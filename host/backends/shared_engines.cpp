@@ -46,7 +46,8 @@ public:
         return borrowed_capacity_.get([&] {
             std::vector<std::shared_ptr<Engine>> engines;
             uint32_t least = block_shots;
-            while (engines.size() < engines_per_gpu) least = std::min(least, engines.emplace_back(take(options))->capacity());
+            while (engines.size() < engines_per_gpu)
+                least = std::min(least, engines.emplace_back(take(options))->capacity());
             return least;
         });
     }

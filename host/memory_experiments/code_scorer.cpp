@@ -26,7 +26,8 @@ void CodeScorer::make_engines() {
         if (noise.is_correlated) {
             // The host reads these after each step, so a GPU would only be in the way.
             const auto plan = std::make_shared<Plan>(sector.plan->code);
-            backends_.push_back(make_backend(sector.placement.kind == BackendKind::cuda ? Placement{} : sector.placement, plan));
+            backends_.push_back(
+                make_backend(sector.placement.kind == BackendKind::cuda ? Placement{} : sector.placement, plan));
         }
         const EngineOptions options{.p = std::min(0.5, noise.pauli.rate(index, noise.p)),
                                     .q = noise.q,

@@ -9,7 +9,8 @@
 
 namespace chromasweep {
 
-Setup::Setup(Config given, const Resources& resources, LocalRank local, bool lists_faults) : config(std::move(given)), lists_faults_(lists_faults || config.pauli) {
+Setup::Setup(Config given, const Resources& resources, LocalRank local, bool lists_faults)
+    : config(std::move(given)), lists_faults_(lists_faults || config.pauli) {
     const auto say = [&](std::string_view lead, const std::string& text) {
         const std::string message = fmt::format("{}: {}", lead, text);
         if (!text.empty() && std::ranges::count(messages, message) == 0) messages.push_back(message);

@@ -12,7 +12,8 @@ public:
     /// With `lists_faults`, the host draws the faults even if there is only one sector.
     Setup(Config given, const Resources& resources, LocalRank local = {}, bool lists_faults = false);
 
-    /// How many threads can work for one of the config's decoders, and for any. They change if the CPU takes over from a GPU.
+    /// How many threads can work for one of the config's decoders, and for any. They change if the CPU takes over from
+    /// a GPU.
     int threads(size_t decoder) const;
     int threads() const;
     /// What they can come to.

@@ -55,7 +55,7 @@ public:
             }
         }
         throw GpuOutOfMemory("even 32 shots do not fit in the " + std::to_string(free_bytes >> 20) +
-                                    " MiB of GPU memory that are free");
+                             " MiB of GPU memory that are free");
     }
 
 private:

@@ -27,7 +27,8 @@ public:
           logicals_(context_.view(plan.code->logicals)),
           decoder_(make_decoder(context_, plan)),
           error_(plan.code->qubits(), most_words),
-          measurements_{{plan.code->checks.rows(), most_words}, {Device::is_gpu ? plan.code->checks.rows() : 0, most_words}},
+          measurements_{{plan.code->checks.rows(), most_words},
+                        {Device::is_gpu ? plan.code->checks.rows() : 0, most_words}},
           correction_(plan.code->qubits(), most_words),
           observables_(plan.code->logicals.rows(), most_words),
           flags_(flag_count, most_words) {}
@@ -96,8 +97,7 @@ public:
 
     void read(Readout readout, std::span<uint8_t> records) override {
         [[maybe_unused]] const auto scope = device_.activate();
-        const Field<Word> fields[] = {measured_, error_.field(words_), erased_,
-                                      correction_.field(words_)};
+        const Field<Word> fields[] = {measured_, error_.field(words_), erased_, correction_.field(words_)};
         if (const Field<Word> field = fields[static_cast<size_t>(readout)]; field.data) pack(field, records);
     }
 

@@ -43,7 +43,7 @@ TEST_F(Gpu, BatchesAreSizedFromFreeMemoryAndShrinkIfOthersTakeIt) {
         trial.expect_as_reference(*backend, 300);
     }
     simulator::reset({.free_memory = 300 << 10});
-    EXPECT_REFUSED(trial.engine(*make_cuda_backend(trial.plan, 0), 1), "GPU memory");
+    EXPECT_THROW(trial.engine(*make_cuda_backend(trial.plan, 0), 1), GpuOutOfMemory);
 }
 
 TEST_F(Gpu, AutoPassesOverOldAndBusyDevicesAndSaysWhy) {
@@ -80,7 +80,7 @@ TEST_F(Gpu, AForkedChildFallsBackToTheCpuAndIsToldOfAnInheritedDecoder) {
 TEST_F(Gpu, NoFailureIsLeftForTheNextLaunch) {
     const Code code = small_code();
     simulator::reset({.taken_memory = size_t{1} << 30});
-    EXPECT_THROW(Decoder{code}, std::runtime_error);
+    EXPECT_REFUSED(Decoder(code, {.resources = {"cuda"}}), "use the cpu backend");
     EXPECT_EQ(cudaPeekAtLastError(), cudaSuccess);
     shuffle_threads(0);
     const Decoder decoder(code);

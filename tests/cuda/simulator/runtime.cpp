@@ -318,7 +318,10 @@ cudaError_t cudaMemsetAsync(void* memory, int value, size_t bytes, cudaStream_t 
 }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
-    return succeed(__func__, [&](Gpu& state) { ++state.traffic.streams; *stream = std::bit_cast<cudaStream_t>(++state.streams); });
+    return succeed(__func__, [&](Gpu& state) {
+        ++state.traffic.streams;
+        *stream = std::bit_cast<cudaStream_t>(++state.streams);
+    });
 }
 cudaError_t cudaStreamDestroy(cudaStream_t /*stream*/) {
     return cudaSuccess;

@@ -4,7 +4,8 @@ CMA-ES lowers the share of qubits that belief propagation believes wrongly, on b
 generation see the same shots, and each generation has new ones. The result is then set beside the built-in constants on
 fresh shots of a larger lattice, and printed as a row for kernels/belief/belief_tuning.h.
 
-    ./dev build && .venv/bin/pip install cma && .venv/bin/python bench/belief_search.py --window 2 --p 0.086
+    ./dev build && .venv/bin/pip install -r requirements/bench.txt
+    .venv/bin/python bench/belief_search.py --window 2 --p 0.086
 """
 
 import argparse

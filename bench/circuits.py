@@ -61,7 +61,15 @@ def main() -> None:
     parser.add_argument("--shots", type=int, default=200_000, help="at most, for each circuit [%(default)s]")
     parser.add_argument("--seconds", type=float, default=2, help="of Chromobius, for each circuit [%(default)s]")
     arguments = parser.parse_args()
-    print("| circuit | shots | failures | Chromobius's time | ours over it | building, over its |\n" + "|---" * 6 + "|")
+    headings = [
+        "circuit",
+        "shots",
+        "failures",
+        "Chromobius's time per shot",
+        "decoding time ÷ Chromobius's",
+        "build time ÷ Chromobius's",
+    ]
+    print(f"| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
     for given in arguments.circuits:
         for path in sorted(given.glob("*.stim")) if given.is_dir() else [given]:
             print(compare(path, arguments.shots, arguments.seconds), flush=True)
@@ -70,7 +78,7 @@ def main() -> None:
         with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
             few, many = pool.starmap(cost_of, [(11, name), (110, name)], chunksize=1)
         build, decode, memory = (large / small for small, large in zip(few, many, strict=True))
-        print(f"{name}, 110 rounds over 11: building {build:.1f}, decoding {decode:.1f}, memory {memory:.1f}")
+        print(f"{name}, 110 rounds ÷ 11: building {build:.1f}, decoding {decode:.1f}, memory {memory:.1f}")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Prints the speed table of docs/performance.md, all from one run, and a GPU's table if there is one."""
+"""Draws the plots of docs/performance.md into build/, and prints its tables, all from one run."""
 
 import argparse
 import os
@@ -8,10 +8,12 @@ import subprocess
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 
 import numpy as np
-from measure import PROGRAM, Row, benchmark, resident_bytes, run, seconds_of, wait_for_peak_bytes
-from peers import chromobius_rows, draw, ldpc_rows, pymatching_rows
+from measure import BUILD, PROGRAM, Row, benchmark, resident_bytes, run, seconds_of, wait_for_peak_bytes
+from peers import chromobius_rows, draw, pymatching_rows
+from tradeoff import draw_plots
 
 from chromasweep import Code, Decoder
 
@@ -34,7 +36,7 @@ def rule_rows() -> Iterator[Row]:
 
     tenth, whole = (median_of(partial(over_built_in, rule)) for rule in ("tenth_changed", "all_changed"))
     text = f"{tenth:.1f} with a tenth of the entries random, {whole:.1f} with all"
-    yield "A busy step of a rule file over the built-in rule's, L=8", text
+    yield "Time of a busy step with a rule file ÷ with the built-in rule, L=8", text
 
 
 def sweep_rows() -> Iterator[Row]:
@@ -42,22 +44,26 @@ def sweep_rows() -> Iterator[Row]:
         return f"{median_of(lambda: qubit_step_seconds(job) / qubit_step_seconds(other), 5):.2f}"
 
     busy = median_of(partial(qubit_step_seconds, "busy_job/bcc/8"))
-    yield "A busy job's time for a qubit and step, L=8", f"{busy * 1e12:.0f} ps"
+    yield "Time per qubit and step of a busy job, L=8", f"{busy * 1e12:.0f} ps"
     for what, job, other in [
-        ("The same at L=32, over L=8", "busy_job/bcc/32", "busy_job/bcc/8"),
-        ("With `growing` at p=0.10, L=32 over L=8", "whole_job/growing/32", "whole_job/growing/8"),
-        ("Tetrahedral d=23 at p=0.10, over that L=8", "whole_job/tetrahedral/23", "whole_job/growing/8"),
-        ("L=12 at p=0.16, over a busy job", "whole_job/near_threshold/12", "busy_job/bcc/12"),
+        ("Time per qubit and step of a busy job, L=32 ÷ L=8", "busy_job/bcc/32", "busy_job/bcc/8"),
+        ("Time per qubit and step with `growing` at p=0.10, L=32 ÷ L=8", "whole_job/growing/32", "whole_job/growing/8"),
+        (
+            "Time per qubit and step at p=0.10, `tetrahedral` d=23 ÷ `bcc` L=8",
+            "whole_job/tetrahedral/23",
+            "whole_job/growing/8",
+        ),
+        ("Time per qubit and step at L=12, p=0.16 ÷ a busy job", "whole_job/near_threshold/12", "busy_job/bcc/12"),
     ]:
         yield what, ratio(job, other)
     share = median_of(lambda: benchmark("whole_job/unswept/12")["seconds"] / benchmark("whole_job/noisy/12")["seconds"])
-    yield "The share of sampling, measuring and restricting, L=12, p=q=0.01, 128 cycles", f"{share:.2f}"
+    yield "Share of the time in sampling, measuring and restricting, L=12, p=q=0.01, 128 cycles", f"{share:.2f}"
 
     def per_qubit(size: int) -> float:
         job = benchmark(f"whole_job/noisy/{size}")
         return job["seconds"] / job["lanes"] / size**3
 
-    yield ("Time for a qubit and cycle, L=32 over L=8", f"{median_of(lambda: per_qubit(32) / per_qubit(8)):.2f}")
+    yield ("Time per qubit and noisy cycle, L=32 ÷ L=8", f"{median_of(lambda: per_qubit(32) / per_qubit(8)):.2f}")
 
 
 def boundary_rows() -> Iterator[Row]:
@@ -86,26 +92,26 @@ def parallel_rows() -> Iterator[Row]:
         seconds[name] += seconds_of(ways[name])
     gain = {name: f"{seconds['one'] / spent:.2f}" for name, spent in seconds.items()}
     text = f"{gain['threads']}, beside {gain['copies']} for two programs that share nothing"
-    yield "Two threads over one, L=8, p=0.10", text
+    yield "Speed of two threads ÷ one, L=8, p=0.10", text
     if "ranks" in gain:
-        yield "Two MPI ranks over one, with their start-up", gain["ranks"]
+        yield "Speed of two MPI ranks ÷ one, with their start-up", gain["ranks"]
 
 
 def large_rows() -> Iterator[Row]:
     small, large = (
         median_of(partial(lambda size: benchmark(f"build_tables/{size}")["seconds"], size)) for size in (32, 64)
     )
-    yield "Building lattice and tables, L=64 over L=32", f"{large / small:.1f} ({large:.1f} s)"
+    yield "Time to build the lattice and its tables, L=64 ÷ L=32", f"{large / small:.1f} ({large:.1f} s)"
     job = run({"sizes": 64, "noise": {"p": 0.1}, "max_shots": 4096}, *ONE_THREAD)
     text = f"{large / job.core_seconds:.3f} (they take {job.core_seconds:.0f} s)"
-    yield "That build over 4,096 shots at p=0.10", text
+    yield "Time to build L=64 ÷ time of 4,096 shots at p=0.10", text
     yield "Peak memory at L=64", f"{job.peak_bytes / 2**30:.2f} GiB"
 
 
 def decoding_rows() -> Iterator[Row]:
     alone, batch = benchmark("decode_batch/1")["seconds"], benchmark("decode_batch/4096")["seconds"] / 4096
     text = f"{alone * 1e6:.0f} µs, beside {batch * 1e6:.0f} µs for each shot of a batch"
-    yield "Decoding one shot alone, L=8, p=0.10", text
+    yield "Time to decode one shot alone, L=8, p=0.10", text
 
     code = Code("bcc", 8)
     packed = np.packbits(draw(code, 0.1, 4096)[1], axis=1, bitorder="little")
@@ -114,7 +120,7 @@ def decoding_rows() -> Iterator[Row]:
         decoder.decode_batch, packed, bit_packed_shots=True, bit_packed_predictions=True, return_status=True
     )
     ratio = median_of(lambda: median_of(lambda: seconds_of(decode), 5) / benchmark("decode_batch/4096")["seconds"], 9)
-    yield "Python's bit-packed `decode_batch` over C++'s", f"{ratio:.2f}"
+    yield "Time of bit-packed `decode_batch`, Python ÷ C++", f"{ratio:.2f}"
 
     small = Code("bcc", 4)
 
@@ -142,21 +148,6 @@ def decoding_rows() -> Iterator[Row]:
     )
 
 
-def gpu_rows() -> Iterator[Row]:
-    jobs = [
-        ("sweep", 8, {"p": 0.1}, 50_000),
-        ("sweep", 12, {"p": 0.16}, 4096),
-        ("sweep", 32, {"p": 0.1}, 512),
-        ("sweep", 12, {"p": 0.01, "q": "p", "cycles": 128}, 2048),
-        ("belief-sweep", 6, {"p": 0.22}, 8192),
-    ]
-    for decoder, size, noise, shots in jobs:
-        config = {"sizes": size, "noise": noise, "decoder": decoder}
-        cpu = shots / run({**config, "max_shots": shots}, *ONE_THREAD).wall_seconds
-        gpu = 200 * shots / run({**config, "max_shots": 200 * shots}, "--backend", "cuda").wall_seconds
-        yield f"{decoder}, L={size}, {noise}", f"{gpu:,.0f}", f"{gpu / cpu:.0f}"
-
-
 def print_table(header: Row, *parts: Iterator[Row]) -> None:
     print(f"\n| {' | '.join(header)} |\n{'|---' * len(header)}|")
     for part in parts:
@@ -167,26 +158,24 @@ def print_table(header: Row, *parts: Iterator[Row]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("--quick", action="store_true", help="leave out L=64")
-    parser.add_argument("--gpu", action="store_true", help="print only the GPU's table")
+    parser.add_argument("--plots", action="store_true", help="draw the plots, and leave out the table")
+    parser.add_argument("--circuit", type=Path, help="a Stim circuit with Chromobius's labels, for the second plot")
+    parser.add_argument("--seconds", type=float, default=8, help="for each point of the first plot [%(default)s]")
     arguments = parser.parse_args()
-    info = subprocess.check_output([PROGRAM, "info"], text=True)
-    print(*info.splitlines()[:3], sep="\n")
-    if not arguments.gpu:
-        parts = [
-            ldpc_rows(),
-            sweep_rows(),
-            rule_rows(),
-            parallel_rows(),
-            decoding_rows(),
-            pymatching_rows(),
-            chromobius_rows(),
-            boundary_rows(),
-        ]
-        print_table(("what", "measured"), *parts, *([] if arguments.quick else [large_rows()]))
-    if "cuda:     device" in info:
-        print_table(("whole job on the GPU", "shots a second", "over one CPU thread"), gpu_rows())
-    else:
-        print("\nThere is no GPU here, so there is no GPU table.")
+    print(*subprocess.check_output([PROGRAM, "info"], text=True).splitlines()[:2], sep="\n")
+    draw_plots(BUILD, arguments.circuit, arguments.seconds)
+    if arguments.plots:
+        return
+    parts = [
+        sweep_rows(),
+        rule_rows(),
+        parallel_rows(),
+        decoding_rows(),
+        pymatching_rows(),
+        chromobius_rows(),
+        boundary_rows(),
+    ]
+    print_table(("quantity", "measured"), *parts, *([] if arguments.quick else [large_rows()]))
 
 
 if __name__ == "__main__":

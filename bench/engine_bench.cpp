@@ -28,7 +28,6 @@ void whole_job(benchmark::State& state, const char* lattice, std::string_view de
 }
 BENCHMARK_CAPTURE(whole_job, growing, "bcc", R"({"directions": "growing"})", 0.10, 1)->Arg(8)->Arg(32);
 BENCHMARK_CAPTURE(whole_job, tetrahedral, "tetrahedral", "sweep", 0.10, 1)->Arg(23);
-BENCHMARK_CAPTURE(whole_job, belief, "bcc", "belief-sweep", 0.22, 1)->Arg(6);
 BENCHMARK_CAPTURE(whole_job, near_threshold, "bcc", "sweep", 0.16, 1)->Arg(12);
 BENCHMARK_CAPTURE(whole_job, noisy, "bcc", "sweep", 0.01, 128)->Arg(8)->Arg(12)->Arg(32);
 BENCHMARK_CAPTURE(whole_job, unswept, "bcc", R"({"steps_per_cycle": 0, "max_steps": 1})", 0.01, 128)->Arg(12);

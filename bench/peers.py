@@ -1,7 +1,6 @@
-"""Comparisons with the ldpc package, PyMatching and Chromobius, on one thread."""
+"""Comparisons with PyMatching and Chromobius, on one thread."""
 
 import json
-import statistics
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -11,8 +10,7 @@ import numpy as np
 import pymatching
 import scipy.sparse
 import stim
-from ldpc import BpOsdDecoder
-from measure import Row, benchmark, seconds_of
+from measure import Row, seconds_of
 from numpy.typing import NDArray
 
 from chromasweep import Code, Decoder
@@ -23,61 +21,6 @@ Bits = NDArray[np.uint8]
 def draw(code: Code, p: float, shots: int) -> tuple[Bits, Bits]:
     errors = (np.random.default_rng(1).random((shots, code.num_qubits), np.float32) < p).astype(np.uint8)
     return errors, np.ascontiguousarray(errors @ code.checks.T % 2)
-
-
-def failures(code: Code, residual: Bits) -> float:
-    return float(np.mean((residual @ code.checks.T % 2).any(axis=1) | (residual @ code.logicals.T % 2).any(axis=1)))
-
-
-def bp_osd(code: Code, p: float, iterations: int, scaling: float, syndromes: Bits) -> tuple[Bits, float]:
-    """The corrections of BP+OSD-0 with min-sum, and the seconds for each shot, decoding alone."""
-    checks = scipy.sparse.csr_matrix(code.checks)
-    decoder = BpOsdDecoder(
-        checks, error_rate=p, max_iter=iterations, bp_method="ms", ms_scaling_factor=scaling, osd_method="osd0"
-    )
-    corrections: list[Bits] = []
-    seconds = seconds_of(lambda: corrections.extend(map(decoder.decode, syndromes)))
-    return np.array(corrections), seconds / len(syndromes)
-
-
-def against_bp_osd(
-    job: str, size: int, options: dict[str, Any], p: float, iterations: int, shots: int
-) -> tuple[str, Bits, Bits]:
-    """The three take five turns each, so that they meet the same machine."""
-    code = Code("bcc", size)
-    errors, syndromes = draw(code, p, shots)
-    decoder = Decoder(code, p=p if "name" in options else None, backend="cpu", threads=1, **options)
-    batch = np.packbits(draw(code, p, 4096)[1], axis=1, bitorder="little")
-    decode = partial(
-        decoder.decode_batch, batch, bit_packed_shots=True, bit_packed_predictions=True, return_status=True
-    )
-    decode()
-    corrections, theirs, runs, decodings = [], [], [], []
-    for part in np.array_split(syndromes, 5):
-        decoded, seconds = bp_osd(code, p, iterations, 0.75, part)
-        corrections.append(decoded)
-        theirs.append(seconds)
-        result = benchmark(f"whole_job/{job}/{size}")
-        runs.append(result["seconds"] / result["lanes"])
-        decodings.append(seconds_of(decode) / len(batch))
-    our_corrections, _ = decoder.decode_batch(syndromes, return_status=True)
-    run, whole = (f"{sum(theirs) / sum(t):,.0f} times ({statistics.mean(t) * 1e6:.1f} µs)" for t in (runs, decodings))
-    our_rate, their_rate = (failures(code, errors ^ flips) for flips in (our_corrections, np.vstack(corrections)))
-    text = f"`run` {run}, and decoding to whole corrections {whole}, against {statistics.mean(theirs) * 1e3:.1f} ms; "
-    text += f"on the same {shots} shots it fails {our_rate:.2f} and BP+OSD {their_rate:.2f}"
-    text += f" (ours is {result['failure_rate']:.3f} in the benchmark's own shots)" if result["failure_rate"] else ""
-    return text, errors, syndromes
-
-
-def ldpc_rows() -> Iterator[Row]:
-    text, _, _ = against_bp_osd("growing", 8, {"directions": "growing"}, 0.10, 30, 400)
-    yield "The sweep at L=8, p=0.10, with `growing`, against BP+OSD-0 (30 iterations)", text
-    text, errors, syndromes = against_bp_osd("belief", 6, {"name": "belief-sweep"}, 0.22, 60, 100)
-    code = Code("bcc", 6)
-    for scaling in (0.625, 0.9):
-        rate = failures(code, errors ^ bp_osd(code, 0.22, 60, scaling, syndromes)[0])
-        text += f", or {rate:.2f} with scaling {scaling}"
-    yield "Belief-sweep at L=6, p=0.22, against BP+OSD-0 (60 iterations)", text
 
 
 def restricted_problems(code: Code, syndromes: Bits) -> list[tuple[scipy.sparse.csr_array, Bits]]:
@@ -117,7 +60,7 @@ def pymatching_rows() -> Iterator[Row]:
             spent = [sum(map(seconds_of, calls)) for calls in ([decode], edges, bits)]
             times += spent if turn > 0 else 0
         text = f"{times[0] / times[1]:.2f}, or {times[0] / times[2]:.2f} if it predicts only observables"
-        yield f"`mwpm`'s time over PyMatching's, {lattice} L={size}, p={p}", text
+        yield f"Time of `mwpm` ÷ PyMatching's, {lattice} L={size}, p={p}", text
 
 
 def chromobius_rows() -> Iterator[Row]:
@@ -139,4 +82,4 @@ def chromobius_rows() -> Iterator[Row]:
             seconds[index] += seconds_of(partial(flips[index].extend, map(call, [part])))
     wrong = [int((np.vstack(parts) != errors @ code.logicals.T % 2).sum()) for parts in flips]
     text = f"{seconds[0] / seconds[1]:.2f}; of the same 50,000 shots it fails {wrong[0]} and Chromobius {wrong[1]}"
-    yield "`concatenated`'s time over Chromobius's, triangular d=25, p=0.05", text
+    yield "Time of `concatenated` ÷ Chromobius's, triangular d=25, p=0.05", text

@@ -22,6 +22,7 @@ Concatenated::Concatenated(std::shared_ptr<const MatchingGraphs> graphs, const C
       kernels_(kernels),
       poll_(std::move(poll)),
       lightest_(*graphs_),
+      minimality_(*graphs_),
       is_disputed_(graphs_->places.size()),
       found_(graphs_->all_colors() + 1),
       answers_(graphs_->graphs.size()) {
@@ -136,6 +137,12 @@ void Concatenated::improve(std::optional<Indices>& best, const Indices& syndrome
         return;
     }
     start_shot(syndrome);
+    // Past 3D, an order's solution might not be among those that are kept.
+    if (!has_reweighed_ && graphs_->problem.color_count <= 4 && minimality_.is_worth_trying()) {
+        best = proven_solution(syndrome);
+        minimality_.record(best.has_value());
+        if (best) return;
+    }
     for (size_t graph = 0; graph < matchings_.size(); ++graph) lift_all(graph);
 
     std::vector<Indices>& solutions = found_[graphs_->all_colors()];
@@ -172,6 +179,26 @@ void Concatenated::start_shot(const Indices& syndrome) {
         const uint8_t color = graphs_->problem.colors[row];
         if (color != ColoredProblem::uncolored) found_[1U << color][0].push_back(graphs_->places[row]);
     }
+}
+
+/// Follows one order from each pair of colors, until a solution is proven minimal. The matchings are remembered, so
+/// little is lost if none is.
+std::optional<Indices> Concatenated::proven_solution(const Indices& syndrome) {
+    const std::vector<MatchingGraph>& graphs = graphs_->graphs;
+    std::optional<Indices> tried;
+    for (size_t first = 0; first < graphs.size() && std::has_single_bit(graphs[first].from); ++first) {
+        ColorSet colors = graphs[first].from;
+        std::optional<Indices> cells = found_[colors][0];
+        for (size_t index = first; index < graphs.size() && cells; ++index) {
+            if (graphs[index].from != colors) continue;
+            cells = match(index, std::move(*cells));
+            colors = graphs[index].to();
+        }
+        if (!cells || cells == tried) continue;
+        if (minimality_.proves(*cells, syndrome)) return cells;
+        tried = std::move(cells);
+    }
+    return std::nullopt;
 }
 
 /// Adds one color to each solution for the colors so far.

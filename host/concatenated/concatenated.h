@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/concatenated/lightest.h"
+#include "host/concatenated/minimality.h"
 #include "host/concatenated/posteriors.h"
 #include "host/concatenated/settings.h"
 #include "host/graphs/matching.h"
@@ -59,6 +60,7 @@ private:
     void decode_plainly(std::optional<Indices>& best, const Indices& syndrome, std::span<const int32_t> weights);
     void discount(size_t index, uint32_t share);
     void start_shot(const Indices& syndrome);
+    std::optional<Indices> proven_solution(const Indices& syndrome);
     void lift_all(size_t index);
     Indices set_aside_agreed(std::vector<Indices>& solutions);
     void relift(size_t index, Indices& columns);
@@ -75,6 +77,7 @@ private:
     bool has_prior_weights_ = true, has_reweighed_ = false;
     std::vector<std::vector<int32_t>> column_weights_;  // By lane.
     Lightest lightest_;
+    Minimality minimality_;
     Bits is_disputed_;  // By row, and all zero between calls.
 
     // Of one shot, under one set of weights.

@@ -213,6 +213,12 @@ MatchingGraphs::MatchingGraphs(ColoredProblem given)
     : problem(std::move(given)), places(problem.colors.size(), no_index) {
     for (double probability : problem.columns.probabilities) weights.push_back(weight_of(probability));
     GraphBuilder(*this).build();
+    const Csr all = problem.columns.syndromes.transposed();
+    columns_at = Csr(all.columns);
+    for (uint32_t row = 0; row < all.rows(); ++row) {
+        const bool is_explained = problem.colors[row] != ColoredProblem::uncolored && row + problem.boundary_rows < all.rows();
+        columns_at.add_row(is_explained ? all[row] : std::span<const uint32_t>());
+    }
 }
 
 DecodingGraph graph_of(const MatchingGraph& graph) {

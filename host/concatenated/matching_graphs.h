@@ -44,6 +44,8 @@ struct MatchingGraphs {
     std::vector<int32_t> weights;
     /// For each row, its place among those of its color. The cells of one color are its rows.
     Indices places;
+    /// For each row that matching must explain, the columns that flip it. Uncolored and boundary rows have none.
+    Csr columns_at;
     /// By the size of `from`. The cells of all colors are the columns.
     std::vector<MatchingGraph> graphs;
     /// Some columns of a circuit are no edge in some graph, and matching finds them in two pieces. These are the ways

@@ -6,6 +6,7 @@
 
 #include "host/graphs/event_queue.h"
 #include "host/graphs/graph_decoder.h"
+#include "host/graphs/neighbor_pairs.h"
 
 namespace chromasweep {
 
@@ -15,9 +16,8 @@ public:
     explicit Matching(const ToricProblem& problem);
 
     std::optional<Indices> decode(const Indices& defects) override;
-    /// The answer without growing regions, if each defect is nearest to a neighbor or the boundary, and the choice is
-    /// mutual. It is then the only lightest one, and would be even if any edges were lighter by `slack` 64ths.
-    std::optional<Indices> pair_neighbors(const Indices& defects, uint32_t slack = 0);
+    /// The same answer without growing regions, where NeighborPairs can prove it.
+    std::optional<Indices> pair_neighbors(const Indices& defects, uint32_t slack = 0) { return pairs_.find(graph_, defects, slack); }
 
 private:
     static constexpr int64_t never = INT64_MAX;
@@ -116,9 +116,7 @@ private:
         return static_cast<uint32_t>(paths_.size() - 1);
     }
 
-    /// For each node, and all zero between calls.
-    Bits is_defect_;
-    Indices nearest_;  // By node.
+    NeighborPairs pairs_;
 
     // Of one shot.
     std::vector<Node> nodes_;

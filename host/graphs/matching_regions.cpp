@@ -5,8 +5,7 @@ namespace chromasweep {
 
 Matching::Matching(DecodingGraph graph)
     : GraphDecoder(std::move(graph), 1U << 12),
-      is_defect_(graph_.nodes() + 1),
-      nearest_(graph_.nodes()),
+      pairs_(graph_),
       nodes_(graph_.nodes() + 1),
       is_touched_(nodes_.size()),
       region_of_defect_(graph_.nodes()) {
@@ -34,33 +33,6 @@ std::optional<Indices> Matching::decode(const Indices& defects) {
         }
     }
     return matched_edges();
-}
-
-// Each region would stop at its first contact, strictly before any other. Those radii prove the matching minimal.
-std::optional<Indices> Matching::pair_neighbors(const Indices& defects, uint32_t slack) {
-    for (uint32_t node : defects) is_defect_[node] = 1;
-    stack_.clear();
-    const bool is_plain = std::ranges::all_of(defects, [&](uint32_t node) {
-        // A contact is its time, and below that its arc's place.
-        const std::span<const DecodingGraph::Arc> arcs = graph_.arcs(node);
-        uint64_t first = UINT64_MAX, second = UINT64_MAX;
-        for (size_t place = 0; place < arcs.size(); ++place) {
-            const uint64_t contact = uint64_t{arcs[place].length >> is_defect_[arcs[place].to]} << 32 | place;
-            second = std::min(second, std::max(first, contact));
-            first = std::min(first, contact);
-        }
-        if ((first >> 32) * 64 >= (second >> 32) * (64 - slack)) return false;
-        const DecodingGraph::Arc& arc = arcs[static_cast<uint32_t>(first)];
-        if (arc.to > node) stack_.push_back(arc.edge);
-        nearest_[node] = arc.to;
-        return arc.to == graph_.boundary() || is_defect_[arc.to];
-    });
-    for (uint32_t node : defects) is_defect_[node] = 0;
-    const auto is_mutual = [&](uint32_t node) {
-        return nearest_[node] == graph_.boundary() || nearest_[nearest_[node]] == node;
-    };
-    if (!is_plain || !std::ranges::all_of(defects, is_mutual)) return std::nullopt;
-    return stack_;
 }
 
 void Matching::reset(const Indices& defects) {

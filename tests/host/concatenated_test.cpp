@@ -1,5 +1,7 @@
 #include "host/concatenated/concatenated.h"
 
+#include <map>
+
 #include "chromasweep/decoder.h"
 #include "kernels/backends/cpu_backend.h"
 #include "kernels/plan/records.h"
@@ -54,6 +56,42 @@ TEST(Concatenated, ReliftNeverRaisesTheWeightAndSometimesLowersIt) {
         const std::vector<double> with = Decoder(code, {"concatenated", p}).decode_batch(records).weights;
         EXPECT_THAT(with, ::testing::Pointwise(::testing::Le(), without));
         EXPECT_NE(with, without);
+    }
+}
+
+TEST(Concatenated, ProvesASolutionMinimalOnlyIfAllOthersAreHeavier) {
+    std::mt19937_64 random(1);
+    for (const auto& code : {code_on("triangular-488", 5), code_on("tetrahedral", 3, points)}) {
+        for (const double spread : {0.0, 0.1}) {
+            ColoredProblem problem{{code->checks.transposed(), {}}, {}, code->lattice.dimension + 1};
+            for (uint32_t qubit = 0; qubit < code->qubits(); ++qubit)
+                problem.columns.probabilities.push_back(0.01 + spread * static_cast<double>(random() % 3));
+            for (uint8_t colors : code->check_colors) problem.colors.push_back(std::countr_zero(colors));
+            const MatchingGraphs graphs(problem);
+            std::map<Indices, std::multimap<int64_t, Indices>> by_syndrome;
+            for (uint32_t error = 0; error < 1U << code->qubits(); ++error) {
+                Indices columns, syndrome;
+                int64_t weight = 0;
+                for (uint32_t column = 0; column < code->qubits(); ++column) {
+                    if ((error >> column & 1) == 0) continue;
+                    columns.push_back(column);
+                    weight += graphs.weights[column];
+                    std::ranges::copy(problem.columns.syndromes[column], std::back_inserter(syndrome));
+                }
+                cancel_pairs(syndrome);
+                by_syndrome[syndrome].emplace(weight, columns);
+            }
+            Minimality minimality(graphs);
+            size_t proofs = 0;
+            for (const auto& [syndrome, solutions] : by_syndrome) {
+                for (const auto& [weight, columns] : solutions) {
+                    if (!minimality.proves(columns, syndrome)) continue;
+                    ++proofs;
+                    ASSERT_TRUE(weight == solutions.begin()->first && solutions.count(weight) == 1);
+                }
+            }
+            EXPECT_GT(proofs, code->qubits() / 2);
+        }
     }
 }
 

@@ -138,9 +138,9 @@ void Concatenated::improve(std::optional<Indices>& best, const Indices& syndrome
     }
     start_shot(syndrome);
     // Past 3D, an order's solution might not be among those that are kept.
-    if (!has_reweighed_ && graphs_->problem.color_count <= 4 && minimality_.is_worth_trying()) {
+    if (!has_reweighed_ && graphs_->problem.color_count <= 4 && proof_.is_worth_trying()) {
         best = proven_solution(syndrome);
-        minimality_.record(best.has_value());
+        proof_.record(best.has_value());
         if (best) return;
     }
     for (size_t graph = 0; graph < matchings_.size(); ++graph) lift_all(graph);

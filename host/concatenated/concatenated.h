@@ -78,6 +78,7 @@ private:
     std::vector<std::vector<int32_t>> column_weights_;  // By lane.
     Lightest lightest_;
     Minimality minimality_;
+    ShortCut proof_;
     Bits is_disputed_;  // By row, and all zero between calls.
 
     // Of one shot, under one set of weights.

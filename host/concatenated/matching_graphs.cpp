@@ -216,7 +216,8 @@ MatchingGraphs::MatchingGraphs(ColoredProblem given)
     const Csr all = problem.columns.syndromes.transposed();
     columns_at = Csr(all.columns);
     for (uint32_t row = 0; row < all.rows(); ++row) {
-        const bool is_explained = problem.colors[row] != ColoredProblem::uncolored && row + problem.boundary_rows < all.rows();
+        const bool is_explained =
+            problem.colors[row] != ColoredProblem::uncolored && row + problem.boundary_rows < all.rows();
         columns_at.add_row(is_explained ? all[row] : std::span<const uint32_t>());
     }
 }

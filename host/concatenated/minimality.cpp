@@ -20,6 +20,7 @@ Minimality::Minimality(const MatchingGraphs& graphs)
       shares_(graphs.weights.size()) {}
 
 bool Minimality::proves(const Indices& columns, const Indices& syndrome) {
+    if (!has_positive_weights_) return false;
     for (uint32_t row : syndrome) rows_[row].is_violated = is_bound(row);
     reached_.clear();
     tight_.clear();
@@ -38,7 +39,8 @@ bool Minimality::proves(const Indices& columns, const Indices& syndrome) {
 bool Minimality::share_weights(const Indices& columns) {
     const Csr& syndromes = graphs_.problem.columns.syndromes;
     for (uint32_t column : columns) {
-        const auto violated = std::ranges::count_if(syndromes[column], [&](uint32_t row) { return rows_[row].is_violated; });
+        const auto violated =
+            std::ranges::count_if(syndromes[column], [&](uint32_t row) { return rows_[row].is_violated; });
         if (violated == 0 || share_scale % violated != 0) return false;
         const int64_t share = graphs_.weights[column] * (share_scale / violated);
         for (uint32_t row : syndromes[column]) {
@@ -68,7 +70,8 @@ bool Minimality::is_only_cover(const Indices& columns) {
         tight_.pop_back();
     }
     const bool is_forced = std::ranges::all_of(columns, [&](uint32_t column) {
-        return std::ranges::any_of(syndromes[column], [&](uint32_t row) { return rows_[row].is_violated && rows_[row].tight_columns == 1; });
+        return std::ranges::any_of(
+            syndromes[column], [&](uint32_t row) { return rows_[row].is_violated && rows_[row].tight_columns == 1; });
     });
     for (uint32_t column : tight_) count(column, -1);
     return is_forced;
@@ -79,7 +82,8 @@ bool Minimality::is_usable(uint32_t column) const {
     const Csr& syndromes = graphs_.problem.columns.syndromes;
     const auto flips = [&](uint32_t one, uint32_t row) { return std::ranges::count(syndromes[one], row) > 0; };
     const auto goes_with = [&](uint32_t other) {
-        return std::ranges::none_of(syndromes[column], [&](uint32_t row) { return rows_[row].is_violated && flips(other, row); });
+        return std::ranges::none_of(syndromes[column],
+                                    [&](uint32_t row) { return rows_[row].is_violated && flips(other, row); });
     };
     return std::ranges::all_of(syndromes[column], [&](uint32_t row) {
         if (rows_[row].is_violated || !is_bound(row)) return true;

@@ -5,8 +5,6 @@
 // of its rows, no solution is lighter, and one that is as light has only columns that cost exactly so much.
 #pragma once
 
-#include <algorithm>
-
 #include "host/concatenated/matching_graphs.h"
 
 namespace chromasweep {
@@ -17,10 +15,6 @@ public:
 
     /// Under the priors' weights. False means only that this proof fails.
     bool proves(const Indices& columns, const Indices& syndrome);
-    /// False for most shots once proofs mostly fail. That saves time, and changes no result.
-    bool is_worth_trying() { return has_positive_weights_ && (credit_ > 0 || ++skipped_ % 32 == 0); }
-    /// Whether a shot that was tried got its proof.
-    void record(bool is_proven) { credit_ = std::clamp(credit_ + (is_proven ? 3 : -1), 0, 64); }
 
 private:
     struct Row {
@@ -37,8 +31,6 @@ private:
 
     const MatchingGraphs& graphs_;
     const bool has_positive_weights_;
-    int credit_ = 16;
-    uint32_t skipped_ = 0;
 
     // These two are all zero between calls.
     std::vector<Row> rows_;

@@ -17,7 +17,9 @@ public:
 
     std::optional<Indices> decode(const Indices& defects) override;
     /// The same answer without growing regions, where NeighborPairs can prove it.
-    std::optional<Indices> pair_neighbors(const Indices& defects, uint32_t slack = 0) { return pairs_.find(graph_, defects, slack); }
+    std::optional<Indices> pair_neighbors(const Indices& defects, uint32_t slack = 0) {
+        return pairs_.find(graph_, defects, slack);
+    }
 
 private:
     static constexpr int64_t never = INT64_MAX;

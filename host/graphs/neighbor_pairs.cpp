@@ -5,6 +5,7 @@
 namespace chromasweep {
 
 std::optional<Indices> NeighborPairs::find(const DecodingGraph& graph, const Indices& defects, uint32_t slack) {
+    if (!short_cut_.is_worth_trying()) return std::nullopt;
     slack_ = slack;
     crowded_.clear();
     const auto is_mutual = [&](uint32_t node) {
@@ -12,10 +13,12 @@ std::optional<Indices> NeighborPairs::find(const DecodingGraph& graph, const Ind
         return arc.to == graph.boundary() || balls_[arc.to].partner.edge == arc.edge;
     };
     for (uint32_t node : defects) is_defect_[node] = 1;
-    const bool is_proven = std::ranges::all_of(defects, [&](uint32_t node) { return choose_partner(graph, node); }) &&
-                           std::ranges::all_of(defects, is_mutual) &&
-                           std::ranges::all_of(crowded_, [&](uint32_t node) { return touches_nothing_else(graph, node); });
+    const bool is_proven =
+        std::ranges::all_of(defects, [&](uint32_t node) { return choose_partner(graph, node); }) &&
+        std::ranges::all_of(defects, is_mutual) &&
+        std::ranges::all_of(crowded_, [&](uint32_t node) { return touches_nothing_else(graph, node); });
     for (uint32_t node : defects) is_defect_[node] = 0;
+    short_cut_.record(is_proven);
     if (!is_proven) return std::nullopt;
     Indices edges;
     edges.reserve(defects.size());

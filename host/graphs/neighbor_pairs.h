@@ -6,6 +6,7 @@
 #pragma once
 
 #include "host/graphs/graph_decoder.h"
+#include "host/graphs/short_cut.h"
 
 namespace chromasweep {
 
@@ -13,8 +14,8 @@ class NeighborPairs {
 public:
     explicit NeighborPairs(const DecodingGraph& graph) : is_defect_(graph.nodes() + 1), balls_(graph.nodes()) {}
 
-    /// The matching's edges, or nothing if the proof fails. With `slack`, it must hold even if any edges were lighter
-    /// by so many 64ths.
+    /// The matching's edges, or nothing if the proof fails or is not worth trying. With `slack`, it must hold even if
+    /// any edges were lighter by so many 64ths.
     std::optional<Indices> find(const DecodingGraph& graph, const Indices& defects, uint32_t slack = 0);
 
 private:
@@ -26,6 +27,8 @@ private:
     bool choose_partner(const DecodingGraph& graph, uint32_t node);
     bool touches_nothing_else(const DecodingGraph& graph, uint32_t node) const;
     int64_t least_length(uint32_t length) const { return length - ((uint64_t{length} * slack_ + 63) >> 6); }
+
+    ShortCut short_cut_;
 
     // By node. The first is all zero between calls.
     Bits is_defect_;

@@ -116,7 +116,7 @@ HostToricDecoder space_time_decoder(const RestrictionPlan& plan, ToricDecoderFac
             made.decoder->decode_batch(events, corrections);
         } else {
             auto* decoder = dynamic_cast<ErasureDecoder*>(made.decoder.get());
-            if (!decoder) refuse("a toric decoder of your own cannot be told of erasures");
+            if (!decoder) refuse("a toric decoder of your own cannot take erasures");
             if (made.toric_qubits_of.rows() == 0) {
                 made.toric_qubits_of = physical_qubits(*plan.code, plan.restrictions, part).transposed();
                 if (erased_rate != 0.5) decoder->kept_shares = kept_shares(made.weights, p.mean(), erased_rate);

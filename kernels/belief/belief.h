@@ -82,22 +82,26 @@ struct ExchangeBeliefs {
     int16_t backward_gain;
 
     SITE_FUNCTION void operator()(uint32_t qubit, uint32_t column) const {
-        Belief belief = cycle.beliefs[column][qubit];
         const QubitPrior prior = priors[qubit];
         const auto passed_on = [&](Field<Belief> beliefs, Field<Belief> received) INLINED {
             return aged(Belief(beliefs[column][qubit] - received[column][qubit]), prior);
         };
-        const auto renew = [&](Belief& message, Belief fresh) INLINED {
-            const Belief old = message;
+        Belief belief = cycle.beliefs[column][qubit];
+        const auto renewed = [&](Belief old, Belief fresh) INLINED {
             fresh = old == broadcast<Belief>(cut_by_erasure) ? old : fresh;
             belief = Belief(belief - old + fresh);
-            message = fresh;
+            return fresh;
         };
-        if (earlier.beliefs.data) renew(cycle.forward[column][qubit], passed_on(earlier.beliefs, cycle.backward));
+        // All loads come before the stores. The arrays often lie whole pages apart, and a CPU would make a load wait.
+        Belief forward{}, backward{};
+        if (earlier.beliefs.data)
+            forward = renewed(cycle.forward[column][qubit], passed_on(earlier.beliefs, cycle.backward));
         if (later.beliefs.data) {
-            renew(later.backward[column][qubit],
-                  times(passed_on(later.beliefs, later.forward), broadcast<Belief>(backward_gain)));
+            backward = renewed(later.backward[column][qubit],
+                               times(passed_on(later.beliefs, later.forward), broadcast<Belief>(backward_gain)));
+            later.backward[column][qubit] = backward;
         }
+        if (earlier.beliefs.data) cycle.forward[column][qubit] = forward;
         cycle.beliefs[column][qubit] = belief;
     }
 };

@@ -25,7 +25,7 @@ def seconds_a_shot(code: dict[str, str], size: int, p: float, decoder: Any, shot
 def ratio(code: dict[str, str], size: int, p: float, ours: Any, theirs: Any, shots: int) -> str:
     turns = [[seconds_a_shot(code, size, p, decoder, shots) for decoder in (ours, theirs)] for _ in range(TURNS)]
     own, other = map(min, zip(*turns, strict=True))
-    return f"{own / other:.2f} ({own * 1e6:.0f} µs a shot)"
+    return f"{own / other:.2f} ({own * 1e6:.0f} µs per shot)"
 
 
 def kibibytes(name: str) -> int:
@@ -43,20 +43,20 @@ def site_costs(size: int, shots: int) -> tuple[float, float]:
 
 
 def main() -> None:
-    print("| what | measured |\n|---|---|")
+    print("| quantity | measured |\n|---|---|")
     busy = {"period": 1, "max_steps": 400}
     measured = ratio({}, 8, 0.25, {"automaton": sweep_rule, **busy}, busy, 4096)
-    print(f"| The Sweep Rule over the built-in `sweep`, a busy job on `bcc` at L=8 | {measured} |")
+    print(f"| Time of the example Sweep Rule ÷ the built-in `sweep`, a busy job on `bcc` at L=8 | {measured} |")
     measured = ratio(TORIC, 32, 0.07, {"automaton": pairing}, "mwpm", 32768)
-    print(f"| Pairing over `mwpm`, `square` at L=32, p=0.07 | {measured} |")
+    print(f"| Time of the example pairing rule ÷ `mwpm`, `square` at L=32, p=0.07 | {measured} |")
     start = time.perf_counter()
     chromasweep.Decoder(chromasweep.Code("square", 32, family="toric"), automaton=pairing)
-    print(f"| Making that decoder, with tracing | {1000 * (time.perf_counter() - start):.0f} ms |")
+    print(f"| Time to make that decoder, with tracing | {1000 * (time.perf_counter() - start):.0f} ms |")
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         small, large = pool.starmap(site_costs, [(32, 51200), (320, 1024)], chunksize=1)
     measured = f"{large[0] / small[0]:.2f} ({large[0] * 1e12:.0f} ps)"
-    print(f"| Pairing's time for a check and step, L=320 over L=32 | {measured} |")
-    print(f"| Its memory for a check at L=320, and at L=32 | {large[1]:,.0f} and {small[1]:,.0f} bytes |")
+    print(f"| Its time per check and step, L=320 ÷ L=32 | {measured} |")
+    print(f"| Its memory per check at L=320, and at L=32 | {large[1]:,.0f} and {small[1]:,.0f} bytes |")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
-"""Prints the circuit table of docs/circuits.md: our decoders beside Chromobius, on the same shots and one thread."""
+"""Prints the tables of docs/circuits.md: our decoders beside Chromobius, and how well gaps foretell failure."""
 
 import argparse
+import itertools
 import multiprocessing
 import time
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 import chromobius
+import numpy as np
 import stim
 from measure import resident_bytes
 
@@ -45,6 +47,27 @@ def compare(path: Path, shots: int, most_seconds: float) -> str:
     return f"| {path.stem} | {taken:,} | {counts} | {times} | {builds} |"
 
 
+def print_gaps(path: Path, shots: int) -> None:
+    circuit = stim.Circuit.from_file(path)
+    decoder = Decoder.from_detector_error_model(circuit.detector_error_model(), threads=1)
+    events, flips = circuit.compile_detector_sampler(seed=1).sample(shots, separate_observables=True)
+    decoder.decode_batch(events[:1], return_gaps=True)  # The first call builds the graphs for gaps.
+    plain_seconds = timed(decoder.decode_batch, events)[1]
+    (predicted, gaps), seconds = timed(decoder.decode_batch, events, return_gaps=True)
+    failed, gap = (predicted != flips).any(axis=1), gaps.min(axis=1)
+    left = failed[np.argsort(gap)[shots // 10 :]].sum()
+    print(f"\n{path.stem}: {failed.sum()} failures, {left} without the tenth of the shots with the smallest gaps")
+    print(
+        f"time with gaps ÷ without: {seconds / plain_seconds:.1f}\n\n| gap | shots | failed | foretold |\n{'|---' * 4}|"
+    )
+    for low, high in itertools.pairwise([0, 2, 4, 6, 10, np.inf]):
+        own = (low <= gap) & (gap < high)
+        if own.any():
+            print(
+                f"| {low} to {high} | {own.sum():,} | {failed[own].mean():.2%} | {np.mean(1 / (1 + np.exp(gap[own]))):.2%} |"
+            )
+
+
 def cost_of(rounds: int, name: str) -> tuple[float, float, float]:
     """Seconds to build, seconds to decode, and bytes held, on our own circuit of distance 11."""
     circuit = Code("triangular", 11).to_stim_circuit(0.001, cycles=rounds, noise="circuit")
@@ -60,7 +83,15 @@ def main() -> None:
     parser.add_argument("circuits", type=Path, nargs="+", help="Stim circuits, or folders of them")
     parser.add_argument("--shots", type=int, default=200_000, help="at most, for each circuit [%(default)s]")
     parser.add_argument("--seconds", type=float, default=2, help="of Chromobius, for each circuit [%(default)s]")
+    parser.add_argument("--gaps", action="store_true", help="print the failure rate against the gap instead")
     arguments = parser.parse_args()
+    paths = [
+        path for given in arguments.circuits for path in (sorted(given.glob("*.stim")) if given.is_dir() else [given])
+    ]
+    if arguments.gaps:
+        for path in paths:
+            print_gaps(path, arguments.shots)
+        return
     headings = [
         "circuit",
         "shots",
@@ -70,9 +101,8 @@ def main() -> None:
         "build time ÷ Chromobius's",
     ]
     print(f"| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
-    for given in arguments.circuits:
-        for path in sorted(given.glob("*.stim")) if given.is_dir() else [given]:
-            print(compare(path, arguments.shots, arguments.seconds), flush=True)
+    for path in paths:
+        print(compare(path, arguments.shots, arguments.seconds), flush=True)
     for name in NAMES:
         # Memory is measured in a new process each time.
         with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:

@@ -16,10 +16,12 @@ STUDIES = [
     ("bcc", "belief-sweep", (4, 6, 8), (0.0039, 0.0051)),
     ("tetrahedral", "sweep", (7, 11, 15), (0.0008, 0.0014)),
     ("tetrahedral", "belief-sweep", (7, 11, 15), (0.0038, 0.0054)),
+    ("tetrahedral", "belief-sweep-window", (7, 11, 15), (0.0050, 0.0066)),
     ("triangular", "concatenated", (5, 9, 13), (0.0022, 0.0038)),
     ("triangular", "belief-concatenated", (5, 9, 13), (0.0030, 0.0046)),
 ]
 CYCLES_IN_3D = 16
+OWN_DECODERS = {"belief-sweep-window": SinterDecoder("belief-sweep", window=4)}
 
 
 def tasks(only: str | None) -> list[sinter.Task]:
@@ -32,7 +34,7 @@ def tasks(only: str | None) -> list[sinter.Task]:
             json_metadata={"lattice": lattice, "size": size, "p": p, "rounds": cycles},
         )
         for lattice, decoder, sizes, span in STUDIES
-        if only in (None, lattice)
+        if only in (None, lattice, decoder)
         for size in sizes
         for cycles in [size if lattice == "triangular" else CYCLES_IN_3D]
         for p in np.linspace(*span, 5).round(6).tolist()
@@ -43,13 +45,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shots", type=int, default=2000, help="for each point [%(default)s]")
     parser.add_argument("--workers", type=int, default=2, help="[%(default)s]")
-    parser.add_argument("--only", choices=sorted({study[0] for study in STUDIES}), help="just one lattice")
+    parser.add_argument(
+        "--only", choices=sorted({name for study in STUDIES for name in study[:2]}), help="one lattice or decoder"
+    )
     parser.add_argument("--out", type=Path, default=Path("circuits.png"), help="the results go beside it [%(default)s]")
     arguments = parser.parse_args()
     results = sinter.collect(
         num_workers=arguments.workers,
         tasks=tasks(arguments.only),
-        custom_decoders={name: SinterDecoder(name) for _, name, _, _ in STUDIES},
+        custom_decoders={name: OWN_DECODERS.get(name) or SinterDecoder(name) for _, name, _, _ in STUDIES},
         max_shots=arguments.shots,
         save_resume_filepath=arguments.out.with_suffix(".csv"),
     )

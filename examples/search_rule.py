@@ -23,11 +23,11 @@ def failure_rate(rule: dict[str, Any], size: int, shots: int, seed: int) -> floa
 
 
 def changed(rule: dict[str, Any], chance: random.Random) -> dict[str, Any]:
-    """Takes a pattern of up to four lit edges for the pattern that has one edge more or less."""
+    """Takes a pattern of up to four violated edges for the pattern that has one edge more or less."""
     rule = copy.deepcopy(rule)
     flips = rule["tables"][0]["flips"]
-    lit = chance.choice([lit for lit in range(1, len(flips)) if lit.bit_count() <= 4])
-    flips[lit] = list(flips[lit ^ 1 << chance.randrange(len(flips).bit_length() - 1)])
+    pattern = chance.choice([pattern for pattern in range(1, len(flips)) if pattern.bit_count() <= 4])
+    flips[pattern] = list(flips[pattern ^ 1 << chance.randrange(len(flips).bit_length() - 1)])
     return rule
 
 

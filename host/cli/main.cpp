@@ -20,16 +20,18 @@ void declare_run(CLI::App& app, Arguments& arguments) {
 }
 
 void declare_threshold(CLI::App& app, Arguments& arguments) {
-    Options threshold(app, "threshold", "Find a threshold with no hint, and write its points as `run` does", arguments,
+    Options threshold(app, "threshold", "Search for a threshold, and write its points as `run` does", arguments,
                       threshold_command);
     threshold.code_options(true, false);
     threshold.key("sizes", "LIST", arguments.config_keys,
                   "For a built-in lattice: two or more values of L, such as 6,8,12");
     threshold.key("decoder", "NAME|JSON", arguments.config_keys,
-                  "A decoder's name (see `info`), or a config's decoder");
+                  "A decoder's name (see `info`), or its options as in a config");
     threshold.key("q", "Q|p", arguments.noise_keys, "The probability that a measured check is flipped [0]");
-    threshold.key("cycles", "N|L", arguments.noise_keys, "Rounds of errors and measurement; the last is perfect [1]");
-    threshold.key("pauli", "X,Y,Z", arguments.noise_keys, "X, Y and Z errors: depolarizing, or three weights");
+    threshold.key("cycles", "N|L", arguments.noise_keys,
+                  "The cycles of errors and measurement in a shot; the last is perfect [1]");
+    threshold.key("pauli", "X,Y,Z", arguments.noise_keys,
+                  "Pauli noise in both sectors: depolarizing, or the weights of X, Y and Z");
     threshold.app.add_flag_callback(
         "--correlated", [&arguments] { arguments.config_keys.emplace_back(R"("correlated": true)"); },
         "With --pauli: condition each sector on the other's correction");
@@ -44,15 +46,15 @@ void declare_rare(CLI::App& app, Arguments& arguments) {
     Options rare(app, "rare", "Estimate failure rates far below the reach of sampling", arguments, rare_command);
     CLI::Option* study = rare.app.add_option("config", arguments.config, "A study, as JSON")->type_name("FILE");
     CLI::Option* model =
-        rare.text("dem", "FILE", arguments.dem, "In place of a study: a detector error model")->excludes(study);
-    rare.list("scales", "LIST", "What its probabilities are multiplied by, such as 1,0.3,0.1 [1]",
+        rare.text("dem", "FILE", arguments.dem, "In place of a study: a detector error model (DEM)")->excludes(study);
+    rare.list("scales", "LIST", "Factors for the DEM's probabilities, such as 1,0.3,0.1 [1]",
               [&arguments](const std::string& word) {
                   const auto scale = parse_number(word);
                   if (!scale) refuse("expected a number, but found {}", in_quotes(word));
                   arguments.scales.push_back(*scale);
               })
         ->needs(model);
-    rare.text("decoder", "NAME|JSON", arguments.decoder, "Its decoder [concatenated]")->needs(model);
+    rare.text("decoder", "NAME|JSON", arguments.decoder, "The decoder for the DEM [concatenated]")->needs(model);
     rare.count("populations", arguments.populations, 2, max_populations, "Independent estimates for each point [8]");
     rare.text("out", "FILE", arguments.out, "Add to this file of estimates, and resume from it [standard output]");
     rare.seed_option();
@@ -66,7 +68,7 @@ void declare_fit(CLI::App& app, Arguments& arguments) {
         ->type_name("FILE");
     fit.flag("json", arguments.json, "Print JSON");
     fit.text("size_key", "KEY", arguments.fit.size_key, "The metadata that holds the size [size, L, d or distance]");
-    fit.list("ignore", "KEY,...", "Metadata that does not tell families apart",
+    fit.list("ignore", "KEY,...", "Metadata keys that should not separate families of curves",
              [&arguments](const std::string& key) { arguments.fit.ignore.push_back(key); });
 }
 
@@ -89,39 +91,41 @@ void declare_sample(CLI::App& app, Arguments& arguments) {
                           refuse("expected a probability from 0 to 1, but found {}", in_quotes(text));
                       arguments.erasure = as_typed(*arguments.erasure);
                   });
-    CLI::Option* pauli =
-        sample.key("pauli", "X,Y,Z", arguments.noise_keys, "X, Y and Z errors: depolarizing, or three weights");
-    sample.count("shots", arguments.shots, 0, max_shots_limit, "How many records")->required();
+    CLI::Option* pauli = sample.key("pauli", "X,Y,Z", arguments.noise_keys,
+                                    "Pauli noise in both sectors: depolarizing, or the weights of X, Y and Z");
+    sample.count("shots", arguments.shots, 0, max_shots_limit, "The number of shots")->required();
     sample.seed_option();
-    sample.record_options("Where the syndromes go");
-    sample.text("errors_out", "FILE", arguments.errors_out, "Where the errors go, summed over cycles");
-    sample.text("other_out", "FILE", arguments.other_out, "With --pauli: where the syndromes of Z errors go")
+    sample.record_options("Write the syndromes here");
+    sample.text("errors_out", "FILE", arguments.errors_out, "Write the errors here, summed over the cycles");
+    sample.text("other_out", "FILE", arguments.other_out, "With --pauli: write the Z sector's syndromes here")
         ->needs(pauli);
-    sample.text("other_errors_out", "FILE", arguments.other_errors_out, "With --pauli: where those errors go")
+    sample
+        .text("other_errors_out", "FILE", arguments.other_errors_out, "With --pauli: write the Z sector's errors here")
         ->needs(pauli);
-    sample.text("erasures_out", "FILE", arguments.erasures_out, "Where the erased qubits of each cycle go");
+    sample.text("erasures_out", "FILE", arguments.erasures_out, "Write the erased qubits of each cycle here");
 }
 
 void declare_decode(CLI::App& app, Arguments& arguments) {
     Options decode(app, "decode", "Decode syndromes into corrections", arguments, decode_command);
     decode.code_options(false);
-    decode.text("decoder", "NAME|JSON", arguments.decoder, "A decoder's name (see `info`), or a config's decoder");
-    decode.probability("p", arguments.p, "The error rate to assume; the belief decoders need it");
+    decode.text("decoder", "NAME|JSON", arguments.decoder,
+                "A decoder's name (see `info`), or its options as in a config");
+    decode.probability("p", arguments.p, "The error rate to assume; decoders with belief propagation need it");
     decode.probability("q", arguments.q, "The measurement error rate to assume [p]");
     decode.text("in", "FILE", arguments.in, "The syndromes [standard input]");
     decode.text("erasures_in", "FILE", arguments.erasures_in, "The erased qubits of each cycle, in the same format");
-    decode.text("in_format", "FMT", arguments.in_format, "01, b8, r8, hits, dets or ptb64 [01]");
+    decode.text("in_format", "FMT", arguments.in_format, "One of Stim's formats: 01, b8, r8, hits, dets or ptb64 [01]");
     decode.flag("in_includes_appended_observables", arguments.appended_observables,
-                "Each record ends with the observables, which are dropped");
-    decode.record_options("Where the corrections go");
-    decode.text("obs_out", "FILE", arguments.obs_out, "Where their overlaps with the logicals go");
-    decode.text("status_out", "FILE", arguments.status_out, "Where ok, timeout or invalid goes for each shot");
+                "Each shot ends with the observables, which are dropped");
+    decode.record_options("Write the corrections here");
+    decode.text("obs_out", "FILE", arguments.obs_out, "Write the predicted flips of the logical observables here");
+    decode.text("status_out", "FILE", arguments.status_out, "Write each shot's status here: ok, timeout or invalid");
     decode.text("gaps_out", "FILE", arguments.gaps_out,
-                "Where each shot's gaps go: a line, with one for each observable");
+                "Write the complementary gaps here: a line for each shot, and a number for each observable");
     decode.resource_options();
     CLI::Option* dem = decode.text(
         "dem", "FILE", arguments.dem,
-        "In place of a code: a detector error model. Detection events go in, and observable flips come out");
+        "In place of a code: a detector error model (DEM). Detection events go in, and observable flips come out");
     for (const char* name :
          {"--lattice", "--size", "--type", "--family", "--colors", "--p", "--q", "--cycles", "--erasures_in"})
         dem->excludes(name);

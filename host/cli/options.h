@@ -79,14 +79,16 @@ public:
         if (has_size) {
             text("lattice", "NAME|FILE", code.lattice, "A built-in lattice (see `info`), or a lattice file")
                 ->required(is_required);
-            count("size", code.size, 1, INT32_MAX, "L, for a built-in lattice");
+            count("size", code.size, 1, INT32_MAX,
+                  "The linear size L of a built-in lattice; with boundaries, its distance");
         } else {
             app.add_option("--lattice", arguments_.lattices,
                            "A built-in lattice (see `info`), or a lattice file for each size")
                 ->type_name("NAME|FILE...")
                 ->required(is_required);
         }
-        count("type", code.type, 1, max_dimension, "1 for point-like syndromes, 2 for loops [d-1, but 2 in 4D]");
+        count("type", code.type, 1, max_dimension,
+              "1 for point-like syndromes, 2 for loop-like ones [1 in 2D, 2 in 3D and 4D]");
         text("family", "NAME", code.family, "color or toric [color]");
         list("colors", "LIST", "Toric codes: restrict to these colors first, such as 0,1,2",
              [&code](const std::string& color) {
@@ -101,15 +103,15 @@ public:
     }
 
     void seed_option() {
-        count("seed", arguments_.seed, 0, UINT64_MAX, "Fixes the shots. Without any, one is drawn and printed");
+        count("seed", arguments_.seed, 0, UINT64_MAX, "The seed of the shots [drawn at random, and printed]");
     }
 
     void record_options(const std::string& out_help) {
-        count("cycles", arguments_.cycles, 1, max_cycles, "Syndromes in a record; the last is perfect [1]");
+        count("cycles", arguments_.cycles, 1, max_cycles, "The measurement cycles in a shot; the last is perfect [1]");
         flag("detection_events", arguments_.detection_events,
-             "Records hold changes between cycles, as Stim's detectors do, and not raw syndromes");
+             "Shots hold the changes between cycles, as Stim's detectors do, and not raw syndromes");
         text("out", "FILE", arguments_.out, out_help + " [standard output]");
-        text("out_format", "FMT", arguments_.out_format, "01, b8, r8, hits, dets or ptb64 [01]");
+        text("out_format", "FMT", arguments_.out_format, "One of Stim's formats: 01, b8, r8, hits, dets or ptb64 [01]");
     }
 
     CLI::App& app;

@@ -84,7 +84,7 @@ void sample_command(const Arguments& arguments) {
     if (both && !syndromes_out[1]) tell("warning: without --other_out, the syndromes of Z errors are not written");
     if (erasures_out && !arguments.erasure) tell("warning: without --erasure, --erasures_out gets only zeros");
     if (!erasures_out && arguments.erasure > 0)
-        tell("warning: without --erasures_out, no decoder can be told of the erasures");
+        tell("warning: without --erasures_out, the erased qubits are not written, so no decoder can use them");
     constexpr uint64_t step = 128;
     for (uint64_t first = 0; first < arguments.shots; first += step) {
         const size_t shots = std::min(step, arguments.shots - first);

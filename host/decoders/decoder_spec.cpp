@@ -30,7 +30,7 @@ void choose_row(const DecoderSpec& spec, ResolvedDecoder& decoder) {
     }
     decoder.row = spec.toric_decoder ? &custom_row() : spec.row ? spec.row : fitting[0];
     const std::string codes = decoder.is_for_dems && !decoder.row->dem_settings
-                                  ? "error models"
+                                  ? "detector error models"
                                   : decoder.row->misfit(decoder.code, decoder.lattice);
     if (codes.empty()) return;
     refuse("{} does not decode {}; use {}", spec.toric_decoder ? "a toric decoder of your own" : decoder.label(), codes,

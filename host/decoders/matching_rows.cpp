@@ -150,7 +150,7 @@ DecoderRow concatenated_row() {
                      .misfit = [](const ResolvedDecoder& decoder, uint32_t is_set) -> std::string {
                          return !is_set || decoder.is_for_dems
                                     ? ""
-                                    : R"("heralds" is for error models; a code takes erasures)";
+                                    : R"("heralds" is for detector error models; a code takes erasures)";
                      },
                      .is_recorded = [](const ResolvedDecoder& /*decoder*/, uint32_t is_set) { return is_set != 0; }},
                     labels_option(),

@@ -100,7 +100,7 @@ private:
     }
 
     /// Positive above the threshold, negative below, and zero where it cannot be told. The smallest size is cheap, and
-    /// often says enough: if it hardly ever fails, or fails as often as a guess would.
+    /// often says enough: if it hardly ever fails, or fails as often as a random correction.
     int side_of(double p) {
         const double guessing = 1 - std::exp2(-static_cast<double>(goal_.logicals));
         for (double shots = scouting_shots;; shots *= 4) {

@@ -96,7 +96,8 @@ CodeKind resolved(CodeKind kind, const LatticeOutline& lattice) {
 
 CodeKind other_kind(CodeKind kind, int dimension) {
     if (kind.colors != 0 && std::popcount(kind.colors) < dimension) {
-        refuse("a toric code has another half only with {} colors or more, which fill the space with cells", dimension);
+        refuse("a toric code has a second sector only with {} colors or more, which fill the space with cells",
+               dimension);
     }
     return {kind.family, dimension - kind.type, kind.colors, kind.family == Family::toric && !kind.is_dual};
 }

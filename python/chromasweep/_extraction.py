@@ -21,7 +21,7 @@ def schedule(checks: scipy.sparse.csr_array, others: scipy.sparse.csr_array, is_
     """
     seen_by = [set(rows) for rows in supports(others.T.tocsr())]
     left = [list(qubits) for qubits in supports(checks)]
-    lit: list[set[int]] = [set() for _ in left]
+    violated: list[set[int]] = [set() for _ in left]
     layers: list[Layer] = []
 
     def in_order(qubits: list[int], own: set[int]) -> list[int]:
@@ -29,12 +29,12 @@ def schedule(checks: scipy.sparse.csr_array, others: scipy.sparse.csr_array, is_
 
     while any(left):
         check_at: dict[int, int] = {}
-        wishes = [in_order(qubits, own) for qubits, own in zip(left, lit, strict=True)]
+        wishes = [in_order(qubits, own) for qubits, own in zip(left, violated, strict=True)]
         for check in sorted(range(len(left)), key=lambda check: -len(left[check])):
             _seat(check, wishes, check_at, set())
         for qubit, check in check_at.items():
             left[check].remove(qubit)
-            lit[check] ^= seen_by[qubit]
+            violated[check] ^= seen_by[qubit]
         layers.append(sorted((check, qubit) for qubit, check in check_at.items()))
     return layers
 

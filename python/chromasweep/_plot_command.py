@@ -18,7 +18,9 @@ from chromasweep import Code, Decoder, __version__
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="chromasweep-plot", description="Pictures of thresholds and of the sweep.")
+    parser = argparse.ArgumentParser(
+        prog="chromasweep-plot", description="Plots failure rates, and animates local decoders."
+    )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, text in (("threshold", "failure curves and their threshold"), ("cycles", "thresholds against cycles")):
@@ -39,14 +41,14 @@ def _parser() -> argparse.ArgumentParser:
         "shot", help="an animation of one shot", description="Animate a local decoder on one shot."
     )
     shot.add_argument("--lattice", default="bcc", help="a built-in lattice or a lattice file [%(default)s]")
-    shot.add_argument("--size", type=int, help="L, for a built-in lattice")
+    shot.add_argument("--size", type=int, help="the linear size L of a built-in lattice")
     shot.add_argument("--family", default="color", help="color or toric [%(default)s]")
     shot.add_argument("--type", type=int, help="1 for point-like syndromes, 2 for loop-like ones")
     shot.add_argument("--decoder", help="a local decoder's name [sweep]")
     shot.add_argument("--automaton", type=Path, help="an automaton file, in place of a built-in decoder")
     shot.add_argument("--field", help="a field of the automaton, which shades its sites")
     shot.add_argument("--p", type=float, required=True, help="the probability of an error on a qubit")
-    shot.add_argument("--seed", type=int, default=0, help="[%(default)s]")
+    shot.add_argument("--seed", type=int, default=0, help="the seed of the error [%(default)s]")
     shot.add_argument("--out", type=Path, default=Path("shot.gif"), help="a .gif [%(default)s]")
     return parser
 

@@ -103,7 +103,7 @@ def test_heralds_help_as_erasures_do(name):
     circuit = memory(5, 1, "X_ERROR(0.08) 0 1 2 3 4 5 6 7 8 9\nHERALDED_PAULI_CHANNEL_1(0.1, 0, 0, 0.3)")
     told, untold = (wrong_shots(circuit, 3000, name, heralds=heralds).sum() for heralds in (True, False))
     assert told <= untold + 2 * (told + untold) ** 0.5
-    with pytest.raises(ValueError, match="is for error models"):
+    with pytest.raises(ValueError, match="is for detector error models"):
         Decoder(Code("triangular", 3), heralds=True)
 
 

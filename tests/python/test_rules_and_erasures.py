@@ -44,7 +44,7 @@ def test_a_changed_entry_is_what_the_sweep_follows():
     assert lit[0].any()
     assert (lit == lit[0]).all()
 
-    # A lone lit edge is an odd pattern, on which the built-in rule rests. A face on it moves it to two other edges.
+    # A lone violated edge is an odd pattern, on which the built-in rule rests. A face on it moves it to two other edges.
     table["flips"][1] = [next(index for index, face in enumerate(table["faces"]) if 0 in face)]
     lone = np.eye(BCC.num_checks, dtype=bool)[:60]
     decoder = Decoder(BCC, rule=rule, max_steps=1)

@@ -16,6 +16,8 @@ from chromasweep._records import Status
 
 _COLOR_LETTERS = "RGBYPQS"
 _FRAMES_HELD_AT_THE_END = 3
+#: A larger lattice would only be a gray area.
+_MOST_CHECKS_DRAWN = 20_000
 #: Where x, y and z point on the screen. Drawing flat is several times as fast as matplotlib's 3D axes.
 _VIEW = np.array([[0.87, -0.25], [0.5, 0.43], [0.0, 0.87]])
 
@@ -44,10 +46,16 @@ def _shades_of(trace: Trace, field: str, entry: int | None) -> NDArray[np.uint32
 def animate(
     trace: Trace, seconds_per_step: float = 0.35, *, field: str | None = None, entry: int | None = None
 ) -> FuncAnimation:
-    """Shows each restricted syndrome in a panel of its own. Past three dimensions, it draws the first three.
+    """Shows each restricted syndrome in a panel of its own, over its lattice. Past three dimensions, it draws the first three.
 
     `field` names a field of an automaton, which shades its sites. Of one with a count, `entry` says which to show, and
     by default the least is shown.
+
+    Examples:
+        >>> from chromasweep import Code, Decoder, plot
+        >>> code = Code("tetrahedral", 5)
+        >>> trace = Decoder(code).trace(code.checks.toarray()[:, 30])
+        >>> plot.animate(trace).save("shot.gif", writer="pillow")
     """
     if not np.ptp(trace.segments, (0, 1)).any():
         raise ValueError('the lattice has no coordinates, so there is nothing to draw; give "coordinates" in its file')
@@ -58,7 +66,8 @@ def animate(
     rows = -(-len(restrictions) // columns)
     figure = plt.figure(figsize=(3.2 * columns, 3.3 * rows + 0.2))
     figure.subplots_adjust(0.01, 0.01, 0.99, 1 - 0.15 / rows, 0.03, 0.1)
-    segments = _on_screen(trace.segments)
+    # A line of almost no length with round ends is a dot.
+    segments = _on_screen(trace.segments) + are_points * np.array([[0, 0], [1e-3, 0]])
     panels, shaded = [], []
     for index, colors in enumerate(restrictions):
         axes = figure.add_subplot(rows, columns, index + 1, aspect="equal")
@@ -68,6 +77,14 @@ def animate(
         axes.set_title("".join(letter for bit, letter in enumerate(_COLOR_LETTERS) if colors >> bit & 1), y=0.98, pad=0)
         own = trace.restriction == colors
         spacing = 170 / own.sum() ** (1 / min(3, trace.segments.shape[2]))
+        if field is None and own.sum() <= _MOST_CHECKS_DRAWN:
+            # Each check is drawn faintly. The more of them lie behind one another, the fainter.
+            alpha = 0.6 if trace.segments.shape[2] == 2 else min(0.5, spacing / 55)
+            width = min(3, 0.25 * spacing) if are_points else 0.4
+            lattice = LineCollection(
+                list(segments[own]), colors="0.55", alpha=alpha, linewidths=width, capstyle="round"
+            )
+            axes.add_collection(lattice, autolim=False)
         if field is not None and shades is not None:
             sites = trace.fields[field].restriction == colors
             x, y = _on_screen(trace.fields[field].positions[sites]).T
@@ -81,8 +98,6 @@ def animate(
         )
         axes.add_collection(lines, autolim=False)
         panels.append((lines, own))
-    # A line of almost no length with round ends is a dot.
-    segments = segments + are_points * np.array([[0, 0], [1e-3, 0]])
     last = len(trace.lit) - 1
 
     def draw(frame: int) -> list[Any]:

@@ -24,10 +24,19 @@ class Code:
 
     Args:
         lattice: A built-in lattice's name, the path of a lattice file, or such a file's content as a dict.
-        size: L, for a built-in lattice. With boundaries, it is the distance.
-        type: The paper's k: 1 has point-like syndromes and 2 has loops. By default d-1, but 2 in 4D.
+        size: The linear size L of a built-in lattice. With boundaries, it is the distance.
+        type: 1 for point-like syndromes, with checks on vertices. 2 for loop-like ones, with checks on edges. By
+            default it is one less than the dimension, but 2 in 4D.
         family: "color" or "toric".
         colors: Toric codes only: restrict to these colors first.
+
+    Examples:
+        >>> from chromasweep import Code
+        >>> steane = Code("triangular", 3)
+        >>> steane.num_qubits, steane.num_checks, steane.num_logicals
+        (7, 3, 1)
+        >>> Code("bcc", 4, type=2).num_qubits
+        768
     """
 
     def __init__(
@@ -49,7 +58,7 @@ class Code:
         )
 
     def _build(self, lattice: str, is_json: bool, size: int, type: int, family: str, colors: list[int]) -> None:
-        """A negative type stands for the other half of the code with that type."""
+        """A negative type stands for the other sector of the code with that type."""
         core = _core.Code(lattice, is_json, size, abs(type), family, colors)
         self._core = core.other() if type < 0 else core
         self._arguments = (lattice, size, type, family, colors)
@@ -107,6 +116,12 @@ class Code:
             coordinates: One point for each row of `H`. The sweep needs them on a closed lattice, with `periods`.
             periods: The vectors that close the torus.
             directions: Sweep directions in place of the natural ones.
+
+        Examples:
+            >>> from chromasweep import Code
+            >>> hamming = [[0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 0, 0, 1, 1], [1, 0, 1, 0, 1, 0, 1]]
+            >>> Code.from_check_matrix(hamming).num_logicals
+            1
         """
         vertex_checks = as_binary_matrix(H, "H")
         colex = _check_matrix.colex_of(vertex_checks)
@@ -127,30 +142,32 @@ class Code:
 
     @property
     def num_qubits(self) -> int:
+        """The number of physical qubits."""
         return self._core.num_qubits
 
     @property
     def num_checks(self) -> int:
-        """The bits in a syndrome."""
+        """The number of checks, which is that of the bits in a syndrome."""
         return self._core.num_checks if self._their_checks is None else int(self._their_checks.shape[0])
 
     @property
     def num_logicals(self) -> int:
+        """The number of logical qubits, which is that of the observables."""
         return self._core.num_logicals
 
     @property
     def checks(self) -> scipy.sparse.csr_array:
-        """Syndrome bits by qubits."""
+        """The check matrix, with a row for each check and a column for each qubit."""
         return from_core(self._core.checks()) if self._their_checks is None else self._their_checks.copy()
 
     @property
     def stabilizers(self) -> scipy.sparse.csr_array:
-        """Rows are errors that do no harm."""
+        """The stabilizers of the errors' own Pauli type, one to a row. Such an error does no harm."""
         return from_core(self._core.stabilizers())
 
     @property
     def logicals(self) -> scipy.sparse.csr_array:
-        """An error without a syndrome is harmful iff it has odd overlap with a row."""
+        """The logical observables, one to a row. An error flips those with which it has odd overlap."""
         return from_core(self._core.logicals())
 
     @functools.cached_property
@@ -161,9 +178,10 @@ class Code:
         return self._from_recipe(recipe)
 
     def estimate_threshold(self, toric_thresholds: Mapping[tuple[int, ...], float]) -> float:
-        """This color code's threshold, from those of the toric codes on its restricted lattices (paper, 5.4).
+        """This color code's threshold, from those of the toric codes on its restricted lattices.
 
-        The keys are all the sets of k+1 colors that hold one lift color.
+        The method is that of section 5.4 of Kubica and Delfosse (arXiv:1905.07393). For a code of type k, the keys are
+        all the sets of k+1 colors that hold one lift color.
         """
         return self._core.estimate_threshold(list(toric_thresholds), list(toric_thresholds.values()))
 
@@ -186,6 +204,11 @@ class Code:
             cycles: The rounds of measurement. With circuit noise, measuring every qubit gives one more.
             noise: "phenomenological" is the noise of `run`, and has no gates. "circuit" measures the stabilizers and
                 the checks with ancillas and CNOTs, with noise p on every gate, reset, measurement and idle qubit.
+
+        Examples:
+            >>> from chromasweep import Code
+            >>> Code("triangular", 5).to_stim_circuit(0.001, cycles=5, noise="circuit").num_observables
+            1
         """
         from chromasweep import _circuit, _extraction
 

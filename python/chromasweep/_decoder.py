@@ -46,27 +46,29 @@ class Trace:
     A check that is no edge has both its ends at its middle.
     """
 
-    #: (steps + 1, edges): the restricted syndromes before the first step and after each.
+    #: (steps + 1, edges): the violated checks before the first step and after each.
     lit: NDArray[np.bool_]
     #: (edges, 2, d): each edge's ends. An edge across the seam of the torus sticks out of it, and so does one to a
     #: boundary.
     segments: NDArray[np.float64]
     #: (edges,): the colors of each edge's restriction, with bit c for color c.
     restriction: NDArray[np.uint32]
+    #: How the shot ended.
     status: Status
     #: An automaton's fields, by name.
     fields: dict[str, FieldTrace] = dataclasses.field(default_factory=dict)
 
 
 class Decoder:
-    """The Restriction Decoder for one code. Safe to call from several threads.
+    """A decoder for one code. It is safe to call from several threads.
 
     Args:
         code: The code.
-        name: For type 2, "sweep" (the default) or "belief-sweep". For type 1, "mwpm" (the default on a closed lattice),
-            "union-find", "concatenated" (the default with boundaries) or "belief-concatenated", or on a closed
-            lattice the local "pairing". For toric codes of type 2, also "p-flip". For any code, "automaton", with an `Automaton` or its file as the option `automaton`.
-        p: The error rate to assume: a number, or one for each qubit. The belief decoders need it.
+        name: For type 2, "sweep" (the default) or "belief-sweep", and on toric codes also "p-flip". For type 1,
+            "concatenated" (the default with boundaries) or "belief-concatenated", and on a closed lattice also "mwpm"
+            (the default there), "union-find" or "pairing". For any code, "automaton", with an `Automaton` or its file
+            as the option `automaton`.
+        p: The error rate to assume: a number, or one for each qubit. Decoders with belief propagation need it.
         q: The measurement error rate to assume: a number, or one for each check. By default p, or its mean.
         toric_decoder: In place of `name`. It is called with a restricted toric code's check matrix and its columns'
             error probabilities, and returns an object with `decode_batch` or `decode`, or a function like the first.
@@ -75,6 +77,16 @@ class Decoder:
         device: Which GPU.
         **options: The other keys of a config's "decoder", such as rule="greedy". `rule` may also be a rule
             file: its path, or its content as a dict.
+
+    Examples:
+        >>> import numpy as np
+        >>> from chromasweep import Code, Decoder
+        >>> code = Code("triangular", 5)
+        >>> error = np.zeros(code.num_qubits, np.uint8)
+        >>> error[[3, 11]] = 1
+        >>> correction = Decoder(code, "concatenated").decode(code.checks @ error % 2)
+        >>> (code.logicals @ (error ^ correction) % 2).tolist()
+        [0]
     """
 
     def __init__(
@@ -92,6 +104,7 @@ class Decoder:
     ) -> None:
         if not isinstance(code, Code):
             raise TypeError(f"code must be a chromasweep.Code, not {type(code).__name__}")
+        #: The code that it decodes.
         self.code = code
         self._cycles_seen: set[int] = set()
         options = _with_files({"name": name, **options}, [code._core])
@@ -99,7 +112,7 @@ class Decoder:
             options, p=p, q=q, toric_decoder=toric_decoder, backend=backend, threads=threads, device=device
         )
         (one_p, qubit_rates), (one_q, check_rates) = one_or_each(p, "p"), one_or_each(q, "q")
-        self._was_told_q = bool(one_q) or any(check_rates)
+        self._has_q = bool(one_q) or any(check_rates)
         if check_rates and code._their_rows is not None:
             check_rates = rates_of_sums(code._their_rows, check_rates)
         self._core = _core.Decoder(
@@ -120,7 +133,7 @@ class Decoder:
     ) -> _core.Corrections:
         if cycles not in self._cycles_seen:
             self._cycles_seen.add(cycles)
-            idle_q = [_core.idle_q] if cycles == 1 and self._was_told_q else []
+            idle_q = [_core.idle_q] if cycles == 1 and self._has_q else []
             for message in self._core.warnings(cycles) + idle_q:
                 warnings.warn(message, stacklevel=3)
         erased = erasure_records(self._core, erasures, (len(records), cycles, self.code.num_qubits))
@@ -146,15 +159,24 @@ class Decoder:
     def from_detector_error_model(
         dem: stim.DetectorErrorModel | str | os.PathLike[str], name: str | None = None, **options: Any
     ) -> ModelDecoder:
-        """A decoder for a color code's detector error model. It warns if matching does not suit the model.
+        """A decoder for a color code's detector error model (DEM). It warns if matching does not suit the DEM.
 
         Detectors may be labelled as Chromobius, color-code-stim or Stim's own color code circuit do it. Without
         labels, they are inferred from the errors.
 
         Args:
-            dem: The model, its text, or the path of its file.
+            dem: The DEM, its text, or the path of its file.
             name: "concatenated", the default, or "belief-concatenated".
             **options: `threads`, and the other keys of a config's "decoder", such as heralds=True.
+
+        Examples:
+            >>> from chromasweep import Code, Decoder
+            >>> circuit = Code("triangular", 5).to_stim_circuit(0.001, cycles=3, noise="circuit")
+            >>> decoder = Decoder.from_detector_error_model(circuit.detector_error_model())
+            >>> events = circuit.compile_detector_sampler(seed=1).sample(100)
+            >>> flips, gaps = decoder.decode_batch(events, return_gaps=True)
+            >>> flips.shape, gaps.shape
+            ((100, 1), (100, 1))
         """
         return ModelDecoder(dem, name, **options)
 
@@ -336,6 +358,15 @@ class Decoder:
                 infinity for one that is not OK.
             return_gaps: Also return (shots, observables): how much heavier the best correction is that gives each
                 observable its other value, in natural log-odds. It needs a concatenated decoder and boundaries.
+
+        Examples:
+            >>> import numpy as np
+            >>> from chromasweep import Code, Decoder, Status
+            >>> code = Code("bcc", 4)
+            >>> errors = np.random.default_rng(1).random((100, code.num_qubits)) < 0.02
+            >>> corrections, status = Decoder(code).decode_batch(errors @ code.checks.T % 2, return_status=True)
+            >>> corrections.shape, bool((status == Status.OK).all())
+            ((100, 768), True)
         """
         checks = self.code.num_checks
         cycles = whole(cycles, "cycles", 1)
@@ -352,7 +383,18 @@ class Decoder:
         return wanted.of(result, self.code.num_qubits, self.code.num_logicals)
 
     def stream(self, shots: int | None = None, *, detection_events: bool = False) -> Stream:
-        """Starts a memory experiment of one shot, or of a batch of `shots`."""
+        """Starts a memory experiment of one shot, or of a batch of `shots`.
+
+        Examples:
+            >>> import numpy as np
+            >>> from chromasweep import Code, Decoder
+            >>> code = Code("bcc", 4)
+            >>> stream = Decoder(code, "belief-sweep", p=0.03, q=0.03).stream()
+            >>> wrong_measurement = np.arange(code.num_checks) == 7
+            >>> stream.push(wrong_measurement)
+            >>> int(stream.finish(np.zeros(code.num_checks, bool)).sum())
+            0
+        """
         return Stream(self.code, self._core, shots, detection_events)
 
     def history(

@@ -16,14 +16,16 @@ Place = tuple[int, int]
 
 @dataclasses.dataclass(frozen=True)
 class Faults:
-    """What one half of a memory suffers in one shot. `Decoder.trace` takes it."""
+    """The faults of one shot in one sector. `Decoder.trace` takes it."""
 
     cycles: int
-    #: The flipped qubits, the wrong measurements and the erased qubits, each as (cycle, index).
+    #: The flipped qubits, each as (cycle, qubit).
     qubits: tuple[Place, ...]
+    #: The wrong measurements, each as (cycle, check).
     measurements: tuple[Place, ...]
+    #: The erased qubits, each as (cycle, qubit).
     erasures: tuple[Place, ...]
-    #: With Pauli noise, what `Code.other` suffers in the same shot.
+    #: With Pauli noise, those of `Code.other` in the same shot.
     other: Faults | None = None
 
     @classmethod
@@ -35,11 +37,11 @@ class Faults:
                 (int(cycle), int(index)) for kind, pauli, index, cycle in faults if kind in kinds and pauli in paulis
             ]
 
-        def half(pauli: str, other: Faults | None) -> Faults:
+        def sector(pauli: str, other: Faults | None) -> Faults:
             flips, erased = places(("", "E"), (pauli, "Y")), places(("E",), ("", "X", "Y", "Z"))
             return cls(cycles, tuple(flips), tuple(places(("M",), (pauli,))), tuple(erased), other)
 
-        return half("X", half("Z", None) if has_other else None)
+        return sector("X", sector("Z", None) if has_other else None)
 
     def _records(self, checks: scipy.sparse.csr_array) -> tuple[Bits, Bits]:
         """The measured syndromes and the erased qubits, with a row for each cycle."""

@@ -61,8 +61,11 @@ class ModelDecoder:
         self._options = dict(options, name=name, backend=backend, threads=threads)
         count = 0 if threads is None else whole(threads, "threads", 1)
         self._core = _core.ModelDecoder(self._text, to_json({"name": name, **options}), backend, count)
+        #: The bits in a shot.
         self.num_detectors: int = self._core.num_detectors
+        #: The bits in a prediction.
         self.num_observables: int = self._core.num_observables
+        #: The backend in use.
         self.backend: str = self._core.backend
         #: Whose way of labelling detectors with bases and colors was read, or that the labels were inferred.
         self.labels: str = self._core.labels
@@ -77,7 +80,7 @@ class ModelDecoder:
         return functools.partial(rebuild, self._text, **self._options), ()
 
     def labelled_model(self) -> stim.DetectorErrorModel:
-        """The model, flattened, with `detector_labels` as the 4th coordinates. Chromobius reads that too."""
+        """The DEM, flattened, with `detector_labels` as the 4th coordinates. Chromobius reads that too."""
         import stim
 
         model = stim.DetectorErrorModel(self._text.decode("utf-8-sig"))

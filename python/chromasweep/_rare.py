@@ -22,13 +22,15 @@ if TYPE_CHECKING:
 class Estimate:
     """The failure rate of one point."""
 
+    #: The mean over the populations.
     rate: float
-    #: The 95% interval over the populations.
+    #: The lower end of its 95% interval.
     low: float
+    #: The upper end.
     high: float
-    #: The fewest faults that were seen to fail, and those faults: for an error model, the numbers of its errors with
-    #: repeats unrolled. None if nothing failed.
+    #: The fewest faults that were seen to fail, or None if nothing failed.
     lightest_weight: int | None
+    #: Those faults. For a detector error model, they are the numbers of its errors, with repeats unrolled.
     lightest: Faults | tuple[int, ...] | None
     decoder: str
     json_metadata: dict[str, Any]
@@ -82,9 +84,17 @@ def rare(
     threads: int | None = None,
     device: int | None = None,
 ) -> list[Estimate]:
-    """One estimate for each point of a study. It warns where there is a reason to doubt one.
+    """Estimates each point's failure rate by splitting, far below the reach of sampling. It warns of a doubtful one.
 
-    The other arguments are those of `run`. `out` keeps finished populations, and a later call takes only the missing.
+    An estimate is the mean of so many independent `populations` of failing shots. The other arguments are those of
+    `run`. `out` keeps finished populations, and a later call takes only the missing.
+
+    Examples:
+        >>> import chromasweep
+        >>> config = {"code": {"lattice": "triangular"}, "sizes": 3, "noise": {"p": 1e-6}, "seed": 1}
+        >>> (estimate,) = chromasweep.rare(config, populations=2)
+        >>> estimate.lightest_weight, 1e-11 < estimate.rate < 4e-11
+        (2, True)
     """
     text, directory = read_config(config)
     count = whole(populations, "populations", 2, _core.max_populations)

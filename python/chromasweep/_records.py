@@ -20,7 +20,9 @@ Weights = NDArray[np.float64]
 class Status(enum.IntEnum):
     """What became of a shot. One that is not OK gets the zero correction."""
 
+    #: The correction has the shot's last syndrome.
     OK = 0
+    #: A local decoder did not finish within `max_steps`.
     TIMEOUT = 1
     #: No error has this syndrome. A decoder that cannot tell says TIMEOUT.
     INVALID = 2

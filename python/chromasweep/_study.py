@@ -91,6 +91,20 @@ def run(
 
     With `out`, it adds to that results file and takes only the shots that the file lacks. Ctrl-C keeps what was done.
     The backend and a seed that was drawn go to the logger "chromasweep". The seed is also in `custom_counts`.
+
+    Args:
+        config: The study, with the keys of a config file.
+        out: A results file.
+        seed: Takes the place of the config's.
+        backend: "auto", "cpu", "cuda" or "reference".
+        threads: By default all cores.
+        device: Which GPU.
+
+    Examples:
+        >>> import chromasweep
+        >>> points = chromasweep.run({"sizes": [4, 6], "noise": {"p": 0.1}, "max_shots": 512, "seed": 1})
+        >>> [(point.json_metadata["size"], point.shots) for point in points]
+        [(4, 512), (6, 512)]
     """
     text, directory = read_config(config)
     table = _core.run(text, run_options(directory, out, seed, backend, threads, device))
@@ -128,6 +142,14 @@ def fit(results: Results, *, size_key: str | None = None, ignore: str | Iterable
         results: A results file, or any number of files, `Point`s and `sinter.TaskStats`.
         size_key: The key of the metadata that holds the size. By default "size", "L", "d" or "distance".
         ignore: Keys that do not tell families apart. Those that follow from the size are found without this.
+
+    Examples:
+        >>> import chromasweep
+        >>> noise = {"p": {"from": 0.15, "to": 0.21, "points": 5}}
+        >>> points = chromasweep.run({"sizes": [4, 6, 8], "noise": noise, "max_shots": 2000, "seed": 1})
+        >>> (family,) = chromasweep.fit(points)
+        >>> 0.16 < family["threshold"] < 0.19
+        True
     """
     ignored = [key.strip() for key in ignore.split(",")] if isinstance(ignore, str) else list(ignore)
     items = [results] if isinstance(results, str | os.PathLike) else list(results)

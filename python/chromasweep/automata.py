@@ -1,4 +1,4 @@
-"""Local decoders of your own, written as plain functions of one site. docs/automata.md is the manual."""
+"""Local decoders of your own, written as plain functions of one site."""
 
 from __future__ import annotations
 
@@ -90,7 +90,20 @@ class Automaton:
 
     Args:
         step: A list of phases. A list of such lists is taken in turn, each for the decoder's `period` steps.
-        checks, qubits, relations: The fields of those sites, by name.
+        checks: The fields that each check has, by name.
+        qubits: Those of each qubit.
+        relations: Those of each relation.
+
+    Examples:
+        >>> from chromasweep import Code, Decoder
+        >>> from chromasweep.automata import Automaton, on_qubits, sum
+        >>> @on_qubits
+        ... def vote(qubit):
+        ...     qubit.flip(2 * sum(check.violated for check in qubit.checks) > len(qubit.checks))
+        >>> code = Code("cubic", 4, family="toric")
+        >>> decoder = Decoder(code, automaton=Automaton([vote]))
+        >>> decoder.decode(code.checks.toarray()[:, 5]).nonzero()[0].tolist()
+        [5]
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""Pictures of thresholds and of the sweep, as matplotlib objects that you can restyle and save."""
+"""Plots of failure rates and animations of local decoders, as matplotlib objects that you can restyle and save."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ __all__ = ["animate", "plot_cycles", "plot_history", "plot_rare", "plot_threshol
 Fit = dict[str, Any]
 
 _MOST_FAMILIES = 12
-_VARIABLES = {"p": "error rate p", "erasure": "erasure rate", "scale": "scale of the model's probabilities"}
+_VARIABLES = {"p": "error rate p", "erasure": "erasure rate", "scale": "scale of the DEM's probabilities"}
 #: Legends stay outside the axes, where they cover no data.
 _BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "alignment": "left", "frameon": False}
 _BELOW: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (0, -0.14), "frameon": False}
@@ -131,6 +131,12 @@ def plot_threshold(
             Of more than 12, those with a threshold come first and the rest are left out.
         per_cycle: Draw the failure rate for one cycle of a memory experiment, and not for a whole shot.
         log: Draw failure rates on a log axis. Where p spans a factor of ten, both axes are logarithmic anyway.
+
+    Examples:
+        >>> import chromasweep
+        >>> from chromasweep import plot
+        >>> points = chromasweep.run({"sizes": [4, 6], "noise": {"p": [0.16, 0.18, 0.2]}, "max_shots": 512, "seed": 1})
+        >>> plot.plot_threshold(points).savefig("threshold.png")
     """
     fits = _fits(results, match, fit_options)
     if len(fits) > _MOST_FAMILIES:

@@ -34,6 +34,18 @@ class SinterDecoder(sinter.Decoder):
     It takes the arguments of `Decoder` after `code`. A shot that times out counts as an error, as it does in `run`.
     With `min_gap`, a shot in which any observable has a smaller gap counts as a discard.
     It decodes on one CPU thread, unless `backend`, `device` or `threads` says otherwise.
+
+    Examples:
+        >>> import sinter
+        >>> from chromasweep import Code
+        >>> from chromasweep.sinter import SinterDecoder
+        >>> circuit = Code("bcc", 4).to_stim_circuit(0.01)
+        >>> events, flips = circuit.compile_detector_sampler(seed=1).sample(10, separate_observables=True)
+        >>> ours = {"sweep": SinterDecoder("sweep")}
+        >>> dem = circuit.detector_error_model()
+        >>> predicted = sinter.predict_observables(dem=dem, dets=events, decoder="sweep", custom_decoders=ours)
+        >>> bool((predicted == flips).all())
+        True
     """
 
     def __init__(self, name: str | None = None, *, min_gap: float | None = None, **options: Any) -> None:
@@ -69,12 +81,13 @@ class SinterDecoder(sinter.Decoder):
         Path(obs_predictions_b8_out_path).write_bytes(flips.tobytes())
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> _Compiled:
+        """What `sinter.collect` calls for each task."""
         if description := description_in(dem):
             return self._compile_for_code(dem, description)
         try:
             decoder = Decoder.from_detector_error_model(dem, self._name_for(has_loops=False), **self._options)
         except ValueError as error:
-            if "no labels" not in str(error) and "does not decode error models" not in str(error):
+            if "no labels" not in str(error) and "does not decode detector error models" not in str(error):
                 raise
             hint = "If this is from Code.to_stim_circuit, flattening or editing has dropped its tag; make it again"
             raise ValueError(f"{error}. {hint}") from None

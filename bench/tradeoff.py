@@ -1,6 +1,7 @@
 """Draws failure rate against decoding time, for our decoders and their peers at a few settings each, on one thread."""
 
 import dataclasses
+import itertools
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -83,7 +84,7 @@ def on_bcc(p: float) -> Iterator[Contender]:
     ours: list[tuple[str, str, dict[str, Any]]] = [
         ("sweep", way, {"directions": way}) for way in ("rotating", "growing")
     ]
-    ours += [("belief-sweep", f"{n} it.", {"p": p, "iterations": n}) for n in (3, 8, 16, 48, 192)]
+    ours += [("belief-sweep", f"{n} iterations", {"p": p, "iterations": n}) for n in (3, 8, 16, 48, 192)]
     for name, setting, options in ours:
         decoder = Decoder(code, name, backend="cpu", threads=1, **options)
         yield Contender(
@@ -99,7 +100,7 @@ def on_bcc(p: float) -> Iterator[Contender]:
             theirs = kind(
                 checks, error_rate=p, max_iter=iterations, bp_method="ms", ms_scaling_factor=0.625, schedule=schedule
             )
-            yield Contender(name, f"{iterations} {schedule}", partial(one_by_one, theirs), syndromes, count)
+            yield Contender(name, f"{iterations} {schedule} iterations", partial(one_by_one, theirs), syndromes, count)
 
 
 def on_circuit(circuit: stim.Circuit) -> Iterator[Contender]:
@@ -135,21 +136,15 @@ def on_circuit(circuit: stim.Circuit) -> Iterator[Contender]:
 
 
 def draw_panel(axes: Axes, title: str, contenders: list[Contender]) -> None:
-    for index, name in enumerate(dict.fromkeys(one.decoder for one in contenders)):
-        color = f"C{index}"
-        axes.plot([], [], "o", color=color, label=name)
-        for place, one in enumerate(one for one in contenders if one.decoder == name):
+    """Each decoder has a color, and each of its settings a marker. Without failures, an arrow starts at the bound."""
+    for index, (name, settings) in enumerate(itertools.groupby(contenders, lambda one: one.decoder)):
+        for marker, one in zip("osD^p", settings, strict=False):
             time_per_shot, rate = 1e6 * one.seconds / one.shots, one.failures / one.shots
             low, high = scipy.stats.binomtest(one.failures, one.shots).proportion_ci(method="wilson")
-            if one.failures:
-                bars = [[max(0, rate - low)], [max(0, high - rate)]]
-                axes.errorbar(time_per_shot, rate, bars, fmt="o", color=color, markersize=4, capsize=2)
-            else:
-                axes.plot(time_per_shot, high, "v", color=color, fillstyle="none")
-            offset = (5, 4 if place % 2 else -9)
-            axes.annotate(
-                one.setting, (time_per_shot, rate or high), offset, textcoords="offset points", color=color, size=7
-            )
+            style: dict[str, Any] = {"marker": marker, "color": f"C{index}", "markersize": 5, "linestyle": ""}
+            axes.plot(time_per_shot, rate or high, label=f"{name}, {one.setting}".strip(", "), **style)
+            bars = [[max(0, rate - low)], [max(0, high - rate)]] if rate else high / 3
+            axes.errorbar(time_per_shot, rate or high, bars, uplims=not rate, capsize=2, elinewidth=0.8, **style)
     axes.set(xscale="log", yscale="log", xlabel="decoding time per shot (µs)", ylabel="failure rate (95% interval)")
     axes.set_title(title, size=11, parse_math=False)
     axes.margins(x=0.12)
@@ -158,12 +153,12 @@ def draw_panel(axes: Axes, title: str, contenders: list[Contender]) -> None:
 
 def save(path: Path, panels: dict[str, list[Contender]]) -> None:
     figure, grid = plt.subplots(
-        1, len(panels), figsize=(2 + 4.6 * len(panels), 4.6), layout="constrained", squeeze=False
+        1, len(panels), figsize=(3.6 + 4 * len(panels), 4.2), layout="constrained", squeeze=False
     )
     for axes, (title, contenders) in zip(grid[0], panels.items(), strict=True):
         draw_panel(axes, title, contenders)
     figure.legend(
-        *grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False, fontsize=9
+        *grid[0, 0].get_legend_handles_labels(), loc="outside right upper", frameon=False, fontsize=9
     )
     figure.savefig(path, dpi=100)
     print(f"saved {path}")

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -33,7 +34,11 @@ def try_installation(folder, source, **environment):
 
 def test_a_wheel(tmp_path):
     run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT)
-    try_installation(tmp_path, next(tmp_path.glob("*.whl")))
+    try_installation(tmp_path, f"{next(tmp_path.glob('*.whl'))}[notebook]")
+    programs = tmp_path / "venv" / "bin"
+    shutil.copy(ROOT / "examples/tutorial.ipynb", tmp_path)
+    run(programs / "jupyter", "execute", "tutorial.ipynb", cwd=tmp_path, PATH=f"{programs}:{os.environ['PATH']}")
+    assert "agrees with the reference" in (tmp_path / "gpu-report.md").read_text()
 
 
 def test_the_sdist(tmp_path):

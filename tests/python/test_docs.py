@@ -1,5 +1,6 @@
 """Runs the examples in the README, in docs/ and of the releases, each page's in order and in one folder."""
 
+import doctest
 import json
 import os
 import re
@@ -7,10 +8,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbclient
+import nbformat
 import pytest
 from conftest import DATA, PROGRAM, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -53,6 +56,9 @@ def test_examples_run(page, monkeypatch, request):
             Path(label).write_text(text)
         elif language in ("cpp", "cmake"):
             assert text in (ROOT / label).read_text()
+        elif language == "pycon":
+            example = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
+            assert doctest.DocTestRunner().run(example).failed == 0
         else:
             assert language == "text"
     if script:
@@ -64,3 +70,30 @@ def test_examples_run(page, monkeypatch, request):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_api_reference_is_that_of_the_docstrings():
+    fresh = subprocess.check_output([sys.executable, ROOT / "docs/scripts/api_reference.py"], encoding="utf-8")
+    assert (ROOT / "docs/api.md").read_text() == fresh, "run ./dev docs --update"
+
+
+def test_every_column_of_a_table_has_a_heading():
+    for page in PAGES:
+        for headings in re.findall(r"^\|(.*)\|\n\|-", page.read_text(), re.MULTILINE):
+            assert all(heading.strip() for heading in headings.split("|")), f"{page.name}: {headings}"
+
+
+def test_the_tutorial_runs(monkeypatch):
+    stand_in("chromasweep-gpu-report", f"{sys.executable} -m chromasweep._gpu_report --tiny --program {PROGRAM}")
+    monkeypatch.setenv("PATH", f"{Path('bin').resolve()}:{os.environ['PATH']}")
+    monkeypatch.delenv("MPLBACKEND")
+    notebook = nbformat.read(ROOT / "examples/tutorial.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, timeout=300).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    text = "".join(output.get("text", "") for output in outputs)
+    for expected in ("logical flips: [0]", "threshold: 17.", "agrees with the reference"):
+        assert expected in text
+    assert "Warning" not in text
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 2
+    (all_shots, kept) = map(int, re.findall(r"(\d+) of (?:5000|the \d+) shots", text))
+    assert kept < all_shots / 2

@@ -71,13 +71,13 @@ void expect_theorem_2_for_any_toric_decoder(const Lattice& lattice, int type, in
     HostToricDecoder decode = [&](size_t index, uint32_t, std::span<const Indices>, auto /*erased*/,
                                   std::span<std::optional<Indices>> corrections, std::span<double>) {
         const Restriction& part = plan->restrictions.parts[index];
-        Bits correction = harmless.times(random_bits(harmless.columns, 0.3, random));
-        add_to(correction, error);
+        Bits valid = harmless.times(random_bits(harmless.columns, 0.3, random));
+        add_to(valid, error);
         // The dual code's logical checks are this code's logical operators.
         if (shot % 2 == 0 && index == 0) {
-            add_to(correction, dual.logicals.transposed().times(random_bits(dual.logicals.rows(), 0.5, random)));
+            add_to(valid, dual.logicals.transposed().times(random_bits(dual.logicals.rows(), 0.5, random)));
         }
-        const Bits flips = restricted_error(*plan, part, correction);
+        const Bits flips = restricted_error(*plan, part, valid);
         Indices& correction = corrections[0].emplace();
         for (uint32_t i = 0; i < part.qubits; ++i) {
             if (flips[part.first_qubit + i]) correction.push_back(i);

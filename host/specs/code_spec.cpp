@@ -43,7 +43,7 @@ void CodeSpec::add_file(const CodeSpec& other) {
         refuse("the files must have the same dimension, and all have boundaries or none");
     if (files.contains(0)) files = {{linear_size(0), files.at(0)}};
     if (!files.emplace(other.linear_size(0), other.files.at(0)).second)
-        refuse("two files have the size {}; give each its own \"size\"", other.linear_size(0));
+        refuse("two files have the size {}, but their sizes must differ", other.linear_size(0));
 }
 
 int CodeSpec::dimension() const {

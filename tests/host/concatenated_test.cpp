@@ -82,15 +82,18 @@ TEST(Concatenated, ProvesASolutionMinimalOnlyIfAllOthersAreHeavier) {
                 by_syndrome[syndrome].emplace(weight, columns);
             }
             Minimality minimality(graphs);
-            size_t proofs = 0;
+            // Under uneven rates, many single errors are heavier than a pair with their syndrome, and have no proof.
+            size_t proofs = 0, lightest_single_errors = 0;
             for (const auto& [syndrome, solutions] : by_syndrome) {
+                const auto& [least, lightest] = *solutions.begin();
+                lightest_single_errors += lightest.size() == 1 && solutions.count(least) == 1 ? 1 : 0;
                 for (const auto& [weight, columns] : solutions) {
                     if (!minimality.proves(columns, syndrome)) continue;
                     ++proofs;
-                    ASSERT_TRUE(weight == solutions.begin()->first && solutions.count(weight) == 1);
+                    ASSERT_TRUE(weight == least && solutions.count(weight) == 1);
                 }
             }
-            EXPECT_GT(proofs, code->qubits() / 2);
+            EXPECT_GT(proofs, lightest_single_errors / 2);
         }
     }
 }

@@ -94,13 +94,21 @@ def test_a_shot_that_is_not_ok_is_never_silent():
         DECODER.decode(lone)
 
 
-@pytest.mark.parametrize(("code", "name"), [(CODE, "sweep"), (CODE, "belief-sweep"), (Code("hexagonal", 9), "mwpm")])
-def test_a_stream_equals_the_batch(code, name):
+@pytest.mark.parametrize(
+    ("code", "name", "options"),
+    [
+        (CODE, "sweep", {}),
+        (CODE, "belief-sweep", {"p": 0.01}),
+        (CODE, "belief-sweep", {"p": 0.01, "window": 3}),
+        (Code("hexagonal", 9), "mwpm", {"p": 0.01}),
+    ],
+)
+def test_a_stream_equals_the_batch(code, name, options):
     rng = np.random.default_rng(2)
     errors = np.cumsum(rng.random((5, 300, code.num_qubits)) < 0.01, axis=0) % 2
     rounds = np.array([error @ code.checks.T % 2 for error in errors])
     rounds[:-1] ^= rng.random(rounds[:-1].shape) < 0.01
-    decoder = Decoder(code, name, p=None if name == "sweep" else 0.01)
+    decoder = Decoder(code, name, **options)
     expected, status = decoder.decode_batch(rounds.transpose(1, 0, 2), return_status=True)
     many, one = decoder.stream(300), decoder.stream()
     for measured in rounds[:-1]:

@@ -44,7 +44,7 @@ def test_a_changed_entry_is_what_the_sweep_follows():
     assert lit[0].any()
     assert (lit == lit[0]).all()
 
-    # A lone violated edge is an odd pattern, on which the built-in rule rests. A face on it moves it to two other edges.
+    # A lone violated edge is an odd pattern, on which the built-in rule rests. A face on it moves it to two others.
     table["flips"][1] = [next(index for index, face in enumerate(table["faces"]) if 0 in face)]
     lone = np.eye(BCC.num_checks, dtype=bool)[:60]
     decoder = Decoder(BCC, rule=rule, max_steps=1)
@@ -109,6 +109,21 @@ def test_knowing_uneven_rates_lowers_failures(code, name, p):
     errors = draw(600, code.num_qubits, rates)
     told, untold = (failures(Decoder(code, name, p=given), errors).sum() for given in (rates, rates.mean()))
     assert told < 0.8 * untold
+
+
+def test_a_window_makes_use_of_uneven_rates():
+    cycles, shots, q = 8, 256, 0.1
+    rates = np.where(draw(1, BCC.num_qubits, 0.5, seed=2)[0], 0.2, 0.002)
+    errors = np.cumsum(draw(shots * cycles, BCC.num_qubits, rates).reshape(shots, cycles, -1), axis=1) % 2
+    rounds = np.array([shot @ BCC.checks.T % 2 for shot in errors])
+    rounds[:, :-1] ^= draw(shots * (cycles - 1), BCC.num_checks, q, seed=3).reshape(shots, cycles - 1, -1)
+
+    def failed(p):
+        decoder = Decoder(BCC, "belief-sweep", p=p, q=q, window=3)
+        corrections, status = decoder.decode_batch(rounds, return_status=True)
+        return ((status != 0) | ((errors[:, -1] ^ corrections) @ BCC.logicals.T % 2).any(axis=1)).sum()
+
+    assert failed(rates) < 0.5 * failed(rates.mean())
 
 
 @pytest.mark.parametrize(("code", "name", "p"), INFORMED)

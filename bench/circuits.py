@@ -63,9 +63,8 @@ def print_gaps(path: Path, shots: int) -> None:
     for low, high in itertools.pairwise([0, 2, 4, 6, 10, np.inf]):
         own = (low <= gap) & (gap < high)
         if own.any():
-            print(
-                f"| {low} to {high} | {own.sum():,} | {failed[own].mean():.2%} | {np.mean(1 / (1 + np.exp(gap[own]))):.2%} |"
-            )
+            foretold = np.mean(1 / (1 + np.exp(gap[own])))
+            print(f"| {low} to {high} | {own.sum():,} | {failed[own].mean():.2%} | {foretold:.2%} |")
 
 
 def cost_of(rounds: int, name: str) -> tuple[float, float, float]:

@@ -10,9 +10,10 @@
 
 int main(int argc, char** argv) try {
     using namespace chromasweep;
-    if (argc < 5 || argc > 10)
+    if (argc < 5 || argc > 10) {
         throw std::invalid_argument(
             "usage: cuda_counts DECODER SIZE P SHOTS [CYCLES [SHARED_KIB [LATTICE [FAMILY [PTX_FILE]]]]]");
+    }
     const double p = std::stod(argv[3]);
     const uint32_t cycles = argc > 5 ? std::stoul(argv[5]) : 1;
     const simulator::Pose pose{.shared_bytes = (argc > 6 ? std::stoul(argv[6]) : 163) << 10};

@@ -46,10 +46,8 @@ def peak_mebibytes(code: dict[str, Any], size: int, cycles: int, decoder: Any) -
 
 def print_windows() -> None:
     """Near the threshold no cycle comes to rest early, so all its messages are sent."""
-    print(
-        "\n| window | iterations per cycle | time per shot and cycle (µs) | time per message ÷ a window of 1's | peak memory (MiB) |"
-    )
-    print("|---" * 5 + "|")
+    times = "time per shot and cycle (µs) | time per message ÷ a window of 1's"
+    print(f"\n| window | iterations per cycle | {times} | peak memory (MiB) |\n{'|---' * 5}|")
     cycles = 96
     decoders = [{"name": "belief-sweep", "window": window, "iterations_per_cycle": count} for window, count in WINDOWS]
     turns = [[seconds_per_shot({}, 8, 0.075, cycles, 256, decoder) for decoder in decoders] for _ in range(TURNS)]
@@ -60,10 +58,8 @@ def print_windows() -> None:
         updates = sum(own - back for cycle, own in enumerate(iterations) for back in range(min(window, cycle + 1)))
         per_message.append(seconds / updates)
         memory = peak_mebibytes({}, 8, 16, decoder)
-        print(
-            f"| {window} | {count} | {1e6 * seconds / cycles:.0f} | {per_message[-1] / per_message[0]:.2f} | {memory:.0f} |",
-            flush=True,
-        )
+        ratio = per_message[-1] / per_message[0]
+        print(f"| {window} | {count} | {1e6 * seconds / cycles:.0f} | {ratio:.2f} | {memory:.0f} |", flush=True)
 
 
 def main() -> None:

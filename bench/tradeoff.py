@@ -34,7 +34,7 @@ class Contender:
     setting: str
     decode: Callable[[Bits], Any]
     #: The shots as `decode` takes them.
-    inputs: Bits
+    inputs: Any
     #: Takes its output and the range of shots, and counts the failures.
     count_failures: Callable[[Any, slice], int]
     shots: int = 0
@@ -61,10 +61,8 @@ def race(title: str, contenders: list[Contender], seconds: float) -> list[Conten
             one.take_turn(share * seconds)
     print(f"\n{title}\n\n| decoder | setting | shots | failures | time per shot (µs) |\n{'|---' * 5}|")
     for one in contenders:
-        print(
-            f"| {one.decoder} | {one.setting} | {one.shots:,} | {one.failures:,} | {1e6 * one.seconds / one.shots:,.1f} |",
-            flush=True,
-        )
+        micros = 1e6 * one.seconds / one.shots
+        print(f"| {one.decoder} | {one.setting} | {one.shots:,} | {one.failures:,} | {micros:,.1f} |", flush=True)
     return contenders
 
 
@@ -157,9 +155,7 @@ def save(path: Path, panels: dict[str, list[Contender]]) -> None:
     )
     for axes, (title, contenders) in zip(grid[0], panels.items(), strict=True):
         draw_panel(axes, title, contenders)
-    figure.legend(
-        *grid[0, 0].get_legend_handles_labels(), loc="outside right upper", frameon=False, fontsize=9
-    )
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside right upper", frameon=False, fontsize=9)
     figure.savefig(path, dpi=100)
     print(f"saved {path}")
 

@@ -48,7 +48,8 @@ class Patch:
         middle = min(simplices, key=lambda one: np.abs(places[one] - places.mean(0)).sum())
         middle = middle[np.argsort(self.colors[middle])]
         sides = places[middle[1:]] - places[middle[0]]
-        self.places = (places - places[middle[0]]) @ np.linalg.solve(sides, [[1, 0], [0.5, 0.75**0.5]])
+        equilateral = np.array([[1, 0], [0.5, 0.75**0.5]])
+        self.places = (places - places[middle[0]]) @ np.linalg.solve(sides, equilateral)
         self.triangles = [one for one in simplices.tolist() if np.linalg.norm(self.places[one], axis=1).max() < 3.7]
         self.error = [self.triangle_near(place) for place in ((-1.5, 0.3), (-1, 0.6), (1.5, -1.2))]
         self.violated = np.flatnonzero(np.bincount(np.ravel(self.error), minlength=len(places)) % 2)
@@ -93,7 +94,8 @@ class Patch:
             "linewidths": 1.8 * is_violated,
             "edgecolors": "k",
         }
-        axes.scatter(*self.places[vertices].T, c=COLORS[self.colors[vertices]], zorder=4, **style)
+        x, y = self.places[vertices].T
+        axes.scatter(x, y, c=COLORS[self.colors[vertices]], zorder=4, **style)
         axes.set(xlim=(-3.9, 3.9), ylim=(-3.8, 3.8))
 
     def draw_edges(self, axes: Axes, edges: list[Edge], color: str, width: float) -> None:
@@ -118,7 +120,7 @@ def lattice(patch: Patch) -> Figure:
         if len(corners) == 6:
             corners = corners[np.argsort(np.arctan2(*(corners - patch.places[vertex]).T))]
             usual.fill(*corners.T, facecolor=COLORS[patch.colors[vertex]], edgecolor="k", alpha=0.55, linewidth=0.8)
-            usual.scatter(*corners.T, s=12, c="k", zorder=3)
+            usual.scatter(corners[:, 0], corners[:, 1], s=12, c="k", zorder=3)
     usual.set(xlim=(-3.9, 3.9), ylim=(-3.8, 3.8))
     patch.draw(dual, with_syndrome=False)
     patch.draw(error)

@@ -71,9 +71,10 @@ RecordDecoder for_dem(const Arguments& arguments) {
 
 std::string gap_lines(const Corrections& corrections, size_t observables) {
     std::string lines;
-    for (size_t shot = 0; shot < corrections.status.size(); ++shot)
+    for (size_t shot = 0; shot < corrections.status.size(); ++shot) {
         lines += fmt::format("{:.6g}\n",
                              fmt::join(std::span(corrections.gaps).subspan(shot * observables, observables), " "));
+    }
     return lines;
 }
 

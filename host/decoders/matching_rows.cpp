@@ -1,5 +1,7 @@
 // The decoders that take all cycles at once on the host: `mwpm`, `union-find` and a user's own toric decoder on the
 // restrictions, and `concatenated` and `belief-concatenated` on the whole code.
+#include <fmt/format.h>
+
 #include <bit>
 #include <cmath>
 

@@ -1,6 +1,7 @@
 #include "host/specs/config.h"
 
 #include <algorithm>
+#include <ranges>
 
 #include "host/decoders/decoder_json.h"
 #include "host/support/file.h"
@@ -101,7 +102,7 @@ CodeSpec read_code(const JsonValue& code, const std::filesystem::path& directory
 
 std::vector<int> read_sizes(const JsonValue& root, const CodeSpec& code) {
     std::vector<int> sizes;
-    for (const auto& [size, file] : code.files) sizes.push_back(size);
+    std::ranges::copy(std::views::keys(code.files), std::back_inserter(sizes));
     if (!sizes.empty()) {
         if (const auto given = root.find("sizes"))
             given->reject("a lattice file has its own size, so give none; for several sizes, list several files");
@@ -146,9 +147,10 @@ void read_ends(const JsonValue& root, Sought sought, Config& config) {
     }
     if (sought == Sought::estimates) refuse(R"(noise.p: rare needs values of p, and not "auto")");
     if (errors) errors->reject("a search chooses its own shots; give precision or max_shots");
-    if (std::ranges::min(config.sizes) == std::ranges::max(config.sizes))
+    if (std::ranges::min(config.sizes) == std::ranges::max(config.sizes)) {
         refuse("a search for the threshold needs two sizes or more{}",
                config.code.files.empty() ? "" : "; list a lattice file for each");
+    }
     if (precision) config.precision = precision->number();
     if (!(config.precision >= 1e-5 && config.precision <= 0.2))
         refuse("precision is {}, but must be a share of the threshold from 1e-5 to 0.2", *config.precision);

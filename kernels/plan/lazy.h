@@ -14,7 +14,7 @@ template <class T>
 class Lazy {
 public:
     template <class Make>
-    const T& get(Make make) const {
+    const T& get(const Make& make) const {
         const std::scoped_lock lock(mutex_);
         if (!value_) value_.emplace(make());
         return *value_;

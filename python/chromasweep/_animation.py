@@ -46,7 +46,7 @@ def _shades_of(trace: Trace, field: str, entry: int | None) -> NDArray[np.uint32
 def animate(
     trace: Trace, seconds_per_step: float = 0.35, *, field: str | None = None, entry: int | None = None
 ) -> FuncAnimation:
-    """Shows each restricted syndrome in a panel of its own, over its lattice. Past three dimensions, it draws the first three.
+    """Shows each restricted syndrome in a panel of its own, over its lattice, in at most three dimensions.
 
     `field` names a field of an automaton, which shades its sites. Of one with a count, `entry` says which to show, and
     by default the least is shown.

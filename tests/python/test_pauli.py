@@ -128,7 +128,7 @@ def test_what_cannot_work_is_refused_with_the_reason(keys, noise, message):
 @pytest.mark.parametrize(("cycles", "erasure"), [(1, 0), (3, 0.05)])
 def test_sample_writes_both_sectors_of_the_shots_that_run_takes(cycles, erasure):
     code, shots = Code("tetrahedral", 5), 700
-    noise = {"p": 0.04, "q": 0.02, "cycles": cycles, "erasure": erasure}
+    noise = {"p": 0.04, "q": 0.02 if cycles > 1 else 0, "cycles": cycles, "erasure": erasure}
     flags = [word for key, value in noise.items() for word in (f"--{key}", value)]
     flags += [word for name in ("out", "errors_out", "other_out", "other_errors_out") for word in (f"--{name}", name)]
     flags += ["--pauli", "4,1,2", "--shots", shots, "--seed", 1, "--erasures_out", "erased"]

@@ -6,6 +6,7 @@
 
 #include "kernels/restriction/watch_tables.h"
 #include "kernels/sweep/tables/row_links.h"
+#include "kernels/sweep/tables/sweep_tables.h"
 #include "lattices/codes/restrictions.h"
 
 namespace chromasweep {

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <bit>
 #include <set>
+#include <tuple>
 
 #include "kernels/words/random.h"
 #include "lattices/base/csr.h"
@@ -113,8 +114,17 @@ private:
         }
         *known = {key, ++address_uses_};
         const Xbyak::Reg64& address = registers[known - addresses_.begin()];
+        if (instruction.region >= first_field_region) prefetch(address, instruction);
         return is_near ? ptr[r15 + address + region.start * bytes_]
                        : ptr[address + size_t{instruction.offset} * bytes_];
+    }
+
+    /// Asks for the same word of a later site, once for each cache line. A routine takes a site's words in no order,
+    /// so the processor does not see that it streams through a field.
+    void prefetch(const Xbyak::Reg64& site, const Instruction& word) {
+        constexpr size_t sites_ahead = 3, line_bytes = 64;
+        if (!prefetched_.emplace(word.entry, word.region, size_t{word.offset} * bytes_ / line_bytes).second) return;
+        out_.prefetcht0(Xbyak::util::ptr[site + (word.offset + sites_ahead * regions_[word.region].stride) * bytes_]);
     }
 
     bool stays_in_memory(const Instruction& source) const {
@@ -282,6 +292,8 @@ private:
     const uint32_t bytes_, width_;
     const std::vector<Instruction> code_;
     std::set<uint32_t> written_;
+    /// By entry, region and cache line.
+    std::set<std::tuple<uint32_t, uint32_t, size_t>> prefetched_;
     std::vector<Value> values_;
     /// For each vector register but the scratch one, its value.
     std::vector<uint32_t> holders_;

@@ -71,9 +71,10 @@ def cost_of(rounds: int, name: str) -> tuple[float, float, float]:
     """Seconds to build, seconds to decode, and bytes held, on our own circuit of distance 11."""
     circuit = Code("triangular", 11).to_stim_circuit(0.001, cycles=rounds, noise="circuit")
     text = str(circuit.detector_error_model())
-    events = circuit.compile_detector_sampler(seed=1).sample(2048 if name == NAMES[0] else 64, bit_packed=True)
+    events = circuit.compile_detector_sampler(seed=1).sample(2048 if name == NAMES[0] else 128, bit_packed=True)
     before = resident_bytes()
     decoder, build = timed(Decoder.from_detector_error_model, text, name, threads=1)
+    decoder.decode_batch(events, bit_packed_shots=True)  # Some tables are built when a shot first needs them.
     return build, timed(decoder.decode_batch, events, bit_packed_shots=True)[1], resident_bytes() - before
 
 

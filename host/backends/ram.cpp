@@ -24,9 +24,9 @@ double engine_bytes(const BatchShape& shape, const ResolvedDecoder& decoder, siz
 }
 
 void require_ram_for(const DetectorErrorModel& model, const ConcatenatedSettings& settings, int threads) {
-    if (model.detectors.columns == 0) refuse("the model has no detectors");
+    if (model.detectors.columns == 0) refuse("the DEM has no detectors");
     const auto entries = static_cast<double>(model.detectors.entries.size() + model.detectors.columns);
-    require_memory(entries * (settings.ensemble > 0 ? 96 + threads * 192 : 48 + threads * 32), "this model");
+    require_memory(entries * (settings.ensemble > 0 ? 96 + threads * 192 : 48 + threads * 32), "this DEM");
 }
 
 void check_history_length(const BatchShape& shape, const ResolvedDecoder& decoder, size_t cycles) {

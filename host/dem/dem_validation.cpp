@@ -37,7 +37,7 @@ std::string torn_errors(const DemPlan& plan, DemWorker& worker) {
     }
     if (worst < 5 && share <= 0.01 * std::reduce(columns.probabilities.begin(), columns.probabilities.end())) return {};
     return fmt::format(
-        "line {}: matching does not suit this model: this error is no edge, and is taken for far less likely ones, as "
+        "line {}: matching does not suit this DEM: this error is no edge, and is taken for far less likely ones, as "
         "are {} of {} in all. Larger codes may fail more often. Transversal gates do this, and so do wrong labels",
         plan.parts.lines[torn[0]], torn.size(), columns.syndromes.rows());
 }
@@ -65,7 +65,7 @@ std::string mistaken_errors(const DetectorErrorModel& model, DemWorker& worker) 
     }
     if (lines.size() * 200 <= tried) return {};
     return fmt::format(
-        "line {}: matching does not suit this model: this error is decoded wrongly even when it is alone, as are {} of "
+        "line {}: matching does not suit this DEM: this error is decoded wrongly even when it is alone, as are {} of "
         "{} that were tried. Are the labels right?",
         std::ranges::min(lines), lines.size(), tried);
 }
@@ -102,7 +102,7 @@ std::vector<std::string> validate_dem(const DetectorErrorModel& model, const Dem
     } catch (const std::invalid_argument& refusal) {
         if (!plan.labels.are_inferred) throw;
         refuse(
-            "no labels with three colors were found that suit this model. Use a general decoder, such as BP+OSD from "
+            "no labels with three colors were found that suit this DEM. Use a general decoder, such as BP+OSD from "
             "the ldpc package, or Tesseract. With the best that were inferred: {}",
             refusal.what());
     }

@@ -102,7 +102,7 @@ private:
         }
         items_ += runs * static_cast<double>(1 + targets_[0].size() + targets_[1].size());
         if (items_ > max_dem_items)
-            reject("unrolled, the model has over {:.0f} instructions and targets, the limit", max_dem_items);
+            reject("unrolled, the DEM has over {:.0f} instructions and targets, the limit", max_dem_items);
         listing_.instructions.push_back(instruction);
         listing_.detectors.add_row(targets_[0]);
         listing_.observables.add_row(targets_[1]);
@@ -115,7 +115,7 @@ private:
         if (!index) {
             const bool is_gate = !name.empty() && name[0] >= 'A' && name[0] <= 'Z';
             reject("{} is no instruction of a detector error model{}", in_quotes(name.empty() ? rest_ : name),
-                   is_gate ? "; if this is a circuit, `stim analyze_errors` makes its model" : "");
+                   is_gate ? "; if this is a circuit, `stim analyze_errors` makes its DEM" : "");
         }
         if (take('[') && (take_until<']'>(), !take(']'))) reject("the tag is never closed");
         return static_cast<Kind>(*index);
@@ -254,7 +254,7 @@ DetectorErrorModel unrolled(const Listing& listing) {
 }  // namespace
 
 DetectorErrorModel parse_dem(std::string_view bytes) {
-    if (bytes.size() > max_model_bytes) refuse("the model is larger than {} MiB, the limit", max_model_bytes >> 20);
+    if (bytes.size() > max_model_bytes) refuse("the DEM is larger than {} MiB, the limit", max_model_bytes >> 20);
     return unrolled(DemReader().read(decode_text(bytes)));
 }
 

@@ -11,6 +11,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = ROOT / "build" / "chromasweep"
+#: The same program, linked to the CUDA simulator. A build without CUDA lacks it.
+SIMULATED = ROOT / "build" / "tests" / "simulated_chromasweep"
 DATA = ROOT / "tests" / "data"
 RELEASES = sorted(DATA.glob("release-*"))
 BCC4 = ["--lattice", "bcc", "--size", 4]

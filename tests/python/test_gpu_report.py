@@ -6,12 +6,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from conftest import PROGRAM, ROOT
+from conftest import PROGRAM, SIMULATED
 
 import chromasweep.sinter
 from chromasweep import Code, Decoder
-
-SIMULATED = ROOT / "build" / "tests" / "simulated_chromasweep"
 
 
 def report(program, status=0, **environment):

@@ -1,17 +1,21 @@
 """Random automata with state, against the same functions run on plain integers in NumPy."""
 
 import functools
+import json
 import operator
 import random
+import subprocess
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from conftest import draw
+from conftest import SIMULATED, draw
 
 from chromasweep import Code, Decoder, automata
 
 FIELDS = {"check": {"a": (3, 5), "b": (1, 0)}, "qubit": {"c": (4, 2)}}  # The bits and the initial value.
+CODES = [("square", 4, "toric"), ("triangular", 5, "color"), ("cubic", 3, "toric")]
 BINARY = ["add", "and_", "or_", "xor", "eq", "ne", "lt", "le", "gt", "ge"]
 
 TRACED = SimpleNamespace(
@@ -148,16 +152,16 @@ def traced(steps):
     )
 
 
-@pytest.mark.filterwarnings("ignore:.*no effect")
-@pytest.mark.parametrize("seed", range(12))
-def test_every_backend_and_batch_size_does_plain_arithmetic(seed):
+def random_trial(seed, shots):
+    """A code, an automaton and its options, some shots, and what plain arithmetic makes of them."""
     chance = random.Random(seed)
-    code = [Code("square", 4, family="toric"), Code("triangular", 5), Code("cubic", 3, family="toric")][seed % 3]
+    lattice, size, family = CODES[seed % len(CODES)]
+    code = Code(lattice, size, family=family)
     steps = [
         [random_phase(chance, kind) for kind in [*chance.choices(["check", "qubit"], k=2), "qubit"]] for _ in range(2)
     ]
     schedule = {"period": chance.randint(1, 3), "steps_per_cycle": chance.randint(1, 3), "max_steps": 14}
-    shots, cycles = 1100, [1, 3][seed % 2]
+    cycles = [1, 3][seed % 2]
     matrix = code.checks.toarray().astype(np.int64)
     errors = draw(shots * cycles, code.num_qubits, 0.04, seed).reshape(shots, cycles, -1).cumsum(axis=1)
     rounds = (errors.astype(np.int64) @ matrix.T % 2).astype(np.uint8)
@@ -165,10 +169,32 @@ def test_every_backend_and_batch_size_does_plain_arithmetic(seed):
     erased = draw(shots * cycles, code.num_qubits, 0.2, 99).reshape(shots, cycles, -1)
     expected, timeouts = plain_decode(matrix, steps, rounds, erased, **schedule)
     assert expected.any()
+    return code, traced(steps), {"decode_on": "code", **schedule}, rounds, erased, expected, timeouts
 
+
+@pytest.mark.filterwarnings("ignore:.*no effect")
+@pytest.mark.parametrize("seed", range(12))
+def test_every_backend_and_batch_size_does_plain_arithmetic(seed):
+    shots = 1100
+    code, automaton, options, rounds, erased, expected, timeouts = random_trial(seed, shots)
     for backend, sizes in (("reference", [40]), ("cpu", [1, 33, 513, shots]), ("auto", [shots])):
-        decoder = Decoder(code, automaton=traced(steps), decode_on="code", backend=backend, threads=1, **schedule)
+        decoder = Decoder(code, automaton=automaton, backend=backend, threads=1, **options)
         for size in sizes:
             corrections, status = decoder.decode_batch(rounds[-size:], erasures=erased[-size:], return_status=True)
             np.testing.assert_array_equal(status != 0, timeouts[-size:])
             np.testing.assert_array_equal(corrections, expected[-size:])
+
+
+@pytest.mark.skipif(not SIMULATED.exists(), reason="built without CUDA")
+@pytest.mark.parametrize(("seed", "shots"), [(0, 70), (1, 33), (5, 32)])
+def test_the_cuda_backend_does_plain_arithmetic_in_the_simulator(seed, shots):
+    code, automaton, options, rounds, erased, expected, timeouts = random_trial(seed, shots)
+    automaton.save("random.json", code, decode_on="code")
+    for name, bits in (("rounds.01", rounds), ("erased.01", erased)):
+        np.savetxt(name, bits.reshape(shots, -1), fmt="%d", delimiter="")
+    flags = dict(zip(("lattice", "size", "family"), CODES[seed % len(CODES)], strict=True))
+    flags |= {"decoder": json.dumps({"automaton": "random.json", **options}), "cycles": rounds.shape[1]}
+    flags |= {"in": "rounds.01", "erasures_in": "erased.01", "status_out": "status", "backend": "cuda"}
+    lines = subprocess.check_output([SIMULATED, "decode", *(f"--{key}={value}" for key, value in flags.items())])
+    assert [status != "ok" for status in Path("status").read_text().split()] == timeouts.tolist()
+    assert [list(map(int, line)) for line in lines.decode().split()] == expected.tolist()

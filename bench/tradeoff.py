@@ -127,7 +127,8 @@ def on_circuit(circuit: stim.Circuit) -> Iterator[Contender]:
 
     bits = np.unpackbits(events, axis=1, count=dem.num_detectors, bitorder="little").view(np.bool_)
     # One order of the detectors and sparse errors are its fastest settings. A color code's errors have degree 3.
-    fast = {"det_orders": [list(range(dem.num_detectors))], "sparsify_errors": True, "sparsify_base_degree": 3}
+    order = list(range(dem.num_detectors))
+    fast: dict[str, Any] = {"det_orders": [order], "sparsify_errors": True, "sparsify_base_degree": 3}
     for beam in (2, 5, 10):
         search = tesseract.TesseractDecoder(tesseract.TesseractConfig(dem=dem, det_beam=beam, **fast))
         yield Contender("Tesseract", f"beam {beam}", search.decode_batch, bits, count_unpacked)

@@ -49,8 +49,7 @@ void find_qubits(std::unordered_map<uint64_t, Remainder>& remainders, const Csr&
 SiteRates rates_in(const DetectorErrorModel& model, const Csr& checks) {
     const uint32_t rows = checks.rows();
     if (model.detectors.columns == 0 || model.detectors.columns % rows != 0) {
-        refuse("the DEM has {} detectors, which is no multiple of the code's {} checks", model.detectors.columns,
-               rows);
+        refuse("the DEM has {} detectors, which is no multiple of the code's {} checks", model.detectors.columns, rows);
     }
     SiteRates rates{std::vector<double>(checks.columns), std::vector<double>(rows)};
     std::unordered_map<uint64_t, Remainder> remainders;

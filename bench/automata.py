@@ -6,6 +6,8 @@ import time
 from pathlib import Path
 from typing import Any
 
+from measure import seconds_per_shot
+
 import chromasweep
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "examples"))
@@ -16,14 +18,8 @@ TORIC = {"lattice": "square", "family": "toric"}
 TURNS = 3
 
 
-def seconds_a_shot(code: dict[str, str], size: int, p: float, decoder: Any, shots: int) -> float:
-    config = {"code": code, "sizes": [size], "noise": {"p": p}, "decoder": decoder, "max_shots": shots, "seed": 1}
-    (point,) = chromasweep.run(config, backend="cpu", threads=1)
-    return float(point.seconds) / shots
-
-
 def ratio(code: dict[str, str], size: int, p: float, ours: Any, theirs: Any, shots: int) -> str:
-    turns = [[seconds_a_shot(code, size, p, decoder, shots) for decoder in (ours, theirs)] for _ in range(TURNS)]
+    turns = [[seconds_per_shot(code, size, p, 1, shots, one) for one in (ours, theirs)] for _ in range(TURNS)]
     own, other = map(min, zip(*turns, strict=True))
     return f"{own / other:.2f} ({own * 1e6:.0f} µs per shot)"
 

@@ -4,9 +4,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from measure import run
-
-import chromasweep
+from measure import run, seconds_per_shot
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "examples"))
 from lake_automaton import lake
@@ -29,13 +27,6 @@ JOBS: list[tuple[dict[str, Any], int, float, int, int, list[Any]]] = [
 ]
 WINDOWS = [(1, 8), (2, 12), (3, 12), (4, 12), (6, 12), (8, 24)]
 TURNS = 3
-
-
-def seconds_per_shot(code: dict[str, Any], size: int, p: float, cycles: int, shots: int, decoder: Any) -> float:
-    noise = {"p": p, "q": p if cycles > 1 else 0, "cycles": cycles}
-    config = {"code": code, "sizes": size, "noise": noise, "decoder": decoder, "max_shots": shots, "seed": 1}
-    (point,) = chromasweep.run(config, backend="cpu", threads=1)
-    return float(point.seconds) / shots
 
 
 def peak_mebibytes(code: dict[str, Any], size: int, cycles: int, decoder: Any) -> float:

@@ -1,4 +1,4 @@
-"""Ways to time the program, the C++ benchmarks and a Python function."""
+"""Ways to time the program, the C++ benchmarks and a Python function or job."""
 
 import csv
 import dataclasses
@@ -13,6 +13,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import chromasweep
+
 BUILD = Path(__file__).resolve().parent.parent / "build"
 PROGRAM = str(BUILD / "chromasweep")
 
@@ -24,6 +26,14 @@ def seconds_of(action: Callable[[], object]) -> float:
     start = time.perf_counter()
     action()
     return time.perf_counter() - start
+
+
+def seconds_per_shot(code: dict[str, Any], size: int, p: float, cycles: int, shots: int, decoder: Any) -> float:
+    """Of a whole `run` job on one thread. With cycles, q is p."""
+    noise = {"p": p, "q": p if cycles > 1 else 0, "cycles": cycles}
+    config = {"code": code, "sizes": size, "noise": noise, "decoder": decoder, "max_shots": shots, "seed": 1}
+    (point,) = chromasweep.run(config, backend="cpu", threads=1)
+    return float(point.seconds) / shots
 
 
 def benchmark(name: str, seconds: float = 1) -> dict[str, float]:
